@@ -1,0 +1,89 @@
+version: "2"
+
+run:
+  build-tags: [soak]
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - copyloopvar
+    - depguard
+    - durationcheck
+    - errname
+    - errorlint
+    - gocritic
+    - intrange
+    - misspell
+    - modernize
+    - nilerr
+    - nolintlint
+    - revive
+    - rowserrcheck
+    - sqlclosecheck
+    - unconvert
+    - unparam
+    - usestdlibvars
+    - usetesting
+    - wastedassign
+  settings:
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+    depguard:
+      # Imports point one way: see docs/architecture.md.
+      rules:
+        echo:
+          files: ["!$test", "!**/framework/*.go", "!**/framework/admin/*.go", "!**/examples/**", "!**/bench/**"]
+          deny:
+            - { pkg: github.com/labstack/echo, desc: only package framework binds to Echo }
+        stages:
+          files: ["!$test", "**/capabilities/**", "**/codecs/**", "**/framing/**", "**/envelope/**"]
+          deny:
+            - { pkg: github.com/cratewire/cratewire/framework, desc: the stages know nothing of what joins them }
+            - { pkg: github.com/cratewire/cratewire/gen, desc: the runtime does not link the generator }
+        capabilities:
+          files: ["!$test", "**/capabilities/**"]
+          allow: [$gostd, github.com/cratewire/cratewire/internal]
+        codecs:
+          files: ["!$test", "**/codecs/**"]
+          deny:
+            - { pkg: github.com/cratewire/cratewire/capabilities, desc: a codec only turns a value into bytes }
+            - { pkg: github.com/cratewire/cratewire/framing, desc: a codec only turns a value into bytes }
+            - { pkg: github.com/cratewire/cratewire/envelope, desc: a codec only turns a value into bytes }
+        framing:
+          files: ["!$test", "**/framing/**"]
+          allow: [$gostd, github.com/cratewire/cratewire/codecs, github.com/cratewire/cratewire/internal]
+        envelope:
+          files: ["!$test", "**/envelope/**"]
+          deny:
+            - { pkg: github.com/cratewire/cratewire/codecs, desc: an envelope sees bytes only }
+            - { pkg: github.com/cratewire/cratewire/framing, desc: an envelope sees bytes only }
+        client:
+          files: ["!$test", "**/framework/client/**", "**/framework/apierror/**", "**/framework/cstack/**"]
+          deny:
+            - { pkg: github.com/cratewire/cratewire/framework$, desc: clients do not link Echo }
+        cose:
+          files: ["!$test", "!**/envelope/cose/**"]
+          deny:
+            - { pkg: github.com/veraison/go-cose, desc: only envelope/cose links COSE }
+        ipld:
+          files: ["!$test", "!**/codecs/dag/**"]
+          deny:
+            - { pkg: github.com/ipld/go-ipld-prime, desc: only codecs/dag links IPLD }
+        brotli:
+          files: ["!$test", "!**/framework/jsontp/**"]
+          deny:
+            - { pkg: github.com/andybalholm/brotli, desc: only framework/jsontp links brotli }
+        databases:
+          files: ["!$test", "!**/examples/**"]
+          deny:
+            - { pkg: modernc.org/sqlite, desc: storage is the user's }
+            - { pkg: github.com/jackc/pgx, desc: storage is the user's }
+  exclusions:
+    presets:
+      # Close, Flush and printing have no error that a caller could act on.
+      - std-error-handling
+
+formatters:
+  enable: [gofmt, goimports]
