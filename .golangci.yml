@@ -44,7 +44,7 @@ linters:
             - { pkg: github.com/cratewire/cratewire/gen, desc: the runtime does not link the generator }
         capabilities:
           files: ["!$test", "**/capabilities/**"]
-          allow: [$gostd, github.com/cratewire/cratewire/internal]
+          allow: [$gostd, github.com/cratewire/cratewire/internal, github.com/elnormous/contenttype]
         codecs:
           files: ["!$test", "**/codecs/**"]
           deny:

@@ -1,0 +1,131 @@
+package capabilities
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/elnormous/contenttype"
+)
+
+// Offers is what one side of a route speaks.
+type Offers struct {
+	// Types is in the order that settles ties.
+	Types []string
+	// Default is the type for a request with no preference; "" is the first.
+	Default string
+	// Sequences names those of Types that hold many values. A wildcard selects
+	// one only where no other type is acceptable.
+	Sequences []string
+	// SignificantParameters, in lower case, must be the same in a header and in
+	// an offer, or absent from both. All other parameters are ignored.
+	SignificantParameters []string
+}
+
+// Matcher picks from a fixed list of offers by a header. It is safe for
+// concurrent use, and allocates nothing for a header that it has seen before.
+type Matcher struct {
+	offers       []offer
+	defaultIndex int
+	significant  []string
+	accepts      headerCache
+	contentTypes headerCache
+}
+
+type offer struct {
+	contenttype.MediaType
+	text       string
+	isSequence bool
+}
+
+// match is a verdict on a header. Its index is noMatch for a refusal.
+type match struct {
+	index   int
+	charset string
+}
+
+const noMatch = -1
+
+// NewMatcher checks the offers and returns their matcher.
+func NewMatcher(offers Offers) (*Matcher, error) {
+	m := &Matcher{significant: slices.Clone(offers.SignificantParameters)}
+	for _, text := range offers.Types {
+		mediaType, err := contenttype.ParseMediaType(text)
+		if err != nil || mediaType.IsWildcard() {
+			return nil, fmt.Errorf("%q is not a media type: write one such as application/json", text)
+		}
+		if twin := m.find(mediaType); twin != noMatch {
+			return nil, fmt.Errorf("%s and %s cannot be told apart: remove one", m.offers[twin].text, text)
+		}
+		m.offers = append(m.offers, offer{mediaType, text, slices.Contains(offers.Sequences, text)})
+	}
+	if offers.Default != "" {
+		if m.defaultIndex = slices.Index(offers.Types, offers.Default); m.defaultIndex < 0 {
+			return nil, fmt.Errorf("the default type %s is not offered: add it, or choose one of %q", offers.Default, offers.Types)
+		}
+	}
+	if len(m.offers) == 0 {
+		m.defaultIndex = noMatch
+	}
+	return m, nil
+}
+
+// Accept returns the index of the offer that an Accept header prefers. Pass
+// several header lines joined by commas, and "" for none.
+func (m *Matcher) Accept(header string) (index int, ok bool) {
+	if header == "" {
+		return m.defaultIndex, m.defaultIndex != noMatch
+	}
+	index = m.lookup(&m.accepts, header, (*Matcher).matchAccept).index
+	return index, index != noMatch
+}
+
+// ContentType returns the index of the offer that a Content-Type header names,
+// and its charset parameter in lower case.
+func (m *Matcher) ContentType(header string) (index int, charset string, ok bool) {
+	found := m.lookup(&m.contentTypes, header, (*Matcher).matchContentType)
+	return found.index, found.charset, found.index != noMatch
+}
+
+func (m *Matcher) lookup(cache *headerCache, header string, decide func(*Matcher, string) match) match {
+	for i := range m.offers {
+		if offer := &m.offers[i]; offer.text == header && len(offer.Parameters) == 0 {
+			return match{index: i}
+		}
+	}
+	found, cached := cache.get(header)
+	if !cached {
+		found = decide(m, header)
+		cache.put(header, found)
+	}
+	return found
+}
+
+func (m *Matcher) matchAccept(header string) match {
+	return match{index: m.weigh(header).chosen}
+}
+
+func (m *Matcher) matchContentType(header string) match {
+	mediaType, ok := parseMediaType(header)
+	if !ok || mediaType.IsWildcard() {
+		return match{index: noMatch}
+	}
+	return match{m.find(mediaType), mediaType.Parameters["charset"]}
+}
+
+func (m *Matcher) find(mediaType contenttype.MediaType) int {
+	return slices.IndexFunc(m.offers, func(o offer) bool { return m.covers(mediaType, o) })
+}
+
+// covers reports whether a type or range includes an offer.
+func (m *Matcher) covers(mediaType contenttype.MediaType, o offer) bool {
+	if !mediaType.Matches(o.MediaType) {
+		return false
+	}
+	for _, name := range m.significant {
+		value, named := mediaType.Parameters[name]
+		if (named || !mediaType.IsWildcard()) && value != o.Parameters[name] {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,126 @@
+// Package pathpattern reads route paths such as "/products/{id}".
+package pathpattern
+
+import (
+	"errors"
+	"fmt"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Segment is the text between two slashes.
+type Segment struct {
+	// Text is a literal, or the name of a parameter.
+	Text        string
+	IsParameter bool
+	// IsRest marks a last parameter, written {name...}, that takes slashes too.
+	IsRest bool
+}
+
+// Path is a parsed route path.
+type Path []Segment
+
+var (
+	parameterSyntax = regexp.MustCompile(`^\{([\pL\pN_-]+)(\.\.\.)?\}$`)
+	methodSyntax    = regexp.MustCompile(`^[A-Z]+$`)
+)
+
+// Split takes "GET /products/{id}" apart. The path may be empty, for the
+// route at a group's own prefix.
+func Split(pattern string) (method, path string, err error) {
+	method, path, _ = strings.Cut(strings.TrimSpace(pattern), " ")
+	path = strings.TrimSpace(path)
+	if !methodSyntax.MatchString(method) || path != "" && path[0] != '/' {
+		return "", "", errors.New(`write the pattern as a method in capitals and a path, such as "GET /products/{id}"`)
+	}
+	return method, path, nil
+}
+
+// Parse reads a path. Its error says how to mend it.
+func Parse(path string) (Path, error) {
+	if !strings.HasPrefix(path, "/") {
+		return nil, errors.New(`start the path with "/"`)
+	}
+	var parsed Path
+	for text := range strings.SplitSeq(path[1:], "/") {
+		if len(parsed) > 0 && parsed[len(parsed)-1].IsRest {
+			return nil, errors.New("a {name...} parameter must come last")
+		}
+		segment, err := parseSegment(text)
+		if err != nil {
+			return nil, err
+		}
+		if segment.IsParameter && slices.Contains(parsed.Parameters(), segment.Text) {
+			return nil, fmt.Errorf("the parameter {%s} stands twice: rename one", segment.Text)
+		}
+		parsed = append(parsed, segment)
+	}
+	return parsed, nil
+}
+
+func parseSegment(text string) (Segment, error) {
+	if match := parameterSyntax.FindStringSubmatch(text); match != nil {
+		return Segment{Text: match[1], IsParameter: true, IsRest: match[2] != ""}, nil
+	}
+	switch {
+	case strings.HasPrefix(text, ":"):
+		return Segment{}, fmt.Errorf("write the parameter %s as {%s}", text, text[1:])
+	case strings.ContainsAny(text, "{}"):
+		return Segment{}, fmt.Errorf("in %q, a parameter must be a whole segment, such as /{id}", text)
+	case strings.Contains(text, "*"):
+		return Segment{}, errors.New("write a wildcard as {name...}")
+	case strings.ContainsAny(text, `%?#\`):
+		return Segment{}, fmt.Errorf(`the segment %q holds one of %% ? # \: write the path unescaped, with no query`, text)
+	}
+	return Segment{Text: text}, nil
+}
+
+// Parameters returns the parameters' names, in order.
+func (p Path) Parameters() []string {
+	var names []string
+	for _, segment := range p {
+		if segment.IsParameter {
+			names = append(names, segment.Text)
+		}
+	}
+	return names
+}
+
+// Join returns the path with each segment spelt by spell.
+func (p Path) Join(spell func(Segment) string) string {
+	var path strings.Builder
+	for _, segment := range p {
+		path.WriteByte('/')
+		path.WriteString(spell(segment))
+	}
+	return path.String()
+}
+
+// Shape is the same for two paths that match the same requests.
+func (p Path) Shape() string {
+	return p.Join(func(segment Segment) string {
+		switch {
+		case segment.IsRest:
+			return "{...}"
+		case segment.IsParameter:
+			return "{}"
+		}
+		return segment.Text
+	})
+}
+
+// Expand returns the path to send, with each value escaped once.
+func (p Path) Expand(values map[string]string) string {
+	return p.Join(func(segment Segment) string {
+		if !segment.IsParameter {
+			return (&url.URL{Path: "/" + segment.Text}).EscapedPath()[1:]
+		}
+		value := values[segment.Text]
+		if value == "." || value == ".." {
+			return strings.Repeat("%2E", len(value))
+		}
+		return url.PathEscape(value)
+	})
+}
