@@ -1,0 +1,96 @@
+// Package codecs turns one Go value into bytes and back, as CBOR, as JSON, or in
+// a format of your own.
+//
+// The two built-in codecs agree with each other: `json` struct tags name fields
+// in both, a value reads the same in both, and both refuse the same input with
+// the same message. docs/values.md lists how each Go type looks on the wire.
+package codecs
+
+import "reflect"
+
+// The media types of the built-in codecs.
+const (
+	MediaTypeCBOR = "application/cbor"
+	MediaTypeJSON = "application/json"
+)
+
+// Codec encodes and decodes single values in one format. It must be safe for
+// concurrent use.
+//
+// A codec that can prepare for a type ahead of time may also have either of
+// these methods, which [EncoderFor] and [DecoderFor] then call:
+//
+//	EncoderFor(reflect.Type) (Encoder, error)
+//	DecoderFor(reflect.Type) (Decoder, error)
+type Codec interface {
+	// MediaType names the format in lower case, without parameters.
+	MediaType() string
+	// Append adds the encoding of value to dst and returns the longer slice.
+	Append(dst []byte, value any) ([]byte, error)
+	// Decode reads the one value in data into target, which is a pointer. It
+	// keeps no reference to data. A fault of the input is a [*DecodeError].
+	Decode(data []byte, target any, options DecodeOptions) error
+}
+
+// DecodeOptions holds what may differ from one message to the next.
+type DecodeOptions struct {
+	// MaxDepth is how deeply lists and objects may nest. Zero means 64.
+	MaxDepth int
+	// AllowUnknownFields passes over keys that name no field, instead of
+	// refusing them.
+	AllowUnknownFields bool
+	// Charset is the charset parameter of Content-Type, in lower case. Binary
+	// formats ignore it.
+	Charset string
+}
+
+// Encoder appends the encoding of one type's values. For the type T that it
+// was made for, pointer is a *T.
+type Encoder func(dst []byte, pointer any) ([]byte, error)
+
+// Decoder reads one type's values. For the type T that it was made for, pointer
+// is a *T. It keeps no reference to data.
+type Decoder func(data []byte, pointer any, options DecodeOptions) error
+
+// EncoderFor works out, once, how codec encodes values of type t. If it cannot,
+// the error says how to mend the type.
+func EncoderFor(codec Codec, t reflect.Type) (Encoder, error) {
+	if preparer, ok := codec.(interface {
+		EncoderFor(reflect.Type) (Encoder, error)
+	}); ok {
+		return preparer.EncoderFor(t)
+	}
+	return func(dst []byte, pointer any) ([]byte, error) {
+		return codec.Append(dst, reflect.ValueOf(pointer).Elem().Interface())
+	}, nil
+}
+
+// DecoderFor works out, once, how codec decodes values of type t. If it cannot,
+// the error says how to mend the type.
+func DecoderFor(codec Codec, t reflect.Type) (Decoder, error) {
+	if preparer, ok := codec.(interface {
+		DecoderFor(reflect.Type) (Decoder, error)
+	}); ok {
+		return preparer.DecoderFor(t)
+	}
+	return codec.Decode, nil
+}
+
+// DecodeError is a fault of the input. It never names a Go type, so it can be
+// shown to the sender.
+type DecodeError struct {
+	// Field is the path to the fault, such as "tags[2]". It is empty where the
+	// whole value is at fault.
+	Field string
+	// Message reads on from a subject: "must be an integer, not text".
+	Message string
+	// Null says that the fault is a null where none may stand.
+	Null bool
+}
+
+func (e *DecodeError) Error() string {
+	if e.Field == "" {
+		return "the value " + e.Message
+	}
+	return e.Field + " " + e.Message
+}
