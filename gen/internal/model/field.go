@@ -1,0 +1,71 @@
+package model
+
+import "github.com/cratewire/cratewire/gen/internal/diag"
+
+// Field is a field of a record or an argument of a procedure. Only fields of
+// models and mixins have a Default, a Relation, or a flag other than Custom,
+// PII and Sensitive; a view's key has ID.
+type Field struct {
+	Decl
+	Type Type
+
+	ID         bool
+	Unique     bool
+	Version    bool
+	ReadOnly   bool // in no input
+	ServerOnly bool // in no input and no response
+	PII        bool
+	Sensitive  bool
+	Custom     bool // on a field of a type: the application works out the value
+
+	Default    *Default
+	Relation   *Relation   // set on every model-typed field of a model
+	Validators []Validator // in source order; never on a list
+}
+
+// InCreate reports whether a model's create input has the field.
+func (f *Field) InCreate() bool { return f.writable() && f.Default == nil }
+
+// InUpdate reports whether a model's update input has the field.
+func (f *Field) InUpdate() bool { return f.writable() && !f.ID }
+
+func (f *Field) writable() bool {
+	return !f.ReadOnly && !f.ServerOnly && !f.Version && f.Relation == nil
+}
+
+// Default says where a new row's value comes from.
+type Default struct {
+	Text string // as in the schema, with spacing made regular: `dbgenerated()`, `false`
+	Pos  diag.Pos
+
+	// Auth is set for auth().path, the one default that the server works out.
+	// The field is then a String, Cuid, Int or Boolean. All others are the store's.
+	Auth *AuthValue
+}
+
+// Relation links a field of one model to a field of the same type in another.
+// It is to-many if the field's type is a list.
+type Relation struct {
+	Local, Remote      *Field
+	OnDelete, OnUpdate string // such as "Cascade"; empty if not given
+}
+
+// Validator is one rule for a field's value. Null and absent values pass.
+type Validator struct {
+	Kind     ValidatorKind
+	Min, Max *int64 // Length and Range: inclusive; at least one is set
+	Pattern  string // Regex: compiles with package regexp; not anchored
+}
+
+// ValidatorKind names a validator.
+type ValidatorKind int
+
+// The validators, with the kinds that each can stand on.
+const (
+	Length  ValidatorKind = iota + 1 // String (code points), Bytes
+	Range                            // Int, Decimal
+	Regex                            // String
+	Email                            // String
+	URI                              // String
+	ISO4217                          // String
+)
