@@ -39,7 +39,7 @@ func (c *Client) Seal(_ context.Context, request *envelope.Request) (binding []b
 	}
 	askForEnvelope(request.Header)
 	names := namesToSign(request.Header, guardedInRequests, request.InputHeaders, c.party.guarded)
-	header := protectedHeader{ContentType: request.Header.Get("Content-Type"), Nonce: c.party.newNonce(), Headers: names}
+	header := protectedHeader{contentType: request.Header.Get("Content-Type"), nonce: c.party.newNonce(), headers: names}
 	sealed, protected, err := c.party.sign(header, c.party.bindRequest(request, names), request.Body)
 	if err != nil {
 		return nil, fmt.Errorf("cose: signing the request: %w", err)
@@ -53,15 +53,15 @@ func (c *Client) Seal(_ context.Context, request *envelope.Request) (binding []b
 func (c *Client) Open(_ context.Context, binding []byte, response *envelope.Response) error {
 	m, err := receive(response.Header, response.Body, guardedInResponses, c.party.guarded)
 	if err == nil {
-		_, err = c.party.verify(m, c.party.bindResponse(binding, response, m.header.Headers))
+		_, err = c.party.verify(m, c.party.bindResponse(binding, response, m.headers))
 	}
 	if err != nil {
 		return fmt.Errorf("cose: response refused: %w", err)
 	}
 	response.Body = m.payload
 	dropOuterHeaders(response.Header)
-	if m.header.ContentType != "" {
-		response.Header.Set("Content-Type", m.header.ContentType)
+	if m.contentType != "" {
+		response.Header.Set("Content-Type", m.contentType)
 	}
 	return nil
 }

@@ -56,36 +56,28 @@ func newParty(service string, key crypto.Signer, trusted []crypto.PublicKey, set
 
 // sign completes header with what every message has, and signs payload and the
 // external data. It returns the message and its protected bytes.
-func (p *party) sign(header protectedHeader, external any, payload []byte) (sealed, protected []byte, err error) {
-	header.Algorithm = p.key.signer.Algorithm()
-	header.KeyID = p.key.id[:]
-	header.Version = version
-	header.Time = p.now().Unix()
+func (p *party) sign(header protectedHeader, external, payload []byte) (sealed, protected []byte, err error) {
+	header.algorithm = p.key.signer.Algorithm()
+	header.keyID = p.key.id[:]
+	header.time = p.now().Unix()
+	header.version = version
 	if protected, err = header.encode(); err != nil {
 		return nil, nil, err
 	}
-	data, err := externalEncoding.Marshal(external)
-	if err != nil {
-		return nil, nil, err
-	}
-	sealed, err = signMessage(p.key.signer, protected, data, payload)
+	sealed, err = signSign1(p.key.signer, protected, external, payload)
 	return sealed, protected, err
 }
 
 // verify checks a message's key, signature and time, and returns who signed it.
-func (p *party) verify(m *message, external any) (signer string, err error) {
-	key, ok := p.trusted[keyID(m.header.KeyID)]
+func (p *party) verify(m *message, external []byte) (signer string, err error) {
+	key, ok := p.trusted[keyID(m.keyID)]
 	if !ok {
-		return "", fmt.Errorf("the key %x is not trusted", m.header.KeyID)
+		return "", fmt.Errorf("the key %x is not trusted", m.keyID)
 	}
-	data, err := externalEncoding.Marshal(external)
-	if err != nil {
-		return "", err
-	}
-	if err := m.verify(key.verifier, m.header.Algorithm, data); err != nil {
+	if err := m.verify(key.verifier, m.algorithm, external); err != nil {
 		return "", fmt.Errorf("key %s, service %q: %w", key.name, p.service, err)
 	}
-	return key.name, p.checkTime(m.header.Time)
+	return key.name, p.checkTime(m.time)
 }
 
 func (p *party) checkTime(seconds int64) error {
@@ -114,5 +106,5 @@ func receive(header http.Header, body []byte, guarded ...[]string) (*message, er
 	if inHeader && len(m.payload) > 0 {
 		return nil, errors.New("an envelope in a header must have an empty payload")
 	}
-	return m, checkSigned(header, m.header.Headers, guarded...)
+	return &m, checkSigned(header, m.headers, guarded...)
 }

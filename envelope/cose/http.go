@@ -1,6 +1,7 @@
 package cose
 
 import (
+	"cmp"
 	"encoding/base64"
 	"errors"
 	"fmt"
@@ -70,51 +71,40 @@ func checkSigned(header http.Header, signed []string, guarded ...[]string) error
 	return nil
 }
 
-// requestData and responseData are the external data of a signature: what it
-// covers of the HTTP message around the envelope.
-type requestData struct {
-	_                                     struct{} `cbor:",toarray"`
-	Context, Service, Method, Path, Query string
-	Values                                [][]string
-}
+// externalSize is room for the external data of most messages.
+const externalSize = 256
 
-type responseData struct {
-	_                struct{} `cbor:",toarray"`
-	Context, Service string
-	Request          []byte
-	Status           int
-	Values           [][]string
-}
-
-func (p *party) bindRequest(request *envelope.Request, names []string) *requestData {
-	path := p.pathPrefix + request.Path
-	if path == "" {
-		path = "/" // as net/http sends it
+// bindRequest returns the external data of a request's signature: what it covers
+// of the HTTP message around the envelope.
+func (p *party) bindRequest(request *envelope.Request, names []string) []byte {
+	path := cmp.Or(p.pathPrefix+request.Path, "/") // as net/http sends an empty one
+	data := appendArray(make([]byte, 0, externalSize), 6)
+	for _, part := range [...]string{"request", p.service, request.Method, path, request.Query} {
+		data = appendBytes(data, part)
 	}
-	return &requestData{
-		Context: "request", Service: p.service,
-		Method: request.Method, Path: path, Query: request.Query, Values: headerValues(request.Header, names),
-	}
+	return appendHeaderValues(data, request.Header, names)
 }
 
-func (p *party) bindResponse(request []byte, response *envelope.Response, names []string) *responseData {
-	return &responseData{
-		Context: "response", Service: p.service,
-		Request: request, Status: response.Status, Values: headerValues(response.Header, names),
-	}
+// bindResponse is bindRequest for the response to the request with that protected header.
+func (p *party) bindResponse(request []byte, response *envelope.Response, names []string) []byte {
+	data := appendArray(make([]byte, 0, externalSize), 5)
+	data = appendBytes(appendBytes(data, "response"), p.service)
+	data = appendInt(appendBytes(data, request), int64(response.Status))
+	return appendHeaderValues(data, response.Header, names)
 }
 
-// headerValues returns the lines of each named header, as they arrive. Lines are
-// not joined: Header.Get reads "a, b" and the two lines "a" and "b" differently.
-func headerValues(header http.Header, names []string) [][]string {
-	values := make([][]string, len(names))
-	for i, name := range names {
-		values[i] = slices.Clone(header.Values(name))
-		for j, line := range values[i] {
-			values[i][j] = textproto.TrimString(line)
+// appendHeaderValues appends the lines of each named header, as they arrive. They
+// are not joined: Header.Get reads "a, b" and the two lines "a" and "b" differently.
+func appendHeaderValues(data []byte, header http.Header, names []string) []byte {
+	data = appendArray(data, len(names))
+	for _, name := range names {
+		lines := header.Values(name)
+		data = appendArray(data, len(lines))
+		for _, line := range lines {
+			data = appendBytes(data, textproto.TrimString(line))
 		}
 	}
-	return values
+	return data
 }
 
 // attach makes a sealed message the envelope of an HTTP one, and returns its body.

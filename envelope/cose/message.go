@@ -3,6 +3,8 @@ package cose
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -13,82 +15,182 @@ const (
 	version          = 1
 	nonceSize        = 16
 	maxProtectedSize = 4096
+	maxLabels        = 32
 )
+
+// label names a header parameter by an integer or by text.
+type label struct {
+	number int64
+	text   string
+	isText bool
+}
+
+var (
+	labelAlgorithm   = label{number: gocose.HeaderLabelAlgorithm}
+	labelCritical    = label{number: gocose.HeaderLabelCritical}
+	labelContentType = label{number: gocose.HeaderLabelContentType}
+	labelKeyID       = label{number: gocose.HeaderLabelKeyID}
+	labelTime        = label{text: "time", isText: true}
+	labelNonce       = label{text: "nonce", isText: true}
+	labelHeaders     = label{text: "headers", isText: true}
+	labelVersion     = label{text: "cratewire", isText: true}
+
+	knownLabels = []label{labelAlgorithm, labelContentType, labelKeyID, labelTime, labelNonce, labelHeaders, labelVersion}
+)
+
+func (l label) String() string {
+	if l.isText {
+		return strconv.Quote(l.text)
+	}
+	return strconv.FormatInt(l.number, 10)
+}
+
+func (l label) appendTo(dst []byte) []byte {
+	if l.isText {
+		return appendText(dst, l.text)
+	}
+	return appendInt(dst, l.number)
+}
+
+func readLabel(r *reader) label {
+	if r.nextIs(majorText) {
+		return label{text: r.text(), isText: true}
+	}
+	return label{number: r.int()}
+}
 
 // message is a COSE_Sign1 whose protected header follows the format. It is not
 // yet verified.
 type message struct {
 	sign1
-	header protectedHeader
+	protectedHeader
+}
+
+func parseMessage(data []byte) (m message, err error) {
+	if m.sign1, err = parseSign1(data); err != nil {
+		return message{}, err
+	}
+	if m.protectedHeader, err = parseProtected(m.protected); err != nil {
+		return message{}, fmt.Errorf("the protected header is not valid: %w", err)
+	}
+	return m, nil
 }
 
 type protectedHeader struct {
-	Algorithm   gocose.Algorithm `cbor:"1,keyasint"`
-	Critical    []any            `cbor:"2,keyasint,omitempty"` // labels: int64 or string
-	ContentType string           `cbor:"3,keyasint,omitempty"`
-	KeyID       byteString       `cbor:"4,keyasint"`
-	Version     int64            `cbor:"cratewire"`
-	Time        int64            `cbor:"time"`
-	Nonce       byteString       `cbor:"nonce,omitempty"`
-	Headers     []string         `cbor:"headers,omitempty"`
+	algorithm   gocose.Algorithm
+	contentType string
+	keyID       []byte
+	time        int64
+	nonce       []byte
+	headers     []string // the names of the signed HTTP headers
+	version     int64
 }
 
-func parseMessage(data []byte) (*message, error) {
-	s, err := parseSign1(data)
-	if err != nil {
-		return nil, err
-	}
-	if err := checkProtectedSize(s.protected); err != nil {
-		return nil, err
-	}
-	m := &message{sign1: s}
-	if err := decoding.Unmarshal(s.protected, &m.header); err != nil {
-		return nil, fmt.Errorf("reading the protected header: %w", err)
-	}
-	return m, m.header.check()
-}
-
-func (h *protectedHeader) check() error {
-	if h.Version != version {
-		return fmt.Errorf(`the format's version, "cratewire" in the protected header, must be %d, not %d`, version, h.Version)
-	}
-	if len(h.KeyID) != len(keyID{}) {
-		return fmt.Errorf("the key id has %d bytes, not %d", len(h.KeyID), len(keyID{}))
-	}
-	if h.Critical != nil && len(h.Critical) == 0 {
-		return errors.New("the list of critical headers is empty")
-	}
-	for _, label := range h.Critical {
-		switch label {
-		case gocose.HeaderLabelAlgorithm, gocose.HeaderLabelContentType, gocose.HeaderLabelKeyID, "cratewire", "time", "nonce", "headers":
-		default:
-			return fmt.Errorf("the critical header %q is unknown", fmt.Sprint(label))
-		}
-	}
-	// With no name twice, the data to verify is no larger than the message.
-	for i, name := range h.Headers {
-		if name != strings.ToLower(name) || i > 0 && name <= h.Headers[i-1] {
-			return fmt.Errorf("the names of the signed headers must be lowercase, sorted and distinct, but %q is not", name)
-		}
-	}
-	return nil
-}
-
-// encode fails for a header that the receiver would refuse.
+// encode writes the labels in the order of CBOR's deterministic encoding. It
+// fails for a header that the receiver would refuse.
 func (h *protectedHeader) encode() ([]byte, error) {
-	if !utf8.ValidString(h.ContentType) {
-		return nil, fmt.Errorf("the Content-Type %q is not UTF-8", h.ContentType)
+	if !utf8.ValidString(h.contentType) {
+		return nil, fmt.Errorf("the Content-Type %q is not UTF-8", h.contentType)
 	}
-	protected, err := encoding.Marshal(h)
-	if err != nil {
-		return nil, err
+	data := append(make([]byte, 0, 192), emptyMap...)
+	add := func(l label) []byte {
+		data[0]++ // the length of a short map is in its first byte
+		return l.appendTo(data)
 	}
-	return protected, checkProtectedSize(protected)
+	data = appendInt(add(labelAlgorithm), int64(h.algorithm))
+	if h.contentType != "" {
+		data = appendText(add(labelContentType), h.contentType)
+	}
+	data = appendBytes(add(labelKeyID), h.keyID)
+	data = appendInt(add(labelTime), h.time)
+	if h.nonce != nil {
+		data = appendBytes(add(labelNonce), h.nonce)
+	}
+	if len(h.headers) > 0 {
+		data = appendArray(add(labelHeaders), len(h.headers))
+		for _, name := range h.headers {
+			data = appendText(data, name)
+		}
+	}
+	data = appendInt(add(labelVersion), h.version)
+	if len(data) > maxProtectedSize {
+		return nil, fmt.Errorf("the Content-Type and the names of the signed headers must fit in %d bytes", maxProtectedSize)
+	}
+	return data, nil
 }
 
-func checkProtectedSize(protected []byte) error {
-	if len(protected) > maxProtectedSize {
-		return fmt.Errorf("the protected header has %d bytes, and the limit is %d", len(protected), maxProtectedSize)
+func parseProtected(data []byte) (protectedHeader, error) {
+	var h protectedHeader
+	r := reader{rest: data}
+	count := r.length(majorMap)
+	if len(data) > maxProtectedSize || count > maxLabels {
+		return h, fmt.Errorf("it is past the limit of %d bytes and %d labels", maxProtectedSize, maxLabels)
 	}
-	return nil
+	seen := make([]label, 0, 8)
+	for range count {
+		l := readLabel(&r)
+		if slices.Contains(seen, l) {
+			r.fail(fmt.Errorf("it has the label %v twice", l))
+		}
+		seen = append(seen, l)
+		h.readValue(&r, l)
+	}
+	switch err := r.finish(); {
+	case err != nil:
+		return h, err
+	case h.version != version:
+		return h, fmt.Errorf("the version, %v, must be %d, not %d", labelVersion, version, h.version)
+	case len(h.keyID) != len(keyID{}):
+		return h, fmt.Errorf("the key id has %d bytes, not %d", len(h.keyID), len(keyID{}))
+	}
+	return h, nil
+}
+
+func (h *protectedHeader) readValue(r *reader, l label) {
+	switch l {
+	case labelAlgorithm:
+		h.algorithm = gocose.Algorithm(r.int())
+	case labelCritical:
+		readCritical(r)
+	case labelContentType:
+		h.contentType = r.text()
+	case labelKeyID:
+		h.keyID = r.bytes()
+	case labelTime:
+		h.time = r.int()
+	case labelNonce:
+		h.nonce = r.bytes()
+	case labelHeaders:
+		h.headers = readHeaderNames(r)
+	case labelVersion:
+		h.version = r.int()
+	default:
+		r.skip()
+	}
+}
+
+func readCritical(r *reader) {
+	count := r.length(majorArray)
+	if count == 0 {
+		r.fail(errors.New("its list of critical labels is empty"))
+	}
+	for range count {
+		if l := readLabel(r); r.err == nil && !slices.Contains(knownLabels, l) {
+			r.fail(fmt.Errorf("the critical label %v is unknown", l))
+		}
+	}
+}
+
+// readHeaderNames refuses a name that stands twice, so that the data to verify
+// is never much larger than the message.
+func readHeaderNames(r *reader) []string {
+	names := make([]string, r.length(majorArray))
+	for i := range names {
+		names[i] = r.text()
+		if names[i] != strings.ToLower(names[i]) || i > 0 && names[i] <= names[i-1] {
+			r.fail(fmt.Errorf("the signed headers must be lowercase, sorted and distinct, but %q is not", names[i]))
+			return nil
+		}
+	}
+	return names
 }

@@ -55,33 +55,33 @@ func (s *Server) open(ctx context.Context, request *envelope.Request) (*envelope
 	if err != nil {
 		return nil, err
 	}
-	if len(m.header.Nonce) != nonceSize {
-		return nil, fmt.Errorf("the nonce has %d bytes, not %d", len(m.header.Nonce), nonceSize)
+	if len(m.nonce) != nonceSize {
+		return nil, fmt.Errorf("the nonce has %d bytes, not %d", len(m.nonce), nonceSize)
 	}
-	signer, err := s.party.verify(m, s.party.bindRequest(request, m.header.Headers))
+	signer, err := s.party.verify(m, s.party.bindRequest(request, m.headers))
 	if err != nil {
 		return nil, err
 	}
-	if err := s.useNonce(ctx, signer, &m.header); err != nil {
+	if err := s.useNonce(ctx, signer, &m.protectedHeader); err != nil {
 		return nil, err
 	}
 	// The binding is a copy, as it outlives the body.
-	return &envelope.Opened{ContentType: m.header.ContentType, Body: m.payload, Signer: signer, Binding: bytes.Clone(m.protected)}, nil
+	return &envelope.Opened{ContentType: m.contentType, Body: m.payload, Signer: signer, Binding: bytes.Clone(m.protected)}, nil
 }
 
 // useNonce refuses a replay. It goes by signed values alone: an ES256 signature
 // has a second valid form that anyone can work out.
 func (s *Server) useNonce(ctx context.Context, signer string, header *protectedHeader) error {
-	expires := time.Unix(header.Time, 0).Add(s.party.window + clockMargin)
-	added, err := s.party.nonces.Add(ctx, signer+hex.EncodeToString(header.Nonce), expires)
+	expires := time.Unix(header.time, 0).Add(s.party.window + clockMargin)
+	added, err := s.party.nonces.Add(ctx, signer+hex.EncodeToString(header.nonce), expires)
 	if err != nil {
 		return fmt.Errorf("%w: %w", envelope.ErrUnavailable, err)
 	}
 	if !added {
-		return fmt.Errorf("it is a replay: key %s has used the nonce %x before", signer, header.Nonce)
+		return fmt.Errorf("it is a replay: key %s has used the nonce %x before", signer, header.nonce)
 	}
 	// A slow store may have dropped the first use while this one was waiting.
-	return s.party.checkTime(header.Time)
+	return s.party.checkTime(header.time)
 }
 
 // Seal signs the response to an opened request, in place.
@@ -92,13 +92,13 @@ func (s *Server) Seal(_ context.Context, opened *envelope.Opened, response *enve
 	}
 	canonicalize(response.Header)
 	names := namesToSign(response.Header, guardedInResponses, s.party.guarded)
-	header := protectedHeader{ContentType: response.Header.Get("Content-Type"), Headers: names}
+	header := protectedHeader{contentType: response.Header.Get("Content-Type"), headers: names}
 	sealed, _, err := s.party.sign(header, s.party.bindResponse(opened.Binding, response, names), payload)
 	if err != nil {
 		return fmt.Errorf("cose: signing the response: %w", err)
 	}
 	response.Body = attach(response.Header, sealed, response.Bodiless)
-	if header.ContentType != "" {
+	if header.contentType != "" {
 		// An answer to HEAD has the type that GET's would have.
 		response.Header.Set("Content-Type", MediaType)
 	}
