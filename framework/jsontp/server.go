@@ -1,0 +1,246 @@
+package jsontp
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"sync"
+	"time"
+
+	"github.com/cratewire/cratewire/framework/jsontp/internal/header"
+	"github.com/cratewire/cratewire/framework/jsontp/internal/message"
+)
+
+// Server serves an [http.Handler] over jsontp. It is used like an [http.Server],
+// except that a limit left at zero takes its default. Its fields must not change
+// once it serves.
+type Server struct {
+	// Addr is where ListenAndServe listens. jsontp has no default port.
+	Addr string
+	// Handler answers the requests. It is required.
+	Handler http.Handler
+
+	// Languages lists those that Handler can answer in, as in "en-US", which is
+	// the default. The first is for a request that states no preference.
+	Languages []string
+	// KeepTrailingSlash passes "/a/" on as it is. By default it becomes "/a",
+	// since jsontp gives both as forms of one resource.
+	KeepTrailingSlash bool
+
+	// MaxRequestBytes bounds a request message, and its content once inflated.
+	// The default is 8 MiB.
+	MaxRequestBytes int64
+	// MaxResponseBytes bounds the body that Handler writes, all of which is
+	// held in memory. The default is 16 MiB.
+	MaxResponseBytes int64
+	// MaxDepth bounds the nesting of a request message. The default is 64.
+	MaxDepth int
+	// IdleTimeout is how long to wait for a request to start. The default is a
+	// minute. After a 100 Continue the server waits five times as long.
+	IdleTimeout time.Duration
+	// StallTimeout is how long a peer may take to send or receive each 16 KiB of
+	// a message. The default is 30 seconds.
+	StallTimeout time.Duration
+
+	// Logger is told of panics and of responses that could not be sent. The
+	// default is [slog.Default].
+	Logger *slog.Logger
+
+	mu        sync.Mutex
+	closing   bool
+	listeners map[*net.Listener]struct{}
+	conns     map[*serverConn]bool // true while it has a request
+	drained   chan struct{}        // closed once closing, with no connection left
+}
+
+// settings is a server's configuration, checked and with the defaults filled in.
+type settings struct {
+	handler                           http.Handler
+	languages                         []string
+	keepTrailingSlash                 bool
+	maxRequestBytes, maxResponseBytes int64
+	maxDepth                          int
+	idleTimeout, stallTimeout         time.Duration
+	logger                            *slog.Logger
+}
+
+func (s *Server) settings() (*settings, error) {
+	if s.Handler == nil {
+		return nil, errors.New("jsontp: Server.Handler is nil")
+	}
+	if s.MaxRequestBytes < 0 || s.MaxResponseBytes < 0 || s.MaxDepth < 0 || s.IdleTimeout < 0 || s.StallTimeout < 0 {
+		return nil, errors.New("jsontp: a limit of the Server is negative")
+	}
+	languages := s.Languages
+	if len(languages) == 0 {
+		languages = []string{"en-US"}
+	}
+	for _, language := range languages {
+		if !header.IsLanguage(language) {
+			return nil, fmt.Errorf(`jsontp: Server.Languages has %q, which is not a language and a country as in "en-US"`, language)
+		}
+	}
+	return &settings{
+		handler:           s.Handler,
+		languages:         languages,
+		keepTrailingSlash: s.KeepTrailingSlash,
+		maxRequestBytes:   cmp.Or(s.MaxRequestBytes, 8<<20),
+		maxResponseBytes:  cmp.Or(s.MaxResponseBytes, 16<<20),
+		maxDepth:          cmp.Or(s.MaxDepth, message.DefaultMaxDepth),
+		idleTimeout:       cmp.Or(s.IdleTimeout, time.Minute),
+		stallTimeout:      cmp.Or(s.StallTimeout, 30*time.Second),
+		logger:            cmp.Or(s.Logger, slog.Default()),
+	}, nil
+}
+
+// ListenAndServe listens on the TCP address Addr and calls [Server.Serve].
+func (s *Server) ListenAndServe() error {
+	if s.Addr == "" {
+		return errors.New("jsontp: Server.Addr is empty, and jsontp has no default port")
+	}
+	listener, err := net.Listen("tcp", s.Addr)
+	if err != nil {
+		return err
+	}
+	return s.Serve(listener)
+}
+
+// Serve answers the connections of listener, and closes it when it returns.
+// After [Server.Shutdown] or [Server.Close] it returns [http.ErrServerClosed].
+func (s *Server) Serve(listener net.Listener) error {
+	defer listener.Close()
+	settings, err := s.settings()
+	if err != nil {
+		return err
+	}
+	if !s.addListener(&listener) {
+		return http.ErrServerClosed
+	}
+	defer s.removeListener(&listener)
+
+	var pause time.Duration
+	for {
+		socket, err := listener.Accept()
+		switch {
+		case err == nil:
+			pause = 0
+			s.start(newServerConn(s, settings, socket))
+		case s.isClosing():
+			return http.ErrServerClosed
+		case isTemporary(err):
+			pause = min(max(2*pause, 5*time.Millisecond), time.Second)
+			settings.logger.Error("jsontp: cannot accept a connection", "error", err, "retry_in", pause)
+			time.Sleep(pause)
+		default:
+			return err
+		}
+	}
+}
+
+// isTemporary reports whether err may pass, as a lack of file descriptors does.
+func isTemporary(err error) bool {
+	var temporary interface{ Temporary() bool }
+	return errors.As(err, &temporary) && temporary.Temporary()
+}
+
+// Shutdown closes the listeners and the idle connections, and waits for each
+// request that has started to be answered. If ctx ends first it returns ctx's
+// error and leaves those requests running: [Server.Close] ends them.
+func (s *Server) Shutdown(ctx context.Context) error {
+	drained, err := s.stop(false)
+	select {
+	case <-drained:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// Close closes the listeners and all connections, and ends the context of every
+// request. It does not wait for handlers to return.
+func (s *Server) Close() error {
+	_, err := s.stop(true)
+	return err
+}
+
+func (s *Server) stop(evenIfBusy bool) (drained <-chan struct{}, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.closing {
+		s.closing, s.drained = true, make(chan struct{})
+		s.noteIfDrained()
+	}
+	for listener := range s.listeners {
+		err = errors.Join(err, (*listener).Close())
+	}
+	clear(s.listeners)
+	for conn, busy := range s.conns {
+		if evenIfBusy || !busy {
+			conn.abort()
+		}
+	}
+	return s.drained, err
+}
+
+func (s *Server) noteIfDrained() {
+	if s.closing && len(s.conns) == 0 {
+		close(s.drained)
+	}
+}
+
+func (s *Server) isClosing() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.closing
+}
+
+func (s *Server) addListener(listener *net.Listener) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.listeners == nil {
+		s.listeners, s.conns = map[*net.Listener]struct{}{}, map[*serverConn]bool{}
+	}
+	if !s.closing {
+		s.listeners[listener] = struct{}{}
+	}
+	return !s.closing
+}
+
+func (s *Server) removeListener(listener *net.Listener) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.listeners, listener)
+}
+
+func (s *Server) start(conn *serverConn) {
+	if !s.setBusy(conn, false) {
+		conn.abort()
+		return
+	}
+	go func() {
+		defer s.remove(conn)
+		conn.serve()
+	}()
+}
+
+// setBusy records whether conn has a request, and reports whether it may go on.
+func (s *Server) setBusy(conn *serverConn, busy bool) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.closing {
+		s.conns[conn] = busy
+	}
+	return !s.closing
+}
+
+func (s *Server) remove(conn *serverConn) {
+	conn.abort()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.conns, conn)
+	s.noteIfDrained()
+}
