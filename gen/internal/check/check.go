@@ -27,6 +27,9 @@ func Source(text string) (*model.Schema, diag.List) {
 		variants: map[*model.Enum]map[string]bool{},
 		broken:   map[*model.Record]bool{},
 	}
+	if len(faults)+len(file.Blocks)+len(file.Procedures) == 0 {
+		c.Warnf(diag.Pos{Line: 1, Column: 1}, "the schema declares nothing")
+	}
 	c.configure(file)
 	for _, fill := range c.declare(file.Blocks) {
 		fill()

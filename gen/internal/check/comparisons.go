@@ -16,11 +16,13 @@ func (c *checker) comparison(within scope, e *syntax.Operation) model.Expr {
 		return &model.SignedIn{Want: negated}
 	case isCaller(left):
 		return c.callerIsRow(within, right, negated)
-	case isNull(right):
-		c.Errorf(right.Start(), "only auth() can be compared with null")
-		return nil
 	case isLiteral(left):
 		c.Errorf(left.Start(), "one side of a comparison must be a field, an argument or auth().field")
+		return nil
+	case isNull(right):
+		if c.value(within, left) != nil {
+			c.Errorf(right.Start(), "only auth() can be compared with null")
+		}
 		return nil
 	}
 	compare := &model.Compare{Left: c.value(within, left), Negated: negated}

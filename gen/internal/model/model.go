@@ -46,7 +46,8 @@ type Enum struct {
 }
 
 // Record is a named list of fields: a type, a mixin or the auth block, and the
-// core of a model or a view. It may have no fields, and may refer to itself.
+// core of a model or a view. It may have no fields. A type may refer to itself,
+// but not through required fields alone.
 type Record struct {
 	Decl
 	Fields []*Field
@@ -94,7 +95,7 @@ const (
 type Procedure struct {
 	Decl
 	Mutation bool
-	Args     []*Field // with no attributes; Doc comes from "/// @param"
+	Args     []*Field // may have Validators; Doc comes from "/// @param"
 	Result   Type
 
 	Status        int    // 200 unless @status says otherwise

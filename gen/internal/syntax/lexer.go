@@ -124,9 +124,7 @@ func (l *lexer) emit(kind kind, length int) {
 	l.lead.doc = strings.Trim(strings.Join(l.doc, "\n"), "\n")
 	t := token{kind: kind, pos: l.pos, lead: l.lead}
 	t.text = l.take(length)
-	if kind == quoted {
-		l.checkText(t.pos, t.text)
-	}
+	t.garbled = (kind == quoted || kind == symbol) && !l.checkText(t.pos, t.text)
 	l.tokens = append(l.tokens, t)
 	l.lead, l.doc, l.lineIsUsed = lead{}, nil, true
 }
@@ -158,17 +156,18 @@ func (l *lexer) comment() {
 
 // checkText refuses characters that cannot be carried into Go source. Plain
 // comments go nowhere, and so may be in any code page.
-func (l *lexer) checkText(pos diag.Pos, text string) {
+func (l *lexer) checkText(pos diag.Pos, text string) bool {
 	for i, r := range text {
 		switch {
 		case r == utf8.RuneError && !strings.HasPrefix(text[i:], string(utf8.RuneError)):
 			l.faults.Errorf(advance(pos, text[:i]), "the byte 0x%02X is not UTF-8; save the file as UTF-8", text[i])
-			return
+			return false
 		case r == byteOrderMark, unicode.IsControl(r) && r != '\t' && r != '\n':
-			l.faults.Errorf(advance(pos, text[:i]), "the control character %U cannot stand in a string or a doc comment", r)
-			return
+			l.faults.Errorf(advance(pos, text[:i]), "the control character %U cannot stand in a schema; remove it", r)
+			return false
 		}
 	}
+	return true
 }
 
 func (l *lexer) take(length int) string {

@@ -3,7 +3,6 @@ package syntax
 import (
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/cratewire/cratewire/gen/internal/diag"
 )
@@ -100,7 +99,7 @@ func (p *parser) atDeclaration() bool {
 	case first.is("procedure"):
 		return third.is("(") && !second.is("Vector")
 	case first.is("transport"):
-		return second.is("rest") || second.is("rpc")
+		return !second.startsLine && (second.is("rest") || second.is("rpc"))
 	case first.is("view") && third.is("from") && !third.startsLine:
 		return !second.startsLine
 	case first.is("mcp"):
@@ -169,11 +168,9 @@ func (p *parser) missing(what string) {
 
 func (p *parser) unexpected(what, hint string) {
 	t := p.peek()
-	if t.kind == symbol && !utf8.ValidString(t.text) {
-		p.faults.Errorf(t.pos, "the byte 0x%02X is not UTF-8; save the file as UTF-8", t.text[0])
-		return
+	if !t.garbled {
+		p.faults.Errorf(t.pos, "expected %s, found %s%s", what, t, hint)
 	}
-	p.faults.Errorf(t.pos, "expected %s, found %s%s", what, t, hint)
 }
 
 func isBlockAttribute(t token) bool { return t.kind == attribute && strings.HasPrefix(t.text, "@@") }

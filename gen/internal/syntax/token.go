@@ -24,6 +24,8 @@ type token struct {
 	text string
 	pos  diag.Pos
 	lead
+
+	garbled bool // holds a character that has been reported as unreadable
 }
 
 // lead describes the lines between a token and the one before it.
