@@ -25,3 +25,9 @@ func (o Optional[T]) IsNull() bool { return o.null }
 
 // IsZero reports whether o is absent.
 func (o Optional[T]) IsZero() bool { return !o.present }
+
+// Set makes o hold value.
+func (o *Optional[T]) Set(value T) { *o = Some(value) }
+
+// SetNull makes o null.
+func (o *Optional[T]) SetNull() { *o = Null[T]() }

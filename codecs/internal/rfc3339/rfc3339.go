@@ -1,0 +1,181 @@
+// Package rfc3339 formats and parses timestamps. It is several times faster
+// than package time, and takes the grammar of RFC 3339 and no more.
+package rfc3339
+
+import (
+	"encoding/binary"
+	"slices"
+	"time"
+)
+
+// RFC 3339 has the years 0000 to 9999. These are their ends, in Unix seconds.
+const (
+	MinUnix = -62167219200
+	MaxUnix = 253402300799
+)
+
+const (
+	secondsPerDay = 24 * 60 * 60
+	daysPer400    = 146097
+	// marchShift counts the days from 1 March of the year -400 to the year 0000.
+	// Years that start in March have their leap day last.
+	marchShift = daysPer400 - 60
+
+	wholeLength    = len("2006-01-02T15:04:05")
+	fractionLength = len(".999999999")
+)
+
+// AppendUTC appends t in UTC with 0, 3, 6 or 9 digits of fraction. It reports
+// false if the year is out of range.
+func AppendUTC(dst []byte, t time.Time) ([]byte, bool) {
+	dst, ok := appendClock(dst, t.Unix(), uint32(t.Nanosecond()))
+	return append(dst, 'Z'), ok
+}
+
+// Append appends t with its offset and the shortest fraction, as encoding/json
+// does. An offset that RFC 3339 cannot spell becomes UTC, to keep the instant.
+func Append(dst []byte, t time.Time) ([]byte, bool) {
+	_, offset := t.Zone()
+	if offset%60 != 0 || offset <= -secondsPerDay || offset >= secondsPerDay {
+		offset = 0
+	}
+	dst, ok := appendClock(dst, t.Unix()+int64(offset), uint32(t.Nanosecond()))
+	for ok && t.Nanosecond() != 0 && dst[len(dst)-1] == '0' {
+		dst = dst[:len(dst)-1]
+	}
+	if offset == 0 {
+		return append(dst, 'Z'), ok
+	}
+	sign := byte('+')
+	if offset < 0 {
+		sign, offset = '-', -offset
+	}
+	dst = binary.LittleEndian.AppendUint16(append(dst, sign), uint16(pair(uint32(offset/3600))))
+	return binary.LittleEndian.AppendUint16(append(dst, ':'), uint16(pair(uint32(offset/60%60)))), ok
+}
+
+func appendClock(dst []byte, unix int64, nanos uint32) ([]byte, bool) {
+	if unix < MinUnix || unix > MaxUnix {
+		return dst, false
+	}
+	seconds := uint64(unix - MinUnix)
+	year, month, day := date(uint32(seconds / secondsPerDay))
+	clock := uint32(seconds % secondsPerDay)
+
+	start := len(dst)
+	dst = slices.Grow(dst, 32)
+	out := (*[32]byte)(dst[start : start+32])
+	binary.LittleEndian.PutUint64(out[0:], pair(year/100)|pair(year%100)<<16|'-'<<32|pair(month)<<40|'-'<<56)
+	binary.LittleEndian.PutUint64(out[8:], pair(day)|'T'<<16|pair(clock/3600)<<24|':'<<40|pair(clock/60%60)<<48)
+	binary.LittleEndian.PutUint32(out[16:], uint32(':'|pair(clock%60)<<8|'.'<<24))
+	if nanos == 0 {
+		return dst[:start+wholeLength], true
+	}
+	high, low := nanos/100000, nanos/10%10000
+	binary.LittleEndian.PutUint64(out[20:], pair(high/100)|pair(high%100)<<16|pair(low/100)<<32|pair(low%100)<<48)
+	out[28] = '0' + byte(nanos%10)
+	length := wholeLength + fractionLength
+	if nanos%1000000 == 0 {
+		length -= 6
+	} else if nanos%1000 == 0 {
+		length -= 3
+	}
+	return dst[:start+length], true
+}
+
+// pair returns the two digits of n, which is below 100, as little-endian text.
+func pair(n uint32) uint64 {
+	tens := n * 103 >> 10
+	return uint64(0x3030 + n<<8 - tens*(10<<8-1))
+}
+
+// date splits a count of days since 0000-01-01, by the method of Neri and
+// Schneider, "Euclidean affine functions and their application to calendar
+// algorithms".
+func date(days uint32) (year, month, day uint32) {
+	n := 4*(days+marchShift) + 3
+	century, ofCentury := n/daysPer400, n%daysPer400|3
+	ofYear := ofCentury % 1461 / 4
+	packed := 2141*ofYear + 197913
+	year, month, day = 100*century+ofCentury/1461-400, packed>>16, packed&0xffff/2141+1
+	if month > 12 {
+		return year + 1, month - 12, day
+	}
+	return year, month, day
+}
+
+// Parse reads a timestamp. It refuses what a time.Time would change: a leap
+// second, and a fraction finer than a nanosecond.
+func Parse(text string) (time.Time, bool) {
+	if len(text) <= wholeLength || text[4] != '-' || text[7] != '-' ||
+		text[10]|0x20 != 't' && text[10] != ' ' || text[13] != ':' || text[16] != ':' {
+		return time.Time{}, false
+	}
+	century, year, month, day := two(text, 0), two(text, 2), two(text, 5), two(text, 8)
+	hour, minute, second := two(text, 11), two(text, 14), two(text, 17)
+	nanos, zone, fractionOK := parseFraction(text[wholeLength:])
+	offset, zoneOK := parseZone(zone)
+	if !fractionOK || !zoneOK || century > 99 || year > 99 || month < 1 || month > 12 ||
+		day < 1 || day > 31 || hour > 23 || minute > 59 || second > 59 {
+		return time.Time{}, false
+	}
+	days := daysSinceYearZero(100*century+year, month, day)
+	if day > 28 {
+		if _, _, actual := date(days); actual != day {
+			return time.Time{}, false
+		}
+	}
+	unix := MinUnix + int64(days)*secondsPerDay + int64(hour*3600+minute*60+second)
+	t := time.Unix(unix-int64(offset), nanos)
+	if offset == 0 {
+		return t.UTC(), true
+	}
+	return t.In(time.FixedZone("", offset)), true
+}
+
+// two reads two digits. Anything else gives a number above 99.
+func two(text string, i int) uint32 {
+	tens, ones := text[i]-'0', text[i+1]-'0'
+	if tens > 9 || ones > 9 {
+		return 100
+	}
+	return uint32(tens*10 + ones)
+}
+
+func parseFraction(text string) (nanos int64, rest string, ok bool) {
+	if text[0] != '.' {
+		return 0, text, true
+	}
+	i := 1
+	for ; i < len(text) && text[i]-'0' < 10; i++ {
+		if i < fractionLength {
+			nanos = nanos*10 + int64(text[i]-'0')
+		} else if text[i] != '0' {
+			return 0, "", false
+		}
+	}
+	for range fractionLength - i {
+		nanos *= 10
+	}
+	return nanos, text[i:], i > 1
+}
+
+func parseZone(text string) (offset int, ok bool) {
+	if len(text) != len("+07:00") {
+		return 0, text == "Z" || text == "z"
+	}
+	hours, minutes := two(text, 1), two(text, 4)
+	offset = int(hours*3600 + minutes*60)
+	if text[0] == '-' {
+		offset = -offset
+	}
+	return offset, (text[0] == '+' || text[0] == '-') && text[3] == ':' && hours < 24 && minutes < 60
+}
+
+func daysSinceYearZero(year, month, day uint32) uint32 {
+	year += 400
+	if month < 3 {
+		year, month = year-1, month+12
+	}
+	return 365*year + year/4 - year/100 + year/400 + (979*month-2919)/32 + day - 1 - marchShift
+}

@@ -1,0 +1,137 @@
+package wire
+
+import (
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/cratewire/cratewire/codecs/internal/number"
+	"github.com/cratewire/cratewire/codecs/internal/rfc3339"
+)
+
+var (
+	errYear    = errors.New("RFC 3339 has no time outside the years 0000 to 9999")
+	errDecimal = errors.New("a decimal is too long to write out")
+)
+
+// AppendCBORDateTime appends a schema's DateTime: RFC 3339 text in UTC, with 0,
+// 3, 6 or 9 digits of fraction. A year outside 0000 to 9999 is an error.
+func AppendCBORDateTime(dst []byte, t time.Time) ([]byte, error) {
+	start := len(dst)
+	if t.Nanosecond() == 0 {
+		dst = append(dst, 0)
+	} else {
+		dst = append(dst, majorText|follows8, 0)
+	}
+	text := len(dst)
+	dst, ok := rfc3339.AppendUTC(dst, t)
+	if !ok {
+		return dst, errYear
+	}
+	if dst[text-1] = byte(len(dst) - text); text == start+1 {
+		dst[start] |= majorText
+	}
+	return dst, nil
+}
+
+// AppendJSONDateTime is [AppendCBORDateTime] for JSON.
+func AppendJSONDateTime(dst []byte, t time.Time) ([]byte, error) {
+	return closeJSONTime(rfc3339.AppendUTC(append(dst, '"'), t))
+}
+
+// AppendCBORTime appends t as RFC 3339 text that keeps its offset.
+func AppendCBORTime(dst []byte, t time.Time) ([]byte, error) {
+	var buffer [40]byte
+	text, ok := rfc3339.Append(buffer[:0], t)
+	if !ok {
+		return dst, errYear
+	}
+	return append(appendHead(dst, majorText, uint64(len(text))), text...), nil
+}
+
+// AppendJSONTime is [AppendCBORTime] for JSON.
+func AppendJSONTime(dst []byte, t time.Time) ([]byte, error) {
+	return closeJSONTime(rfc3339.Append(append(dst, '"'), t))
+}
+
+func closeJSONTime(dst []byte, ok bool) ([]byte, error) {
+	if !ok {
+		return dst, errYear
+	}
+	return append(dst, '"'), nil
+}
+
+// AppendCBORUUID appends id as a string of 16 bytes.
+func AppendCBORUUID[U ~[16]byte](dst []byte, id U) []byte {
+	data := [16]byte(id)
+	return AppendCBORBytes(dst, data[:])
+}
+
+// uuidGroups holds where each hyphenated group of a UUID's bytes ends.
+var uuidGroups = [...]int{4, 6, 8, 10, 16}
+
+// AppendJSONUUID appends id as hyphenated text.
+func AppendJSONUUID[U ~[16]byte](dst []byte, id U) []byte {
+	data, start, separator := [16]byte(id), 0, byte('"')
+	for _, end := range uuidGroups {
+		dst = hex.AppendEncode(append(dst, separator), data[start:end])
+		start, separator = end, '-'
+	}
+	return append(dst, '"')
+}
+
+// decimal is what this package needs of shopspring's Decimal, so that only
+// programs which use that library link it.
+type decimal interface {
+	Exponent() int32
+	StringFixed(places int32) string
+}
+
+// AppendCBORDecimal appends a decimal.Decimal as text that keeps its scale.
+func AppendCBORDecimal[D decimal](dst []byte, value D) ([]byte, error) {
+	return appendDecimal(dst, value, AppendCBORText)
+}
+
+// AppendJSONDecimal is [AppendCBORDecimal] for JSON.
+func AppendJSONDecimal[D decimal](dst []byte, value D) ([]byte, error) {
+	return appendDecimal(dst, value, AppendJSONText)
+}
+
+func appendDecimal[D decimal](dst []byte, value D, appendText func([]byte, string) []byte) ([]byte, error) {
+	exponent := value.Exponent()
+	if exponent < -number.MaxExponent || exponent > number.MaxExponent {
+		return dst, errDecimal
+	}
+	return appendText(dst, value.StringFixed(max(0, -exponent))), nil
+}
+
+// AppendCBOREnum appends value, which must be one of variants.
+func AppendCBOREnum[E ~string](dst []byte, value E, variants []E) ([]byte, error) {
+	return AppendCBORText(dst, string(value)), checkEnum(value, variants)
+}
+
+// AppendJSONEnum is [AppendCBOREnum] for JSON.
+func AppendJSONEnum[E ~string](dst []byte, value E, variants []E) ([]byte, error) {
+	return AppendJSONText(dst, string(value)), checkEnum(value, variants)
+}
+
+func checkEnum[E ~string](value E, variants []E) error {
+	if slices.Contains(variants, value) {
+		return nil
+	}
+	return fmt.Errorf("%.40q is not %s", string(value), oneOf(variants))
+}
+
+// AppendCBORVector appends a list of 32-bit floats.
+func AppendCBORVector(dst []byte, vector []float32) []byte {
+	return AppendCBORList(dst, vector, AppendCBORFloat32)
+}
+
+// AppendJSONVector is [AppendCBORVector] for JSON.
+func AppendJSONVector(dst []byte, vector []float32) ([]byte, error) {
+	return AppendJSONRecords(dst, vector, func(dst []byte, f *float32) ([]byte, error) {
+		return AppendJSONFloat32(dst, *f)
+	})
+}

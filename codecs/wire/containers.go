@@ -1,0 +1,246 @@
+package wire
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+	"unsafe"
+)
+
+const standsTwice = "is given twice"
+
+// Items reads a list and yields each index, for the loop's body to read the item.
+// An item that it does not read is skipped.
+func (d *Decoder) Items() iter.Seq[int] {
+	return func(yield func(int) bool) { d.items(yield) }
+}
+
+func (d *Decoder) items(yield func(int) bool) {
+	wanted := true
+	for i, n := 0, d.open(KindList); d.more(i, n, ']'); i++ {
+		start := d.begin()
+		wanted = wanted && yield(i)
+		if !d.finish(start) {
+			d.atIndex(i)
+		}
+	}
+}
+
+// Members reads an object with any keys and yields each, for the loop's body to
+// read the value. A value that it does not read is skipped. A key that stands
+// twice or is not text is a fault.
+func (d *Decoder) Members() iter.Seq[string] {
+	return func(yield func(string) bool) {
+		d.members(func(key string) bool { return yield(d.keep(key)) })
+	}
+}
+
+// members yields keys that may be part of the input.
+func (d *Decoder) members(yield func(string) bool) {
+	var seen keySet
+	wanted := true
+	for i, n := 0, d.open(KindObject); d.more(i, n, '}'); i++ {
+		key := d.key()
+		if d.Failed() {
+			return
+		}
+		if !seen.add(key) {
+			d.FailAt(key, standsTwice)
+			return
+		}
+		start := d.begin()
+		if d.absent() {
+			continue
+		}
+		wanted = wanted && yield(key)
+		if !d.finish(start) {
+			d.atKey(key)
+		}
+	}
+}
+
+// open enters a list or an object, and returns its length or untilBreak.
+func (d *Decoder) open(kind Kind) int {
+	if d.Peek() != kind {
+		d.Expected(d.describe(kind))
+		return 0
+	}
+	if d.depth++; d.depth > d.options.MaxDepth {
+		d.failWhole(fmt.Sprintf("nests deeper than the limit of %d levels", d.options.MaxDepth))
+		return 0
+	}
+	if d.format == CBOR {
+		return d.length()
+	}
+	d.pos++
+	return untilBreak
+}
+
+// more moves to entry i of a container of length n. If there is none, it leaves
+// the container, which in JSON ends with closer.
+func (d *Decoder) more(i, n int, closer byte) bool {
+	return i < n && d.fault == nil || d.moreOrLeave(i, n, closer)
+}
+
+func (d *Decoder) moreOrLeave(i, n int, closer byte) bool {
+	switch {
+	case n != untilBreak || d.Failed():
+	case d.format == CBOR:
+		if d.peek() != cborBreak {
+			return true
+		}
+		d.pos++
+	default:
+		d.skipSpace()
+		switch c := d.peek(); {
+		case c == closer:
+			d.pos++
+		case i == 0:
+			return true
+		case c == ',':
+			d.pos++
+			d.skipSpace()
+			return true
+		default:
+			d.unexpected(fmt.Sprintf("',' or %q", closer))
+		}
+	}
+	d.depth--
+	return false
+}
+
+// begin returns where the next value starts. No Peek moves past that place, so
+// finish can tell whether the value was read.
+func (d *Decoder) begin() int {
+	if d.peek() >= majorTag {
+		d.skipSelfDescribed()
+	}
+	return d.pos
+}
+
+// finish skips the value at start if nobody read it, and reports whether all is well.
+func (d *Decoder) finish(start int) bool {
+	if d.pos == start {
+		d.Skip()
+	}
+	return d.fault == nil
+}
+
+// key reads a key, up to its value. The result may be part of the input.
+func (d *Decoder) key() string {
+	var key string
+	switch kind := d.Peek(); {
+	case kind == KindText:
+		key = d.text("text")
+	case d.format == JSON:
+		d.unexpected("a key in double quotes")
+	case kind == KindInvalid:
+		d.failNoValue()
+	default:
+		d.Fail("must have text for its keys, not " + d.describe(kind))
+	}
+	if unsafe.StringData(key) == unsafe.SliceData(d.scratch) {
+		key = strings.Clone(key)
+	}
+	if d.format == JSON {
+		d.skipSpace()
+		d.punctuation(':', "':'")
+	}
+	return key
+}
+
+// absent reads the undefined with which CBOR may say that a member is not there.
+func (d *Decoder) absent() bool {
+	if d.peek() != cborUndefined || d.format == JSON || d.strict {
+		return false
+	}
+	d.pos++
+	return true
+}
+
+// keySet finds a key that stands twice, with no allocation for a small object.
+type keySet struct {
+	few  [16]string
+	n    int
+	rest map[string]struct{}
+}
+
+// add reports whether key is new.
+func (s *keySet) add(key string) bool {
+	if slices.Contains(s.few[:s.n], key) {
+		return false
+	}
+	if s.n < len(s.few) {
+		s.few[s.n] = key
+		s.n++
+		return true
+	}
+	if s.rest == nil {
+		s.rest = make(map[string]struct{})
+	}
+	before := len(s.rest)
+	s.rest[key] = struct{}{}
+	return len(s.rest) > before
+}
+
+// List reads a list of what decode reads. Null is a nil list, because that is
+// how other Go programs send one.
+func List[T any](d *Decoder, decode func(*Decoder) T) []T {
+	if d.Null() {
+		return nil
+	}
+	// A short list is gathered here, so that it takes one allocation of its size.
+	var few [8]T
+	var many []T
+	count := 0
+	for n := d.open(KindList); d.more(count, n, ']'); count++ {
+		item := decode(d)
+		switch {
+		case d.Failed():
+			d.atIndex(count)
+			return nil
+		case count < len(few):
+			few[count] = item
+		case count == len(few):
+			many = append(append(make([]T, 0, 4*len(few)), few[:]...), item)
+		default:
+			many = append(many, item)
+		}
+	}
+	if many != nil {
+		return many
+	}
+	return append(make([]T, 0, count), few[:count]...)
+}
+
+// Nullable reads null as nil, and anything else with decode.
+func Nullable[T any](d *Decoder, decode func(*Decoder) T) *T {
+	if d.Null() {
+		return nil
+	}
+	return new(decode(d))
+}
+
+// optional is a *codecs.Optional[T].
+type optional[T any] interface {
+	Set(T)
+	SetNull()
+}
+
+// Optional reads null or a value into a *codecs.Optional[T].
+func Optional[T any](d *Decoder, target optional[T], decode func(*Decoder) T) {
+	if d.Null() {
+		target.SetNull()
+	} else {
+		target.Set(decode(d))
+	}
+}
+
+// NotNull is decode, but refuses null even where decode would take it.
+func NotNull[T any](d *Decoder, decode func(*Decoder) T) T {
+	if d.Null() {
+		d.failNull()
+	}
+	return decode(d)
+}

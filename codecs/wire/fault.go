@@ -1,0 +1,163 @@
+package wire
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Error is a fault of the input. The codecs turn it into a codecs.DecodeError,
+// whose fields of the same names say what these hold.
+type Error struct {
+	Field   string
+	Message string
+	Null    bool
+	// Cause is what [Decoder.FailWith] was given. It may name Go types.
+	Cause error
+}
+
+func (e *Error) Error() string {
+	if e.Field == "" {
+		return "the value " + e.Message
+	}
+	return e.Field + " " + e.Message
+}
+
+func (e *Error) Unwrap() error { return e.Cause }
+
+// fault is an [Error] on its way out of the loops that were reading.
+type fault struct {
+	Error
+	steps []string // the path, innermost first
+	whole bool     // the input is at fault as a whole, so there is no path
+}
+
+func (f *fault) export() *Error {
+	if !f.whole {
+		slices.Reverse(f.steps)
+		f.Field = strings.TrimPrefix(strings.Join(f.steps, ""), ".")
+	}
+	return &f.Error
+}
+
+// Failed reports whether there has been a fault.
+func (d *Decoder) Failed() bool { return d.fault != nil }
+
+// Fail refuses the value being read. The message reads on from the name of a
+// field, as in "must be a date". Only the first fault is kept.
+func (d *Decoder) Fail(message string) { d.fail(fault{Error: Error{Message: message}}) }
+
+// FailWith refuses the value being read because a parser returned err. A nil err
+// does nothing.
+func (d *Decoder) FailWith(err error) {
+	if err != nil {
+		d.fail(fault{Error: Error{Message: "is not valid", Cause: err}})
+	}
+}
+
+// FailAt is [Decoder.Fail] for a member of the object that was just read.
+func (d *Decoder) FailAt(key, message string) {
+	if !d.Failed() {
+		d.Fail(message)
+		d.atKey(key)
+	}
+}
+
+func (d *Decoder) fail(f fault) {
+	if d.fault == nil {
+		d.fault = new(f)
+	}
+	d.pos = len(d.data)
+}
+
+func (d *Decoder) failWhole(message string) {
+	d.fail(fault{Error: Error{Message: message}, whole: true})
+}
+
+func (d *Decoder) failNull() {
+	d.fail(fault{Error: Error{Message: "must not be null", Null: true}})
+}
+
+// Expected refuses the next value for being of the wrong kind. What is what
+// should have stood there, such as "an integer".
+func (d *Decoder) Expected(what string) {
+	switch kind := d.Peek(); kind {
+	case KindInvalid:
+		d.failNoValue()
+	case KindNull:
+		d.failNull()
+	default:
+		d.Fail("must be " + what + ", not " + d.describe(kind))
+	}
+}
+
+func (d *Decoder) failNoValue() {
+	if d.format == JSON {
+		d.unexpected("a value")
+	} else if d.head(); !d.Failed() {
+		d.malformed("a break stands where a value should")
+	}
+}
+
+// malformed refuses the input for its syntax at the current position.
+func (d *Decoder) malformed(problem string) {
+	switch {
+	case d.Failed():
+	case d.format == JSON:
+		d.failWhole("is not valid JSON: " + problem + d.position())
+	default:
+		d.failWhole("is not valid CBOR: " + problem + d.position())
+	}
+}
+
+func (d *Decoder) cutShort() {
+	d.pos = len(d.data)
+	d.malformed("it ends too soon")
+}
+
+func (d *Decoder) position() string {
+	if d.format == CBOR {
+		return fmt.Sprintf(", at byte %d", d.pos)
+	}
+	before := d.data[:d.pos]
+	line := before[strings.LastIndexByte(before, '\n')+1:]
+	return fmt.Sprintf(", at line %d, column %d", strings.Count(before, "\n")+1, utf8.RuneCountInString(line)+1)
+}
+
+func (d *Decoder) atIndex(index int) {
+	d.fault.steps = append(d.fault.steps, "["+strconv.Itoa(index)+"]")
+}
+
+// atKey adds a key to the path. The sender chose it, so it is cut short, and
+// quoted unless it is a plain word.
+func (d *Decoder) atKey(key string) {
+	const maxKey = 64
+	if utf8.RuneCountInString(key) > maxKey {
+		key = fmt.Sprintf("%.*s…", maxKey, key)
+	}
+	step := "." + key
+	if key == "" || strings.ContainsFunc(key, needsQuotes) {
+		step = "[" + strconv.Quote(key) + "]"
+	}
+	d.fault.steps = append(d.fault.steps, step)
+}
+
+func needsQuotes(r rune) bool {
+	return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-$", r)
+}
+
+// oneOf lists the variants of an enum for a message.
+func oneOf[E ~string](variants []E) string {
+	const maxListed = 20
+	var names []string
+	for _, variant := range variants[:min(len(variants), maxListed)] {
+		names = append(names, strconv.Quote(string(variant)))
+	}
+	if len(variants) > maxListed {
+		names = append(names, fmt.Sprintf("and %d more", len(variants)-maxListed))
+	}
+	return "one of " + strings.Join(names, ", ")
+}

@@ -1,0 +1,204 @@
+package wire
+
+import (
+	"encoding"
+	"encoding/base64"
+	"encoding/hex"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/cratewire/cratewire/codecs/internal/number"
+	"github.com/cratewire/cratewire/codecs/internal/rfc3339"
+)
+
+// Bool reads true or false.
+func (d *Decoder) Bool() bool {
+	if d.Peek() != KindBool {
+		d.Expected("true or false")
+		return false
+	}
+	switch c := d.peek(); c {
+	case 't':
+		d.pos += len("true")
+		return true
+	case 'f':
+		d.pos += len("false")
+		return false
+	default:
+		d.pos++
+		return c == cborTrue
+	}
+}
+
+// Text reads a string, which is valid UTF-8.
+func (d *Decoder) Text() string { return d.keep(d.text("text")) }
+
+// text reads a string that is valid until the next read. What is for the
+// message, if something else stands there.
+func (d *Decoder) text(what string) string {
+	switch c := d.peek(); {
+	case d.format == JSON && c == '"':
+		return d.jsonText()
+	case d.format == CBOR && (c&majorMask == majorText || d.Peek() == KindText):
+		return d.cborString()
+	}
+	d.Expected(what)
+	return ""
+}
+
+// Enum reads text that is one of variants.
+func Enum[E ~string](d *Decoder, variants []E) E {
+	if d.Peek() != KindText {
+		d.Expected(oneOf(variants))
+		return ""
+	}
+	text := d.text("text")
+	for _, variant := range variants {
+		if string(variant) == text {
+			return variant
+		}
+	}
+	d.Fail("must be " + oneOf(variants))
+	return ""
+}
+
+// Bytes reads a list of numbers, or a CBOR byte string, which may have tag 64.
+func (d *Decoder) Bytes() []byte {
+	switch kind := d.Peek(); {
+	case kind == KindBytes:
+		return []byte(d.bytesView())
+	case kind == KindList && (d.format == JSON || !d.strict):
+		return List(d, func(d *Decoder) byte { return byte(d.UintUpTo(math.MaxUint8)) })
+	case d.format == JSON:
+		d.Expected("a list of bytes")
+	default:
+		d.Expected("bytes")
+	}
+	return nil
+}
+
+// bytesView reads a value of KindBytes. It is valid until the next read.
+func (d *Decoder) bytesView() string {
+	if d.peek()&majorMask == majorTag {
+		d.head()
+	}
+	if d.Peek(); d.peek()&majorMask != majorBytes {
+		d.Fail("has a CBOR tag for bytes on something else")
+		return ""
+	}
+	return d.cborString()
+}
+
+// Base64 is [Decoder.Bytes] for bytes that JSON spells in standard base64.
+func (d *Decoder) Base64() []byte {
+	if d.format == CBOR || d.Peek() == KindList && !d.strict {
+		return d.Bytes()
+	}
+	const what = "text in base64"
+	text := d.text(what)
+	data, err := base64.StdEncoding.DecodeString(text)
+	if err != nil || d.strict && strings.ContainsAny(text, "\r\n") {
+		d.Fail("must be " + what + ", with the standard alphabet and padding")
+	}
+	return data
+}
+
+const (
+	aTime      = `an RFC 3339 time such as "2006-01-02T15:04:05Z"`
+	badlyTimed = "must be in the years 0000 to 9999"
+)
+
+// Time reads RFC 3339 text and keeps its offset. In CBOR, tags 0 and 1 do too.
+func (d *Decoder) Time() time.Time {
+	if d.format == CBOR && d.Peek() == KindTime && d.head() == tagTimeSeconds {
+		return d.unixTime()
+	}
+	text := d.text(aTime)
+	t, ok := rfc3339.Parse(text)
+	if !ok || d.strict && strings.Contains(text, " ") {
+		d.Fail("must be " + aTime)
+	}
+	return t
+}
+
+// DateTime reads a schema's DateTime: a [Decoder.Time], in UTC.
+func (d *Decoder) DateTime() time.Time {
+	t := d.Time().UTC()
+	if t.Unix() < rfc3339.MinUnix || t.Unix() > rfc3339.MaxUnix {
+		d.Fail(badlyTimed)
+	}
+	return t
+}
+
+func (d *Decoder) unixTime() time.Time {
+	seconds := d.Float()
+	if !(rfc3339.MinUnix <= seconds && seconds < rfc3339.MaxUnix+1) {
+		d.Fail(badlyTimed)
+		return time.Time{}
+	}
+	// The shortest digits are what the sender meant: .123, not .1229999065.
+	_, digits, _ := strings.Cut(strconv.FormatFloat(seconds, 'f', -1, 64), ".")
+	fraction, _ := strconv.ParseFloat("0."+digits, 64) // digits are only digits
+	return time.Unix(int64(seconds), int64(math.Round(math.Copysign(fraction, seconds)*1e9))).UTC()
+}
+
+// UUID reads hyphenated text, or in CBOR a string of 16 bytes.
+func UUID[U ~[16]byte](d *Decoder) U {
+	const aUUID = `a UUID such as "123e4567-e89b-12d3-a456-426614174000"`
+	var id [16]byte
+	if d.Peek() == KindBytes {
+		data := d.bytesView()
+		if copy(id[:], data); len(data) != len(id) {
+			d.Fail(fmt.Sprintf("must be a UUID of 16 bytes, not %d", len(data)))
+		}
+	} else if !parseUUID(&id, d.text(aUUID)) {
+		d.Fail("must be " + aUUID)
+	}
+	return U(id)
+}
+
+func parseUUID(id *[16]byte, text string) bool {
+	if len(text) != 2*len(id)+len(uuidGroups)-1 {
+		return false
+	}
+	start := 0
+	for hyphens, end := range uuidGroups {
+		_, err := hex.Decode(id[start:end], []byte(text[2*start+hyphens:2*end+hyphens]))
+		if err != nil || end < len(id) && text[2*end+hyphens] != '-' {
+			return false
+		}
+		start = end
+	}
+	return true
+}
+
+// Decimal reads text such as "12.50" into a decimal.Decimal, and keeps its scale.
+// A number is a fault, because its sender may have rounded it.
+func Decimal[D any, P interface {
+	*D
+	encoding.TextUnmarshaler
+}](d *Decoder) D {
+	const aDecimal = `a decimal number as text, such as "12.50"`
+	var value D
+	switch text := d.text(aDecimal); {
+	case !number.Valid(text):
+		d.Fail("must be " + aDecimal)
+	case number.Width(text) > number.MaxDigits:
+		d.Fail(fmt.Sprintf("must have at most %d digits", number.MaxDigits))
+	default:
+		d.FailWith(P(&value).UnmarshalText([]byte(text)))
+	}
+	return value
+}
+
+// Vector reads a list of exactly size 32-bit floats.
+func (d *Decoder) Vector(size int) []float32 {
+	vector := NotNull(d, func(d *Decoder) []float32 { return List(d, (*Decoder).Float32) })
+	if len(vector) != size {
+		d.Fail(fmt.Sprintf("must have %d items, not %d", size, len(vector)))
+	}
+	return vector
+}

@@ -1,0 +1,56 @@
+package wire
+
+import (
+	"encoding/binary"
+	"unsafe"
+)
+
+// Text is checked and copied eight bytes at a time. The loads and stores here
+// have no bounds checks: each caller makes one for the whole string.
+
+const (
+	ones  = 0x0101010101010101
+	highs = 0x8080808080808080
+)
+
+func load64(p unsafe.Pointer, i int) uint64 {
+	return binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(p, i))[:])
+}
+
+func store64(p unsafe.Pointer, i int, word uint64) {
+	binary.LittleEndian.PutUint64((*[8]byte)(unsafe.Add(p, i))[:], word)
+}
+
+// copy64 copies eight bytes at offset i and returns them.
+func copy64(to, from unsafe.Pointer, i int) uint64 {
+	word := load64(from, i)
+	store64(to, i, word)
+	return word
+}
+
+// copy4to7 copies n bytes as two halves that overlap, and returns both.
+func copy4to7(to, from unsafe.Pointer, n int) uint64 {
+	first, last := *(*[4]byte)(from), *(*[4]byte)(unsafe.Add(from, n-4))
+	*(*[4]byte)(to), *(*[4]byte)(unsafe.Add(to, n-4)) = first, last
+	return uint64(binary.LittleEndian.Uint32(first[:]))<<32 | uint64(binary.LittleEndian.Uint32(last[:]))
+}
+
+// copy1to3 copies n bytes, and returns them in a word that is padded with letters.
+func copy1to3(to, from unsafe.Pointer, n int) uint64 {
+	first, middle, last := *(*byte)(from), *(*byte)(unsafe.Add(from, n>>1)), *(*byte)(unsafe.Add(from, n-1))
+	*(*byte)(to), *(*byte)(unsafe.Add(to, n>>1)), *(*byte)(unsafe.Add(to, n-1)) = first, middle, last
+	return 0x6161616161<<24 | uint64(first)<<16 | uint64(middle)<<8 | uint64(last)
+}
+
+// notPlain sets the high bit of the first byte of word that a JSON string cannot
+// simply copy: a control, a quote, a backslash, or one beyond ASCII. Later bytes
+// may be marked wrongly, and the other bits mean nothing.
+func notPlain(word uint64) uint64 {
+	// Flipping bit 1 moves the quote to 0x20, next to the controls.
+	return word | ((word ^ ones*0x02) - ones*0x21) | ((word ^ ones*'\\') - ones)
+}
+
+func isPlain(c byte) bool { return c-' ' < 0x60 && c != '"' && c != '\\' }
+
+// view returns data as a string without copying it.
+func view(data []byte) string { return unsafe.String(unsafe.SliceData(data), len(data)) }
