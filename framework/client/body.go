@@ -1,0 +1,176 @@
+package client
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/internal/batch"
+	"github.com/cratewire/cratewire/framework/internal/binding"
+	"github.com/cratewire/cratewire/framing"
+)
+
+// requestFormat returns the format of the first attempt.
+func (c *call) requestFormat() (framing.Format, error) {
+	isSequence := c.shape.Kind == binding.Sequence
+	switch {
+	case !c.body.IsValid():
+		return framing.Format{}, nil
+	case c.shape.Kind == binding.Raw:
+		return framing.Format{MediaType: cmp.Or(c.config.RequestType, "application/octet-stream")}, nil
+	}
+	mediaType := cmp.Or(c.client.learned.get(c.learningKey()), c.config.RequestType)
+	if mediaType == "" {
+		return c.preferred(isSequence)[0], nil
+	}
+	format, known := c.format(mediaType)
+	switch {
+	case !known:
+		return format, fmt.Errorf("no codec writes %s: add one with client.WithCodec", mediaType)
+	case isSequence:
+		return format, nil
+	}
+	return c.singleOf(format), nil
+}
+
+// learningKey says which calls share what is learned about request types.
+func (c *call) learningKey() string {
+	if c.config.Protocol.FollowsAdvertised {
+		return c.config.RequestType
+	}
+	return c.pattern + "\n" + c.config.RequestType
+}
+
+// learn remembers the best request type among those that a response names.
+func (c *call) learn(response *http.Response) (framing.Format, bool) {
+	named := response.Header["Accept"]
+	isAdvice := response.StatusCode == http.StatusUnsupportedMediaType || c.config.Protocol.FollowsAdvertised
+	if len(named) == 0 || !isAdvice {
+		return framing.Format{}, false
+	}
+	var takes []string
+	for _, offer := range c.matcher.Explain(strings.Join(named, ",")).Offers {
+		if offer.Weight > 0 {
+			takes = append(takes, offer.Type)
+		}
+	}
+	for _, format := range c.preferred(c.shape.Kind == binding.Sequence) {
+		if slices.Contains(takes, format.MediaType) {
+			c.client.learned.set(c.learningKey(), format.MediaType)
+			return format, true
+		}
+	}
+	return framing.Format{}, false
+}
+
+func (c *call) attachBody(request *http.Request, format framing.Format) error {
+	switch {
+	case c.shape.Kind == binding.Raw:
+		c.bodyIsSpent = true
+		return c.attachRaw(request)
+	case format.IsSequence():
+		c.bodyIsSpent = true
+		return c.attachSequence(request, format)
+	case c.shape.Kind == binding.Sequence && c.body.Kind() == reflect.Func:
+		// Once collected, the items can be sent again.
+		whole := reflect.New(c.shape.Whole).Elem()
+		if err := binding.ItemsOf(c.body).Collect(c.shape.List(whole)); err != nil {
+			return uploadError{err}
+		}
+		c.body = whole
+	}
+	encode, err := codecs.EncoderFor(format.Codec, c.body.Type())
+	if err != nil {
+		return err
+	}
+	data, err := format.AppendValue(nil, encode, c.body.Addr().Interface())
+	if err != nil {
+		return fmt.Errorf("encoding the body: %w", err)
+	}
+	attachBytes(request, data)
+	return nil
+}
+
+func attachBytes(request *http.Request, data []byte) {
+	request.Body, request.GetBody, request.ContentLength = nil, nil, int64(len(data))
+	if len(data) > 0 {
+		request.GetBody = func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(data)), nil }
+		request.Body, _ = request.GetBody()
+	}
+}
+
+// attachRaw leaves it to net/http to find the length of a reader that has one.
+func (c *call) attachRaw(request *http.Request) error {
+	source, _ := c.body.Interface().(io.Reader)
+	measured, err := http.NewRequestWithContext(c.ctx, c.method, c.url, source)
+	if err == nil {
+		request.Body, request.GetBody, request.ContentLength = measured.Body, measured.GetBody, measured.ContentLength
+	}
+	return err
+}
+
+// uploadError is a failure of the caller's own iterator.
+type uploadError struct{ error }
+
+func (e uploadError) Error() string { return "producing the body: " + e.error.Error() }
+func (e uploadError) Unwrap() error { return e.error }
+
+// attachSequence sends items as the caller's iterator yields them. Nobody waits
+// for its goroutine, which ends when the iterator next yields.
+func (c *call) attachSequence(request *http.Request, format framing.Format) error {
+	encode, err := codecs.EncoderFor(format.Codec, c.shape.Type)
+	if err != nil {
+		return err
+	}
+	source := c.body
+	if source.Kind() != reflect.Func {
+		source = c.shape.List(source)
+	}
+	reader, writer := io.Pipe()
+	request.Body, request.ContentLength = reader, -1
+	// net/http does not return from a cancelled call while it waits for the body.
+	context.AfterFunc(c.ctx, func() { writer.CloseWithError(context.Cause(c.ctx)) })
+	go func() {
+		if err := produce(writer, format, encode, binding.ItemsOf(source)); err != nil {
+			c.cancel(uploadError{err})
+			return
+		}
+		writer.Close()
+	}()
+	return nil
+}
+
+// produce returns the iterator's or an item's fault. A pipe that fails has lost
+// its reader, and the response says why.
+func produce(pipe io.Writer, format framing.Format, encode codecs.Encoder, items binding.Items) (err error) {
+	send := func(data []byte) (err error) {
+		if len(data) > 0 {
+			_, err = pipe.Write(data)
+		}
+		return err
+	}
+	writer := framing.NewWriter(format, nil)
+	sender := batch.NewSender(writer, 0, send)
+	var appendErr error
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v", cause)
+		}
+		if _, sendErr := sender.Stop(); sendErr == nil {
+			if err = cmp.Or(err, appendErr); err == nil {
+				_ = send(writer.Close())
+			}
+		}
+	}()
+	return items(func(pointer any) bool {
+		appendErr = sender.Append(encode, pointer)
+		return appendErr == nil
+	})
+}

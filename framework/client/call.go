@@ -1,0 +1,111 @@
+package client
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"reflect"
+
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/internal/binding"
+	"github.com/cratewire/cratewire/framing"
+)
+
+// Call sends in to the route with this pattern, as in "GET /products/{id}", and
+// returns its result.
+//
+// In is a struct with the fields that framework.Handle describes. A parameter that
+// is zero and not required is left out; a pointer can send a zero. A Body of type
+// iter.Seq2[T, error] is sent as it is produced, from another goroutine. If it
+// yields an error, the request is cut off and the call returns that error.
+//
+// A response with no content gives the zero Out. An Out of struct{} drops any
+// content, and one of [io.ReadCloser] is the raw body, which the caller closes.
+func Call[Out, In any](ctx context.Context, c *Client, pattern string, in In, options ...Option) (out Out, err error) {
+	result := binding.BodyOf(reflect.TypeFor[Out]())
+	call, err := c.newCall(ctx, pattern, reflect.ValueOf(&in).Elem(), result.Kind, options)
+	if err != nil {
+		return out, err
+	}
+	response, err := call.send()
+	if err == nil && result.Kind == binding.Raw && hasContent(response) {
+		reflect.ValueOf(&out).Elem().Set(reflect.ValueOf(rawBody{response.Body, call}))
+		return out, nil
+	}
+	defer call.end()
+	if err == nil {
+		defer response.Body.Close()
+		err = call.readResult(response, &out)
+	}
+	if err != nil {
+		var none Out
+		return none, call.explain(err)
+	}
+	return out, nil
+}
+
+type rawBody struct {
+	io.ReadCloser
+	call *call
+}
+
+func (b rawBody) Close() error {
+	defer b.call.end()
+	return b.ReadCloser.Close()
+}
+
+func hasContent(response *http.Response) bool {
+	isHead := response.Request != nil && response.Request.Method == http.MethodHead
+	return response.StatusCode != http.StatusNoContent && response.StatusCode != http.StatusResetContent && !isHead
+}
+
+func (c *call) readResult(response *http.Response, target any) error {
+	if !hasContent(response) {
+		return nil
+	}
+	format, options, known := c.formatOf(response)
+	_, isDropped := target.(*struct{})
+	if !known && (!isDropped || response.Header.Get("Content-Type") != "") {
+		return unexpectedUnread(response)
+	}
+	body, err := c.readWhole(response.Body)
+	if err != nil || isDropped {
+		return err
+	}
+	if failure := failureIn(format, body); failure != nil {
+		return failure
+	}
+	if err := format.Codec.Decode(body, target, options); err != nil {
+		return fmt.Errorf("decoding the response: %w; %w", err, unexpected(response, body))
+	}
+	return nil
+}
+
+func (c *call) readWhole(body io.Reader) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(body, c.config.MaxValueBytes+1))
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("reading the response: %w", err)
+	case int64(len(data)) > c.config.MaxValueBytes:
+		return nil, c.tooLarge("the response")
+	}
+	return data, nil
+}
+
+func (c *call) tooLarge(what string) error {
+	return fmt.Errorf("%s is larger than the limit of %d bytes: raise it with client.WithMaxValueBytes", what, c.config.MaxValueBytes)
+}
+
+// maxResponseDepth is far above a server's limit for requests: what a server may
+// send is bounded only for the sake of the stack.
+const maxResponseDepth = 1000
+
+// formatOf finds the format that a response really has.
+func (c *call) formatOf(response *http.Response) (framing.Format, codecs.DecodeOptions, bool) {
+	index, charset, known := c.matcher.ContentType(response.Header.Get("Content-Type"))
+	if !known {
+		return framing.Format{}, codecs.DecodeOptions{}, false
+	}
+	return c.config.Formats[index], codecs.DecodeOptions{MaxDepth: maxResponseDepth, AllowUnknownFields: true, Charset: charset}, true
+}

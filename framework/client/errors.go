@@ -1,0 +1,79 @@
+package client
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+
+	"github.com/cratewire/cratewire/framework/internal/errorbody"
+)
+
+var (
+	// ErrNotModified is the answer 304 to a conditional request.
+	ErrNotModified = errors.New("not modified")
+
+	// ErrUnverified is the answer to a sealed call that is not sealed for it.
+	// What it says could come from anyone on the way, so it stands in the error's
+	// text but cannot be reached as an apierror.
+	ErrUnverified = errors.New("the response is not verified")
+)
+
+const (
+	maxErrorBytes  = 1 << 20
+	keptBodyBytes  = 1 << 10
+	shownBodyBytes = 200
+)
+
+// ResponseError is a response that is neither a result nor an error in the
+// service's form, such as a proxy's page.
+type ResponseError struct {
+	Status      int
+	ContentType string
+	// Body is the first KiB at most.
+	Body []byte
+}
+
+// Error returns the status, the type and the start of the body.
+func (e *ResponseError) Error() string {
+	return fmt.Sprintf("unexpected response %d %s of type %q: %.*q", e.Status, http.StatusText(e.Status), e.ContentType, shownBodyBytes, e.Body)
+}
+
+func unexpected(response *http.Response, body []byte) *ResponseError {
+	return &ResponseError{response.StatusCode, response.Header.Get("Content-Type"), body[:min(len(body), keptBodyBytes)]}
+}
+
+func unexpectedUnread(response *http.Response) *ResponseError {
+	body, _ := io.ReadAll(io.LimitReader(response.Body, keptBodyBytes))
+	return unexpected(response, body)
+}
+
+// failure returns the error that a response with no status of success stands for.
+func (c *call) failure(response *http.Response) error {
+	if response.StatusCode == http.StatusNotModified {
+		return ErrNotModified
+	}
+	format, options, known := c.formatOf(response)
+	if !known || response.StatusCode < http.StatusBadRequest {
+		return unexpectedUnread(response)
+	}
+	body, _ := io.ReadAll(io.LimitReader(response.Body, maxErrorBytes))
+	decodeError := c.config.Protocol.DecodeError
+	if decodeError == nil {
+		decodeError = decodeAPIError
+	}
+	if err := decodeError(response.StatusCode, func(target any) error { return format.Codec.Decode(body, target, options) }); err != nil {
+		return err
+	}
+	return unexpected(response, body)
+}
+
+func decodeAPIError(status int, decode func(target any) error) error {
+	var body errorbody.Body
+	if decode(&body) == nil {
+		if reported := body.AsError(status); reported != nil {
+			return reported
+		}
+	}
+	return nil
+}

@@ -1,0 +1,79 @@
+package client
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/envelope"
+	"github.com/cratewire/cratewire/framework/internal/clientconfig"
+	"github.com/cratewire/cratewire/framing"
+)
+
+// Option configures a client or one call. A call's wins.
+type Option func(*clientconfig.Config)
+
+// WithHTTPClient sends requests through httpClient. The default is
+// [http.DefaultClient]. A Timeout on it also ends streams; a context's deadline
+// bounds one call.
+func WithHTTPClient(httpClient *http.Client) Option {
+	return func(c *clientconfig.Config) { c.HTTPClient = cmp.Or(httpClient, http.DefaultClient) }
+}
+
+// WithHeader sets a request header. A header field of the input wins over it.
+func WithHeader(name, value string) Option {
+	return func(c *clientconfig.Config) {
+		if c.Header = c.Header.Clone(); c.Header == nil {
+			c.Header = http.Header{}
+		}
+		c.Header.Set(name, value)
+	}
+}
+
+// WithResponseHeader stores the header of a call's response, also that of an error.
+func WithResponseHeader(header *http.Header) Option {
+	return func(c *clientconfig.Config) { c.ResponseHeader = header }
+}
+
+// WithRequestType sends bodies as mediaType. The default is CBOR, and cbor-seq for
+// a sequence. Under CBOR or JSON a sequence is collected and sent as one value;
+// under cbor-seq or NDJSON a single value goes as CBOR or JSON. A raw body may have
+// any type, and is application/octet-stream by default.
+//
+// Whatever the type, after a 415 the client tries once more with one that the
+// server names, if the body can be sent again, and keeps to it for that route.
+func WithRequestType(mediaType string) Option {
+	return func(c *clientconfig.Config) { c.RequestType = mediaType }
+}
+
+// WithAccept asks for these response types, in order. The default is CBOR and then
+// JSON, after cbor-seq and NDJSON for [Stream]. For [Call], cbor-seq and NDJSON
+// stand for CBOR and JSON. A response is decoded by the type that it really has.
+func WithAccept(mediaTypes ...string) Option {
+	return func(c *clientconfig.Config) { c.Accept = slices.Clone(mediaTypes) }
+}
+
+// WithCodec adds a format after CBOR and JSON, or replaces the codec of the same
+// media type.
+func WithCodec(codec codecs.Codec) Option {
+	return func(c *clientconfig.Config) { c.Formats = framing.WithCodec(c.Formats, codec) }
+}
+
+// WithEnvelope seals requests, and takes only responses that are sealed for them:
+// any other is [ErrUnverified]. Redirects are not followed, and sequences are held
+// in memory whole.
+func WithEnvelope(sealer envelope.Client) Option {
+	return func(c *clientconfig.Config) { c.Envelope = sealer }
+}
+
+// WithMaxValueBytes bounds one value or item of a response, or all of a sealed one.
+// The default is 64 MiB, and zero or less keeps the limit in force.
+func WithMaxValueBytes(limit int64) Option {
+	const largest = int64(^uint(0) >> 2)
+	return func(c *clientconfig.Config) {
+		if limit > 0 {
+			c.MaxValueBytes = min(limit, largest)
+		}
+	}
+}

@@ -1,0 +1,229 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"net/http"
+	"net/url"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/cratewire/cratewire/capabilities"
+	"github.com/cratewire/cratewire/framework/internal/binding"
+	"github.com/cratewire/cratewire/framework/internal/clientconfig"
+	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/pathpattern"
+)
+
+// call is one use of a client.
+type call struct {
+	ctx     context.Context
+	cancel  context.CancelCauseFunc
+	client  *Client
+	config  clientconfig.Config
+	matcher *capabilities.Matcher
+
+	pattern string
+	method  string
+	url     string
+	header  http.Header
+	shape   *binding.Body
+	body    reflect.Value // not valid where none is sent
+	// bodyIsSpent is set once a body that can be read only once has been.
+	bodyIsSpent bool
+}
+
+func (c *Client) newCall(ctx context.Context, pattern string, input reflect.Value, result binding.Kind, options []Option) (*call, error) {
+	call := &call{client: c, config: c.config, matcher: c.matcher, pattern: pattern}
+	for _, option := range options {
+		option(&call.config)
+	}
+	if err := call.prepare(input, result); err != nil {
+		return nil, fmt.Errorf("%s: %w", pattern, err)
+	}
+	call.ctx, call.cancel = context.WithCancelCause(ctx)
+	return call, nil
+}
+
+func (c *call) prepare(input reflect.Value, result binding.Kind) (err error) {
+	if &c.config.Formats[0] != &c.client.config.Formats[0] {
+		if c.matcher, err = newMatcher(&c.config); err != nil {
+			return err
+		}
+	}
+	plan, err := binding.For(input.Type())
+	if err != nil {
+		return err
+	}
+	parameters, err := plan.Write(input)
+	if err != nil {
+		return err
+	}
+	if err := c.locate(parameters); err != nil {
+		return err
+	}
+	c.header = http.Header{"Accept": {c.accept(result)}}
+	maps.Copy(c.header, c.config.Header)
+	maps.Copy(c.header, parameters.Header)
+	if c.shape = &plan.Body; c.shape.Kind != binding.NoBody {
+		if body := c.shape.In(input); !c.shape.Optional || !isNil(body) {
+			c.body = body
+		}
+	}
+	return nil
+}
+
+func isNil(value reflect.Value) bool {
+	kind := value.Kind()
+	return (kind == reflect.Pointer || kind == reflect.Interface) && value.IsNil()
+}
+
+// locate works out the method and the URL, with each value escaped once.
+func (c *call) locate(parameters binding.Written) error {
+	method, pathText, err := pathpattern.Split(c.pattern)
+	if err != nil {
+		return err
+	}
+	path, err := pathpattern.Parse(pathText)
+	if err != nil {
+		return err
+	}
+	for _, segment := range path {
+		if value, bound := parameters.Path[segment.Text]; segment.IsParameter && !bound {
+			return fmt.Errorf("the input has no field tagged path:%q", segment.Text)
+		} else if segment.IsParameter && !segment.IsRest && value == "" {
+			return fmt.Errorf("the path parameter %q is empty", segment.Text)
+		}
+	}
+	for name := range parameters.Path {
+		if !slices.Contains(path.Parameters(), name) {
+			return fmt.Errorf("the input binds the path parameter %q, which the path lacks", name)
+		}
+	}
+	c.method, c.url = method, c.client.base.String()+path.Expand(parameters.Path)
+	if len(parameters.Query) > 0 {
+		// Not every server reads "+" as a space.
+		c.url += "?" + strings.ReplaceAll(parameters.Query.Encode(), "+", "%20")
+	}
+	return nil
+}
+
+func (c *call) accept(result binding.Kind) string {
+	if len(c.config.Accept) == 0 && result == binding.Raw {
+		return "*/*"
+	}
+	var types []string
+	for _, mediaType := range c.config.Accept {
+		if format, known := c.format(mediaType); known && result != binding.Sequence {
+			mediaType = c.singleOf(format).MediaType
+		}
+		if !slices.Contains(types, mediaType) {
+			types = append(types, mediaType)
+		}
+	}
+	if len(types) == 0 {
+		for _, format := range c.preferred(result == binding.Sequence) {
+			types = append(types, format.MediaType)
+		}
+	}
+	return strings.Join(types, ", ")
+}
+
+// preferred returns the formats that suit a body, best first.
+func (c *call) preferred(isSequence bool) []framing.Format {
+	var sequences, singles []framing.Format
+	for _, format := range c.config.Formats {
+		if !format.IsSequence() {
+			singles = append(singles, format)
+		} else if isSequence {
+			sequences = append(sequences, format)
+		}
+	}
+	return append(sequences, singles...)
+}
+
+func (c *call) format(mediaType string) (framing.Format, bool) {
+	index, _, known := c.matcher.ContentType(mediaType)
+	if !known {
+		return framing.Format{}, false
+	}
+	return c.config.Formats[index], true
+}
+
+// singleOf returns the format in which format's codec writes a single value.
+func (c *call) singleOf(format framing.Format) framing.Format {
+	if single, known := c.format(format.Codec.MediaType()); known && format.IsSequence() {
+		return single
+	}
+	return format
+}
+
+// send returns a response with a status of success, or the error that any other
+// stands for.
+func (c *call) send() (*http.Response, error) {
+	format, err := c.requestFormat()
+	if err != nil {
+		return nil, err
+	}
+	response, err := c.attempt(format)
+	if err != nil {
+		return nil, err
+	}
+	if better, found := c.learn(response); found && response.StatusCode == http.StatusUnsupportedMediaType &&
+		better.MediaType != format.MediaType && c.body.IsValid() && !c.bodyIsSpent {
+		_, _ = io.CopyN(io.Discard, response.Body, keptBodyBytes) // So that the connection can be reused.
+		response.Body.Close()
+		if response, err = c.attempt(better); err != nil {
+			return nil, err
+		}
+	}
+	if c.config.ResponseHeader != nil {
+		*c.config.ResponseHeader = response.Header
+	}
+	if response.StatusCode/100 != 2 {
+		defer response.Body.Close()
+		return nil, c.failure(response)
+	}
+	return response, nil
+}
+
+func (c *call) attempt(format framing.Format) (*http.Response, error) {
+	request, err := http.NewRequestWithContext(c.ctx, c.method, c.url, nil)
+	if err != nil {
+		return nil, err
+	}
+	request.Header = c.header.Clone()
+	if host := request.Header.Get("Host"); host != "" {
+		request.Host = host
+	}
+	if c.body.IsValid() {
+		if format.Codec != nil || request.Header.Get("Content-Type") == "" {
+			request.Header.Set("Content-Type", format.MediaType)
+		}
+		if err := c.attachBody(request, format); err != nil {
+			return nil, err
+		}
+	}
+	if c.config.Envelope != nil {
+		return c.doSealed(request)
+	}
+	return c.config.HTTPClient.Do(request)
+}
+
+// explain names the route in an error, and puts the reason that a call was ended
+// before its effect. Errors that the server reported stay as they are.
+func (c *call) explain(err error) error {
+	if upload, ok := errors.AsType[uploadError](context.Cause(c.ctx)); ok {
+		err = upload
+	}
+	if transport, ok := err.(*url.Error); ok { //nolint:errorlint // It already names the request.
+		return transport
+	}
+	return fmt.Errorf("%s: %w", c.pattern, err)
+}
+
+func (c *call) end() { c.cancel(nil) }

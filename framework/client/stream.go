@@ -1,0 +1,118 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"net/http"
+	"reflect"
+
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/internal/binding"
+	"github.com/cratewire/cratewire/framework/internal/errorbody"
+	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/charset"
+)
+
+// Stream is [Call] for a route with many results. It yields them as they arrive,
+// whether the server sends a sequence or one array. The request is made when the
+// loop begins, and cancelled when it is left.
+//
+// An error is the last thing yielded. A response that failed or was cut off always
+// ends in one, so a loop that ends without an error has seen every item.
+func Stream[Item, In any](ctx context.Context, c *Client, pattern string, in In, options ...Option) iter.Seq2[Item, error] {
+	return func(yield func(Item, error) bool) {
+		var none Item
+		call, err := c.newCall(ctx, pattern, reflect.ValueOf(&in).Elem(), binding.Sequence, options)
+		if err != nil {
+			yield(none, err)
+			return
+		}
+		defer call.end()
+		response, err := call.send()
+		if err == nil {
+			defer response.Body.Close()
+			err = readItems(call, response, yield)
+		}
+		if err != nil {
+			yield(none, call.explain(err))
+		}
+	}
+}
+
+func readItems[Item any](c *call, response *http.Response, yield func(Item, error) bool) error {
+	format, options, known := c.formatOf(response)
+	switch {
+	case !hasContent(response):
+		return nil
+	case !known:
+		return unexpectedUnread(response)
+	case !format.Streams():
+		return readList(c, response, yield)
+	}
+	decode, err := codecs.DecoderFor(format.Codec, reflect.TypeFor[Item]())
+	if err != nil {
+		return err
+	}
+	var source io.Reader = response.Body
+	if format.Codec.MediaType() == codecs.MediaTypeJSON {
+		source, options.Charset = charset.NewReader(source, options.Charset), ""
+	}
+	items := framing.NewReader(format, source, int(c.config.MaxValueBytes))
+	var item, none Item
+	for index := 0; ; index++ {
+		data, err := items.Next()
+		if err != nil {
+			return c.endOfItems(err, index)
+		}
+		if failure := failureIn(format, data); failure != nil {
+			return failure
+		}
+		item = none
+		if err := decode(data, &item, options); err != nil {
+			return fmt.Errorf("decoding item %d of the response: %w", index, err)
+		}
+		if !yield(item, nil) {
+			return nil
+		}
+	}
+}
+
+// readList serves a codec that can only decode a whole list.
+func readList[Item any](c *call, response *http.Response, yield func(Item, error) bool) error {
+	var list []Item
+	if err := c.readResult(response, &list); err != nil {
+		return err
+	}
+	for _, item := range list {
+		if !yield(item, nil) {
+			break
+		}
+	}
+	return nil
+}
+
+func (c *call) endOfItems(err error, index int) error {
+	switch {
+	case err == io.EOF: //nolint:errorlint // Only the bare value is a clean end.
+		return nil
+	case errors.Is(err, framing.ErrItemTooLarge):
+		return c.tooLarge(fmt.Sprintf("item %d of the response", index))
+	}
+	return fmt.Errorf("reading item %d of the response: %w", index, err)
+}
+
+// failureIn returns the error that an error item reports, and nil for any other item.
+func failureIn(format framing.Format, item []byte) error {
+	encoded, isFailure := format.Failure(item)
+	if !isFailure {
+		return nil
+	}
+	var failure errorbody.Item
+	if err := format.Codec.Decode(encoded, &failure, codecs.DecodeOptions{AllowUnknownFields: true}); err != nil {
+		return fmt.Errorf("the response ends with an error that cannot be read: %w", err)
+	}
+	return failure.AsError()
+}

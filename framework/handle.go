@@ -1,0 +1,63 @@
+package framework
+
+import (
+	"context"
+	"errors"
+	"iter"
+
+	"github.com/cratewire/cratewire/framework/internal/pipeline"
+	"github.com/cratewire/cratewire/internal/pathpattern"
+)
+
+// Handle adds a route with a typed handler. The pattern is a method and a path,
+// as in "GET /products/{id}"; a last {name...} takes the rest of the path.
+//
+// In is a struct. A field tagged path, query, header or cookie takes that
+// parameter, and is optional unless its tag ends in ",required". It can be text,
+// a number, a boolean, a time, a duration or an [encoding.TextUnmarshaler], a
+// pointer to one, which tells absent from zero, or a slice of them. A field
+// tagged `query:"*"` takes the whole query through its method
+// UnmarshalQuery(url.Values) error.
+//
+// A field named Body is the body:
+//   - a value, which may be left out if it is a pointer or tagged `body:",optional"`;
+//   - an iter.Seq2[T, error], which takes a sequence as it arrives, or one array.
+//     Tagged `body:"name"`, that array stands in a map under name. It can be
+//     ranged over once, and a bad item decides the response;
+//   - an [io.Reader], which takes raw bytes.
+//
+// A method Validate() error runs before the handler, on the body or each of its
+// items and then on In, and so does Echo's Validator. Their errors are 422.
+//
+// Out is sent in the negotiated type. An Out of struct{} is 204, and an
+// [io.Reader] is copied as it is and then closed. An error from package apierror
+// is sent; any other error, and a panic, is logged and answered 500.
+func Handle[In, Out any](api *API, pattern string, handler func(context.Context, In) (Out, error), options ...Option) {
+	method, path := api.split(pattern, handler != nil)
+	route, serve, err := pipeline.NewTyped(api.configure(options), method, path, handler)
+	must(method+" "+path, err)
+	api.router.mountTyped(route, serve)
+}
+
+// HandleSeq is [Handle] for a handler that answers with many items: one by one as
+// cbor-seq or NDJSON, and as an array in any other type.
+//
+// An error from the handler is an ordinary error with its status. One from the
+// iterator ends a sequence with an error item. The iterator is not run for HEAD,
+// so open cursors and the like inside it. It should stop when ctx ends, as ctx
+// does when the client leaves or stalls.
+func HandleSeq[In, Item any](api *API, pattern string, handler func(context.Context, In) (iter.Seq2[Item, error], error), options ...Option) {
+	method, path := api.split(pattern, handler != nil)
+	route, serve, err := pipeline.NewSequence(api.configure(options), method, path, handler)
+	must(method+" "+path, err)
+	api.router.mountTyped(route, serve)
+}
+
+func (api *API) split(pattern string, hasHandler bool) (method, path string) {
+	method, path, err := pathpattern.Split(pattern)
+	if err == nil && !hasHandler {
+		err = errors.New("its handler is nil")
+	}
+	must(pattern, err)
+	return method, api.prefix + path
+}

@@ -1,0 +1,111 @@
+// Package batch sends a sequence's items so that those of a fast producer share
+// writes, and those of a slow one do not wait.
+package batch
+
+import (
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framing"
+)
+
+const (
+	// Size is how many waiting bytes are sent at once.
+	Size = 64 << 10
+	// maxDelay is how long an item waits for others.
+	maxDelay = time.Millisecond
+)
+
+// Sender passes a writer's bytes to a function. One goroutine appends; the
+// function is also called from a timer's, but never twice at a time.
+type Sender struct {
+	items *framing.Writer
+	send  func([]byte) error
+	hold  int
+	// timer is nil while items are held, when there is nothing to lock against.
+	timer *time.Timer
+
+	mutex   sync.Mutex
+	armed   bool
+	started bool
+	stopped bool
+	err     error
+}
+
+// NewSender returns a sender that sends nothing until more than hold bytes
+// wait. With a hold of zero its first send comes at once, even if it is empty.
+func NewSender(items *framing.Writer, hold int, send func([]byte) error) *Sender {
+	s := &Sender{items: items, send: send, hold: hold}
+	if hold == 0 {
+		s.startTimer()
+	}
+	return s
+}
+
+// Append adds an item. It fails if the item cannot be encoded or a send failed.
+func (s *Sender) Append(encode codecs.Encoder, pointer any) error {
+	if s.timer == nil {
+		if err := s.items.Append(encode, pointer); err != nil || s.items.Len() <= s.hold {
+			return err
+		}
+		if s.flush(); s.err != nil {
+			return s.err
+		}
+		s.startTimer()
+		return nil
+	}
+
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.err != nil {
+		return s.err
+	}
+	if err := s.items.Append(encode, pointer); err != nil {
+		return err
+	}
+	if s.items.Len() >= Size {
+		s.flush()
+	} else if !s.armed {
+		s.armed = true
+		s.timer.Reset(maxDelay)
+	}
+	return s.err
+}
+
+// Stop hands the writer back, with whatever still waits in it. It reports
+// whether anything was sent, and the error of a send that failed.
+func (s *Sender) Stop() (started bool, err error) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.stopped = true; s.timer != nil {
+		s.timer.Stop()
+	}
+	return s.started, s.err
+}
+
+func (s *Sender) startTimer() {
+	s.armed = true
+	s.timer = time.AfterFunc(maxDelay, s.flushLate)
+}
+
+func (s *Sender) flushLate() {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	defer func() {
+		// Nothing above a timer's goroutine would catch a writer that panics.
+		if cause := recover(); cause != nil {
+			s.err = fmt.Errorf("panic while sending: %v", cause)
+		}
+	}()
+	s.armed = false
+	if !s.stopped && s.err == nil && (s.items.Len() > 0 || !s.started) {
+		s.flush()
+	}
+}
+
+func (s *Sender) flush() {
+	s.started = true
+	s.err = s.send(s.items.Take())
+}

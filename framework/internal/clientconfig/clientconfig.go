@@ -1,0 +1,37 @@
+// Package clientconfig holds what a client's options set, so that the packages of
+// other protocols can make options too.
+package clientconfig
+
+import (
+	"net/http"
+
+	"github.com/cratewire/cratewire/envelope"
+	"github.com/cratewire/cratewire/framing"
+)
+
+// Config is the settings of a client or of one call.
+type Config struct {
+	HTTPClient     *http.Client
+	Header         http.Header
+	ResponseHeader *http.Header
+	// Formats is what the client can read and write, in the order of preference.
+	// An option replaces the slice, and never changes its elements.
+	Formats       []framing.Format
+	RequestType   string
+	Accept        []string
+	Envelope      envelope.Client
+	MaxValueBytes int64
+	Protocol      Protocol
+}
+
+// Protocol holds the points where another protocol departs from ours.
+type Protocol struct {
+	// SignificantParameters must match in Accept and Content-Type.
+	SignificantParameters []string
+	// FollowsAdvertised makes the Accept header of every response choose the type
+	// of all later requests. Otherwise only a 415 does, and only for its route.
+	FollowsAdvertised bool
+	// DecodeError returns the error that a body with an error status reports, or
+	// nil if the body is foreign. decode reads the body into a pointer.
+	DecodeError func(status int, decode func(target any) error) error
+}

@@ -1,0 +1,76 @@
+// Package errorbody is the wire form of an [apierror.Error], for both ends.
+package errorbody
+
+import (
+	"net/http"
+
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/apierror"
+)
+
+const maxDetails = 20
+
+// Body is the body of a response with an error status.
+type Body struct {
+	Code    apierror.Code `json:"code"`
+	Message string        `json:"message"`
+	// Details is always there, and null where there are none.
+	Details codecs.Optional[[]apierror.Detail] `json:"details"`
+}
+
+// Of returns the body that reports err.
+func Of(err *apierror.Error) Body {
+	body := Body{err.Code, err.Message, codecs.Null[[]apierror.Detail]()}
+	if len(err.Details) > 0 {
+		body.Details = codecs.Some(err.Details[:min(len(err.Details), maxDetails)])
+	}
+	return body
+}
+
+// AsError returns the error that b reports, or nil where b was decoded from
+// another kind of server's body.
+func (b Body) AsError(status int) *apierror.Error {
+	if b.Code == "" || b.Details.IsZero() {
+		return nil
+	}
+	details, _ := b.Details.Get()
+	return &apierror.Error{Status: status, Code: b.Code, Message: b.Message, Details: details}
+}
+
+// Item ends a sequence that failed after its status was sent.
+type Item struct {
+	Code    string `json:"code"`
+	Message string `json:"message"`
+}
+
+// itemCodes are CrateStack's, with one added for 429.
+var itemCodes = map[int]string{
+	http.StatusBadRequest:          "invalid_argument",
+	http.StatusUnauthorized:        "unauthenticated",
+	http.StatusForbidden:           "permission_denied",
+	http.StatusNotFound:            "not_found",
+	http.StatusConflict:            "conflict",
+	http.StatusPreconditionFailed:  "failed_precondition",
+	http.StatusTooManyRequests:     "resource_exhausted",
+	http.StatusInternalServerError: "internal",
+	http.StatusServiceUnavailable:  "unavailable",
+}
+
+// ItemOf returns the item that reports err.
+func ItemOf(err *apierror.Error) Item {
+	code, found := itemCodes[err.Status]
+	if !found {
+		code = itemCodes[err.Status/100*100]
+	}
+	return Item{code, err.Message}
+}
+
+// AsError returns the error that i reports.
+func (i Item) AsError() *apierror.Error {
+	for status, code := range itemCodes {
+		if code == i.Code {
+			return apierror.New(status, "%s", i.Message)
+		}
+	}
+	return apierror.New(http.StatusInternalServerError, "%s: %s", i.Code, i.Message)
+}

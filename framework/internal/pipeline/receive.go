@@ -1,0 +1,223 @@
+package pipeline
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/cratewire/cratewire/capabilities"
+	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/binding"
+)
+
+// requestBody is a request's content, out of its coding and its envelope.
+type requestBody struct {
+	wire wireReader
+	// offer is nil where the body turned out to be empty.
+	offer   *requestOffer
+	charset string
+	// A single value is in data. A sequence or raw bytes wait in source.
+	data   []byte
+	source io.Reader
+	// failure is a fault that was found while the handler read source.
+	failure atomic.Pointer[apierror.Error]
+}
+
+// receive checks the request's type and size, and opens its envelope.
+func (x *Exchange) receive() error {
+	if x.isEnveloped() {
+		return x.receiveEnveloped()
+	}
+	// A route that takes none ignores the Content-Type of an absent body.
+	if len(x.route.requests) > 0 || !x.isBodiless() {
+		if err := x.receivePlain(); err != nil {
+			return err
+		}
+	}
+	if x.route.Descriptor.Capabilities.Envelope == capabilities.EnvelopeRequired {
+		return x.refuseEnvelope(nil)
+	}
+	return nil
+}
+
+func (x *Exchange) receivePlain() (err error) {
+	body, limits := x.startBody(), &x.route.Config.Limits
+	contentType := x.contentType()
+	if !x.selectRequestType(contentType) {
+		if x.isBodiless() || x.request.ContentLength <= 0 && body.wire.isEmpty() {
+			return nil
+		}
+		return x.refuseType(x.route.unsupportedType(contentType))
+	}
+	if body.offer.holdsMany() {
+		body.source, err = x.openBody(limits.SequenceBytes)
+		return err
+	}
+	var buffer []byte
+	isPooled := x.route.Input != nil // A plain handler could keep the bytes.
+	if isPooled {
+		buffer = x.scratch()
+	}
+	if body.data, err = x.readWhole(buffer, limits.BodyBytes); isPooled && body.data != nil {
+		*x.buffer = body.data
+	}
+	return err
+}
+
+func (x *Exchange) selectRequestType(contentType string) bool {
+	index, charset, ok := x.route.contentTypes.ContentType(contentType)
+	if ok {
+		x.body.offer, x.body.charset = &x.route.requests[index], charset
+	}
+	return ok
+}
+
+// holdsMany reports a sequence or raw bytes, which the handler reads as they come.
+func (o *requestOffer) holdsMany() bool { return o.IsSequence() || o.Codec == nil }
+
+// streams reports whether either body could take any length of time.
+func (x *Exchange) streams() bool {
+	route := x.route
+	return route.Output.Kind > binding.Value || x.response.IsSequence() ||
+		x.body != nil && x.body.source != nil ||
+		route.Input == nil && route.Descriptor.Capabilities.SupportsSequenceResponse
+}
+
+// isBodiless reports a request that is known to have no body without reading.
+func (x *Exchange) isBodiless() bool {
+	r := x.request
+	return r.ContentLength == 0 && (r.Body == http.NoBody || r.Body == nil || r.ProtoMajor > 1)
+}
+
+func (x *Exchange) startBody() *requestBody {
+	x.body = &requestBody{}
+	wire := &x.body.wire
+	if x.isBodiless() {
+		wire.ended = io.EOF
+		return x.body
+	}
+	wire.source, wire.stall = x.request.Body, x.route.Config.Limits.Stall
+	wire.deadlines = findWriter[readDeadliner](x.writer)
+	return x.body
+}
+
+// openBody returns the inflated body, which fails past limit.
+func (x *Exchange) openBody(limit int64) (io.Reader, error) {
+	wire := &x.body.wire
+	isGzip, err := x.isGzipped()
+	if wire.limit, wire.remaining = limit, limit; isGzip {
+		wire.remaining += limit/64 + 1<<10 // What does not compress grows a little.
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case x.request.ContentLength > wire.remaining:
+		return nil, tooLarge("the body", limit)
+	case !isGzip:
+		return wire, nil
+	}
+	return &wireReader{source: &inflater{source: wire}, limit: limit, remaining: limit}, nil
+}
+
+func (x *Exchange) isGzipped() (bool, error) {
+	lines := x.request.Header["Content-Encoding"]
+	if len(lines) == 0 || x.isBodiless() {
+		return false, nil
+	}
+	switch coding := strings.ToLower(strings.TrimSpace(joinedHeader(lines))); coding {
+	case "", "identity":
+		return false, nil
+	case "gzip", "x-gzip":
+		// Echo's Decompress inflates the body and leaves the header.
+		_, isInflated := x.request.Body.(interface{ Multistream(bool) })
+		return !isInflated, nil
+	default:
+		x.writer.Header().Set("Accept-Encoding", "gzip")
+		return false, x.refuseType(apierror.New(http.StatusUnsupportedMediaType,
+			"the Content-Encoding %.100q is not supported: send the body as it is, or as gzip", coding))
+	}
+}
+
+// readWhole appends the body to buffer, which grows with the bytes that arrive.
+func (x *Exchange) readWhole(buffer []byte, limit int64) ([]byte, error) {
+	source, err := x.openBody(limit)
+	if err != nil {
+		return nil, err
+	}
+	if wire := &x.body.wire; wire.deadlines != nil {
+		// Only a stream may outlive the server's own timeout.
+		if server, ok := x.Context.Value(http.ServerContextKey).(*http.Server); ok && server.ReadTimeout > 0 {
+			wire.notAfter = time.Now().Add(server.ReadTimeout)
+		}
+	}
+	for {
+		if len(buffer) == cap(buffer) {
+			buffer = slices.Grow(buffer, max(bytes.MinRead, len(buffer)))
+		}
+		n, err := source.Read(buffer[len(buffer):cap(buffer)])
+		if buffer = buffer[:len(buffer)+n]; err == io.EOF {
+			return buffer, nil
+		} else if err != nil {
+			return nil, x.readError(err)
+		}
+	}
+}
+
+// readError says why a body could not be read. That is never the server's fault.
+func (x *Exchange) readError(err error) *apierror.Error {
+	if known, ok := errors.AsType[*apierror.Error](err); ok {
+		return known
+	}
+	if exceeded, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		return tooLarge("the body", exceeded.Limit)
+	}
+	if translated := x.route.Config.Table.router.Translate(err); translated != nil {
+		return translated
+	}
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return apierror.New(http.StatusRequestTimeout, "the body did not arrive in time: the limit without progress is %v", x.route.Config.Limits.Stall)
+	}
+	return apierror.BadRequest("the body was cut off before its end")
+}
+
+func (b *requestBody) abandon() { b.wire.end(http.ErrBodyReadAfterClose, lingerTime) }
+
+// inflater reads gzip. It reads nothing before it is read from.
+type inflater struct {
+	source *wireReader
+	gzip   *gzip.Reader
+}
+
+func (f *inflater) Read(p []byte) (n int, err error) {
+	if f.gzip == nil {
+		f.gzip, err = gzip.NewReader(f.source)
+	}
+	if err == nil {
+		n, err = f.gzip.Read(p)
+	}
+	if err == nil || err == io.EOF || f.source.hasFailed() {
+		return n, err
+	}
+	return n, apierror.BadRequest("the body is not valid gzip, which its Content-Encoding names: %v", err)
+}
+
+func tooLarge(what string, limit int64) *apierror.Error {
+	return apierror.New(http.StatusRequestEntityTooLarge, "%s is larger than the limit of %s", what, byteSize(limit))
+}
+
+func byteSize(n int64) string {
+	for i, unit := range []string{"GiB", "MiB", "KiB"} {
+		if size := int64(1) << (30 - 10*i); n >= size && n%size == 0 {
+			return fmt.Sprintf("%d %s (%d bytes)", n/size, unit, n)
+		}
+	}
+	return fmt.Sprintf("%d bytes", n)
+}

@@ -1,0 +1,159 @@
+package pipeline
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"unsafe"
+
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/binding"
+)
+
+// respond sends a handler's result.
+func (x *Exchange) respond(shape *binding.Body, pointer any, encode codecs.Encoder) error {
+	switch {
+	case shape.Kind == binding.Raw:
+		return x.respondRaw(reflect.ValueOf(pointer).Elem())
+	case shape.Kind == binding.Sequence, x.response.IsSequence() && isList(shape):
+		return x.respondItems(shape, binding.ItemsOf(reflect.ValueOf(pointer).Elem()), encode)
+	}
+	if settled, err := x.settle(shape.Kind != binding.NoBody); settled {
+		return err
+	}
+	body, err := x.response.AppendValue(x.scratch(), encode, pointer)
+	if err != nil {
+		return encodeError(err)
+	}
+	*x.buffer = body
+	if x.route.Config.Protocol.DigestETag && x.isUnchangedByDigest(body) {
+		return x.send(http.StatusNotModified, nil, nil)
+	}
+	return x.send(int(x.status), x.response.contentType, body)
+}
+
+// settle ends the handler's turn, and answers if the response has no content.
+func (x *Exchange) settle(hasContent bool) (settled bool, err error) {
+	x.headerIsFixed = true
+	switch status, failure := int(x.status), x.bodyFailure(); {
+	case failure != nil:
+		return true, failure
+	case status < http.StatusOK || status > 599:
+		return true, apierror.Internal(fmt.Errorf("the handler set the status %d", status))
+	case x.touchedHeader && x.isUnchanged():
+		return true, x.send(http.StatusNotModified, nil, nil)
+	case !hasContent, !statusAllowsBody(status):
+		return true, x.send(status, nil, nil)
+	}
+	return false, nil
+}
+
+func encodeError(err error) error {
+	return apierror.Internal(fmt.Errorf("encoding the response: %w", err))
+}
+
+// net/http finds the length of a body up to this size by itself.
+const selfMeasuredBytes = 2 << 10
+
+// send seals and writes a whole response. It fails only if nothing was written.
+func (x *Exchange) send(status int, contentType []string, body []byte) (err error) {
+	header := x.writer.Header()
+	x.addStandingHeaders(header)
+	if contentType != nil {
+		header["Content-Type"] = contentType
+	}
+	if x.opened != nil {
+		if body, err = x.seal(status, body); err != nil {
+			return err
+		}
+	}
+	allowsBody := x.allowsBody(status)
+	if len(body) > selfMeasuredBytes || len(body) > 0 && !allowsBody {
+		header["Content-Length"] = x.length.of(len(body))
+	}
+	x.leaveBody(header)
+	x.writeStatus(status)
+	if allowsBody {
+		_ = x.write(body) // A client that has left cannot be told.
+	}
+	return nil
+}
+
+func (x *Exchange) writeStatus(status int) {
+	if x.answered = true; x.response != nil {
+		x.response.sent.Add(1)
+	}
+	x.writer.WriteHeader(status)
+}
+
+func (x *Exchange) allowsBody(status int) bool {
+	return statusAllowsBody(status) && x.request.Method != http.MethodHead
+}
+
+func statusAllowsBody(status int) bool {
+	return status != http.StatusNoContent && status != http.StatusResetContent && status != http.StatusNotModified
+}
+
+// leaveBody keeps net/http from waiting long for a body that nobody will read.
+func (x *Exchange) leaveBody(header http.Header) {
+	if x.body == nil {
+		if x.isBodiless() {
+			return
+		}
+		x.startBody()
+	}
+	if x.body.wire.state() == io.EOF { //nolint:errorlint // Readers return the bare value.
+		return
+	}
+	if x.request.ProtoMajor == 1 && (x.request.ContentLength < 0 || x.body.wire.hasFailed()) {
+		header.Set("Connection", "close")
+	}
+	x.body.abandon()
+}
+
+// Responses share these values. They have no spare capacity, so Add copies them.
+var (
+	varyAccept = []string{"Accept"}
+	noSniff    = []string{"nosniff"}
+)
+
+func (x *Exchange) addStandingHeaders(header http.Header) {
+	if len(header) == 0 || header["Vary"] == nil {
+		header["Vary"] = varyAccept
+	} else if !variesByAccept(header["Vary"]) {
+		header.Add("Vary", "Accept")
+	}
+	header["X-Content-Type-Options"] = noSniff
+	if x.route.Config.Header != nil {
+		for name, values := range x.route.Config.Header {
+			header[name] = slices.Clip(values)
+		}
+	}
+}
+
+func variesByAccept(lines []string) bool {
+	for name := range strings.SplitSeq(joinedHeader(lines), ",") {
+		if strings.EqualFold(strings.TrimSpace(name), "Accept") {
+			return true
+		}
+	}
+	return false
+}
+
+// contentLength is room for that header's value inside the exchange's own
+// allocation. It can be used once.
+type contentLength struct {
+	values [1]string
+	digits [16]byte
+}
+
+func (l *contentLength) of(length int) []string {
+	digits := strconv.AppendInt(l.digits[:0], int64(length), 10)
+	l.values[0] = unsafe.String(&digits[0], len(digits))
+	return l.values[:]
+}

@@ -1,0 +1,172 @@
+package pipeline
+
+import (
+	"context"
+	"net/http"
+	"reflect"
+
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/batch"
+	"github.com/cratewire/cratewire/framework/internal/binding"
+	"github.com/cratewire/cratewire/framework/internal/errorbody"
+	"github.com/cratewire/cratewire/framing"
+)
+
+// An array is held up to this size, so that a failure is an ordinary error.
+const heldArrayBytes = 1 << 20
+
+// respondItems sends a sequence, or the one array that stands for it.
+func (x *Exchange) respondItems(shape *binding.Body, items binding.Items, encode codecs.Encoder) error {
+	if settled, err := x.settle(true); settled {
+		return err
+	}
+	format := x.response.Format
+	if format.IsSequence() {
+		x.writer.Header().Set("X-Accel-Buffering", "no")
+	}
+	switch {
+	case x.request.Method == http.MethodHead:
+		return x.send(int(x.status), x.response.contentType, nil)
+	case !format.Streams():
+		return x.respondCollected(shape, items, encode)
+	}
+
+	x.prepareToStream()
+	writer := framing.NewWriter(format, x.scratch())
+	defer func() { *x.buffer = writer.Buffer() }()
+	sender := batch.NewSender(writer, x.heldBytes(), x.sendPart)
+	defer sender.Stop() //nolint:errcheck // For a panic that aborts the response.
+	count := 0
+	failure := x.drain(items, func(pointer any) error {
+		count++
+		return sender.Append(encode, pointer)
+	})
+	_, sendErr := sender.Stop()
+
+	switch {
+	case sendErr != nil:
+		return sendErr
+	case failure == nil:
+		return x.sendRest(writer.Close())
+	case !format.IsSequence(), !x.answered && count == 0 && x.bodyFailure() != nil:
+		return failure
+	}
+	return x.endWithFailure(writer.Close(), failure)
+}
+
+// respondCollected serves a codec that can only encode a whole list.
+func (x *Exchange) respondCollected(shape *binding.Body, items binding.Items, encode codecs.Encoder) error {
+	list := reflect.New(shape.Whole)
+	list.Elem().Set(reflect.MakeSlice(shape.Whole, 0, 0))
+	err := x.drain(items, func(pointer any) error {
+		list.Elem().Set(reflect.Append(list.Elem(), reflect.ValueOf(pointer).Elem()))
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return x.respond(&binding.Body{Kind: binding.Value, Type: shape.Whole}, list.Interface(), encode)
+}
+
+func (x *Exchange) heldBytes() int {
+	switch {
+	case x.opened != nil:
+		return int(x.route.Config.Limits.SealedBytes)
+	case x.response.IsSequence():
+		return 0
+	}
+	return heldArrayBytes
+}
+
+// drain runs the handler's iterator, and returns why it did not end well.
+func (x *Exchange) drain(items binding.Items, take func(pointer any) error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = panicError(cause)
+		}
+	}()
+	var takeErr error
+	err = items(func(pointer any) bool {
+		takeErr = take(pointer)
+		return takeErr == nil && x.Err() == nil
+	})
+	switch failure := x.bodyFailure(); {
+	case failure != nil:
+		return failure
+	case err != nil:
+		return err
+	case takeErr != nil:
+		return encodeError(takeErr)
+	}
+	// An iterator that stops quietly on cancellation has not reached its end.
+	return context.Cause(x.Context)
+}
+
+// prepareToStream lets a response go out while the request is still coming in.
+func (x *Exchange) prepareToStream() {
+	if x.live == nil {
+		x.goLive()
+	}
+	if x.body == nil || x.body.source == nil || x.body.wire.state() != nil {
+		return
+	}
+	if x.request.ProtoMajor == 1 {
+		_ = http.NewResponseController(x.writer).EnableFullDuplex() // Without it, reading fails and says so.
+		// net/http cannot safely reuse a duplex connection whose body is left unread.
+		x.writer.Header().Set("Connection", "close")
+	}
+	if x.request.Header.Get("Expect") != "" {
+		_, _ = x.body.wire.Read(nil) // Sends 100 Continue, which cannot follow the status.
+	}
+}
+
+// sendPart sends bytes of a body that is not finished.
+func (x *Exchange) sendPart(data []byte) error {
+	if x.opened != nil {
+		return apierror.New(http.StatusRequestEntityTooLarge,
+			"the response is larger than the limit of %s for an envelope: ask for less at a time", byteSize(x.route.Config.Limits.SealedBytes))
+	}
+	if !x.answered {
+		header := x.writer.Header()
+		x.addStandingHeaders(header)
+		header["Content-Type"] = x.response.contentType
+		header.Set("X-Accel-Buffering", "no")
+		x.writeStatus(int(x.status))
+	}
+	if err := x.writeNow(data); err != nil {
+		return errClientGone
+	}
+	return nil
+}
+
+// sendRest ends a body, which may be all of it.
+func (x *Exchange) sendRest(data []byte) error {
+	if !x.answered {
+		return x.send(int(x.status), x.response.contentType, data)
+	}
+	if err := x.write(data); err != nil {
+		return errClientGone
+	}
+	return nil
+}
+
+// endWithFailure ends a sequence with the item that reports failure.
+func (x *Exchange) endWithFailure(waiting []byte, failure error) (err error) {
+	reported := x.resolve(failure)
+	if errorItem := x.route.Config.Protocol.ErrorItem; errorItem == nil {
+		waiting, err = x.response.AppendFailure(waiting, errorbody.ItemOf(reported))
+	} else if item := errorItem(reported); item != nil {
+		waiting, err = appendAny(waiting, x.response.Format, item)
+	} else {
+		return reported
+	}
+	if err != nil {
+		return reported
+	}
+	if err := x.sendRest(waiting); err != nil {
+		return err
+	}
+	x.log(reported)
+	return deliveredError{reported}
+}

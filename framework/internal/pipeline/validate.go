@@ -1,0 +1,95 @@
+package pipeline
+
+import (
+	"net/http"
+	"reflect"
+
+	"github.com/cratewire/cratewire/framework/apierror"
+)
+
+type validatable interface{ Validate() error }
+
+// maxElementFaults stops the search in a long list once a response is full.
+const maxElementFaults = 20
+
+func (x *Exchange) validate(value reflect.Value) error {
+	if invalid := x.check(value); invalid != nil {
+		return invalid
+	}
+	return nil
+}
+
+// check runs the validators of a decoded value. Those of a list's elements stand
+// in for a list that has none.
+func (x *Exchange) check(value reflect.Value) *apierror.Error {
+	for value.Kind() == reflect.Pointer {
+		if value.IsNil() {
+			return nil
+		}
+		value = value.Elem()
+	}
+	pointer := value.Addr().Interface()
+	var err error
+	if _, ok := pointer.(validatable); !ok && value.Kind() == reflect.Slice {
+		err = x.validateElements(value, "")
+	} else {
+		err = x.runValidators(pointer, value.Kind() == reflect.Struct)
+	}
+	invalid, _ := err.(*apierror.Error) //nolint:errorlint // Both return the bare type.
+	return invalid
+}
+
+func (x *Exchange) validateElements(list reflect.Value, path string) error {
+	element := list.Type().Elem()
+	if kind := element.Kind(); kind != reflect.Struct && kind != reflect.Pointer && reflect.PointerTo(element).NumMethod() == 0 {
+		return nil
+	}
+	var details []apierror.Detail
+	for i := 0; i < list.Len() && len(details) < maxElementFaults; i++ {
+		if invalid := x.check(list.Index(i)); invalid != nil {
+			if invalid = locate(invalid, indexPath(path, i)); invalid.Status != http.StatusUnprocessableEntity {
+				return invalid
+			}
+			details = append(details, invalid.Details...)
+		}
+	}
+	if len(details) > 0 {
+		return apierror.Invalid(details...)
+	}
+	return nil
+}
+
+func (x *Exchange) runValidators(pointer any, routersToo bool) (err error) {
+	if own, ok := pointer.(validatable); ok {
+		err = own.Validate()
+	}
+	if err == nil && routersToo {
+		if validator := x.route.Config.Table.router.Validator(); validator != nil {
+			err = validator.Validate(pointer)
+		}
+	}
+	if err == nil {
+		return nil
+	}
+	if known := x.recognize(err); known != nil {
+		return known
+	}
+	return apierror.New(http.StatusUnprocessableEntity, "%s", err.Error())
+}
+
+// locate restates a value's fault as that of the element at path.
+func locate(invalid *apierror.Error, path string) *apierror.Error {
+	if invalid.Status >= http.StatusInternalServerError {
+		return invalid
+	}
+	details := []apierror.Detail{{Field: path, Message: "is not valid: " + invalid.Message}}
+	if len(invalid.Details) > 0 {
+		details = details[:0]
+		for _, detail := range invalid.Details {
+			details = append(details, apierror.Detail{Field: joinPath(path, detail.Field), Message: detail.Message})
+		}
+	}
+	located := apierror.Invalid(details...)
+	located.Status, located.Code, located.Cause = invalid.Status, invalid.Code, invalid.Cause
+	return located
+}

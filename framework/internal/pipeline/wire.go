@@ -1,0 +1,163 @@
+package pipeline
+
+import (
+	"io"
+	"net/http"
+	"sync"
+	"time"
+
+	"github.com/cratewire/cratewire/framework/internal/batch"
+)
+
+// lingerTime bounds net/http's wait for the rest of a body that we do not want.
+const lingerTime = 500 * time.Millisecond
+
+type (
+	readDeadliner  interface{ SetReadDeadline(time.Time) error }
+	writeDeadliner interface{ SetWriteDeadline(time.Time) error }
+	unwrapper      interface{ Unwrap() http.ResponseWriter }
+)
+
+// findWriter follows Unwrap as [http.ResponseController] does, but allocates no
+// error where the ability is missing.
+func findWriter[Ability any](w http.ResponseWriter) (found Ability) {
+	for {
+		if found, ok := w.(Ability); ok {
+			return found
+		}
+		outer, ok := w.(unwrapper)
+		if !ok {
+			return found
+		}
+		w = outer.Unwrap()
+	}
+}
+
+// wireReader reads a body under the limits on size and on stalling.
+type wireReader struct {
+	source           io.Reader
+	limit, remaining int64
+	deadlines        readDeadliner // nil where the connection has none
+	stall            time.Duration
+	notAfter         time.Time
+
+	// mutex keeps a deadline from being set once the connection has moved on.
+	mutex sync.Mutex
+	ended error
+}
+
+func (r *wireReader) Read(p []byte) (int, error) {
+	if err := r.beforeRead(); err != nil {
+		return 0, err
+	}
+	if int64(len(p)) > r.remaining {
+		p = p[:r.remaining+1]
+	}
+	n, err := r.source.Read(p)
+	if r.remaining -= int64(n); r.remaining < 0 {
+		return n - 1, r.end(tooLarge("the body", r.limit), lingerTime)
+	}
+	return n, r.afterRead(err)
+}
+
+func (r *wireReader) beforeRead() error {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if r.ended == nil && r.deadlines != nil {
+		deadline := time.Now().Add(r.stall)
+		if !r.notAfter.IsZero() && r.notAfter.Before(deadline) {
+			deadline = r.notAfter
+		}
+		r.setDeadline(deadline)
+	}
+	return r.ended
+}
+
+// afterRead clears the deadline: on HTTP/2 it would also end a body that waits
+// for a slow handler.
+func (r *wireReader) afterRead(err error) error {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if r.ended == nil {
+		if r.ended = err; err == nil || err == io.EOF {
+			r.setDeadline(time.Time{})
+		}
+	}
+	return r.ended
+}
+
+// end fails every later read, and within wait the one in progress. It returns
+// the reason that came first.
+func (r *wireReader) end(reason error, wait time.Duration) error {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if r.ended == nil {
+		r.ended = reason
+		r.setDeadline(time.Now().Add(wait))
+	}
+	return r.ended
+}
+
+func (r *wireReader) setDeadline(deadline time.Time) {
+	if r.deadlines != nil {
+		_ = r.deadlines.SetReadDeadline(deadline) // A connection that refuses it fails the read too.
+	}
+}
+
+func (r *wireReader) state() error {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	return r.ended
+}
+
+func (r *wireReader) hasFailed() bool {
+	ended := r.state()
+	return ended != nil && ended != io.EOF //nolint:errorlint // Readers return the bare value.
+}
+
+// isEmpty uses up a byte, so it is only for a body that is otherwise refused.
+func (r *wireReader) isEmpty() bool {
+	r.remaining = 1
+	_, err := io.ReadFull(r, make([]byte, 1))
+	return err == io.EOF
+}
+
+// write sends part of a body. A live exchange gets a deadline for each piece, so
+// that only a peer which stalls is cut off.
+func (x *Exchange) write(data []byte) error {
+	if x.live == nil {
+		_, err := x.writer.Write(data)
+		return err
+	}
+	for {
+		piece := data[:min(len(data), batch.Size)]
+		x.live.setDeadline(time.Now().Add(x.route.Config.Limits.Stall))
+		if _, err := x.writer.Write(piece); err != nil {
+			x.live.cancel(err)
+			return err
+		}
+		if data = data[len(piece):]; len(data) == 0 {
+			return nil
+		}
+	}
+}
+
+// writeNow puts part of a live exchange's body on the wire.
+func (x *Exchange) writeNow(data []byte) error {
+	if err := x.write(data); err != nil {
+		return err
+	}
+	// Echo's own Flush drops errors, and panics where it is not supported.
+	writer := x.writer
+	if outer, ok := writer.(unwrapper); ok {
+		writer = outer.Unwrap()
+	}
+	if findWriter[http.Flusher](writer) != nil {
+		if err := http.NewResponseController(writer).Flush(); err != nil {
+			x.live.cancel(err)
+			return err
+		}
+	}
+	x.live.setDeadline(time.Time{}) // On HTTP/2 it would reset an idle stream.
+	return nil
+}

@@ -1,0 +1,103 @@
+package framing
+
+import "bytes"
+
+const jsonSpace = " \t\r\n"
+
+// lineSplitter finds lines, passing over blank ones. The last needs no newline.
+type lineSplitter struct{ searched int }
+
+func (s *lineSplitter) split(data []byte, atEOF bool) (int, []byte, error) {
+	end := s.searched + bytes.IndexByte(data[s.searched:], '\n') + 1
+	switch {
+	case len(data) == 0:
+		return mayEnd(atEOF)
+	case end == s.searched && !atEOF:
+		s.searched = len(data)
+		return needMore(false)
+	case end == s.searched:
+		end = len(data)
+	}
+	s.searched = 0
+	if line := bytes.Trim(data[:end], jsonSpace); len(line) > 0 {
+		return end, line, nil
+	}
+	return end, nil, nil
+}
+
+// jsonArraySplitter finds the elements of one JSON array. It checks the
+// array's own syntax, and leaves that of the elements to their codec.
+type jsonArraySplitter struct {
+	state    jsonArrayState
+	scanned  int
+	depth    int
+	inString bool
+}
+
+type jsonArrayState int
+
+const (
+	beforeArray jsonArrayState = iota
+	beforeFirstElement
+	beforeElement
+	afterElement
+	afterArray
+)
+
+func (s *jsonArraySplitter) split(data []byte, atEOF bool) (int, []byte, error) {
+	if space := len(data) - len(bytes.TrimLeft(data, jsonSpace)); space > 0 {
+		return space, nil, nil
+	}
+	switch {
+	case len(data) == 0 && s.state == afterArray:
+		return mayEnd(atEOF)
+	case len(data) == 0:
+		return needMore(atEOF)
+	case s.state == afterArray:
+		return malformed("has data after the end of the list")
+	case s.state == beforeArray && data[0] != '[':
+		return malformed("is not a list")
+	case s.state == beforeArray:
+		s.state = beforeFirstElement
+	case data[0] == ']' && s.state != beforeElement:
+		s.state = afterArray
+	case data[0] == ',' && s.state == afterElement:
+		s.state = beforeElement
+	case s.state == afterElement, data[0] == ',', data[0] == ']', data[0] == '}':
+		return malformed("is not valid JSON: a comma or bracket is out of place")
+	default:
+		return s.element(data, atEOF)
+	}
+	return 1, nil, nil
+}
+
+func (s *jsonArraySplitter) element(data []byte, atEOF bool) (int, []byte, error) {
+	for ; s.scanned < len(data); s.scanned++ {
+		switch c := data[s.scanned]; {
+		case s.inString && c == '\\':
+			s.scanned++
+			continue
+		case c == '"':
+			s.inString = !s.inString
+		case s.inString:
+			continue
+		case c == '{', c == '[':
+			s.depth++
+		case s.depth == 0 && (c == ',' || c == ']' || c == '}'):
+			return s.found(data[:s.scanned])
+		case c == '}', c == ']':
+			s.depth--
+		default:
+			continue
+		}
+		if s.depth == 0 && !s.inString {
+			return s.found(data[:s.scanned+1])
+		}
+	}
+	return needMore(atEOF)
+}
+
+func (s *jsonArraySplitter) found(element []byte) (int, []byte, error) {
+	s.state, s.scanned = afterElement, 0
+	return len(element), element, nil
+}

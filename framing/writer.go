@@ -1,0 +1,99 @@
+package framing
+
+import (
+	"encoding/binary"
+	"math"
+
+	"github.com/cratewire/cratewire/codecs"
+)
+
+const (
+	cborArrayHead       = 0x80
+	cborIndefiniteArray = 0x9f
+	cborBreak           = 0xff
+	maxCBORHeadSize     = 9
+)
+
+// Writer lays items out in memory, for its caller to send whole or in parts.
+// It is not safe for concurrent use.
+type Writer struct {
+	format Format
+	layout layout
+	buffer []byte
+	start  int // where the bytes to send begin
+	items  uint64
+	taken  bool
+}
+
+// NewWriter returns a writer that works in buffer, which may be nil. The format
+// must be one that [Format.Streams].
+func NewWriter(format Format, buffer []byte) *Writer {
+	w := &Writer{format: format, layout: format.layout(), buffer: buffer[:0]}
+	switch w.layout {
+	case jsonArray:
+		w.buffer = append(w.buffer, '[')
+	case cborArray:
+		// The head is written last, once it is known whether the length is.
+		w.buffer = append(w.buffer, make([]byte, maxCBORHeadSize)...)
+		w.start = maxCBORHeadSize - 1
+		w.buffer[w.start] = cborIndefiniteArray
+	}
+	return w
+}
+
+// Append adds an item. If that fails, nothing of the item is left behind.
+func (w *Writer) Append(encode codecs.Encoder, pointer any) error {
+	buffer := w.buffer
+	if w.layout == jsonArray && w.items > 0 {
+		buffer = append(buffer, ',')
+	}
+	buffer, err := w.format.AppendValue(buffer, encode, pointer)
+	if err == nil {
+		w.buffer = buffer
+		w.items++
+	}
+	return err
+}
+
+// Len returns how many bytes wait to be taken.
+func (w *Writer) Len() int { return len(w.buffer) - w.start }
+
+// Take returns the waiting bytes, which are valid until the next call to w.
+// A CBOR array that is taken before Close has an indefinite length.
+func (w *Writer) Take() []byte {
+	waiting := w.buffer[w.start:]
+	w.buffer, w.start, w.taken = w.buffer[:0], 0, true
+	return waiting
+}
+
+// Close ends the body and returns its remaining bytes.
+func (w *Writer) Close() []byte {
+	switch {
+	case w.layout == jsonArray:
+		w.buffer = append(w.buffer, ']')
+	case w.layout == cborArray && w.taken:
+		w.buffer = append(w.buffer, cborBreak)
+	case w.layout == cborArray:
+		head := appendArrayHead(make([]byte, 0, maxCBORHeadSize), w.items)
+		w.start = maxCBORHeadSize - len(head)
+		copy(w.buffer[w.start:], head)
+	}
+	return w.Take()
+}
+
+// Buffer returns the writer's memory, grown as it may be, for reuse.
+func (w *Writer) Buffer() []byte { return w.buffer[:0] }
+
+func appendArrayHead(dst []byte, length uint64) []byte {
+	switch {
+	case length < 24:
+		return append(dst, cborArrayHead|byte(length))
+	case length <= math.MaxUint8:
+		return append(dst, cborArrayHead|24, byte(length))
+	case length <= math.MaxUint16:
+		return binary.BigEndian.AppendUint16(append(dst, cborArrayHead|25), uint16(length))
+	case length <= math.MaxUint32:
+		return binary.BigEndian.AppendUint32(append(dst, cborArrayHead|26), uint32(length))
+	}
+	return binary.BigEndian.AppendUint64(append(dst, cborArrayHead|27), length)
+}
