@@ -1,0 +1,68 @@
+package admin
+
+import (
+	"context"
+	"crypto/sha256"
+	"crypto/subtle"
+	"net/http"
+	"strings"
+
+	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/framework/apierror"
+)
+
+// Guard admits a request to the admin routes by returning nil. An apierror is
+// sent as it is; any other error is logged and answered 401. To send a challenge,
+// set WWW-Authenticate through [framework.ResponseHeader].
+//
+// Do not trust a request for its address: behind a proxy, everyone looks local.
+type Guard func(ctx context.Context, request *http.Request) error
+
+// TokenGuard admits a request that has the token as "Authorization: Bearer", or,
+// so that a browser can sign in, as the password of HTTP Basic with any user name.
+// White space around the token is ignored. It panics on an empty token.
+func TokenGuard(token string) Guard {
+	if token = strings.TrimSpace(token); token == "" {
+		panic("admin: the token is empty: give TokenGuard a long random one, such as crypto/rand.Text returns")
+	}
+	// Digests have one length, so the comparison does not betray the token's.
+	want := sha256.Sum256([]byte(token))
+	return func(ctx context.Context, request *http.Request) error {
+		presented := presentedToken(request)
+		if got := sha256.Sum256([]byte(presented)); subtle.ConstantTimeCompare(got[:], want[:]) == 1 {
+			return nil
+		}
+		header := framework.ResponseHeader(ctx)
+		header.Add("WWW-Authenticate", `Basic realm="admin", charset="UTF-8"`)
+		header.Add("WWW-Authenticate", `Bearer realm="admin"`)
+		if presented == "" {
+			return apierror.Unauthorized("the admin token is missing: send it as a Bearer token, or as the password of HTTP Basic")
+		}
+		return apierror.Unauthorized("the admin token is wrong")
+	}
+}
+
+func presentedToken(request *http.Request) string {
+	if _, password, isBasic := request.BasicAuth(); isBasic {
+		return strings.TrimSpace(password)
+	}
+	if scheme, token, _ := strings.Cut(request.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+		return strings.TrimSpace(token)
+	}
+	return ""
+}
+
+// guarded runs the guard as part of a handler, where no option can replace it.
+func guarded[In, Out any](guard Guard, handler func(context.Context, In) (Out, error)) func(context.Context, In) (Out, error) {
+	return func(ctx context.Context, in In) (Out, error) {
+		err := guard(ctx, framework.Request(ctx))
+		if err == nil {
+			return handler(ctx, in)
+		}
+		if apierror.CodeOf(err) == "" {
+			err = apierror.Unauthorized("the credentials are not valid").WithCause(err)
+		}
+		var none Out
+		return none, err
+	}
+}
