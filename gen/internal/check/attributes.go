@@ -156,7 +156,7 @@ func (c *checker) refuse(a *syntax.Attribute, where place, known bool) {
 		c.Errorf(pos, "%s cannot start a line in %s; a field's attributes stand on the field's line%s", name, where, hint)
 	case known:
 		c.Warnf(pos, "%s has no effect on %s", name, where)
-	case looksLikeRule(a):
+	case looksLikeRule(a, where):
 		c.Errorf(pos, "unknown attribute %s looks like a rule, which would not be enforced%s", name, hint)
 	default:
 		c.Warnf(pos, "unknown attribute %s is ignored%s", name, hint)
@@ -167,17 +167,18 @@ func (c *checker) refuse(a *syntax.Attribute, where place, known bool) {
 func (c *checker) refuseAttributes(block *syntax.Block) {
 	bodyIsIgnored := block.Keyword == "mcp" || block.Keyword == "extension"
 	for _, a := range block.Attributes {
-		if !a.Broken && (!bodyIsIgnored || looksLikeRule(a)) {
+		if !a.Broken && (!bodyIsIgnored || looksLikeRule(a, onModel)) {
 			c.Errorf(a.Name.Pos, "%s cannot stand here; only models and views have attributes of their own", a.Name.Text)
 		}
 	}
 }
 
-// looksLikeRule judges an attribute by its name and by its arguments.
-func looksLikeRule(a *syntax.Attribute) bool {
+// looksLikeRule judges an attribute by its name and by its arguments. A field
+// has no rules, so there a name such as @allow_empty is taken for something else.
+func looksLikeRule(a *syntax.Attribute, where place) bool {
 	name := strings.ToLower(strings.TrimLeft(a.Name.Text, "@"))
 	for _, rule := range []string{"allow", "deny", "denied", "authorize", "envelope"} {
-		if _, near := diag.Near(name, rule); near || strings.Contains(name, rule) {
+		if _, near := diag.Near(name, rule); near || where&onField == 0 && strings.Contains(name, rule) {
 			return true
 		}
 	}
@@ -186,7 +187,5 @@ func looksLikeRule(a *syntax.Attribute) bool {
 			return true
 		}
 	}
-	return slices.ContainsFunc([]string{"auth()", "hasRole(", "inTenant(", "isSystem("}, func(call string) bool {
-		return strings.Contains(a.Text, call)
-	})
+	return slices.ContainsFunc(ruleFunctions, func(function string) bool { return strings.Contains(a.Text, function+"(") })
 }

@@ -230,6 +230,17 @@ func TestProcedureRules(t *testing.T) {
 	}
 }
 
+func TestRoleMayBeTheActors(t *testing.T) {
+	rule := func(auth string) *model.HasRole {
+		schema := mustCheck(t, "type Actor { role String }\nauth A {\n"+auth+"\n}\nprocedure p(): Int @allow(hasRole('a'))")
+		return schema.Procedures[0].Policy.Allow[0].Expr.(*model.HasRole)
+	}
+	actor, both := rule("actor Actor"), rule("actor Actor?\nrole String?")
+	equal(t, "claims", []string{show(actor.Claim), show(both.Claim), show(both.Fallback)},
+		[]string{"auth:actor.role", "auth:role", "auth:actor.role"})
+	equal(t, "fallback", actor.Fallback, nil)
+}
+
 func TestRulesReachTheirActions(t *testing.T) {
 	m := mustCheck(t, inModel("@@allow( 'read' ,auth( )!=null )\n@@deny(\"all\", false)\n@@allow(\"delete\", true)")).Models[0]
 	var allows, denies []int
@@ -291,6 +302,35 @@ func BenchmarkSource(b *testing.B) {
 					}
 				}
 			})
+		}
+	}
+}
+
+func TestNoSlipOfOneKeyDropsARuleSilently(t *testing.T) {
+	const text = `model M {
+  id Int @id
+  name String @regex("a")
+  @@deny("delete", true)
+}
+procedure p(id: Int): Int
+  @deprecated("soon")
+  @deny(true)
+  @authorize(M, read, id)
+`
+	for i := range len(text) {
+		slips := []string{text[:i] + text[i+1:]}
+		for _, key := range "x \n@\"'(){},./" {
+			slips = append(slips, text[:i]+string(key)+text[i:], text[:i]+string(key)+text[i+1:])
+		}
+		for _, slip := range slips {
+			schema, _ := check.Source(slip)
+			if schema == nil {
+				continue
+			}
+			p := schema.Procedures[0]
+			if len(schema.Models[0].Policies[model.Delete].Deny) != 1 || len(p.Policy.Deny) != 1 || len(p.Authorizations) != 1 {
+				t.Errorf("a rule is lost with no error:\n%s", slip)
+			}
 		}
 	}
 }

@@ -69,7 +69,7 @@ func (c *checker) declare(blocks []*syntax.Block) []func() {
 		case "type":
 			declared = model.Type{Kind: model.KindRecord, Record: &record}
 			c.schema.Types = append(c.schema.Types, &record)
-			fills = append(fills, func() { c.fill(&record, block, block.Fields, onTypeField) })
+			fills = append(fills, func() { c.fill(&record, block, onTypeField) })
 		case "model":
 			m := &model.Model{Record: record}
 			declared = model.Type{Kind: model.KindModel, Model: m}
@@ -80,13 +80,13 @@ func (c *checker) declare(blocks []*syntax.Block) []func() {
 				c.mixins[block.Name.Text] = block
 			}
 			c.schema.Mixins = append(c.schema.Mixins, &record)
-			fills = append(fills, func() { c.fill(&record, block, block.Fields, onMixinField) })
+			fills = append(fills, func() { c.fill(&record, block, onMixinField) })
 		case "auth":
 			if auth != nil {
 				c.Warnf(block.Name.Pos, "this auth block replaces the one on line %d; keep only one", auth.Name.Pos.Line)
 			}
 			auth, c.schema.Auth = block, &record
-			fills = append(fills, func() { c.fill(&record, block, block.Fields, onAuthField) })
+			fills = append(fills, func() { c.fill(&record, block, onAuthField) })
 		case "view":
 			c.claim(views, "view", block.Name)
 			fills = append(fills, func() { c.view(&model.View{Record: record}, block) })

@@ -208,6 +208,7 @@ var ruleErrors = []fault{
 	{inModel(`»@@alow("read", true)`), `did you mean "@@allow"?`},
 	{inModel(`»@@dney("read", true)`), `did you mean "@@deny"?`},
 	{inModel(`»@@Deny("read", true)`), `did you mean "@@deny"?`},
+	{inModel(`»@@deny_delete(true)`), "looks like a rule"},
 	{inModel(`»@@forbid("read", true)`), "looks like a rule"},
 	{inModel(`»@@require(auth() != null)`), "looks like a rule"},
 	{inModel(`»@@envelop(required)`), `did you mean "@@envelope"?`},
@@ -261,6 +262,7 @@ var ruleErrors = []fault{
 	{onProcedure("@allow(»postid == 1)"), `did you mean "postId"?`},
 	{onProcedure("@deny(»price == args.price)"), "cannot compare values of type Decimal"},
 	{onProcedure("@deny(»postId == auth().role)"), "cannot compare Int with String"},
+	{"procedure p(m: M): Int @deny(»m.locked)\n" + inModel("locked Boolean @server_only"), "in no request"},
 	{onProcedure("@authorize(»Usr, read, postId)"), `did you mean "User"?`},
 	{onProcedure("@authorize(User, »create, postId)"), "unknown action"},
 	{onProcedure("@authorize(User, read, »args.price)"), "the key of User is Int"},
@@ -269,6 +271,7 @@ var ruleErrors = []fault{
 var warnings = []fault{
 	{"»", "declares nothing"},
 	{inModel("a Int »@uniqe"), `did you mean "@unique"?`},
+	{inModel("a String »@allow_empty"), "ignored"},
 	{inModel("a Int »@serverOnly"), `did you mean "@server_only"?`},
 	{inModel("a String »@db.VarChar(20)"), "unknown attribute @db.VarChar is ignored"},
 	{inModel(`»@@map("ms", {a: 1 + 2})`), "unknown attribute @@map is ignored"},

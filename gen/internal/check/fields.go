@@ -7,12 +7,10 @@ import (
 	"github.com/cratewire/cratewire/gen/internal/syntax"
 )
 
-// fill gives a record its fields.
-func (c *checker) fill(record *model.Record, block *syntax.Block, fields []*syntax.Field, where place) {
-	if block.Broken {
-		c.broken[record] = true
-	}
-	c.addFields(record, fields, where)
+// fill gives a record the fields of its block.
+func (c *checker) fill(record *model.Record, block *syntax.Block, where place) {
+	c.broken[record] = block.Broken
+	c.addFields(record, block.Fields, where)
 }
 
 func (c *checker) addFields(record *model.Record, fields []*syntax.Field, where place) {

@@ -13,7 +13,8 @@ func (c *checker) model(m *model.Model, block *syntax.Block) {
 		c.Errorf(m.Pos, `a schema whose provider is "none" can have no models`)
 	}
 	attributes := c.admit(block.Attributes, onModel)
-	c.fill(&m.Record, block, c.withMixins(m, block.Fields, attributes), onModelField)
+	c.broken[&m.Record] = block.Broken
+	c.addFields(&m.Record, c.withMixins(m, block.Fields, attributes), onModelField)
 	m.ID = c.sole(&m.Record, "@id", func(f *model.Field) bool { return f.ID })
 	m.Version = c.sole(&m.Record, "@version", func(f *model.Field) bool { return f.Version })
 	if m.ID == nil && !c.broken[&m.Record] && !hasAttribute(attributes, "@@id") {
@@ -40,6 +41,19 @@ func (c *checker) withMixins(m *model.Model, own []*syntax.Field, attributes []*
 	for _, field := range own {
 		taken[field.Name.Text] = true
 	}
+	for _, mixin := range c.usedMixins(m, attributes) {
+		for _, field := range mixin.Fields {
+			if !taken[field.Name.Text] {
+				fields, taken[field.Name.Text] = append(fields, field), true
+			}
+		}
+	}
+	return append(fields, own...)
+}
+
+func (c *checker) usedMixins(m *model.Model, attributes []*syntax.Attribute) []*syntax.Block {
+	var mixins []*syntax.Block
+	used := map[*syntax.Block]bool{}
 	for _, a := range attributes {
 		if a.Name.Text != "@use" {
 			continue
@@ -51,16 +65,12 @@ func (c *checker) withMixins(m *model.Model, own []*syntax.Field, attributes []*
 			}
 			if mixin == nil {
 				c.Errorf(name.Pos, "unknown mixin %q%s", name.Text, c.speller.Hint(name.Text, maps.Keys(c.mixins), ""))
-				continue
-			}
-			for _, field := range mixin.Fields {
-				if !taken[field.Name.Text] {
-					fields, taken[field.Name.Text] = append(fields, field), true
-				}
+			} else if !used[mixin] {
+				mixins, used[mixin] = append(mixins, mixin), true
 			}
 		}
 	}
-	return append(fields, own...)
+	return mixins
 }
 
 // sole returns the field that has an attribute which only one may have.
@@ -164,7 +174,7 @@ func (c *checker) index(m *model.Model, a *syntax.Attribute) {
 
 func (c *checker) view(view *model.View, block *syntax.Block) {
 	c.schema.Views = append(c.schema.Views, view)
-	c.fill(&view.Record, block, block.Fields, onViewField)
+	c.fill(&view.Record, block, onViewField)
 	for _, name := range block.Sources {
 		view.Sources = append(view.Sources, c.modelNamed(name))
 	}

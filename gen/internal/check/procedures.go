@@ -48,6 +48,7 @@ func (c *checker) procedure(source *syntax.Procedure) *model.Procedure {
 // the rest of the doc comment.
 func (c *checker) takeParams(source *syntax.Procedure, args *model.Record) string {
 	var rest []string
+	params := map[*model.Field][]string{}
 	for line := range strings.SplitSeq(source.Doc, "\n") {
 		words := strings.Fields(line)
 		if len(words) < 2 || words[0] != "@param" {
@@ -55,11 +56,14 @@ func (c *checker) takeParams(source *syntax.Procedure, args *model.Record) strin
 			continue
 		}
 		if arg := c.fields[args][words[1]]; arg != nil {
-			arg.Doc = strings.TrimSpace(arg.Doc + "\n" + strings.Join(words[2:], " "))
+			params[arg] = append(params[arg], strings.Join(words[2:], " "))
 		} else if source.Result != nil {
 			hint := c.speller.Hint(words[1], maps.Keys(c.fields[args]), "")
 			c.Warnf(args.Pos, "the doc comment of %s describes %q, which is not an argument%s", args.Name, words[1], hint)
 		}
+	}
+	for arg, lines := range params {
+		arg.Doc = strings.TrimSpace(arg.Doc + "\n" + strings.Join(lines, "\n"))
 	}
 	return strings.TrimSpace(strings.Join(rest, "\n"))
 }

@@ -17,6 +17,8 @@ var ruleActions = map[string][]model.Action{
 	"delete": {model.Delete},
 }
 
+var ruleFunctions = []string{"auth", "hasRole", "inTenant", "isSystem"}
+
 // scope is what the names in a rule refer to.
 type scope struct {
 	record    *model.Record    // the row's fields, or the procedure's arguments
@@ -113,7 +115,7 @@ func (c *checker) term(within scope, path *syntax.Path) model.Expr {
 }
 
 func (c *checker) function(call syntax.Step) model.Expr {
-	if !c.oneOf("function", call.Name, "auth", "hasRole", "inTenant", "isSystem") {
+	if !c.oneOf("function", call.Name, ruleFunctions...) {
 		return nil
 	}
 	if call.Text == "isSystem" || call.Text == "auth" {
@@ -127,14 +129,17 @@ func (c *checker) function(call syntax.Step) model.Expr {
 		return nil
 	}
 	text, _ := c.text(call.Args[0])
-	if call.Text == "hasRole" {
-		return &model.HasRole{Role: text, Claim: c.textClaim(call, "role", "actor.role")}
+	if call.Text == "inTenant" {
+		return &model.InTenant{Tenant: text, Claim: c.textClaims(call, "tenant.id")[0]}
 	}
-	return &model.InTenant{Tenant: text, Claim: c.textClaim(call, "tenant.id")}
+	claims := c.textClaims(call, "role", "actor.role")
+	return &model.HasRole{Role: text, Claim: claims[0], Fallback: claims[1]}
 }
 
-// textClaim finds the first of the auth block's paths that holds text.
-func (c *checker) textClaim(call syntax.Step, paths ...string) *model.AuthValue {
+// textClaims returns those of the auth block's paths that hold text, and then
+// nil for each of the others.
+func (c *checker) textClaims(call syntax.Step, paths ...string) []*model.AuthValue {
+	claims := make([]*model.AuthValue, 0, len(paths))
 	for _, dotted := range paths {
 		var path model.Path
 		names := strings.Split(dotted, ".")
@@ -145,9 +150,11 @@ func (c *checker) textClaim(call syntax.Step, paths ...string) *model.AuthValue 
 			}
 		}
 		if len(path) == len(names) && isText(path.Type()) {
-			return &model.AuthValue{Path: path}
+			claims = append(claims, &model.AuthValue{Path: path})
 		}
 	}
-	c.Warnf(call.Pos, "%s is never true, because the auth block has no String at %s", call.Text, either(paths))
-	return nil
+	if len(claims) == 0 {
+		c.Warnf(call.Pos, "%s is never true, because the auth block has no String at %s", call.Text, either(paths))
+	}
+	return claims[:len(paths)]
 }

@@ -35,7 +35,7 @@ func (c *checker) value(within scope, e syntax.Expr) model.Value {
 			return claim
 		}
 	case path.Steps[0].Call:
-		if call := path.Steps[0]; c.oneOf("function", call.Name, "auth", "hasRole", "inTenant", "isSystem") {
+		if call := path.Steps[0]; c.oneOf("function", call.Name, ruleFunctions...) {
 			c.Errorf(call.Pos, "%s(...) is not a value; write it as a condition of its own", call.Text)
 		}
 	case path.Steps[0].Text == "auth" && c.rootOf(within, "auth") == nil:
@@ -114,6 +114,12 @@ func (c *checker) argValue(within scope, path *syntax.Path) *model.ArgValue {
 	rest, _ := c.walk(record, steps, false)
 	if rest == nil {
 		return nil
+	}
+	for _, field := range rest {
+		if field.ServerOnly || field.Relation != nil {
+			c.Errorf(path.Start(), "%s is in no request, so a rule on an argument cannot read it; use @authorize", field.Name)
+			return nil
+		}
 	}
 	return &model.ArgValue{Path: append(fields, rest...), Streamed: streamed}
 }

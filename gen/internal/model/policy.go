@@ -82,9 +82,10 @@ type (
 
 	// HasRole is true if the caller's role equals Role. The auth block need
 	// not declare one, so Claim, the text at `role` or else `actor.role`, may be nil.
+	// Fallback is `actor.role` if both are declared; it counts where Claim is null.
 	HasRole struct {
-		Role  string
-		Claim *AuthValue
+		Role            string
+		Claim, Fallback *AuthValue
 	}
 
 	// InTenant is true if the caller's `tenant.id` equals Tenant. Claim is as in HasRole.
@@ -129,7 +130,8 @@ type (
 	AuthValue struct{ Path }
 
 	// ArgValue is an argument or a field within one. Path starts at one of
-	// Procedure.Args, and has no list unless Streamed is set.
+	// Procedure.Args, and has no list unless Streamed is set, and no field
+	// that a request cannot hold.
 	ArgValue struct {
 		Path
 		Streamed bool

@@ -10,6 +10,9 @@ func (p *parser) attribute() *Attribute {
 	case strings.Trim(name.text, "@") == "":
 		p.faults.Errorf(name.pos, "expected a name right after %q", name.text)
 		parsed.Broken = true
+	case p.peek().kind == attribute && p.peek().pos == name.endPos():
+		p.faults.Errorf(p.peek().pos, "expected a space between %s and %s", name.text, p.peek().text)
+		parsed.Broken = true
 	case p.peek().is("("):
 		parsed.Args, parsed.Broken = p.arguments()
 	}
