@@ -1,0 +1,3 @@
+package catalog
+
+//go:generate go run github.com/cratewire/cratewire/cmd/cratewire gen --out . --package catalog ../catalog.cstack

@@ -1,0 +1,111 @@
+// Package glue is what code from "cratewire gen" calls, so that it can stay
+// thin. It is not for use by hand: it changes with the generator, and only
+// promises that generated code which builds against it still works.
+package glue
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/cstack"
+	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
+)
+
+// SupportsVersion1 is named by generated code, so that a runtime which is
+// too old or too new for it breaks the build.
+const SupportsVersion1 = true
+
+// StoreError words a store's ErrNotFound for its model, and leaves any other
+// error, or nil, as it is.
+func StoreError(err error, model string) error {
+	if err != nil && errors.Is(err, cstack.ErrNotFound) {
+		return NotFound(model)
+	}
+	return err
+}
+
+// NotFound is the answer for a row that is missing or hidden.
+func NotFound(model string) error { return apierror.NotFound("%s not found", model) }
+
+// Denied is the answer where a policy refuses an action.
+func Denied(action string) error {
+	return apierror.Forbidden("%s policy denied this operation", action)
+}
+
+// MissingIfMatch is the answer to a write that names no version.
+func MissingIfMatch() error { return cstack.Precondition{}.Check(0) }
+
+// MissingClaim is the answer where a field's default is a value that the caller lacks.
+func MissingClaim(field string) error {
+	return apierror.Invalid(apierror.Detail{Field: field, Message: "is taken from the caller, who has no value for it"})
+}
+
+// Caller takes the results of framework.Caller[any], and returns the caller as
+// the schema's auth block. It panics if the authenticator gave another type:
+// to take that caller for anonymous would let them past deny rules.
+func Caller[Auth any](caller any, signedIn bool) (Auth, bool) {
+	var anonymous Auth
+	if !signedIn {
+		return anonymous, false
+	}
+	switch auth := caller.(type) {
+	case Auth:
+		return auth, true
+	case *Auth:
+		if auth == nil {
+			return anonymous, false
+		}
+		return *auth, true
+	}
+	panic(fmt.Sprintf("cratewire: the authenticator returned a %T, but the schema's policies need a %T", caller, anonymous))
+}
+
+// OrNil returns a pointer to a caller who is signed in, and else nil.
+func OrNil[Auth any](auth Auth, signedIn bool) *Auth {
+	if !signedIn {
+		return nil
+	}
+	return new(auth)
+}
+
+// AnyCaller is [OrNil] for a schema without an auth block.
+func AnyCaller(auth any, _ bool) any { return auth }
+
+// Require panics if a part of a service is missing.
+func Require(part any, name string) {
+	if part == nil {
+		panic("cratewire: Register was given a Service without " + name + ": set that field")
+	}
+}
+
+// NoItems is the list that a caller sees whom the policy does not admit.
+func NoItems[T any](func(T, error) bool) {}
+
+// Collect gathers a sequence. After an error it returns no items.
+func Collect[T any](items iter.Seq2[T, error]) ([]T, error) {
+	collected := []T{}
+	for item, err := range items {
+		if err != nil {
+			return nil, err
+		}
+		collected = append(collected, item)
+	}
+	return collected, nil
+}
+
+// SetETag tags a response with a row's version.
+func SetETag(header http.Header, version int64) {
+	tag := append(make([]byte, 0, 22), '"')
+	header["Etag"] = []string{string(append(strconv.AppendInt(tag, version, 10), '"'))}
+}
+
+// SetLocation points the response to a create request at the new row.
+func SetLocation(header http.Header, request *http.Request, key any) {
+	header["Location"] = []string{strings.TrimSuffix(request.URL.EscapedPath(), "/") + "/" + url.PathEscape(listquery.Text(key))}
+}

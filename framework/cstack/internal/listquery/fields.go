@@ -1,0 +1,184 @@
+// Package listquery holds the rules that a list query follows in both of its
+// forms, the query string and the FindMany argument.
+package listquery
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/google/uuid"
+	"github.com/shopspring/decimal"
+
+	"github.com/cratewire/cratewire/codecs"
+)
+
+// How much one query may hold: well within what databases take in one statement.
+const (
+	MaxFilters = 100
+	MaxValues  = 1000
+)
+
+// Fields lists what a model's lists can be filtered and sorted by. A
+// @server_only field is not among them.
+type Fields struct {
+	Model string
+	// Key names the primary key.
+	Key    string
+	Fields []Field
+}
+
+// Lookup returns the field with this name in the schema.
+func (f *Fields) Lookup(name string) (Field, bool) {
+	i := slices.IndexFunc(f.Fields, func(field Field) bool { return field.Name == name })
+	if i < 0 {
+		return Field{}, false
+	}
+	return f.Fields[i], true
+}
+
+// Field is one of [Fields].
+type Field struct {
+	Name     string
+	Kind     Kind
+	Optional bool
+	Variants []string // of an enum
+}
+
+// Kind is a type, as a schema spells it. Of a kind that is not listed below,
+// such as Bytes, only null is told apart.
+type Kind string
+
+// The kinds that have values in a query.
+const (
+	Boolean  Kind = "Boolean"
+	Enum     Kind = "enum"
+	Int      Kind = "Int"
+	Float    Kind = "Float"
+	Decimal  Kind = "Decimal"
+	DateTime Kind = "DateTime"
+	UUID     Kind = "Uuid"
+	String   Kind = "String"
+	Cuid     Kind = "Cuid"
+)
+
+// Operators returns the names of the operators that suit the field.
+func (f Field) Operators() []string {
+	var operators []string
+	switch f.Kind {
+	case Boolean, Enum:
+		operators = []string{"eq", "ne", "in"}
+	case Int, Float, Decimal, DateTime, UUID:
+		operators = []string{"eq", "ne", "in", "lt", "lte", "gt", "gte"}
+	case String, Cuid:
+		operators = []string{"eq", "ne", "in", "lt", "lte", "gt", "gte", "contains", "startsWith"}
+	}
+	if f.Optional {
+		operators = append(operators, "isNull")
+	}
+	return operators
+}
+
+// Takes reports whether an operator suits the field.
+func (f Field) Takes(operator string) bool { return slices.Contains(f.Operators(), operator) }
+
+// IsSortable reports whether the field's values can be compared.
+func (f Field) IsSortable() bool { return f.Takes("eq") }
+
+// Operand describes the values that an operator takes.
+func (f Field) Operand(operator string) Field {
+	if operator == "isNull" {
+		return Field{Kind: Boolean}
+	}
+	return f
+}
+
+// Parse reads a value. Its error reads on from the value: "must be a UUID".
+func (f Field) Parse(text string) (any, error) {
+	if f.Kind == String || f.Kind == Cuid {
+		// Some databases refuse even to compare with such text.
+		return text, unless(utf8.ValidString(text) && !strings.ContainsRune(text, 0), "must be UTF-8 text without a NUL")
+	}
+	text = strings.TrimSpace(text)
+	switch f.Kind {
+	case Enum:
+		return text, unless(slices.Contains(f.Variants, text), "must be one of "+strings.Join(f.Variants, ", "))
+	case Int:
+		value, err := strconv.ParseInt(text, 10, 64)
+		return value, unless(err == nil, "must be a 64-bit integer")
+	case Float:
+		value, err := strconv.ParseFloat(text, 64)
+		return value, unless(err == nil && !math.IsNaN(value) && !math.IsInf(value, 0), "must be a finite number")
+	case Decimal:
+		value, ok := parseDecimal(text)
+		return value, unless(ok, "must be a decimal number such as 12.50, of at most 1000 characters when written out")
+	case DateTime:
+		// The "+" of an offset arrives as a space unless the sender escaped it.
+		value, err := time.Parse(time.RFC3339, strings.ReplaceAll(text, " ", "+"))
+		value = value.UTC()
+		return value, unless(err == nil && value.Year() >= 0 && value.Year() <= 9999, "must be an RFC 3339 time such as 2024-01-31T12:00:00Z")
+	case UUID:
+		value, err := uuid.Parse(text)
+		return value, unless(err == nil, "must be a UUID")
+	default:
+		return text == "true", unless(text == "true" || text == "false", "must be true or false")
+	}
+}
+
+func unless(ok bool, message string) error {
+	if ok {
+		return nil
+	}
+	return errors.New(message)
+}
+
+// parseDecimal bounds the size: arithmetic on 1e999999999 would take gigabytes.
+func parseDecimal(text string) (value decimal.Decimal, ok bool) {
+	const most = 1000
+	if len(text) > most {
+		return value, false
+	}
+	value, err := decimal.NewFromString(text)
+	exponent := int64(value.Exponent())
+	return value, err == nil && max(exponent, -exponent) <= most && len(Text(value)) <= most
+}
+
+// Text is the inverse of [Field.Parse].
+func Text(value any) string {
+	switch value := value.(type) {
+	case time.Time:
+		return value.UTC().Format(time.RFC3339Nano)
+	case decimal.Decimal:
+		return value.StringFixed(max(-value.Exponent(), 0)) // String would make 12.5 of 12.50
+	}
+	if enum := reflect.ValueOf(value); enum.Kind() == reflect.String {
+		return enum.String()
+	}
+	return fmt.Sprint(value)
+}
+
+// Describe documents the field's values.
+func (f Field) Describe() codecs.Description {
+	switch f.Kind {
+	case Boolean:
+		return codecs.Description{Type: "boolean"}
+	case Int:
+		return codecs.Description{Type: "integer", Format: "int64"}
+	case Float:
+		return codecs.Description{Type: "number"}
+	case Decimal:
+		return codecs.Description{Type: "string", Format: "decimal"}
+	case DateTime:
+		return codecs.Description{Type: "string", Format: "date-time"}
+	case UUID:
+		return codecs.Description{Type: "string", Format: "uuid"}
+	default:
+		return codecs.Description{Type: "string", Enum: slices.Clone(f.Variants)}
+	}
+}

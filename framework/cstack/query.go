@@ -1,0 +1,95 @@
+package cstack
+
+import (
+	"slices"
+
+	"github.com/cratewire/cratewire/codecs"
+)
+
+// MaxLimit is the most rows that a list request can ask for, and what it gets
+// if it does not say.
+const MaxLimit = 1000
+
+// Query says which rows of the model M a list request wants, and in what order.
+// It is also the Go type of a FindMany argument, which has no limit or offset.
+// The zero value asks for the first [MaxLimit] rows.
+type Query[M Model] struct {
+	// Filters must all hold.
+	Filters []Filter[M]
+	// Sort is in order of weight. Without it, the order is the store's choice.
+	Sort []Sort[M]
+
+	limit, offset codecs.Optional[int64]
+}
+
+// Where returns a copy of q with more filters.
+func (q Query[M]) Where(filters ...Filter[M]) Query[M] {
+	q.Filters = slices.Concat(q.Filters, filters)
+	return q
+}
+
+// OrderBy returns a copy of q that sorts what is still tied by more fields.
+func (q Query[M]) OrderBy(sort ...Sort[M]) Query[M] {
+	q.Sort = slices.Clone(q.Sort)
+	for _, by := range sort {
+		q.Sort = appendSort(q.Sort, by)
+	}
+	return q
+}
+
+// appendSort drops a field that is there already: it could settle no tie.
+func appendSort[M any](sort []Sort[M], by Sort[M]) []Sort[M] {
+	if slices.ContainsFunc(sort, func(earlier Sort[M]) bool { return earlier.Field == by.Field }) {
+		return sort
+	}
+	return append(sort, by)
+}
+
+// WithLimit returns a copy of q that asks for at most limit rows.
+func (q Query[M]) WithLimit(limit int64) Query[M] {
+	q.limit = codecs.Some(limit)
+	return q
+}
+
+// WithOffset returns a copy of q that passes over the first rows.
+func (q Query[M]) WithOffset(offset int64) Query[M] {
+	q.offset = codecs.Some(offset)
+	return q
+}
+
+// Limit returns how many rows to give at most. It may be 0.
+func (q Query[M]) Limit() int64 {
+	if limit, ok := q.limit.Get(); ok {
+		return limit
+	}
+	return MaxLimit
+}
+
+// Offset returns how many rows to pass over.
+func (q Query[M]) Offset() int64 {
+	offset, _ := q.offset.Get()
+	return offset
+}
+
+// Page returns the answer to q: its rows, and the number of those that pass its
+// filters, whatever the limit and offset.
+func (q Query[M]) Page(items []M, total int64) Page[M] {
+	numbers := &struct{ total, limit, offset int64 }{total, q.Limit(), q.Offset()} // one allocation for three pointers
+	page := Page[M]{Items: items, TotalCount: &numbers.total, PageInfo: PageInfo{
+		Limit:           &numbers.limit,
+		HasNextPage:     q.Offset() < total-q.Limit(),
+		HasPreviousPage: q.Offset() > 0,
+	}}
+	if !q.offset.IsZero() {
+		page.PageInfo.Offset = &numbers.offset
+	}
+	return page
+}
+
+// Describe implements [codecs.Describer], for a FindMany argument.
+func (Query[M]) Describe() codecs.Description {
+	return codecs.Description{
+		Doc:  `Filters and an order: {"where": {field: {operator: value}}, "orderBy": [{"field": field, "direction": "asc" or "desc"}]}.`,
+		Type: "object",
+	}
+}

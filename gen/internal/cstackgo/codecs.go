@@ -1,0 +1,187 @@
+package cstackgo
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/cratewire/cratewire/gen/internal/gosrc"
+	"github.com/cratewire/cratewire/gen/internal/model"
+)
+
+// recordMethods are the names that no field of a record can have.
+var recordMethods = []string{"Describe", "QueryFields", "Validate", "WireCodec"}
+
+// format is "CBOR" or "JSON", as it stands in the names of functions.
+type format string
+
+const (
+	cbor format = "CBOR"
+	json format = "JSON"
+)
+
+// codec names the functions that encode and decode a record or an enum.
+type codec struct {
+	encode map[format]string
+	decode string
+	// table is the variable that lists a record's keys or an enum's variants.
+	table string
+}
+
+func (p *plan) nameCodec(typeName, table string) codec {
+	stem := gosrc.TypeName(typeName)
+	return codec{
+		encode: map[format]string{cbor: p.names.Claim("append" + stem + "CBOR"), json: p.names.Claim("append" + stem + "JSON")},
+		decode: p.names.Claim("decode" + stem),
+		table:  p.names.Claim(gosrc.Unexported(typeName) + table),
+	}
+}
+
+// codecOf returns the codec of a declared type.
+func (p *plan) codecOf(t model.Type) (codec, bool) {
+	if r := p.nested(t); r != nil {
+		return r.codec, true
+	}
+	c, ok := p.enumCodecs[t.Enum]
+	return c, ok
+}
+
+// markRecursive finds the types that may hold themselves. Their encoders count
+// their depth, so that a value with a cycle is an error and not a crash.
+func (p *plan) markRecursive() {
+	for _, declared := range p.schema.Types {
+		start, seen := p.recordOf[declared], make(map[*record]bool)
+		var reaches func(r *record) bool
+		reaches = func(r *record) bool {
+			seen[r] = true
+			return slices.ContainsFunc(r.fields, func(f *field) bool {
+				held := p.nested(f.Type)
+				return held == start || held != nil && !seen[held] && reaches(held)
+			})
+		}
+		start.isRecursive = reaches(start)
+	}
+}
+
+func (p *plan) writeCodecs(f *gosrc.File) {
+	for _, enum := range p.schema.Enums {
+		p.writeEnumCodec(f, enum)
+	}
+	for _, r := range p.records {
+		encodeCBOR, encodeJSON := r.codec.encode[cbor], r.codec.encode[json]
+		if r.isRecursive {
+			encodeCBOR, encodeJSON = atDepth(encodeCBOR, "0"), atDepth(encodeJSON, "0")
+		}
+		writeWireCodec(f, r.name, encodeCBOR, encodeJSON, r.codec.decode)
+		p.writeEncoder(f, r, cbor)
+		p.writeEncoder(f, r, json)
+		p.writeDecoder(f, r)
+	}
+}
+
+func writeWireCodec(f *gosrc.File, typeName, encodeCBOR, encodeJSON, decode string) {
+	f.Comment("WireCodec lets package codecs do without reflection.")
+	f.Line("func (*%s) WireCodec() wire.Codec {\nreturn wire.For(%s, %s, %s)\n}\n", typeName, encodeCBOR, encodeJSON, decode)
+}
+
+func (p *plan) writeEnumCodec(f *gosrc.File, enum *model.Enum) {
+	name, c := p.typeNames[&enum.Decl], p.enumCodecs[enum]
+	var variants []string
+	for _, variant := range enum.Variants {
+		variants = append(variants, gosrc.Quote(variant.Name))
+	}
+	f.Line("var %s = []%s{%s}\n", c.table, name, joinBroken(variants, ", "))
+	writeWireCodec(f, name, c.encode[cbor], c.encode[json], c.decode)
+	f.Comment("UnmarshalText refuses text that is not one of the values.")
+	f.Line("func (v *%s) UnmarshalText(text []byte) error {\nreturn glue.UnmarshalEnum(v, text, %s)\n}\n", name, c.table)
+	for _, to := range []format{cbor, json} {
+		f.Line("func %s(dst []byte, v *%s) ([]byte, error) {\nreturn wire.Append%sEnum(dst, *v, %s)\n}\n", c.encode[to], name, to, c.table)
+	}
+	f.Line("func %s(d *wire.Decoder) %s {\nreturn wire.Enum(d, %s)\n}\n", c.decode, name, c.table)
+}
+
+// variantsOf returns the code for a new []string of an enum's variants.
+func (p *plan) variantsOf(enum *model.Enum) string {
+	return "glue.Names(" + p.enumCodecs[enum].table + ")"
+}
+
+func (p *plan) writeDecoder(f *gosrc.File, r *record) {
+	fields := r.wireFields()
+	var keys, required []string
+	for _, field := range fields {
+		keys = append(keys, gosrc.Quote(field.Name))
+		if isRequired(field.Type) && !r.isPatch {
+			required = append(required, gosrc.Quote(field.Name))
+		}
+	}
+	for _, key := range r.ignored {
+		keys = append(keys, gosrc.Quote(key))
+	}
+	table := "wire.NewFields(" + joinBroken(keys, ", ") + ")"
+	if len(required) > 0 {
+		table += ".\nRequire(" + joinBroken(required, ", ") + ")"
+	}
+	f.Line("var %s = %s\n", r.codec.table, table)
+
+	f.Line("func %s(d *wire.Decoder) (v %s) {", r.codec.decode, r.name)
+	if len(fields) == 0 {
+		f.Line("for range d.Object(%s) {\n}\nreturn v\n}\n", r.codec.table)
+		return
+	}
+	f.Line("for _, key := range d.Object(%s) {\nswitch key {", r.codec.table)
+	for _, field := range fields {
+		f.Line("case %s:", gosrc.Quote(field.Name))
+		if r.isPatch {
+			f.Line("wire.Optional(d, &v.%s, %s)", field.goName, p.decodeFunc(notOptional(field.Type)))
+		} else {
+			f.Line("v.%s = %s", field.goName, p.decodeCall(field.Type))
+		}
+	}
+	f.Line("}\n}")
+	for _, field := range fields {
+		if field.Type.List && !r.isPatch {
+			f.Line("v.%[1]s = glue.OrEmpty(v.%[1]s)", field.goName)
+		}
+	}
+	f.Line("return v\n}\n")
+}
+
+// decodeCall returns an expression that reads a t from d.
+func (p *plan) decodeCall(t model.Type) string {
+	switch {
+	case t.List:
+		return "wire.List(d, " + p.decodeFunc(itemOf(t)) + ")"
+	case isPointer(t):
+		return "wire.Nullable(d, " + p.decodeFunc(itemOf(t)) + ")"
+	case t.Kind == model.KindVector:
+		return fmt.Sprintf("d.Vector(%d)", t.Dimensions)
+	case builtIns[t.Kind].decodeMethod != "":
+		return "d." + builtIns[t.Kind].decodeMethod + "()"
+	}
+	return p.decodeFunc(t) + "(d)"
+}
+
+// decodeFunc returns a function that reads a t, which is not optional.
+func (p *plan) decodeFunc(t model.Type) string {
+	if t.List {
+		return fmt.Sprintf("func(d *wire.Decoder) %s { return %s }", p.goType(t), p.decodeCall(t))
+	}
+	if c, ok := p.codecOf(t); ok {
+		return c.decode
+	}
+	switch t.Kind {
+	case model.KindDecimal:
+		return "wire.Decimal[decimal.Decimal]"
+	case model.KindUUID:
+		return "wire.UUID[uuid.UUID]"
+	case model.KindBytes:
+		return "glue.DecodeBytes"
+	case model.KindVector:
+		return fmt.Sprintf("glue.DecodeVector(%d)", t.Dimensions)
+	case model.KindPageInput:
+		return "glue.DecodePageInput"
+	case model.KindFindMany:
+		return "glue.DecodeFindMany[" + p.typeNames[&t.Model.Decl] + "]"
+	default:
+		return "(*wire.Decoder)." + builtIns[t.Kind].decodeMethod
+	}
+}

@@ -1,0 +1,164 @@
+package cstackgo
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/gen/internal/gosrc"
+	"github.com/cratewire/cratewire/gen/internal/model"
+)
+
+// writeEncoder writes a straight run of calls, with each key spelled out as it
+// goes on the wire. A patch learns only as it runs which keys it has.
+func (p *plan) writeEncoder(f *gosrc.File, r *record, to format) {
+	depth := ""
+	if r.isRecursive {
+		depth = ", depth int"
+	}
+	f.Line("func %s(dst []byte, v *%s%s) (_ []byte, err error) {", r.codec.encode[to], r.name, depth)
+	if r.isRecursive {
+		f.Line("if err = wire.CheckDepth(depth); err != nil {\nreturn dst, err\n}")
+	}
+	e, fields := encoder{p, f, r, to}, r.wireFields()
+	switch {
+	case len(fields) == 0:
+		f.Line("return append(dst, %s...), nil", map[format]string{cbor: `"\xa0"`, json: `"{}"`}[to])
+	case r.isPatch:
+		e.writePatch(fields)
+	default:
+		e.writeRecord(fields)
+	}
+	f.Line("}\n")
+}
+
+// encoder writes the body of one record's encoder for one format.
+type encoder struct {
+	plan   *plan
+	f      *gosrc.File
+	record *record
+	to     format
+}
+
+func (e encoder) writeRecord(fields []*field) {
+	for i, field := range fields {
+		opening := ","
+		switch {
+		case e.to == cbor && i == 0:
+			opening = string(wire.AppendCBORMap(nil, len(fields)))
+		case e.to == cbor:
+			opening = ""
+		case i == 0:
+			opening = "{"
+		}
+		dst, value := e.withKey(opening, field.Name), "v."+field.goName
+		if !isPointer(field.Type) {
+			e.f.Line("%s", e.statement(field.Type, dst, value))
+			continue
+		}
+		present := e.statement(itemOf(field.Type), "dst", "*"+value)
+		if !strings.HasPrefix(present, "if ") {
+			present = "{\n" + present + "\n}"
+		}
+		e.f.Line("if dst = %s; %s == nil {\ndst = wire.Append%sNull(dst)\n} else %s", dst, value, e.to, present)
+	}
+	e.f.Line("return %s, nil", map[format]string{cbor: "dst", json: "append(dst, '}')"}[e.to])
+}
+
+func (e encoder) writePatch(fields []*field) {
+	opening := ","
+	if e.to == cbor {
+		opening = ""
+		var present []string
+		for _, field := range fields {
+			present = append(present, "!v."+field.goName+".IsZero()")
+		}
+		e.f.Line("dst = wire.AppendCBORMap(dst, glue.Count(%s))", joinBroken(present, ", "))
+	} else {
+		e.f.Line("start := len(dst)")
+	}
+	for _, field := range fields {
+		dst := e.withKey(opening, field.Name)
+		e.f.Line("if value, ok := v.%s.Get(); ok {\n%s", field.goName, e.statement(notOptional(field.Type), dst, "value"))
+		e.f.Line("} else if v.%s.IsNull() {\ndst = wire.Append%sNull(%s)\n}", field.goName, e.to, dst)
+	}
+	e.f.Line("return %s, nil", map[format]string{cbor: "dst", json: "wire.CloseJSONObject(dst, start)"}[e.to])
+}
+
+// withKey returns the code for dst with opening and a key after it.
+func (e encoder) withKey(opening, key string) string {
+	if e.to == json {
+		return "append(dst, " + gosrc.Quote(opening+string(wire.AppendJSONText(nil, key))+":") + "...)"
+	}
+	encoded := wire.AppendCBORText([]byte(opening), key)
+	var head strings.Builder
+	for _, b := range encoded[:len(encoded)-len(key)] {
+		fmt.Fprintf(&head, `\x%02x`, b)
+	}
+	return `append(dst, "` + head.String() + strconv.Quote(key)[1:] + "...)"
+}
+
+// statement returns code that appends value, which is no pointer, to dst.
+func (e encoder) statement(t model.Type, dst, value string) string {
+	item := e.appender(t)
+	var call string
+	switch {
+	case !t.List && item.takesPointer:
+		call = fmt.Sprintf("%s(%s, %s)", item.name, dst, strings.TrimPrefix("&"+value, "&*"))
+		if item.depth != "" {
+			call = strings.TrimSuffix(call, ")") + ", " + item.depth + ")"
+		}
+	case !t.List:
+		call = fmt.Sprintf("%s(%s, %s)", item.name, dst, value)
+	case !item.canFail:
+		call = fmt.Sprintf("wire.Append%sList(%s, %s, %s)", e.to, dst, value, item.name)
+	default:
+		call = fmt.Sprintf("wire.Append%sRecords(%s, %s, %s)", e.to, dst, value, item.forRecords())
+	}
+	if item.canFail {
+		return "if dst, err = " + call + "; err != nil {\nreturn dst, err\n}"
+	}
+	return "dst = " + call
+}
+
+// appender is a function that appends one value.
+type appender struct {
+	name                  string
+	canFail, takesPointer bool
+	// depth is its last argument, if it is for a recursive type.
+	depth string
+}
+
+func (e encoder) appender(t model.Type) appender {
+	if c, ok := e.plan.codecOf(t); ok {
+		declared := appender{name: c.encode[e.to], canFail: true, takesPointer: true}
+		if held := e.plan.nested(t); held != nil && held.isRecursive {
+			declared.depth = map[bool]string{true: "depth+1", false: "0"}[e.record.isRecursive]
+		}
+		return declared
+	}
+	builtIn := appender{name: fmt.Sprintf(builtIns[t.Kind].encodeFunc, e.to)}
+	switch t.Kind {
+	case model.KindPageInput, model.KindFindMany:
+		builtIn.canFail, builtIn.takesPointer = true, true
+	case model.KindDecimal, model.KindDateTime, model.KindJSON:
+		builtIn.canFail = true
+	case model.KindFloat, model.KindVector:
+		builtIn.canFail = e.to == json // which has no NaN
+	}
+	return builtIn
+}
+
+// forRecords returns the appender as wire's lists of records take it.
+func (a appender) forRecords() string {
+	switch {
+	case a.depth != "":
+		return atDepth(a.name, a.depth)
+	case a.takesPointer:
+		return a.name
+	}
+	return "glue.ByValue(" + a.name + ")"
+}
+
+func atDepth(encode, depth string) string { return "glue.AtDepth(" + encode + ", " + depth + ")" }

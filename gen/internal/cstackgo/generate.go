@@ -1,0 +1,66 @@
+// Package cstackgo writes the Go package for a checked .cstack schema: its
+// types with their codecs and validators, its routes, a server and a client.
+//
+// It first settles every name and route (plan.go, route.go), and then writes one
+// file for each concern. The code that it writes leans on framework/cstack.
+package cstackgo
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/cratewire/cratewire/gen/internal/diag"
+	"github.com/cratewire/cratewire/gen/internal/gosrc"
+	"github.com/cratewire/cratewire/gen/internal/model"
+)
+
+// Options says what to generate.
+type Options struct {
+	// Package is the name of the Go package.
+	Package string
+	// SchemaName is the schema's file name, for the header of each file.
+	SchemaName string
+	// ClientOnly leaves out the server, and with it Echo.
+	ClientOnly bool
+	// RowPoliciesInStore leaves rules that read a stored row to the store.
+	// Without it, such a rule is an error.
+	RowPoliciesInStore bool
+}
+
+const module = "github.com/cratewire/cratewire/"
+
+// Generate returns the package's files by name, or none if there is an error
+// among the diagnostics.
+func Generate(schema *model.Schema, options Options) (map[string][]byte, diag.List) {
+	source := cmp.Or(options.SchemaName, "a schema")
+	diagnostics := review(schema, options)
+	pkg, err := gosrc.NewPackage(options.Package, source,
+		"context", "iter", "regexp", "slices", "time",
+		"github.com/google/uuid", "github.com/shopspring/decimal",
+		module+"capabilities", module+"codecs", module+"codecs/wire",
+		module+"framework", module+"framework/client", module+"framework/cstack", module+"framework/cstack/glue")
+	if err != nil {
+		diagnostics.Errorf(diag.Pos{}, "%v", err)
+	}
+	if diagnostics.HasErrors() {
+		return nil, diagnostics.Sorted()
+	}
+
+	p := newPlan(schema, options, pkg)
+	types := pkg.File("types.gen.go")
+	types.PackageDoc = fmt.Sprintf("Package %s holds the types, the routes and the client of the API in %s.", options.Package, source)
+	p.writeTypes(types)
+	p.writeChecks(pkg.File("checks.gen.go"))
+	p.writeCodecs(pkg.File("codecs.gen.go"))
+	p.writeRoutes(pkg.File("routes.gen.go"))
+	p.writeClient(pkg.File("client.gen.go"))
+	if !options.ClientOnly {
+		types.PackageDoc += fmt.Sprintf(" To serve it, fill in a [%s] and call [%s].", p.service, p.register)
+		p.writeServer(pkg.File("server.gen.go"))
+	}
+	files, err := pkg.Render()
+	if err != nil {
+		diagnostics.Errorf(diag.Pos{}, "this is a fault of cratewire, not of the schema: %v", err)
+	}
+	return files, diagnostics.Sorted()
+}

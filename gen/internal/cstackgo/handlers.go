@@ -1,0 +1,236 @@
+package cstackgo
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/cratewire/cratewire/gen/internal/gosrc"
+	"github.com/cratewire/cratewire/gen/internal/model"
+)
+
+// routeSet is the routes that one field of the service serves.
+type routeSet struct {
+	function, serviceField, goType string
+	routes                         []*route
+}
+
+func (p *plan) writeRegister(f *gosrc.File) {
+	var sets []routeSet
+	for _, res := range p.resources {
+		sets = append(sets, routeSet{p.names.Claim("register" + res.serviceField), res.serviceField, res.store, res.routes})
+	}
+	if len(p.calls) > 0 {
+		sets = append(sets, routeSet{"registerProcedures", "Procedures", p.procedures, p.calls})
+	}
+	caller := "Any caller that the API's authenticator names is signed in."
+	if p.schema.Auth != nil {
+		caller = fmt.Sprintf("Policies see the [%s] that the API's authenticator returns.", p.authType())
+	}
+	f.Comment(fmt.Sprintf("%s adds every route of the schema to api. The options go to each route; [framework.When] picks some. %s It panics if service lacks a field that a route needs.", p.register, caller))
+	f.Line("func %s(api *framework.API, service %s, options ...framework.Option) {", p.register, p.service)
+	for _, set := range sets {
+		if slices.ContainsFunc(set.routes, func(r *route) bool { return !p.isClosed(r) }) {
+			f.Line("glue.Require(service.%s, %s)", set.serviceField, gosrc.Quote(set.serviceField))
+		}
+	}
+	for _, set := range sets {
+		f.Line("%s(api, service.%s, options)", set.function, set.serviceField)
+	}
+	f.Line("}\n")
+	for _, set := range sets {
+		f.Line("func %s(api *framework.API, %s %s, options []framework.Option) {", set.function, set.routes[0].receiver(), set.goType)
+		for i, r := range set.routes {
+			if i > 0 {
+				f.Line("")
+			}
+			p.writeHandler(f, r)
+		}
+		f.Line("}\n")
+	}
+	p.writeServerHelpers(f)
+}
+
+func (p *plan) writeServerHelpers(f *gosrc.File) {
+	f.Comment("routeOptions lets the user's options change a descriptor, but not what else the schema says.")
+	f.Line("func routeOptions(route capabilities.RouteTransportDescriptor, options []framework.Option, own ...framework.Option) []framework.Option {")
+	f.Line("return slices.Concat([]framework.Option{framework.WithDescriptor(route)}, options, own)\n}\n")
+	f.Line("func authOf(ctx context.Context) (auth %s, signedIn bool) {", p.authType())
+	f.Line("return glue.Caller[%s](framework.Caller[any](ctx))\n}\n", p.authType())
+}
+
+// receiver is what a handler calls the user's implementation.
+func (r *route) receiver() string {
+	if r.procedure != nil {
+		return "service"
+	}
+	return "store"
+}
+
+// writeHandler writes a function that checks the policy and calls the user's
+// method. The framework has decoded and validated the input by then.
+func (p *plan) writeHandler(f *gosrc.File, r *route) {
+	handle, out := "Handle", p.wireResult(r)
+	switch {
+	case r.returnsIterator:
+		handle, out = "HandleSeq", sequenceOf(out)
+	case r.offersSequence:
+		out = "[]" + out
+	}
+	f.Line("framework.%s(api, %s, func(ctx context.Context, in %s) (out %s, err error) {", handle, r.pattern(), r.request, out)
+	if p.isClosed(r) {
+		f.Line("return %s", p.refusal(r))
+	} else {
+		p.writeGuard(f, r)
+		if r.needsPrecondition() {
+			f.Line("if in.IfMatch.IsZero() {\nreturn out, glue.MissingIfMatch()\n}")
+		}
+		p.writeCall(f, r)
+	}
+	f.Line("}, routeOptions(%s)...)", joinBroken(append([]string{r.descriptor, "options"}, r.ownOptions()...), ", "))
+}
+
+// refusal returns the results for a caller whom the policy does not admit. As
+// in CrateStack, a read policy hides rows rather than refuse the request.
+func (p *plan) refusal(r *route) string {
+	switch {
+	case r.procedure != nil:
+		return `out, glue.Denied("procedure")`
+	case r.action == model.Detail:
+		return "out, glue.NotFound(" + gosrc.Quote(r.name) + ")"
+	case r.action != model.List:
+		return "out, glue.Denied(" + gosrc.Quote(r.action.String()) + ")"
+	case r.isPagedList():
+		return "in.Query.Page(nil, 0), nil"
+	case r.offersSequence:
+		return "glue.NoItems[" + r.resource.row.name + "], nil"
+	}
+	return "nil, nil"
+}
+
+func (p *plan) writeGuard(f *gosrc.File, r *route) {
+	guard := p.guard(r)
+	var defaults []*field
+	if r.isCreate() {
+		defaults = slices.DeleteFunc(slices.Clone(r.resource.create.fields), func(f *field) bool { return !isFromCaller(f.Field) })
+	}
+	if len(defaults) > 0 {
+		guard = allOf(signedIn, guard)
+	}
+	switch {
+	case len(defaults) > 0 || guard.mentions("auth."):
+		f.Line("auth, signedIn := authOf(ctx)")
+	case guard.mentions("signedIn"):
+		f.Line("_, signedIn := authOf(ctx)")
+	}
+	// An anonymous caller's values are all zero, and the guard refuses that caller.
+	for _, field := range defaults {
+		p.writeDefault(f, field)
+	}
+	if !guard.is(always) {
+		f.Line("if %s {\nreturn %s\n}", guard.not(), p.refusal(r))
+	}
+}
+
+// writeDefault sets a field of a create input from the caller.
+func (p *plan) writeDefault(f *gosrc.File, field *field) {
+	claim := field.Default.Auth
+	value, isThere := p.follow("auth", claim.Path)
+	if field.Type.Optional {
+		value = "new(" + value + ")"
+	}
+	assignment := fmt.Sprintf("in.Body.%s = %s", field.goName, value)
+	switch {
+	case isThere.is(always):
+		f.Line("%s", assignment)
+	case field.Type.Optional:
+		f.Line("if %s {\n%s\n}", isThere, assignment)
+	default:
+		f.Line("if %s {\n%s\n} else if signedIn {\nreturn out, glue.MissingClaim(%s)\n}", isThere, assignment, gosrc.Quote(field.Name))
+	}
+}
+
+func (p *plan) writeCall(f *gosrc.File, r *route) {
+	arguments := []string{"ctx"}
+	switch {
+	case len(storeRules(r)) == 0:
+	case p.schema.Auth == nil:
+		arguments = append(arguments, "glue.AnyCaller(authOf(ctx))")
+	default:
+		arguments = append(arguments, "glue.OrNil(authOf(ctx))")
+	}
+	for _, parameter := range p.parameters(r) {
+		arguments = append(arguments, parameter.fromRequest)
+	}
+	call := fmt.Sprintf("%s.%s(%s)", r.receiver(), r.method, strings.Join(arguments, ", "))
+	switch {
+	case r.procedure != nil:
+		f.Line("return %s", procedureResult(r, call))
+	case r.isPagedList():
+		f.Line("rows, total, err := %s\nreturn in.Query.Page(rows, total), err", call)
+	case r.action == model.List:
+		f.Line("return %s", call)
+	default:
+		p.writeRowCall(f, r, call)
+	}
+}
+
+func procedureResult(r *route, call string) string {
+	switch {
+	case !isWrapped(r.result):
+		return call
+	case r.returnsIterator:
+		return "glue.WrapSequence(" + call + ")"
+	case r.result.List:
+		return "glue.WrapList(" + call + ")"
+	case r.result.Optional:
+		return "glue.WrapOptional(" + call + ")"
+	}
+	return "glue.Wrap(" + call + ")"
+}
+
+func (p *plan) writeRowCall(f *gosrc.File, r *route, call string) {
+	res := r.resource
+	var headers []string
+	failure := "glue.StoreError(err, " + gosrc.Quote(r.name) + ")"
+	if r.action == model.Create {
+		failure = "err"
+		headers = append(headers, "glue.SetLocation(framework.ResponseHeader(ctx), framework.Request(ctx), out."+p.fieldNames[res.ID]+")")
+	}
+	if res.Version != nil && r.action != model.Delete {
+		headers = append(headers, "glue.SetETag(framework.ResponseHeader(ctx), out."+p.fieldNames[res.Version]+")")
+	}
+	if len(headers) == 0 {
+		f.Line("out, err = %s\nreturn out, %s", call, failure)
+		return
+	}
+	f.Line("if out, err = %s; err != nil {\nreturn out, %s\n}\n%s\nreturn out, nil", call, failure, strings.Join(headers, "\n"))
+}
+
+// ownOptions returns the framework options for what the schema says of a route.
+func (r *route) ownOptions() []string {
+	var options []string
+	add := func(name, argument string) { options = append(options, "framework."+name+"("+argument+")") }
+	if r.isCreate() {
+		add("WithStatus", fmt.Sprint(http.StatusCreated))
+	}
+	if r.envelope == model.EnvelopeRequired {
+		add("WithEnvelopePolicy", "capabilities.EnvelopeRequired")
+	}
+	if r.procedure == nil {
+		summary := r.summary(r.name)
+		add("WithDoc", gosrc.Quote(strings.ToUpper(summary[:1])+summary[1:]))
+		return options
+	}
+	if r.procedure.Status != http.StatusOK {
+		add("WithStatus", fmt.Sprint(r.procedure.Status))
+	}
+	if r.procedure.Deprecated {
+		add("WithDeprecation", gosrc.Quote(r.procedure.Deprecation))
+	}
+	if r.procedure.Doc != "" {
+		add("WithDoc", gosrc.Quote(r.procedure.Doc))
+	}
+	return options
+}

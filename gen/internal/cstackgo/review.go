@@ -1,0 +1,105 @@
+package cstackgo
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/cratewire/cratewire/gen/internal/diag"
+	"github.com/cratewire/cratewire/gen/internal/model"
+)
+
+// review says what of a schema cannot be generated, or will not be.
+func review(schema *model.Schema, options Options) diag.List {
+	r := reviewer{Options: options}
+	if schema.Transport == model.RPC {
+		r.Errorf(schema.TransportPos, "transport rpc is not generated; remove this line to serve the schema over REST")
+	}
+	for _, m := range schema.Models {
+		if m.ID.Type.Kind == model.KindBytes {
+			r.Errorf(m.ID.Pos, "a key of type %s cannot stand in a URL; give %s another key", m.ID.Type, m.Name)
+		}
+	}
+	if !options.ClientOnly {
+		r.leftOut(schema)
+		for _, m := range schema.Models {
+			r.modelPolicies(m)
+		}
+		for _, procedure := range schema.Procedures {
+			r.procedurePolicy(procedure)
+		}
+	}
+	return r.List
+}
+
+type reviewer struct {
+	Options
+	diag.List
+}
+
+// leftOut gives one warning for each kind of thing that is left to the user.
+func (r *reviewer) leftOut(schema *model.Schema) {
+	said := make(map[string]bool)
+	warn := func(pos diag.Pos, message string) {
+		if !pos.IsZero() && !said[message] {
+			said[message] = true
+			r.Warnf(pos, "%s", message)
+		}
+	}
+	for _, view := range schema.Views {
+		warn(view.Pos, "views are not generated; they have no routes")
+	}
+	for _, m := range schema.Models {
+		warn(m.Emit, "events are not generated; publish them from the store")
+		warn(m.Audit, "audit rows are not generated; write them from the store")
+		warn(m.Retain, "@@retain is not enforced; remove old rows yourself")
+	}
+	for _, record := range schema.Types {
+		for _, f := range record.Fields {
+			if f.Custom {
+				warn(f.Pos, "resolvers for @custom fields are not generated; set such a field in the procedure")
+			}
+		}
+	}
+}
+
+func (r *reviewer) modelPolicies(m *model.Model) {
+	var closed []string
+	for _, action := range model.Actions {
+		policy := m.Policies[action]
+		if len(policy.Allow) == 0 {
+			closed = append(closed, action.String())
+		}
+		for _, rule := range slices.Concat(policy.Allow, policy.Deny) {
+			if !r.RowPoliciesInStore && needsStore(rule.Expr, action == model.Create) {
+				r.rowRule(rule.Pos, "store")
+			}
+		}
+	}
+	if len(closed) > 0 {
+		r.Warnf(m.Pos, "%s has no @@allow rule for %s, so every caller is refused that", m.Name, strings.Join(closed, ", "))
+	}
+}
+
+func (r *reviewer) procedurePolicy(procedure *model.Procedure) {
+	if len(procedure.Policy.Allow) == 0 {
+		r.Warnf(procedure.Pos, "%s has no @allow rule, so every caller is refused", procedure.Name)
+	}
+	const streamed = "this rule reads a streamed argument, which has not arrived when the rule is checked; check its items in the procedure"
+	for _, rule := range slices.Concat(procedure.Policy.Allow, procedure.Policy.Deny) {
+		if rule.Expr.Reads().Has(model.StreamArgument) {
+			r.Errorf(rule.Pos, streamed)
+		}
+	}
+	for _, authorization := range procedure.Authorizations {
+		switch {
+		case authorization.Key.Streamed:
+			r.Errorf(authorization.Pos, streamed)
+		case !r.RowPoliciesInStore:
+			r.rowRule(authorization.Pos, "procedure")
+		}
+	}
+}
+
+func (r *reviewer) rowRule(pos diag.Pos, enforcer string) {
+	r.Errorf(pos, "this rule reads a stored row, which generated code never sees; pass --row-policies=store and enforce it in your %s", enforcer)
+}

@@ -1,0 +1,273 @@
+package cstackgo
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/cratewire/cratewire/gen/internal/gosrc"
+	"github.com/cratewire/cratewire/gen/internal/model"
+)
+
+// vettedMethods are names for which go vet expects another signature.
+var vettedMethods = []string{
+	"As", "Format", "GobDecode", "GobEncode", "Is", "MarshalJSON", "MarshalXML", "ReadByte", "ReadFrom", "ReadRune", "Scan",
+	"Seek", "UnmarshalJSON", "UnmarshalXML", "UnreadByte", "UnreadRune", "Unwrap", "WriteByte", "WriteTo",
+}
+
+// route is one of a model's five routes, or a procedure.
+type route struct {
+	resource *resource
+	action   model.Action
+
+	procedure *model.Procedure
+	args      *record // nil if the argument is streamed
+
+	name, httpMethod, path string // as in the descriptor
+	envelope               model.Envelope
+
+	// method is on the client, and on the store or the procedures.
+	method string
+	// descriptor is a variable, and request the input struct of both ends.
+	descriptor, request string
+	inputs              []input
+
+	result model.Type
+	// offersSequence is about the wire, and returnsIterator about the Go methods.
+	offersSequence, returnsIterator bool
+}
+
+// input is a field of a route's request struct.
+type input struct {
+	name, goType, tag string
+}
+
+func (r *route) pattern() string { return gosrc.Quote(r.httpMethod + " " + r.path) }
+
+func (p *plan) nameRoute(r *route, descriptor string, methods ...string) {
+	r.method = p.methods.Claim(methods[0], methods[1:]...)
+	r.descriptor = p.names.Claim(strings.ToUpper(descriptor))
+	r.request = p.names.Claim(gosrc.Unexported(r.method) + "Request")
+}
+
+func (p *plan) modelRoute(res *resource, action model.Action) *route {
+	r := &route{
+		resource: res, action: action, name: res.Name, path: "/" + res.Segment(), envelope: res.Envelope,
+		result: model.Type{Kind: model.KindModel, Model: res.Model},
+	}
+	key := input{"ID", p.wrappedType(res.ID.Type), gosrc.Tag("path", "id")}
+	method, place := res.row.name, "DETAIL"
+	switch action {
+	case model.List:
+		r.httpMethod, method, place = http.MethodGet, "List"+plural(method), "LIST"
+		r.inputs = []input{{"Query", res.query, gosrc.Tag("query", "*")}}
+		r.offersSequence, r.returnsIterator = res.Stream, res.Stream
+		if res.Paged {
+			r.result = model.Type{Kind: model.KindPage, Item: new(r.result)}
+		} else {
+			r.result.List = true
+		}
+	case model.Create:
+		r.httpMethod, method, place = http.MethodPost, "Create"+method, "LIST"
+		r.inputs = []input{{"Body", res.create.name, ""}}
+	case model.Detail:
+		r.httpMethod, method = http.MethodGet, "Get"+method
+		r.inputs = []input{key, {"Query", "glue.NoQuery", gosrc.Tag("query", "*")}}
+	case model.Update:
+		r.httpMethod, method = http.MethodPatch, "Update"+method
+		r.inputs = []input{key, {"Body", res.update.name, ""}}
+	case model.Delete:
+		r.httpMethod, method = http.MethodDelete, "Delete"+method
+		r.inputs = []input{key}
+	}
+	if place == "DETAIL" {
+		r.path += "/{id}"
+	}
+	if r.needsPrecondition() {
+		r.inputs = slices.Insert(r.inputs, 1, input{"IfMatch", "cstack.Precondition", gosrc.Tag("header", "If-Match")})
+	}
+	p.nameRoute(r, "model_"+model.SnakeCase(res.Name)+"_"+place+"_"+r.httpMethod, method)
+	return r
+}
+
+func (r *route) needsPrecondition() bool {
+	return r.resource != nil && r.resource.Version != nil && (r.action == model.Update || r.action == model.Delete)
+}
+
+func (p *plan) procedureRoute(procedure *model.Procedure) *route {
+	r := &route{
+		procedure: procedure, name: procedure.Name, httpMethod: http.MethodPost, path: "/$procs/" + procedure.Name,
+		envelope: procedure.Envelope, result: procedure.Result,
+		offersSequence: procedure.Result.List, returnsIterator: procedure.Stream,
+	}
+	if procedure.APIVersion != "" {
+		r.path = "/" + procedure.APIVersion + r.path
+	}
+	method := gosrc.Exported(procedure.Name)
+	p.nameRoute(r, "procedure_"+model.SnakeCase(procedure.Name)+"_POST", method, method+"Procedure")
+	if procedure.StreamRequest {
+		arg := procedure.Args[0]
+		r.inputs = []input{{"Body", sequenceOf(p.wrappedType(itemOf(arg.Type))), gosrc.Tag("body", arg.Name+",optional")}}
+		return r
+	}
+	r.args = p.addRecord(&record{name: p.names.Claim(gosrc.Unexported(r.method) + "Args")}, procedure.Args)
+	r.inputs = []input{{"Body", r.args.name, ""}}
+	if !slices.ContainsFunc(procedure.Args, func(arg *model.Field) bool { return isRequired(arg.Type) }) {
+		r.inputs[0].tag = gosrc.Tag("body", ",optional")
+	}
+	return r
+}
+
+func sequenceOf(item string) string { return "iter.Seq2[" + item + ", error]" }
+
+// isWrapped reports whether a value that is not a field, such as a result or a
+// key, goes in a glue.Scalar: its Go type alone would not be sent as CrateStack sends it.
+func isWrapped(t model.Type) bool {
+	return t.Kind == model.KindDecimal || t.Kind == model.KindUUID || t.Kind == model.KindDateTime
+}
+
+// wrappedType is goType for such a value, which is not a list.
+func (p *plan) wrappedType(t model.Type) string {
+	if !isWrapped(t) {
+		return p.goType(t)
+	}
+	return strings.Replace(p.goType(t), p.baseType(t), "glue.Scalar["+p.baseType(t)+"]", 1)
+}
+
+// wireResult returns the type of the response, or of its items.
+func (p *plan) wireResult(r *route) string {
+	if r.offersSequence {
+		return p.wrappedType(itemOf(r.result))
+	}
+	return p.wrappedType(r.result)
+}
+
+// parameter is one of those that a route's Go methods take.
+type parameter struct {
+	name, goType string
+	// fromRequest gets it out of the request struct, which is called in.
+	fromRequest string
+	// toRequest is the element of a literal that puts it there, or into the arguments.
+	toRequest string
+}
+
+func (p *plan) parameters(r *route) []parameter {
+	if r.procedure != nil {
+		return p.procedureParameters(r)
+	}
+	var parameters []parameter
+	for _, in := range r.inputs {
+		name := map[string]string{"ID": "id", "IfMatch": "ifMatch", "Body": "input", "Query": "query"}[in.name]
+		switch {
+		case in.goType == "glue.NoQuery":
+		case in.name == "ID" && isWrapped(r.resource.ID.Type):
+			parameters = append(parameters, parameter{name, p.goType(r.resource.ID.Type), "in.ID.Value", "ID: " + in.goType + "{Value: id}"})
+		default:
+			parameters = append(parameters, parameter{name, in.goType, "in." + in.name, in.name + ": " + name})
+		}
+	}
+	return parameters
+}
+
+func (p *plan) procedureParameters(r *route) []parameter {
+	// Only the names that a client method uses could be hidden.
+	names := gosrc.NewScope(append(p.pkg.ImportNames(), "c", "caller", "ctx", "in", "options", r.request)...)
+	if r.args != nil {
+		names.Claim(r.args.name)
+	}
+	var parameters []parameter
+	for _, arg := range r.procedure.Args {
+		name := gosrc.Unexported(arg.Name)
+		name = names.Claim(name, name+"Arg")
+		switch {
+		case r.args != nil:
+			parameters = append(parameters, parameter{name, p.goType(arg.Type), "in.Body." + p.fieldNames[arg], p.fieldNames[arg] + ": " + name})
+		case isWrapped(arg.Type):
+			parameters = append(parameters, parameter{name, sequenceOf(p.baseType(arg.Type)), "glue.UnwrapItems(in.Body)", "Body: glue.WrapItems(" + name + ")"})
+		default:
+			parameters = append(parameters, parameter{name, sequenceOf(p.baseType(arg.Type)), "in.Body", "Body: " + name})
+		}
+	}
+	return parameters
+}
+
+func (p *plan) allRoutes() []*route {
+	var routes []*route
+	for _, res := range p.resources {
+		routes = append(routes, res.routes...)
+	}
+	return append(routes, p.calls...)
+}
+
+// writeRoutes writes what the server and the client share of each route.
+func (p *plan) writeRoutes(f *gosrc.File) {
+	f.Comment("These break the build if the runtime does not suit this code: generate it again.")
+	f.Line("const (\n_ = glue.SupportsVersion1\n_ = wire.SupportsVersion1\n)\n")
+	routes := p.allRoutes()
+	f.Comment(p.routeList + " lists the routes as the schema declares them. An API's registry lists them as they are served, with its prefix and options.")
+	f.Line("var %s = []capabilities.RouteTransportDescriptor{", p.routeList)
+	for _, r := range routes {
+		f.Line("%s,", r.descriptor)
+	}
+	f.Line("}\n")
+	if len(routes) == 0 {
+		return
+	}
+	f.Comment("The descriptor of each route, under the name that CrateStack gives it.")
+	f.Line("var (")
+	for _, r := range routes {
+		f.Line("%s = glue.Route(%s)", r.descriptor, strings.Join(r.descriptorArgs(), ", "))
+	}
+	f.Line(")\n")
+	for _, r := range routes {
+		f.Line("type %s struct {", r.request)
+		for _, in := range r.inputs {
+			f.Line("%s %s %s", in.name, in.goType, in.tag)
+		}
+		f.Line("}\n")
+		if r.args != nil {
+			p.writeStruct(f, r.args)
+		}
+	}
+}
+
+func (r *route) descriptorArgs() []string {
+	args := []string{gosrc.QuoteAll([]string{r.name, r.httpMethod, r.path})}
+	for _, trait := range []struct {
+		name string
+		has  bool
+	}{
+		{"SequenceRequest", r.procedure != nil && r.procedure.StreamRequest},
+		{"SequenceResponse", r.offersSequence},
+		{"EnvelopeOptional", r.envelope == model.EnvelopeOptional},
+		{"EnvelopeRequired", r.envelope == model.EnvelopeRequired},
+	} {
+		if trait.has {
+			args = append(args, "glue."+trait.name)
+		}
+	}
+	return args
+}
+
+// summary reads on from the name of a model route's method.
+func (r *route) summary(row string) string {
+	return fmt.Sprintf(map[model.Action]string{
+		model.List:   "returns the rows of %s that the query asks for.",
+		model.Detail: "returns one row of %s.",
+		model.Create: "adds a row of %s, and returns it.",
+		model.Update: "changes a row of %s, and returns it as it is then.",
+		model.Delete: "removes a row of %s, and returns it as it was.",
+	}[r.action], row)
+}
+
+// procedureDoc returns the paragraphs that the schema has for a procedure.
+func (r *route) procedureDoc(parameters []parameter) []string {
+	var args strings.Builder
+	for i, arg := range r.procedure.Args {
+		if arg.Doc != "" {
+			fmt.Fprintf(&args, "  - %s: %s\n", parameters[i].name, strings.Join(strings.Fields(arg.Doc), " "))
+		}
+	}
+	return []string{r.procedure.Doc, args.String()}
+}

@@ -1,0 +1,184 @@
+package cstackgo
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/cratewire/cratewire/gen/internal/gosrc"
+	"github.com/cratewire/cratewire/gen/internal/model"
+)
+
+// writeServer writes the interfaces that a user implements, and what serves them.
+func (p *plan) writeServer(f *gosrc.File) {
+	f.Comment(fmt.Sprintf("%s is everything that [%s] needs to serve the schema. One value may fill several fields.", p.service, p.register))
+	f.Line("type %s struct {", p.service)
+	for _, res := range p.resources {
+		f.Line("%s %s", res.serviceField, res.store)
+	}
+	if len(p.calls) > 0 {
+		f.Line("Procedures %s", p.procedures)
+	}
+	f.Line("}\n")
+	for _, res := range p.resources {
+		summary := fmt.Sprintf("%s keeps the rows of [%s]. Its methods get only valid input, and return [cstack.ErrNotFound] for a row that is not there.", res.store, res.row.name)
+		if res.SoftDelete {
+			summary += " A deleted row is kept, but counts as not there."
+		}
+		p.writeInterface(f, res.store, summary, res.routes)
+	}
+	if len(p.calls) > 0 {
+		p.writeInterface(f, p.procedures, p.procedures+" runs the schema's procedures. Its methods get only valid arguments.", p.calls)
+	}
+	p.writeRegister(f)
+}
+
+// writeInterface has no method for a route that admits nobody.
+func (p *plan) writeInterface(f *gosrc.File, name, summary string, routes []*route) {
+	var closed []string
+	for _, r := range routes {
+		if p.isClosed(r) {
+			closed = append(closed, r.method)
+		}
+	}
+	if len(closed) > 0 {
+		summary += " It needs no " + strings.Join(closed, ", ") + ": the schema admits no caller there."
+	}
+	f.Comment(summary)
+	f.Line("type %s interface {", name)
+	separator := ""
+	for _, r := range routes {
+		if p.isClosed(r) {
+			continue
+		}
+		if separator != "" {
+			f.Line("")
+		}
+		separator = "\n"
+		parameters := p.parameters(r)
+		f.Comment(slices.Concat(p.duties(r, parameters), storeRules(r))...)
+		if len(storeRules(r)) > 0 {
+			parameters = slices.Insert(parameters, 0, parameter{name: "caller", goType: p.callerType()})
+		}
+		f.Line("%s(ctx context.Context%s) %s", r.method, declare(parameters), p.storeResults(r))
+	}
+	f.Line("}\n")
+}
+
+func (p *plan) storeResults(r *route) string {
+	switch {
+	case r.returnsIterator:
+		return "(" + sequenceOf(p.baseType(r.result)) + ", error)"
+	case r.isPagedList():
+		return "(rows []" + r.resource.row.name + ", total int64, err error)"
+	}
+	return "(" + p.goType(r.result) + ", error)"
+}
+
+func (r *route) isPagedList() bool { return r.resource != nil && r.result.Kind == model.KindPage }
+
+// duties says what the schema asks of a method beyond its signature.
+func (p *plan) duties(r *route, parameters []parameter) []string {
+	if r.procedure != nil {
+		doc := append([]string{r.method + " is the procedure " + r.name + "."}, r.procedureDoc(parameters)...)
+		if r.procedure.StreamRequest {
+			doc = append(doc, "Items come in as they arrive. If one is bad or the upload is cut, the iterator ends with an error.")
+		}
+		if r.procedure.Isolation != "" {
+			doc = append(doc, "The schema asks it to run in a transaction that is "+strings.ReplaceAll(r.procedure.Isolation, "_", " ")+".")
+		}
+		return doc
+	}
+	res := r.resource
+	summary := r.method + " " + r.summary("["+res.row.name+"]")
+	switch {
+	case r.isPagedList():
+		summary += " The total counts all rows that pass its filters."
+	case r.needsPrecondition() && r.action == model.Update:
+		summary += fmt.Sprintf(" In one transaction, it passes the stored %s to ifMatch.Check, returns any error, and raises it by one.", p.fieldNames[res.Version])
+	case r.needsPrecondition():
+		summary += fmt.Sprintf(" In one transaction, it first passes the stored %s to ifMatch.Check, and returns any error.", p.fieldNames[res.Version])
+	case r.action == model.Create:
+		if defaults := storeDefaults(res); defaults != "" {
+			return []string{summary + " It fills in what the input lacks:", defaults}
+		}
+	}
+	return []string{summary}
+}
+
+func storeDefaults(res *resource) string {
+	var lines strings.Builder
+	for _, f := range res.row.fields {
+		switch {
+		case f.Version:
+			fmt.Fprintf(&lines, "\t%s: 0\n", f.goName)
+		case f.Default != nil && f.Default.Auth == nil:
+			fmt.Fprintf(&lines, "\t%s: %s\n", f.goName, f.Default.Text)
+		}
+	}
+	return lines.String()
+}
+
+func (r *route) policy() model.Policy {
+	if r.procedure != nil {
+		return r.procedure.Policy
+	}
+	return r.resource.Policies[r.action]
+}
+
+func (r *route) isCreate() bool { return r.resource != nil && r.action == model.Create }
+
+// guard returns what a caller must meet for the store or procedure to be called.
+func (p *plan) guard(r *route) condition {
+	guard := p.admits(r.policy(), r.isCreate())
+	if r.procedure != nil {
+		for _, authorization := range r.procedure.Authorizations {
+			guard = allOf(guard, p.admits(authorization.Model.Policies[authorization.Action], false))
+		}
+	}
+	return guard
+}
+
+func (p *plan) isClosed(r *route) bool { return p.guard(r).is(never) }
+
+// storeRules returns the paragraphs that state what a method must enforce
+// itself, or none if generated code checks the whole policy.
+func storeRules(r *route) []string {
+	const how = " unless the caller, who is nil if anonymous, meets an allow rule and no deny rule:"
+	if r.procedure != nil {
+		var doc []string
+		for _, a := range r.procedure.Authorizations {
+			doc = append(doc,
+				fmt.Sprintf("It must enforce %s: look up that row, and return a 403 error if it is missing or%s", a.Text, how),
+				ruleLines(a.Model.Policies[a.Action]))
+		}
+		return doc
+	}
+	policy := r.policy()
+	if !slices.ContainsFunc(slices.Concat(policy.Allow, policy.Deny), func(rule *model.Rule) bool { return needsStore(rule.Expr, r.isCreate()) }) {
+		return nil
+	}
+	refusal := map[model.Action]string{
+		model.List:   "leave a row out",
+		model.Detail: "return [cstack.ErrNotFound]",
+		model.Create: "for the new row, return a 403 error",
+		model.Update: "for the row as it is before the change, return a 403 error",
+		model.Delete: "return a 403 error",
+	}[r.action]
+	return []string{"It must enforce the policy: " + refusal + how, ruleLines(policy)}
+}
+
+// authType is that of the caller. Without an auth block, any will do.
+func (p *plan) authType() string {
+	if p.schema.Auth == nil {
+		return "any"
+	}
+	return p.typeNames[&p.schema.Auth.Decl]
+}
+
+func (p *plan) callerType() string {
+	if p.schema.Auth == nil {
+		return "any"
+	}
+	return "*" + p.authType()
+}
