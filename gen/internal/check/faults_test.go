@@ -54,7 +54,7 @@ func onProcedure(lines string) string { return "procedure p(args: Input): Int\n"
 func inView(lines string) string { return "view V from User {\n" + lines + "\n}" + prelude }
 
 var syntaxErrors = []fault{
-	{"»modle A {\n id Int @id\n}", `did you mean "model"?`},
+	{"»modl A {\n id Int @id\n}", `did you mean "model"?`},
 	{"»}", "expected a declaration"},
 	{"»# note", "a comment starts with //"},
 	{"model» \n", "expected a name"},
@@ -313,7 +313,7 @@ func expectEach(t *testing.T, faults []fault, severity diag.Severity) {
 }
 
 func TestOneRunFindsEveryFault(t *testing.T) {
-	_, faults := check.Source(`modle Lost {
+	_, faults := check.Source(`modl Lost {
   id Int @id
 }
 model Post {

@@ -146,12 +146,10 @@ func (c *checker) authDefault(field *model.Field, path *syntax.Path) {
 	}
 }
 
-// variant reports whether the enum has the name.
-func (c *checker) variant(enum *model.Enum, name syntax.Name) bool {
-	found := c.variants[enum][name.Text]
-	if !found {
+// variant reports a name that the enum does not have.
+func (c *checker) variant(enum *model.Enum, name syntax.Name) {
+	if !c.variants[enum][name.Text] {
 		hint := c.speller.Hint(name.Text, maps.Keys(c.variants[enum]), "")
 		c.Errorf(name.Pos, "enum %s has no variant %q%s", enum.Name, name.Text, hint)
 	}
-	return found
 }

@@ -60,7 +60,7 @@ func (t token) String() string {
 		return "a string with no closing quote"
 	case t.kind == quoted:
 		return "a string"
-	case t.kind == symbol && strings.Contains("“”„‘’", t.text):
+	case t.kind == symbol && strings.ContainsAny(t.text, "“”„‘’"):
 		return fmt.Sprintf("the curly quote %s; use a straight one", t.text)
 	case t.is("#"), t.is("/*"):
 		return fmt.Sprintf("%q; a comment starts with //", t.text)

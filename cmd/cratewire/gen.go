@@ -1,0 +1,83 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cratewire/cratewire/gen"
+)
+
+type genFlags struct {
+	out, packageName, rowPolicies string
+	clientOnly                    bool
+}
+
+func newGenCommand() *cobra.Command {
+	var flags genFlags
+	command := &cobra.Command{
+		Use:   "gen --out DIR --package NAME SCHEMA",
+		Short: "Write a Go package from a schema",
+		Long: `Gen checks a schema, and writes its types, codecs, routes and client into a folder.
+
+It replaces or removes only files that it wrote itself, so your own can stand
+beside them. A run that fails leaves the folder as it was.
+
+It exits with 1 if the schema has an error or asks for something that cannot be
+generated, and with 2 if a file cannot be read or written.`,
+		Example: `  cratewire gen --out internal/catalog --package catalog catalog.cstack
+  cratewire gen --out catalogclient --package catalogclient --client-only catalog.cstack
+  cratewire gen --out blog --package blog --row-policies=store blog.cstack`,
+		Args:              needs("exactly one schema", 1, 1),
+		ValidArgsFunction: completeSchemas,
+		RunE:              func(command *cobra.Command, args []string) error { return runGen(command, flags, args[0]) },
+	}
+	set := command.Flags()
+	set.StringVar(&flags.out, "out", "", "write into the folder `DIR`, creating it if need be (required)")
+	set.StringVar(&flags.packageName, "package", "", "the `NAME` of the Go package (required)")
+	set.BoolVar(&flags.clientOnly, "client-only", false, "leave out the server")
+	set.StringVar(&flags.rowPolicies, "row-policies", "refuse", "what to do with rules that read a stored row: `MODE` is refuse, or store to enforce them in your store")
+	cobra.CheckErr(errors.Join(
+		command.MarkFlagDirname("out"),
+		command.RegisterFlagCompletionFunc("package", cobra.NoFileCompletions),
+		command.RegisterFlagCompletionFunc("row-policies",
+			cobra.FixedCompletions([]cobra.Completion{"refuse", "store"}, cobra.ShellCompDirectiveNoFileComp)),
+	))
+	return command
+}
+
+func runGen(command *cobra.Command, flags genFlags, path string) error {
+	options, err := flags.options()
+	if err != nil {
+		return usageError(command, err)
+	}
+	source, err := readSchema(command, path)
+	if err != nil {
+		return err
+	}
+	diagnostics, err := gen.Generate(source, flags.out, flags.packageName, options...)
+	printDiagnostics(command, diagnostics)
+	if errors.Is(err, gen.ErrSchema) {
+		return errFaults
+	}
+	return err
+}
+
+func (f genFlags) options() ([]gen.Option, error) {
+	var options []gen.Option
+	switch {
+	case f.out == "":
+		return nil, errors.New("gen needs --out, the folder to write into")
+	case f.packageName == "":
+		return nil, errors.New("gen needs --package, the name of the Go package")
+	case f.rowPolicies == "store":
+		options = append(options, gen.WithRowPoliciesInStore())
+	case f.rowPolicies != "refuse":
+		return nil, fmt.Errorf("--row-policies is refuse or store, not %q", f.rowPolicies)
+	}
+	if f.clientOnly {
+		options = append(options, gen.WithClientOnly())
+	}
+	return options, nil
+}

@@ -1,0 +1,71 @@
+// Package gen checks schemas and writes Go packages from them. It is what
+// `cratewire check` and `cratewire gen` run; call it to do the same from a build
+// tool of your own.
+//
+// The work has three stages: the text is parsed, then checked into a model, and
+// the model is written as Go source.
+package gen
+
+import (
+	"fmt"
+	"go/token"
+)
+
+// Source is a schema as it is stored.
+type Source struct {
+	Name string // the file's path, as diagnostics should show it
+	Data []byte // UTF-8 or UTF-16, with any line ends
+}
+
+// Check returns every error and warning in a schema.
+func Check(source Source) Diagnostics {
+	in := read(source)
+	return in.locate(in.faults)
+}
+
+// Generate writes the Go package for a schema into dir, which it creates if need
+// be, and removes files that an earlier run wrote there and this one does not.
+//
+// If the schema has errors, the error is [ErrSchema] and the diagnostics list
+// them. After any error dir is as it was. Files that Generate did not write are
+// never changed.
+func Generate(source Source, dir, packageName string, options ...Option) (Diagnostics, error) {
+	if !token.IsIdentifier(packageName) || packageName == "_" || packageName == "init" {
+		return nil, fmt.Errorf("%q cannot be the name of a Go package", packageName)
+	}
+	settings := settings{packageName: packageName}
+	for _, option := range options {
+		option.apply(&settings)
+	}
+	in := read(source)
+	if in.faults.HasErrors() {
+		return in.locate(in.faults), ErrSchema
+	}
+	files, faults := in.generate(settings)
+	diagnostics := in.locate(append(in.faults, faults...))
+	if faults.HasErrors() {
+		return diagnostics, ErrSchema
+	}
+	return diagnostics, write(dir, files)
+}
+
+// An Option changes what [Generate] writes.
+type Option struct{ apply func(*settings) }
+
+type settings struct {
+	packageName        string
+	clientOnly         bool
+	rowPoliciesInStore bool
+}
+
+// WithClientOnly leaves out the server, so that the package does not link Echo.
+// By default it has both server and client.
+func WithClientOnly() Option {
+	return Option{func(s *settings) { s.clientOnly = true }}
+}
+
+// WithRowPoliciesInStore leaves rules that read a stored row to the store, whose
+// methods then state what they must enforce. By default such a rule is an error.
+func WithRowPoliciesInStore() Option {
+	return Option{func(s *settings) { s.rowPoliciesInStore = true }}
+}

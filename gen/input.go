@@ -1,0 +1,70 @@
+package gen
+
+import (
+	"bytes"
+	"errors"
+	"path/filepath"
+	"strings"
+
+	"github.com/cratewire/cratewire/gen/internal/check"
+	"github.com/cratewire/cratewire/gen/internal/cstackgo"
+	"github.com/cratewire/cratewire/gen/internal/diag"
+	"github.com/cratewire/cratewire/internal/charset"
+)
+
+// input is a schema that has been read, in whichever language.
+type input struct {
+	name, text string
+	faults     diag.List
+
+	// generate returns the package's files by name. It may be called only if
+	// faults has no errors.
+	generate func(settings) (map[string][]byte, diag.List)
+}
+
+// read decodes a schema and hands it to the reader of its language.
+func read(source Source) *input {
+	in := &input{name: source.Name}
+	var err error
+	if in.text, err = decode(source.Data); err != nil {
+		in.faults.Errorf(diag.Pos{Line: 1, Column: 1}, "the file %v", err)
+		return in
+	}
+	in.readCStack()
+	return in
+}
+
+func (in *input) readCStack() {
+	schema, faults := check.Source(in.text)
+	in.faults = faults
+	in.generate = func(s settings) (map[string][]byte, diag.List) {
+		return cstackgo.Generate(schema, cstackgo.Options{
+			Package:            s.packageName,
+			ClientOnly:         s.clientOnly,
+			RowPoliciesInStore: s.rowPoliciesInStore,
+			SchemaName:         filepath.Base(in.name),
+		})
+	}
+}
+
+// lineEnds holds "\r\r\n" for CRLF text that was converted once more.
+var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+
+// decode returns a file's text with "\n" for every line end.
+func decode(data []byte) (string, error) {
+	// A schema starts with an ASCII character, so even without a byte-order mark
+	// one zero in the first two bytes tells UTF-16.
+	label := ""
+	if len(data) >= 4 && bytes.Count(data[:2], []byte{0}) == 1 && bytes.Count(data[2:4], []byte{0}) < 2 {
+		label = "utf-16"
+	}
+	text, err := charset.ToUTF8(data, label)
+	if err != nil {
+		return "", err
+	}
+	if bytes.IndexByte(text, 0) >= 0 {
+		return "", errors.New("holds zero bytes, so it is not text; save the schema as UTF-8")
+	}
+	const endOfFile = "\x1a" // left by some DOS tools
+	return lineEnds.Replace(strings.TrimSuffix(string(text), endOfFile)), nil
+}
