@@ -32,6 +32,7 @@ Exit codes:
 	root.AddCommand(
 		newCheckCommand(),
 		newGenCommand(),
+		newKeygenCommand(),
 		newRoutesCommand(),
 		newDiffCommand(),
 	)
