@@ -27,8 +27,9 @@ func Source(text string) (*model.Schema, diag.List) {
 		variants: map[*model.Enum]map[string]bool{},
 		broken:   map[*model.Record]bool{},
 	}
-	if len(faults)+len(file.Blocks)+len(file.Procedures) == 0 {
-		c.Warnf(diag.Pos{Line: 1, Column: 1}, "the schema declares nothing")
+	if len(faults)+len(file.Blocks)+len(file.Procedures)+len(file.Transports) == 0 {
+		// Most likely a failed export, from which gen would write an empty package over the real one.
+		c.Errorf(diag.Pos{Line: 1, Column: 1}, "the schema declares nothing")
 	}
 	c.configure(file)
 	for _, fill := range c.declare(file.Blocks) {

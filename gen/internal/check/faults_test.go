@@ -85,6 +85,7 @@ var syntaxErrors = []fault{
 }
 
 var declarationErrors = []fault{
+	{"»// to do", "declares nothing"},
 	{"type T {}\ntransport »grpc", `unknown transport "grpc"`},
 	{"transport rest\ntransport »rest\ntype T {}", "already set on line 1"},
 	{"extension »pgvektor {}", `did you mean "pgvector"?`},
@@ -269,7 +270,6 @@ var ruleErrors = []fault{
 }
 
 var warnings = []fault{
-	{"»", "declares nothing"},
 	{inModel("a Int »@uniqe"), `did you mean "@unique"?`},
 	{inModel("a String »@allow_empty"), "ignored"},
 	{inModel("a Int »@serverOnly"), `did you mean "@server_only"?`},

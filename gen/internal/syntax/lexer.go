@@ -6,6 +6,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/cratewire/cratewire/gen/internal/diag"
 )
 
@@ -148,7 +150,8 @@ func (l *lexer) comment() {
 	if doc, ok := strings.CutPrefix(text, "///"); ok && !strings.HasPrefix(doc, "/") {
 		doc = strings.TrimRightFunc(doc, isSpace)
 		l.checkText(advance(pos, "///"), doc)
-		l.doc = append(l.doc, strings.TrimLeftFunc(doc, isSpace))
+		// Text that reads the same gives the same code, however an editor stored it.
+		l.doc = append(l.doc, norm.NFC.String(strings.Join(strings.FieldsFunc(doc, isSpace), " ")))
 	} else {
 		l.doc = nil
 	}
