@@ -1,44 +1,117 @@
 package codecs
 
 import (
-	"github.com/fxamacker/cbor/v2"
-	"github.com/go-json-experiment/json"
+	"fmt"
+	"reflect"
+	"unsafe"
+
+	"github.com/cratewire/cratewire/codecs/internal/plan"
+	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/internal/charset"
 )
 
-// CBOR returns the codec for application/cbor.
-func CBOR() Codec { return cborCodec{} }
+// CBOR returns the codec for application/cbor (RFC 8949).
+func CBOR() Codec { return builtin(wire.CBOR) }
 
-// JSON returns the codec for application/json.
-func JSON() Codec { return jsonCodec{} }
+// JSON returns the codec for application/json (RFC 8259).
+func JSON() Codec { return builtin(wire.JSON) }
 
-type cborCodec struct{}
+type builtin wire.Format
 
-func (cborCodec) MediaType() string { return MediaTypeCBOR }
-
-func (cborCodec) Append(dst []byte, value any) ([]byte, error) {
-	data, err := cbor.Marshal(value)
-	return append(dst, data...), err
+func (b builtin) MediaType() string {
+	if wire.Format(b) == wire.CBOR {
+		return MediaTypeCBOR
+	}
+	return MediaTypeJSON
 }
 
-func (cborCodec) Decode(data []byte, target any, _ DecodeOptions) error {
-	if err := cbor.Unmarshal(data, target); err != nil {
-		return &DecodeError{Message: "is not valid CBOR"}
+func (b builtin) Append(dst []byte, value any) ([]byte, error) {
+	out, err := plan.Append(wire.Format(b), dst, value)
+	return appended(dst, out, err)
+}
+
+func (b builtin) EncoderFor(t reflect.Type) (Encoder, error) {
+	encode, err := plan.Encoder(wire.Format(b), t)
+	if err != nil {
+		return nil, fmt.Errorf("cannot encode %v: %w", t, err)
+	}
+	pointerType := reflect.PointerTo(t)
+	return func(dst []byte, pointer any) ([]byte, error) {
+		p, err := address(pointer, pointerType)
+		if err != nil {
+			return dst, err
+		}
+		out, err := encode(dst, p, 0)
+		return appended(dst, out, err)
+	}, nil
+}
+
+// appended drops the part of a value that was written before an error.
+func appended(before, after []byte, err error) ([]byte, error) {
+	if err != nil {
+		return before, err
+	}
+	return after, nil
+}
+
+func (b builtin) Decode(data []byte, target any, options DecodeOptions) error {
+	pointer := reflect.ValueOf(target)
+	if pointer.Kind() != reflect.Pointer || pointer.IsNil() {
+		return fmt.Errorf("cannot decode into %T: pass a pointer that is not nil", target)
+	}
+	decode, err := b.decodeFunc(pointer.Type().Elem())
+	if err != nil {
+		return err
+	}
+	return b.run(decode, data, pointer.UnsafePointer(), options)
+}
+
+func (b builtin) DecoderFor(t reflect.Type) (Decoder, error) {
+	decode, err := b.decodeFunc(t)
+	if err != nil {
+		return nil, err
+	}
+	pointerType := reflect.PointerTo(t)
+	return func(data []byte, pointer any, options DecodeOptions) error {
+		p, err := address(pointer, pointerType)
+		if err != nil {
+			return err
+		}
+		return b.run(decode, data, p, options)
+	}, nil
+}
+
+func (b builtin) decodeFunc(t reflect.Type) (plan.DecodeFunc, error) {
+	decode, err := plan.Decoder(wire.Format(b), t)
+	if err != nil {
+		return nil, fmt.Errorf("cannot decode %v: %w", t, err)
+	}
+	return decode, nil
+}
+
+func (b builtin) run(decode plan.DecodeFunc, data []byte, p unsafe.Pointer, options DecodeOptions) (err error) {
+	if wire.Format(b) == wire.JSON {
+		if data, err = charset.ToUTF8(data, options.Charset); err != nil {
+			return &DecodeError{Message: err.Error()}
+		}
+	}
+	err = wire.Decode(wire.Format(b), data, wire.Options{
+		MaxDepth:           options.MaxDepth,
+		AllowUnknownFields: options.AllowUnknownFields,
+		AllowNonFinite:     options.AllowNonFinite,
+	}, func(d *wire.Decoder) { decode(d, p) })
+	if err != nil {
+		return explain(err)
 	}
 	return nil
 }
 
-type jsonCodec struct{}
-
-func (jsonCodec) MediaType() string { return MediaTypeJSON }
-
-func (jsonCodec) Append(dst []byte, value any) ([]byte, error) {
-	data, err := json.Marshal(value)
-	return append(dst, data...), err
-}
-
-func (jsonCodec) Decode(data []byte, target any, _ DecodeOptions) error {
-	if err := json.Unmarshal(data, target); err != nil {
-		return &DecodeError{Message: "is not valid JSON"}
+// address is the one check that makes a plan's untyped pointers safe.
+func address(pointer any, want reflect.Type) (unsafe.Pointer, error) {
+	if reflect.TypeOf(pointer) == want {
+		if p := reflect.ValueOf(pointer).UnsafePointer(); p != nil {
+			return p, nil
+		}
 	}
-	return nil
+	return nil, fmt.Errorf("got %T where a %v that is not nil is needed", pointer, want)
 }

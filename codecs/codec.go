@@ -39,6 +39,9 @@ type DecodeOptions struct {
 	// AllowUnknownFields passes over keys that name no field, instead of
 	// refusing them.
 	AllowUnknownFields bool
+	// AllowNonFinite takes NaN and the infinities from CBOR. They are refused
+	// otherwise, because they pass range checks and cannot be sent on as JSON.
+	AllowNonFinite bool
 	// Charset is the charset parameter of Content-Type, in lower case. Binary
 	// formats ignore it.
 	Charset string
@@ -74,23 +77,4 @@ func DecoderFor(codec Codec, t reflect.Type) (Decoder, error) {
 		return preparer.DecoderFor(t)
 	}
 	return codec.Decode, nil
-}
-
-// DecodeError is a fault of the input. It never names a Go type, so it can be
-// shown to the sender.
-type DecodeError struct {
-	// Field is the path to the fault, such as "tags[2]". It is empty where the
-	// whole value is at fault.
-	Field string
-	// Message reads on from a subject: "must be an integer, not text".
-	Message string
-	// Null says that the fault is a null where none may stand.
-	Null bool
-}
-
-func (e *DecodeError) Error() string {
-	if e.Field == "" {
-		return "the value " + e.Message
-	}
-	return e.Field + " " + e.Message
 }

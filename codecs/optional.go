@@ -1,11 +1,17 @@
 package codecs
 
+import (
+	"bytes"
+	"encoding/json"
+)
+
 // Optional is a struct field with three states: absent, null, or a value. It
 // lets a PATCH tell "leave it" from "clear it". The zero value is absent.
 //
 // The codecs leave an absent field out. So does encoding/json, if the field's
 // tag says omitzero.
 type Optional[T any] struct {
+	// Package plan finds these fields by their order.
 	value   T
 	present bool
 	null    bool
@@ -31,3 +37,33 @@ func (o *Optional[T]) Set(value T) { *o = Some(value) }
 
 // SetNull makes o null.
 func (o *Optional[T]) SetNull() { *o = Null[T]() }
+
+// MarshalJSON lets encoding/json write o. Absent becomes null.
+func (o Optional[T]) MarshalJSON() ([]byte, error) {
+	if _, ok := o.Get(); !ok {
+		return []byte("null"), nil
+	}
+	return json.Marshal(&o.value)
+}
+
+// UnmarshalJSON lets encoding/json read o.
+func (o *Optional[T]) UnmarshalJSON(data []byte) error {
+	if string(bytes.TrimSpace(data)) == "null" {
+		o.SetNull()
+		return nil
+	}
+	o.present, o.null = true, false
+	return json.Unmarshal(data, &o.value)
+}
+
+// MarshalCBOR lets fxamacker/cbor write o. Absent becomes null.
+func (o Optional[T]) MarshalCBOR() ([]byte, error) { return CBOR().Append(nil, &o) }
+
+// UnmarshalCBOR lets fxamacker/cbor read o.
+func (o *Optional[T]) UnmarshalCBOR(data []byte) error {
+	const undefined = "\xf7"
+	if string(data) == undefined {
+		return nil
+	}
+	return CBOR().Decode(data, o, DecodeOptions{AllowUnknownFields: true, AllowNonFinite: true})
+}

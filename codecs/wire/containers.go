@@ -240,7 +240,7 @@ func Optional[T any](d *Decoder, target optional[T], decode func(*Decoder) T) {
 // NotNull is decode, but refuses null even where decode would take it.
 func NotNull[T any](d *Decoder, decode func(*Decoder) T) T {
 	if d.Null() {
-		d.failNull()
+		d.FailNull()
 	}
 	return decode(d)
 }

@@ -77,7 +77,8 @@ func (d *Decoder) failWhole(message string) {
 	d.fail(fault{Error: Error{Message: message}, whole: true})
 }
 
-func (d *Decoder) failNull() {
+// FailNull refuses the value being read for being null.
+func (d *Decoder) FailNull() {
 	d.fail(fault{Error: Error{Message: "must not be null", Null: true}})
 }
 
@@ -88,7 +89,7 @@ func (d *Decoder) Expected(what string) {
 	case KindInvalid:
 		d.failNoValue()
 	case KindNull:
-		d.failNull()
+		d.FailNull()
 	default:
 		d.Fail("must be " + what + ", not " + d.describe(kind))
 	}

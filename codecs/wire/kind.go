@@ -125,7 +125,7 @@ func (d *Decoder) Null() bool {
 }
 
 // Skip passes over the next value. It still refuses broken syntax, text that is
-// not UTF-8, a key that stands twice, and nesting past the limit.
+// not UTF-8, a key that stands twice, and a number or nesting past its limit.
 func (d *Decoder) Skip() {
 	if d.format == CBOR {
 		d.skipCBOR()
@@ -139,7 +139,7 @@ func (d *Decoder) Skip() {
 	case KindText:
 		d.jsonText()
 	case KindNumber:
-		d.jsonNumber()
+		d.skipJSONNumber()
 	case KindBool:
 		d.Bool()
 	case KindNull:

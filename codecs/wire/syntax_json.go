@@ -60,6 +60,14 @@ func (d *Decoder) jsonNumber() string {
 	return d.data[start : start+length]
 }
 
+// skipJSONNumber refuses what could be captured but not sent on as CBOR.
+func (d *Decoder) skipJSONNumber() {
+	literal := d.jsonNumber()
+	if (len(literal) > number.MaxDigits || strings.ContainsAny(literal, "eE")) && !number.Parse(literal).IsBounded() {
+		d.Fail(outOfRange)
+	}
+}
+
 // jsonText reads the string that starts here. The result is part of the input or
 // of scratch, so it is valid until the next read.
 func (d *Decoder) jsonText() string {

@@ -1,0 +1,73 @@
+package codecs
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"sync"
+
+	jsonv2 "github.com/go-json-experiment/json"
+
+	"github.com/cratewire/cratewire/codecs/wire"
+)
+
+// DecodeError is a fault of the input. It never names a Go type, so it can be
+// shown to the sender. An UnmarshalJSON or UnmarshalText method may return one,
+// to word its own refusal.
+type DecodeError struct {
+	// Field is the path to the fault, such as "tags[2]". It is empty where the
+	// whole value is at fault.
+	Field string
+	// Message reads on from a subject: "must be an integer, not text".
+	Message string
+	// Null says that the fault is a null where none may stand.
+	Null bool
+}
+
+func (e *DecodeError) Error() string {
+	return (&wire.Error{Field: e.Field, Message: e.Message}).Error()
+}
+
+// explain words a fault for the sender. Where a type's own method refused the
+// input, that method's error is looked into.
+func explain(err error) *DecodeError {
+	if fault, ok := err.(*wire.Error); ok { //nolint:errorlint // A wrapped one is found below, after any DecodeError around it.
+		if fault.Cause == nil {
+			return &DecodeError{Field: fault.Field, Message: fault.Message, Null: fault.Null}
+		}
+		inner := *explain(fault.Cause)
+		inner.Field = joinPaths(fault.Field, inner.Field)
+		return &inner
+	}
+	if worded, ok := errors.AsType[*DecodeError](err); ok {
+		return worded
+	}
+	if fault, ok := errors.AsType[*wire.Error](err); ok {
+		return explain(fault)
+	}
+	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return &DecodeError{Field: mismatch.Field, Message: fmt.Sprintf("must not be this JSON %.40s", mismatch.Value)}
+	}
+	if semantic, ok := errors.AsType[*jsonv2.SemanticError](err); ok && semantic.Err != nil {
+		return explain(semantic.Err)
+	}
+	if goWords().MatchString(err.Error()) {
+		return &DecodeError{Message: "is not valid"}
+	}
+	return &DecodeError{Message: fmt.Sprintf("is not valid: %.200s", err)}
+}
+
+// goWords matches the signs of a message that was written for a Go programmer:
+// a qualified name, a call, or a built-in type.
+var goWords = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`\b[a-z]\w*\.[A-Z]|\w\(|\bGo \w|\b(u?int|float)(8|16|32|64)\b|\[\]\w|\b(struct|interface) ?\{|map\[`)
+})
+
+func joinPaths(outer, inner string) string {
+	if outer == "" || inner == "" || strings.HasPrefix(inner, "[") {
+		return outer + inner
+	}
+	return outer + "." + inner
+}

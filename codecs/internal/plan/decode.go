@@ -1,0 +1,220 @@
+package plan
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"reflect"
+	"unsafe"
+
+	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/internal/structfields"
+)
+
+type decoderBuilder struct {
+	*syntax
+	started map[reflect.Type]*DecodeFunc
+}
+
+func (b decoderBuilder) build(t reflect.Type) (_ DecodeFunc, err error) {
+	plan, ok := b.started[t]
+	switch {
+	case !ok:
+		plan = new(DecodeFunc)
+		b.started[t] = plan
+		*plan, err = b.choose(t)
+	case *plan != nil:
+	case onlyWrapsItself(t):
+		return nil, unsupported(t)
+	default: // t contains itself, and its plan is there by the time this runs
+		return func(d *wire.Decoder, p unsafe.Pointer) { (*plan)(d, p) }, nil
+	}
+	return *plan, err
+}
+
+// onlyWrapsItself finds `type P *P`, whose decoder would recur without reading.
+func onlyWrapsItself(t reflect.Type) bool {
+	for seen := map[reflect.Type]bool{}; !seen[t]; {
+		seen[t] = true
+		if elem, ok := structfields.OptionalElem(t); ok {
+			t = elem
+		} else if t.Kind() == reflect.Pointer {
+			t = t.Elem()
+		} else {
+			return false
+		}
+	}
+	return true
+}
+
+func (b decoderBuilder) choose(t reflect.Type) (DecodeFunc, error) {
+	switch t {
+	case timeType:
+		return stored((*wire.Decoder).Time), nil
+	case numberType:
+		return stored(func(d *wire.Decoder) json.Number { return json.Number(d.Number()) }), nil
+	}
+	if form := structfields.DecodingForm(t, b.format); form != structfields.Shape {
+		return ownDecoder(t, form), nil
+	}
+	if elem, ok := structfields.OptionalElem(t); ok {
+		decode, err := b.build(elem)
+		return optionalDecoder(t, decode), err
+	}
+	switch t.Kind() {
+	case reflect.Pointer:
+		decode, err := b.build(t.Elem())
+		return pointerDecoder(t, decode), err
+	case reflect.Interface:
+		if t.NumMethod() > 0 {
+			return nil, fmt.Errorf("input cannot say which type to put in %v; use a concrete type, or any", t)
+		}
+		return stored((*wire.Decoder).Any), nil
+	case reflect.Slice:
+		return b.slice(t)
+	case reflect.Array:
+		return b.array(t)
+	case reflect.Map:
+		return b.mapping(t)
+	case reflect.Struct:
+		return b.object(t)
+	}
+	return scalarDecoder(t)
+}
+
+func scalarDecoder(t reflect.Type) (DecodeFunc, error) {
+	switch t.Kind() {
+	case reflect.Bool:
+		return stored((*wire.Decoder).Bool), nil
+	case reflect.String:
+		return stored((*wire.Decoder).Text), nil
+	case reflect.Int:
+		return signedDecoder[int](math.MaxInt), nil
+	case reflect.Int8:
+		return signedDecoder[int8](math.MaxInt8), nil
+	case reflect.Int16:
+		return signedDecoder[int16](math.MaxInt16), nil
+	case reflect.Int32:
+		return signedDecoder[int32](math.MaxInt32), nil
+	case reflect.Int64:
+		return signedDecoder[int64](math.MaxInt64), nil
+	case reflect.Uint:
+		return decodeUnsigned[uint], nil
+	case reflect.Uint8:
+		return decodeUnsigned[uint8], nil
+	case reflect.Uint16:
+		return decodeUnsigned[uint16], nil
+	case reflect.Uint32:
+		return decodeUnsigned[uint32], nil
+	case reflect.Uint64:
+		return decodeUnsigned[uint64], nil
+	case reflect.Float32:
+		return stored((*wire.Decoder).Float32), nil
+	case reflect.Float64:
+		return stored((*wire.Decoder).Float), nil
+	}
+	return nil, unsupported(t)
+}
+
+func stored[T any](read func(*wire.Decoder) T) DecodeFunc {
+	return func(d *wire.Decoder, p unsafe.Pointer) { *(*T)(p) = read(d) }
+}
+
+func signedDecoder[T signed](highest int64) DecodeFunc {
+	return func(d *wire.Decoder, p unsafe.Pointer) { *(*T)(p) = T(d.IntBetween(-highest-1, highest)) }
+}
+
+func decodeUnsigned[T unsigned](d *wire.Decoder, p unsafe.Pointer) {
+	*(*T)(p) = T(d.UintUpTo(uint64(^T(0))))
+}
+
+func pointerDecoder(t reflect.Type, decode DecodeFunc) DecodeFunc {
+	elem := t.Elem()
+	return func(d *wire.Decoder, p unsafe.Pointer) {
+		if d.Null() {
+			*(*unsafe.Pointer)(p) = nil
+		} else {
+			decode(d, pointee(p, elem))
+		}
+	}
+}
+
+// pointee follows the pointer at p, and first gives it a new elem if it is nil.
+func pointee(p unsafe.Pointer, elem reflect.Type) unsafe.Pointer {
+	pointer := (*unsafe.Pointer)(p)
+	if *pointer == nil {
+		*pointer = reflect.New(elem).UnsafePointer()
+	}
+	return *pointer
+}
+
+func optionalDecoder(t reflect.Type, decode DecodeFunc) DecodeFunc {
+	layout := optionalLayout(t)
+	return func(d *wire.Decoder, p unsafe.Pointer) {
+		isNull := d.Null()
+		if isNull {
+			valueAt(t, p).SetZero()
+		} else {
+			decode(d, p)
+		}
+		present, null := layout.state(p)
+		*present, *null = true, isNull
+	}
+}
+
+func (b decoderBuilder) slice(t reflect.Type) (DecodeFunc, error) {
+	switch codec := generatedCodec(t.Elem()); {
+	case codec != nil:
+		return codec.DecodeList, nil
+	case isPlain(t.Elem(), reflect.String):
+		return stored(func(d *wire.Decoder) []string { return wire.List(d, (*wire.Decoder).Text) }), nil
+	case isPlain(t.Elem(), reflect.Uint8):
+		return stored(func(d *wire.Decoder) []byte {
+			if d.Null() {
+				return nil
+			}
+			return d.Base64()
+		}), nil
+	}
+	decode, err := b.build(t.Elem())
+	size, empty := t.Elem().Size(), reflect.MakeSlice(t, 0, 0).UnsafePointer()
+	return func(d *wire.Decoder, p unsafe.Pointer) {
+		items := (*slice)(p)
+		if d.Null() {
+			*items = slice{}
+			return
+		}
+		*items = slice{data: empty}
+		for i := range d.Items() {
+			if i == items.cap {
+				valueAt(t, p).Grow(max(4, i/2))
+			}
+			items.len++
+			decode(d, unsafe.Add(items.data, uintptr(i)*size))
+		}
+	}, err
+}
+
+func (b decoderBuilder) array(t reflect.Type) (DecodeFunc, error) {
+	length, size := t.Len(), t.Elem().Size()
+	if isPlain(t.Elem(), reflect.Uint8) {
+		return func(d *wire.Decoder, p unsafe.Pointer) {
+			data := d.Bytes()
+			if copy(unsafe.Slice((*byte)(p), length), data); len(data) != length {
+				d.Fail(fmt.Sprintf("must have %d bytes, not %d", length, len(data)))
+			}
+		}, nil
+	}
+	decode, err := b.build(t.Elem())
+	return func(d *wire.Decoder, p unsafe.Pointer) {
+		count := 0
+		for i := range d.Items() {
+			if count++; i < length {
+				decode(d, unsafe.Add(p, uintptr(i)*size))
+			}
+		}
+		if count != length {
+			d.Fail(fmt.Sprintf("must have %d items, not %d", length, count))
+		}
+	}, err
+}

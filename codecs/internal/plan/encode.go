@@ -1,0 +1,195 @@
+package plan
+
+import (
+	"encoding/json"
+	"reflect"
+	"time"
+	"unsafe"
+
+	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/internal/structfields"
+)
+
+type encoderBuilder struct {
+	*syntax
+	started map[reflect.Type]*EncodeFunc
+}
+
+func (b encoderBuilder) build(t reflect.Type) (_ EncodeFunc, err error) {
+	plan, ok := b.started[t]
+	switch {
+	case !ok:
+		plan = new(EncodeFunc)
+		b.started[t] = plan
+		*plan, err = b.choose(t)
+	case *plan == nil: // t contains itself, and its plan is there by the time this runs
+		return func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
+			if err := wire.CheckDepth(depth); err != nil {
+				return dst, err
+			}
+			return (*plan)(dst, p, depth+1)
+		}, nil
+	}
+	return *plan, err
+}
+
+func (b encoderBuilder) choose(t reflect.Type) (EncodeFunc, error) {
+	s := b.syntax
+	switch t {
+	case timeType:
+		return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) { return s.time(dst, *(*time.Time)(p)) }, nil
+	case numberType:
+		return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) { return s.any(dst, *(*json.Number)(p)) }, nil
+	}
+	if form := structfields.EncodingForm(t, b.format); form != structfields.Shape {
+		return s.ownEncoder(t, form), nil
+	}
+	if elem, ok := structfields.OptionalElem(t); ok {
+		encode, err := b.build(elem)
+		return s.optionalEncoder(t, encode), err
+	}
+	switch t.Kind() {
+	case reflect.Pointer:
+		encode, err := b.build(t.Elem())
+		return s.pointerEncoder(encode), err
+	case reflect.Interface:
+		return func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
+			return s.dynamic(dst, valueAt(t, p).Interface(), depth)
+		}, nil
+	case reflect.Slice, reflect.Array:
+		return b.list(t)
+	case reflect.Map:
+		return b.mapping(t)
+	case reflect.Struct:
+		return b.object(t)
+	}
+	return s.scalarEncoder(t)
+}
+
+func (s *syntax) scalarEncoder(t reflect.Type) (EncodeFunc, error) {
+	switch t.Kind() {
+	case reflect.Bool:
+		return direct(s.bool), nil
+	case reflect.String:
+		return direct(s.text), nil
+	case reflect.Int:
+		return widened[int](s.int), nil
+	case reflect.Int8:
+		return widened[int8](s.int), nil
+	case reflect.Int16:
+		return widened[int16](s.int), nil
+	case reflect.Int32:
+		return widened[int32](s.int), nil
+	case reflect.Int64:
+		return direct(s.int), nil
+	case reflect.Uint:
+		return widened[uint](s.uint), nil
+	case reflect.Uint8:
+		return widened[uint8](s.uint), nil
+	case reflect.Uint16:
+		return widened[uint16](s.uint), nil
+	case reflect.Uint32:
+		return widened[uint32](s.uint), nil
+	case reflect.Uint64:
+		return direct(s.uint), nil
+	case reflect.Float32:
+		return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) {
+			return s.float(dst, float64(*(*float32)(p)), 32)
+		}, nil
+	case reflect.Float64:
+		return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) { return s.float(dst, *(*float64)(p), 64) }, nil
+	}
+	return nil, unsupported(t)
+}
+
+func direct[T any](write func([]byte, T) []byte) EncodeFunc {
+	return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) { return write(dst, *(*T)(p)), nil }
+}
+
+type signed interface {
+	int | int8 | int16 | int32 | int64
+}
+
+type unsigned interface {
+	uint | uint8 | uint16 | uint32 | uint64
+}
+
+func widened[T signed | unsigned, Wide int64 | uint64](write func([]byte, Wide) []byte) EncodeFunc {
+	return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) { return write(dst, Wide(*(*T)(p))), nil }
+}
+
+func (s *syntax) pointerEncoder(encode EncodeFunc) EncodeFunc {
+	return func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
+		if p = *(*unsafe.Pointer)(p); p == nil {
+			return s.null(dst), nil
+		}
+		return encode(dst, p, depth)
+	}
+}
+
+func (s *syntax) optionalEncoder(t reflect.Type, encode EncodeFunc) EncodeFunc {
+	layout := optionalLayout(t)
+	return func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
+		if present, null := layout.state(p); !*present || *null {
+			return s.null(dst), nil
+		}
+		return encode(dst, p, depth)
+	}
+}
+
+// dynamic appends what an interface holds.
+func (s *syntax) dynamic(dst []byte, value any, depth int) ([]byte, error) {
+	switch value.(type) {
+	case nil, bool, int, int64, float64, string:
+		return s.any(dst, value)
+	}
+	if err := wire.CheckDepth(depth); err != nil {
+		return dst, err
+	}
+	pointer := reflect.ValueOf(value)
+	if pointer.Kind() != reflect.Pointer {
+		copied := reflect.New(pointer.Type())
+		copied.Elem().Set(pointer)
+		pointer = copied
+	}
+	encode, err := Encoder(s.format, pointer.Type().Elem())
+	switch {
+	case err != nil:
+		return dst, err
+	case pointer.IsNil():
+		return s.null(dst), nil
+	}
+	return encode(dst, pointer.UnsafePointer(), depth+1)
+}
+
+func (b encoderBuilder) list(t reflect.Type) (EncodeFunc, error) {
+	s, isSlice, size := b.syntax, t.Kind() == reflect.Slice, t.Elem().Size()
+	if codec := generatedCodec(t.Elem()); codec != nil && isSlice {
+		return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) { return codec.AppendList(s.format, dst, p) }, nil
+	}
+	if isPlain(t.Elem(), reflect.Uint8) {
+		if isSlice {
+			return direct(s.bytes), nil
+		}
+		return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) {
+			return s.byteArray(dst, unsafe.Slice((*byte)(p), t.Len())), nil
+		}, nil
+	}
+	encode, err := b.build(t.Elem())
+	return func(dst []byte, p unsafe.Pointer, depth int) (_ []byte, err error) {
+		var items slice
+		if isSlice {
+			items = *(*slice)(p)
+		} else {
+			items = slice{data: p, len: t.Len()}
+		}
+		start := len(dst)
+		dst = s.openList(dst, items.len)
+		for i := range items.len {
+			if dst, err = encode(s.item(dst), unsafe.Add(items.data, uintptr(i)*size), depth); err != nil {
+				return dst, err
+			}
+		}
+		return s.closeList(dst, start, 0), nil
+	}, err
+}

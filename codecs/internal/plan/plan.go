@@ -1,0 +1,106 @@
+// Package plan works out by reflection, once for each type, the calls to package
+// wire that a generator would have written. Hand-written and generated types so
+// get the same verdicts from the same code.
+//
+// A plan takes an untyped pointer to its value. Callers check the type.
+package plan
+
+import (
+	"fmt"
+	"reflect"
+	"sync"
+	"unsafe"
+
+	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/internal/structfields"
+)
+
+// EncodeFunc appends the value at p. A value can only contain itself by way of a
+// recursive type or an interface, and depth counts those that were passed.
+type EncodeFunc func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error)
+
+// DecodeFunc reads the next value into p.
+type DecodeFunc func(d *wire.Decoder, p unsafe.Pointer)
+
+// The plans made so far, by format and then by type. A program has only so many types.
+var encoders, decoders [2]sync.Map
+
+// Encoder returns the plan that writes t, or an error that says how to mend t.
+func Encoder(format wire.Format, t reflect.Type) (EncodeFunc, error) {
+	return cached(&encoders[format], t, func() (EncodeFunc, error) {
+		b := encoderBuilder{syntaxOf(format), map[reflect.Type]*EncodeFunc{}}
+		return b.build(t)
+	})
+}
+
+// Decoder returns the plan that reads t, or an error that says how to mend t.
+func Decoder(format wire.Format, t reflect.Type) (DecodeFunc, error) {
+	return cached(&decoders[format], t, func() (DecodeFunc, error) {
+		b := decoderBuilder{syntaxOf(format), map[reflect.Type]*DecodeFunc{}}
+		return b.build(t)
+	})
+}
+
+func cached[F any](cache *sync.Map, t reflect.Type, build func() (F, error)) (F, error) {
+	if plan, ok := cache.Load(t); ok {
+		return plan.(F), nil
+	}
+	plan, err := build()
+	if err == nil {
+		cache.Store(t, plan)
+	}
+	return plan, err
+}
+
+// Append appends a value whose type is only known now.
+func Append(format wire.Format, dst []byte, value any) ([]byte, error) {
+	return syntaxOf(format).dynamic(dst, value, 0)
+}
+
+// generated is what a [wire.Codec] can do. The methods for lists take a *[]T.
+type generated interface {
+	Append(format wire.Format, dst []byte, p unsafe.Pointer) ([]byte, error)
+	AppendList(format wire.Format, dst []byte, p unsafe.Pointer) ([]byte, error)
+	Decode(d *wire.Decoder, p unsafe.Pointer)
+	DecodeList(d *wire.Decoder, p unsafe.Pointer)
+}
+
+// generatedCodec returns nil for a hand-written type.
+func generatedCodec(t reflect.Type) generated {
+	if codec, ok := structfields.CodecOf(t); ok {
+		return codec.(generated)
+	}
+	return nil
+}
+
+// optional is where a codecs.Optional keeps its state. Its value comes first.
+type optional struct{ present, null uintptr }
+
+func optionalLayout(t reflect.Type) optional { return optional{t.Field(1).Offset, t.Field(2).Offset} }
+
+func (o optional) state(p unsafe.Pointer) (present, null *bool) {
+	return (*bool)(unsafe.Add(p, o.present)), (*bool)(unsafe.Add(p, o.null))
+}
+
+// slice is the layout of every slice.
+type slice struct {
+	data     unsafe.Pointer
+	len, cap int
+}
+
+func valueAt(t reflect.Type, p unsafe.Pointer) reflect.Value { return reflect.NewAt(t, p).Elem() }
+
+// methodsAt returns the value at p as an I, which *t is known to implement.
+func methodsAt[I any](t reflect.Type, p unsafe.Pointer) I { return reflect.NewAt(t, p).Interface().(I) }
+
+// isPlain reports whether t is of the given kind and has no form of its own. All
+// that has to agree between formats and directions asks this.
+func isPlain(t reflect.Type, kind reflect.Kind) bool {
+	return t.Kind() == kind && t != numberType &&
+		structfields.EncodingForm(t, wire.CBOR) == structfields.Shape &&
+		structfields.DecodingForm(t, wire.CBOR) == structfields.Shape
+}
+
+func unsupported(t reflect.Type) error {
+	return fmt.Errorf(`%v has no form on the wire; use another type, give it MarshalText and UnmarshalText methods, or tag its field json:"-"`, t)
+}
