@@ -10,12 +10,12 @@ import (
 )
 
 // Header carries the envelope of a message that may have no body: a GET, HEAD
-// or DELETE request, a 204 or 304 response, or any response to HEAD. A message
+// or DELETE request, a 204, 205 or 304 response, or any response to HEAD. A message
 // is enveloped if it has this header or the envelope's media type.
 const Header = "Cratewire-Envelope"
 
-// ErrUnavailable, anywhere in the chain of an error from [Server.Open], says
-// that the request could not be checked just now. It is answered 503.
+// ErrUnavailable says that a request could not be checked just now. An error from
+// [Server.Open] that wraps it is answered 503.
 var ErrUnavailable = errors.New("envelope: cannot check requests just now")
 
 // Server opens requests and seals their responses. It must be safe for
@@ -59,7 +59,7 @@ type Request struct {
 
 // Opened is the verified content of a request.
 type Opened struct {
-	// ContentType is the inner media type, or "" where there is no Body.
+	// ContentType is the inner media type, or "" where the request named none.
 	ContentType string
 	Body        []byte
 	// Signer names who sealed the request.
@@ -74,6 +74,6 @@ type Response struct {
 	Status int
 	Header http.Header
 	Body   []byte
-	// Bodiless is set where HTTP allows no body: 204, 304 or an answer to HEAD.
+	// Bodiless is set where HTTP allows no body: 204, 205, 304 or an answer to HEAD.
 	Bodiless bool
 }

@@ -7,39 +7,73 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"slices"
+	"strings"
 	"testing"
 	"time"
+
+	"github.com/cratewire/cratewire/framework/client"
 )
 
-// BenchmarkEnvelope compares the four steps of a signed call (seal, open, seal,
-// open) with two bare signatures and verifications of the same bodies.
-func BenchmarkEnvelope(b *testing.B) {
-	body := make([]byte, 256)
+const benchmarkBodySize = 256
+
+// BenchmarkSignedCall times three things by turns, and reports their medians: a
+// signed call over loopback HTTP, the same call unsigned, and two bare signatures
+// and verifications. added-% is how far the first is above the sum of the others.
+func BenchmarkSignedCall(b *testing.B) {
 	for _, algorithm := range algorithms {
 		b.Run(algorithm.name, func(b *testing.B) {
 			keys := newKeys(algorithm.newKey)
-			client, server := keys.client(), keys.server()
-			var signed, bare stopwatch
+			url := startService(b, keys.server()).url
+			signing, plain := dial(url, keys.client()), must(client.New(url))
+			input := createInput{Body: note{Text: strings.Repeat("x", benchmarkBodySize)}}
+			authorize := client.WithHeader("Authorization", "Bearer 0123456789abcdef")
+			var signed, unsigned, bare stopwatch
 			for b.Loop() {
-				// Verifying one signature over and over would train the branch predictor.
-				rand.Read(body)
-				request, response := newRequest(body), newResponse(body)
-				signed.time(func() { call(b, client, server, request, response) })
-				bare.time(func() { keys.bareSignatures(b, body, body) })
+				signed.time(func() { must(client.Call[note](b.Context(), signing, "POST /optional", input, authorize)) })
+				unsigned.time(func() { must(client.Call[note](b.Context(), plain, "POST /optional", input, authorize)) })
+				keys.timeBareSignatures(b, &bare)
 			}
-			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(signed.median(), "signed-ns")
-			b.ReportMetric(bare.median(), "bare-ns")
-			b.ReportMetric(100*(signed.median()/bare.median()-1), "added-%")
+			b.ReportMetric(unsigned.median(), "unsigned-ns")
+			report(b, signed, bare, bare.median()+unsigned.median())
 		})
 	}
 }
 
-// bareSignatures signs and verifies both bodies with the standard library alone.
-func (k keyPair) bareSignatures(b *testing.B, request, response []byte) {
-	if !signAndVerify(k.caller, request) || !signAndVerify(k.service, response) {
-		b.Fatal("a bare signature does not verify")
+// BenchmarkEnvelope is BenchmarkSignedCall with no HTTP: the four steps (seal,
+// open, seal, open) against the bare signatures alone.
+func BenchmarkEnvelope(b *testing.B) {
+	for _, algorithm := range algorithms {
+		b.Run(algorithm.name, func(b *testing.B) {
+			keys := newKeys(algorithm.newKey)
+			client, server, body := keys.client(), keys.server(), make([]byte, benchmarkBodySize)
+			var signed, bare stopwatch
+			for b.Loop() {
+				request, response := newRequest(body), newResponse(body)
+				signed.time(func() { call(b, client, server, request, response) })
+				keys.timeBareSignatures(b, &bare)
+			}
+			report(b, signed, bare, bare.median())
+		})
 	}
+}
+
+func report(b *testing.B, signed, bare stopwatch, baseline float64) {
+	b.ReportMetric(0, "ns/op") // The sum of the turns means nothing.
+	b.ReportMetric(signed.median(), "signed-ns")
+	b.ReportMetric(bare.median(), "bare-ns")
+	b.ReportMetric(100*(signed.median()/baseline-1), "added-%")
+}
+
+// timeBareSignatures signs and verifies two bodies with the standard library alone.
+func (k keyPair) timeBareSignatures(b *testing.B, watch *stopwatch) {
+	// A new body each time, as one signature over and over trains the branch predictor.
+	body := make([]byte, benchmarkBodySize)
+	rand.Read(body)
+	watch.time(func() {
+		if !signAndVerify(k.caller, body) || !signAndVerify(k.service, body) {
+			b.Fatal("a bare signature does not verify")
+		}
+	})
 }
 
 func signAndVerify(key crypto.Signer, body []byte) bool {

@@ -40,7 +40,8 @@ func (c *Client) Seal(_ context.Context, request *envelope.Request) (binding []b
 	askForEnvelope(request.Header)
 	names := namesToSign(request.Header, guardedInRequests, request.InputHeaders, c.party.guarded)
 	header := protectedHeader{contentType: request.Header.Get("Content-Type"), nonce: c.party.newNonce(), headers: names}
-	sealed, protected, err := c.party.sign(header, c.party.bindRequest(request, names), request.Body)
+	external := c.party.appendRequest(make([]byte, 0, externalSize), request, names)
+	sealed, protected, err := c.party.sign(header, external, request.Body)
 	if err != nil {
 		return nil, fmt.Errorf("cose: signing the request: %w", err)
 	}
@@ -53,7 +54,8 @@ func (c *Client) Seal(_ context.Context, request *envelope.Request) (binding []b
 func (c *Client) Open(_ context.Context, binding []byte, response *envelope.Response) error {
 	m, err := receive(response.Header, response.Body, guardedInResponses, c.party.guarded)
 	if err == nil {
-		_, err = c.party.verify(m, c.party.bindResponse(binding, response, m.headers))
+		external := c.party.appendResponse(make([]byte, 0, externalSize), binding, response, m.headers)
+		_, err = c.party.verify(&m, external)
 	}
 	if err != nil {
 		return fmt.Errorf("cose: response refused: %w", err)

@@ -94,17 +94,17 @@ func (p *party) checkTime(seconds int64) error {
 
 // receive finds and parses the envelope of an HTTP message, and checks that it
 // signs each of the guarded headers that is present.
-func receive(header http.Header, body []byte, guarded ...[]string) (*message, error) {
+func receive(header http.Header, body []byte, guarded ...[]string) (message, error) {
 	data, inHeader, err := detach(header, body)
 	if err != nil {
-		return nil, err
+		return message{}, err
 	}
 	m, err := parseMessage(data)
 	if err != nil {
-		return nil, err
+		return message{}, err
 	}
 	if inHeader && len(m.payload) > 0 {
-		return nil, errors.New("an envelope in a header must have an empty payload")
+		return message{}, errors.New("an envelope in a header must have an empty payload")
 	}
-	return &m, checkSigned(header, m.headers, guarded...)
+	return m, checkSigned(header, m.headers, guarded...)
 }

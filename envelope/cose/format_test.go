@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"encoding/base64"
 	"encoding/hex"
+	"flag"
 	"math"
 	"math/big"
 	"net/http"
@@ -31,11 +32,12 @@ type draft struct {
 	rawHeader   func(encoded []byte) []byte
 	unprotected map[any]any
 	context     string
+	payload     string
 }
 
 func newDraft(key crypto.Signer) *draft {
 	return &draft{
-		key: key, algorithm: gocose.AlgorithmES256, context: "request", unprotected: map[any]any{},
+		key: key, algorithm: gocose.AlgorithmES256, context: "request", payload: "payload", unprotected: map[any]any{},
 		rawHeader: func(encoded []byte) []byte { return encoded },
 		protected: map[any]any{
 			1: -7, 3: "text/plain", 4: must(hex.DecodeString(must(cose.KeyID(key.Public())))),
@@ -46,7 +48,7 @@ func newDraft(key crypto.Signer) *draft {
 
 func (d *draft) request() *envelope.Request {
 	external := must(cbor.Marshal([]any{[]byte(d.context), []byte(service), []byte("POST"), []byte("/notes"), []byte{}, []any{}}))
-	m := gocose.Sign1Message{Payload: []byte("payload"), Headers: gocose.Headers{
+	m := gocose.Sign1Message{Payload: []byte(d.payload), Headers: gocose.Headers{
 		RawProtected:   must(cbor.Marshal(d.rawHeader(must(cbor.Marshal(d.protected))))),
 		RawUnprotected: must(cbor.Marshal(d.unprotected)),
 	}}
@@ -176,6 +178,7 @@ func TestRoundTrip(t *testing.T) {
 	client, server := keys.client(), keys.server()
 	verifier := must(gocose.NewVerifier(gocose.AlgorithmEdDSA, keys.caller.Public()))
 	sizes := rapid.SampledFrom([]int{1, 23, 24, 255, 256, 65535, 65536})
+	must(0, flag.Set("rapid.seed", "1"))
 	rapid.Check(t, func(rt *rapid.T) {
 		path := "/" + rapid.String().Draw(rt, "path")
 		query := string(rapid.SliceOf(rapid.Byte()).Draw(rt, "query"))

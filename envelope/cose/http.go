@@ -35,7 +35,7 @@ func signable(name string) bool {
 
 // namesToSign lists the guarded headers that are present, as the format has it.
 func namesToSign(header http.Header, guarded ...[]string) []string {
-	var names []string
+	names := make([]string, 0, 4)
 	for _, list := range guarded {
 		for _, name := range list {
 			if len(header[name]) > 0 && signable(name) {
@@ -71,23 +71,23 @@ func checkSigned(header http.Header, signed []string, guarded ...[]string) error
 	return nil
 }
 
-// externalSize is room for the external data of most messages.
-const externalSize = 256
+// externalSize is room, on the stack, for the external data of most messages.
+const externalSize = 512
 
-// bindRequest returns the external data of a request's signature: what it covers
+// appendRequest appends the external data of a request's signature: what it covers
 // of the HTTP message around the envelope.
-func (p *party) bindRequest(request *envelope.Request, names []string) []byte {
+func (p *party) appendRequest(data []byte, request *envelope.Request, names []string) []byte {
 	path := cmp.Or(p.pathPrefix+request.Path, "/") // as net/http sends an empty one
-	data := appendArray(make([]byte, 0, externalSize), 6)
+	data = appendArray(data, 6)
 	for _, part := range [...]string{"request", p.service, request.Method, path, request.Query} {
 		data = appendBytes(data, part)
 	}
 	return appendHeaderValues(data, request.Header, names)
 }
 
-// bindResponse is bindRequest for the response to the request with that protected header.
-func (p *party) bindResponse(request []byte, response *envelope.Response, names []string) []byte {
-	data := appendArray(make([]byte, 0, externalSize), 5)
+// appendResponse is appendRequest for the response to the request with that protected header.
+func (p *party) appendResponse(data, request []byte, response *envelope.Response, names []string) []byte {
+	data = appendArray(data, 5)
 	data = appendBytes(appendBytes(data, "response"), p.service)
 	data = appendInt(appendBytes(data, request), int64(response.Status))
 	return appendHeaderValues(data, response.Header, names)

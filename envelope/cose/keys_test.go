@@ -40,6 +40,7 @@ func TestPEMAsPeopleSaveIt(t *testing.T) {
 	for name, save := range map[string]func(string) string{
 		"clean":           func(s string) string { return s },
 		"CRLF":            func(s string) string { return strings.ReplaceAll(s, "\n", "\r\n") },
+		"CR":              func(s string) string { return strings.ReplaceAll(s, "\n", "\r") },
 		"no last newline": strings.TrimSpace,
 		"a mark":          func(s string) string { return "\ufeff" + s },
 		"UTF-16": func(s string) string {

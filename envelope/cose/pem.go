@@ -101,7 +101,7 @@ func pemBlocks(data []byte) ([]*pem.Block, error) {
 	}
 	// Keys that were pasted into a configuration file arrive indented.
 	var text []byte
-	for line := range bytes.Lines(data) {
+	for line := range bytes.FieldsFuncSeq(data, func(r rune) bool { return r == '\n' || r == '\r' }) {
 		text = append(append(text, bytes.TrimSpace(line)...), '\n')
 	}
 	var blocks []*pem.Block

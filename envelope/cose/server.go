@@ -58,7 +58,8 @@ func (s *Server) open(ctx context.Context, request *envelope.Request) (*envelope
 	if len(m.nonce) != nonceSize {
 		return nil, fmt.Errorf("the nonce has %d bytes, not %d", len(m.nonce), nonceSize)
 	}
-	signer, err := s.party.verify(m, s.party.bindRequest(request, m.headers))
+	external := s.party.appendRequest(make([]byte, 0, externalSize), request, m.headers)
+	signer, err := s.party.verify(&m, external)
 	if err != nil {
 		return nil, err
 	}
@@ -93,7 +94,8 @@ func (s *Server) Seal(_ context.Context, opened *envelope.Opened, response *enve
 	canonicalize(response.Header)
 	names := namesToSign(response.Header, guardedInResponses, s.party.guarded)
 	header := protectedHeader{contentType: response.Header.Get("Content-Type"), headers: names}
-	sealed, _, err := s.party.sign(header, s.party.bindResponse(opened.Binding, response, names), payload)
+	external := s.party.appendResponse(make([]byte, 0, externalSize), opened.Binding, response, names)
+	sealed, _, err := s.party.sign(header, external, payload)
 	if err != nil {
 		return fmt.Errorf("cose: signing the response: %w", err)
 	}

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"sync"
 
 	gocose "github.com/veraison/go-cose"
 )
@@ -12,9 +13,9 @@ import (
 const (
 	sign1Prefix = "\xd2\x84" // tag 18, then an array of four
 	emptyMap    = "\xa0"
-	// sign1Overhead is room enough for the parts of a message, or of the bytes to
-	// be signed, whose size is fixed.
-	sign1Overhead = 96
+
+	sign1Overhead = 96 // room for the heads and the signature
+	maxPooledSize = 1 << 20
 )
 
 // sign1 is a COSE_Sign1 structure. Its slices point into the bytes it was read from.
@@ -49,7 +50,9 @@ func (s *sign1) verify(verifier gocose.Verifier, named gocose.Algorithm, externa
 	if named != verifier.Algorithm() {
 		return fmt.Errorf("the key's algorithm is %d, but the protected header names %d", verifier.Algorithm(), named)
 	}
-	if verifier.Verify(toBeSigned(s.protected, external, s.payload), s.signature) != nil {
+	content := toBeSigned(s.protected, external, s.payload)
+	defer release(content)
+	if verifier.Verify(*content, s.signature) != nil {
 		return errors.New("the signature does not match: a signed part has changed, or was signed for another service or request")
 	}
 	return nil
@@ -58,7 +61,8 @@ func (s *sign1) verify(verifier gocose.Verifier, named gocose.Algorithm, externa
 // signSign1 returns an encoded COSE_Sign1.
 func signSign1(signer gocose.Signer, protected, external, payload []byte) ([]byte, error) {
 	content := toBeSigned(protected, external, payload)
-	signature, err := signer.Sign(rand.Reader, content)
+	defer release(content)
+	signature, err := signer.Sign(rand.Reader, *content)
 	if err != nil {
 		return nil, err
 	}
@@ -67,9 +71,18 @@ func signSign1(signer gocose.Signer, protected, external, payload []byte) ([]byt
 	return appendBytes(appendBytes(data, payload), signature), nil
 }
 
-// toBeSigned returns the Sig_structure of RFC 9052, section 4.4.
-func toBeSigned(protected, external, payload []byte) []byte {
-	data := make([]byte, 0, sign1Overhead+len(protected)+len(external)+len(payload))
-	data = appendText(appendArray(data, 4), "Signature1")
-	return appendBytes(appendBytes(appendBytes(data, protected), external), payload)
+// toBeSigned returns the Sig_structure of RFC 9052, section 4.4. Release it after use.
+func toBeSigned(protected, external, payload []byte) *[]byte {
+	buffer := buffers.Get().(*[]byte)
+	data := appendText(appendArray((*buffer)[:0], 4), "Signature1")
+	*buffer = appendBytes(appendBytes(appendBytes(data, protected), external), payload)
+	return buffer
+}
+
+var buffers = sync.Pool{New: func() any { return new([]byte) }}
+
+func release(buffer *[]byte) {
+	if cap(*buffer) <= maxPooledSize {
+		buffers.Put(buffer)
+	}
 }
