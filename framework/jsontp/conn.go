@@ -56,7 +56,10 @@ func (c *serverConn) abort() {
 }
 
 func (c *serverConn) serve() {
-	for c.serveNext() && c.server.setBusy(c, false) {
+	for c.serveNext() {
+		if !c.server.setBusy(c, false) {
+			break
+		}
 	}
 	c.linger()
 }

@@ -236,6 +236,13 @@ func TestPostIsTriedAsPairs(t *testing.T) {
 	}
 }
 
+func TestMultipartIsNotTakenForPairs(t *testing.T) {
+	const parts = "--a=b\r\nContent-Disposition: form-data name\r\n\r\n"
+	p := connect(t, func(w http.ResponseWriter, r *http.Request) { fmt.Fprint(w, len(r.PostForm)) })
+	post := request("POST", "/", `"content-type":"multipart/form-data; boundary=\"a=b\""`, body(toBase64(parts), "identity"))
+	equal(t, p.ask(post, 200).content(), "0")
+}
+
 func TestContinue(t *testing.T) {
 	const expect = `"expect":"100-continue"`
 	full := func(headers string) string { return request("POST", "/a", headers, body("text", "identity")) }

@@ -11,6 +11,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/errorbody"
 	"github.com/cratewire/cratewire/framework/jsontp/internal/content"
 	"github.com/cratewire/cratewire/framework/jsontp/internal/header"
 	"github.com/cratewire/cratewire/framework/jsontp/internal/message"
@@ -30,18 +31,11 @@ type reply struct {
 	allowedMethods []string
 }
 
-// errorBody is the framework's form of an error, so that a client reads the
-// server's own refusals as it reads those of a route.
-type errorBody struct {
-	Code    apierror.Code  `json:"code"`
-	Message string         `json:"message"`
-	Details jsontext.Value `json:"details"`
-}
-
-// refuse returns a reply of the server's own.
+// refuse returns a reply of the server's own. It has the framework's form of an
+// error, so that a client reads it as it reads those of a route.
 func refuse(refusal *apierror.Error) *reply {
-	// With bad UTF-8 replaced, two strings always have a JSON form.
-	body, _ := json.Marshal(errorBody{Code: refusal.Code, Message: refusal.Message}, jsontext.AllowInvalidUTF8(true))
+	// With bad UTF-8 replaced, the body always has a JSON form.
+	body, _ := json.Marshal(errorbody.Of(refusal), jsontext.AllowInvalidUTF8(true))
 	r := &reply{status: refusal.Status, header: http.Header{"Content-Type": {mediaTypeJSON}}, body: body}
 	if r.status == http.StatusMethodNotAllowed {
 		r.allow(methods())
@@ -97,7 +91,9 @@ func (r *reply) explanation() string {
 		line, _, _ := strings.Cut(string(r.body), "\n")
 		return strings.TrimSpace(line)
 	}
-	var body errorBody
+	var body struct {
+		Message string `json:"message"`
+	}
 	_ = json.Unmarshal(r.body, &body) // Any other body explains nothing.
 	return body.Message
 }

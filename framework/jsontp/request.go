@@ -1,9 +1,9 @@
 package jsontp
 
 import (
+	"bytes"
 	"net/http"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -72,12 +72,13 @@ func (r *request) readBody(object message.Object, limit int64) error {
 	return err
 }
 
-// pairsPattern matches "a=1&b=2", and no JSON.
-var pairsPattern = regexp.MustCompile(`^[^\s{["=&][^\s=&]*=`)
-
 // form returns the content of a POST as key-value pairs, or nil if it is none.
 func (r *request) form() url.Values {
-	if r.method != http.MethodPost || !pairsPattern.Match(r.body) {
+	if r.method != http.MethodPost || !content.IsText(r.header.Get("Content-Type")) {
+		return nil
+	}
+	// A key and "=" come first, which they do in no JSON.
+	if end := bytes.IndexAny(r.body, "=&{[\" \t\r\n"); end < 1 || r.body[end] != '=' {
 		return nil
 	}
 	pairs, err := url.ParseQuery(string(r.body))

@@ -68,9 +68,9 @@ func (c caller) call(method, path, content string, headers ...string) result {
 	return got
 }
 
-func (c caller) failure(method, path, content string, headers ...string) string {
+func (c caller) failure(method, content string, headers ...string) string {
 	c.t.Helper()
-	_, err := c.try(method, path, content, headers...)
+	_, err := c.try(method, "/", content, headers...)
 	if code := apierror.CodeOf(err); code != "" {
 		c.t.Errorf("%v passes for the server's %s", err, code)
 	}
@@ -160,19 +160,19 @@ func TestTransportRefusesBadResponses(t *testing.T) {
 		reply(200, "", body(toBase64(compress(t, "gzip", strings.Repeat("a", 4097))), "gzip")): "inflates to more",
 	} {
 		c, _ := scripted(t, []string{text})
-		contains(t, c.failure("GET", "/", ""), want)
+		contains(t, c.failure("GET", ""), want)
 	}
 }
 
 func TestTransportRefusesBadRequests(t *testing.T) {
 	address := start(t, &jsontp.Server{Handler: unreachable(t)})
 	c := newCaller(t, address, &jsontp.Transport{MaxMessageBytes: 10})
-	contains(t, c.failure("GET", "/", "", "X", "a\r\nb: c"), "not valid")
-	contains(t, c.failure("GET", "/", "", "X: a", "b"), "not valid")
-	contains(t, c.failure("DELETE", "/", "a"), "would ignore the body")
-	contains(t, c.failure("POST", "/", "01234567890"), "limit of 10 bytes")
+	contains(t, c.failure("GET", "", "X", "a\r\nb: c"), "not valid")
+	contains(t, c.failure("GET", "", "X: a", "b"), "not valid")
+	contains(t, c.failure("DELETE", "a"), "would ignore the body")
+	contains(t, c.failure("POST", "01234567890"), "limit of 10 bytes")
 	for _, c.url = range []string{"https://" + address, "http://" + address, "jsontp://127.0.0.1"} {
-		contains(t, c.failure("GET", "/", ""), "jsontp://host:port")
+		contains(t, c.failure("GET", ""), "jsontp://host:port")
 	}
 }
 
@@ -247,7 +247,7 @@ func TestTransportAndServersThatClose(t *testing.T) {
 	t.Run("under a POST, which is not", func(t *testing.T) {
 		c, requests := scripted(t, []string{staying, ""}, []string{closing})
 		c.call("GET", "/", "")
-		contains(t, c.failure("POST", "/", ""), "ended before a response")
+		contains(t, c.failure("POST", ""), "ended before a response")
 		equal(t, len(requests), 2)
 	})
 }

@@ -18,7 +18,7 @@ func Pack(data []byte, encoding, contentType string) message.Body {
 	if len(data) == 0 {
 		return message.Body{Content: new(""), Encoding: new(Identity)}
 	}
-	if encoding == Identity && isText(contentType) && asUTF8(contentType) == contentType && utf8.Valid(data) {
+	if encoding == Identity && IsText(contentType) && asUTF8(contentType) == contentType && utf8.Valid(data) {
 		return message.Body{Content: new(string(data)), Encoding: &encoding}
 	}
 	return message.Body{Content: new(base64.StdEncoding.EncodeToString(data)), Encoding: &encoding, Base64: new(true)}
@@ -40,7 +40,7 @@ func Unpack(body message.Body, header http.Header, limit int64) ([]byte, error) 
 	if *body.Content == "" {
 		return nil, nil
 	}
-	isBase64 := encoding != Identity || !isText(contentType)
+	isBase64 := encoding != Identity || !IsText(contentType)
 	if body.Base64 != nil {
 		isBase64 = *body.Base64
 	}
@@ -68,7 +68,8 @@ func MediaType(contentType string) string {
 	return strings.ToLower(strings.TrimSpace(mediaType))
 }
 
-func isText(contentType string) bool {
+// IsText reports whether content of a type travels as it is. No type means JSON.
+func IsText(contentType string) bool {
 	kind, subtype, _ := strings.Cut(MediaType(contentType), "/")
 	switch subtype[strings.LastIndexByte(subtype, '+')+1:] {
 	case "json", "x-ndjson", "xml", "yaml", "javascript", "x-www-form-urlencoded":

@@ -64,8 +64,8 @@ func EncodeResponse(header http.Header, keepAlive bool) message.Object {
 	return headers
 }
 
-// KeepAlive, as the header connection, says that the server will read another
-// request. The spec does not promise that, and other servers do not.
+// KeepAlive is the header connection of a server that will read another request.
+// The spec does not promise that, and other servers do not.
 const KeepAlive = "keep-alive"
 
 // lowerCased returns a copy of the headers that are to be sent.

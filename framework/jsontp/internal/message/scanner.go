@@ -138,7 +138,7 @@ func (s *scanner) token(c byte) error {
 	s.comma = c == ','
 	switch {
 	case s.want == wantMessage && c != '{':
-		return apierror.BadRequest("the message is not a JSON object: it starts with %q", []byte{c})
+		return apierror.BadRequest("the message is not a JSON object in UTF-8: it starts with %q", []byte{c})
 	case s.want == wantName && c == '"':
 		s.place, s.want = inString, wantColon
 	case s.want == wantColon && c == ':':
