@@ -106,7 +106,8 @@ func (m *Matcher) matchAccept(header string) match {
 
 func (m *Matcher) matchContentType(header string) match {
 	mediaType, ok := parseMediaType(header)
-	if !ok || mediaType.IsWildcard() {
+	isList := len(slices.Collect(splitUnquoted(header, ','))) > 1
+	if !ok || isList || mediaType.IsWildcard() {
 		return match{index: noMatch}
 	}
 	return match{m.find(mediaType), mediaType.Parameters["charset"]}

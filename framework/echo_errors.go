@@ -45,10 +45,10 @@ func (r *echoRouter) whoRefuses(err error, c echo.Context, unrouted *pipeline.Ro
 	case res.routes[request.Method] != nil:
 		return res.routes[request.Method], explainDecompress(err, request)
 	case wrongMethod:
-		return unrouted, apierror.New(http.StatusMethodNotAllowed, "this path does not take the method %.20s: use one of %s",
+		return res.otherMethods, apierror.New(http.StatusMethodNotAllowed, "this path does not take the method %.20s: use one of %s",
 			request.Method, c.Get(echo.ContextKeyHeaderAllow))
 	case c.Get(echo.ContextKeyHeaderAllow) != nil:
-		return unrouted, err
+		return res.otherMethods, err
 	}
 	return nil, nil
 }

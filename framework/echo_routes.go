@@ -33,6 +33,8 @@ type echoRouter struct {
 type resource struct {
 	routes     map[string]*pipeline.Route
 	preflights map[string]echo.HandlerFunc
+	// otherMethods answers them in the protocol of the path's first route.
+	otherMethods *pipeline.Route
 }
 
 func newEchoRouter(e *echo.Echo) *echoRouter {
@@ -57,7 +59,7 @@ func (r *echoRouter) mount(route *pipeline.Route, handler echo.HandlerFunc) {
 	method, path := route.Descriptor.Method, echoPath(route.Path)
 	res := r.resources[route.Path.Shape()]
 	if res == nil {
-		res = &resource{map[string]*pipeline.Route{}, map[string]echo.HandlerFunc{}}
+		res = &resource{map[string]*pipeline.Route{}, map[string]echo.HandlerFunc{}, route.ForOtherMethods()}
 	}
 	r.resources[route.Path.Shape()], r.resources[path] = res, res
 
@@ -72,6 +74,7 @@ func (r *echoRouter) mount(route *pipeline.Route, handler echo.HandlerFunc) {
 	}
 	if !r.serves(http.MethodOptions, route.Path) {
 		r.echo.Add(http.MethodOptions, path, withPathValues(route.Path, func(c echo.Context) error {
+			res.otherMethods.AddProtocolHeader(c.Response().Header())
 			if preflight := res.preflights[c.Request().Header.Get(echo.HeaderAccessControlRequestMethod)]; preflight != nil {
 				return preflight(c)
 			}

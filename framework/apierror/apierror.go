@@ -32,6 +32,9 @@ type Detail struct {
 
 // Error returns the code, the message and any cause.
 func (e *Error) Error() string {
+	if e == nil {
+		return "a nil *apierror.Error"
+	}
 	if e.Cause == nil {
 		return string(e.Code) + ": " + e.Message
 	}
@@ -39,7 +42,12 @@ func (e *Error) Error() string {
 }
 
 // Unwrap returns the cause.
-func (e *Error) Unwrap() error { return e.Cause }
+func (e *Error) Unwrap() error {
+	if e == nil { // As when a handler returns a nil *Error as its error.
+		return nil
+	}
+	return e.Cause
+}
 
 // WithCause returns a copy of e that carries cause to the log.
 func (e *Error) WithCause(cause error) *Error {
@@ -50,7 +58,7 @@ func (e *Error) WithCause(cause error) *Error {
 
 // CodeOf returns the code of the first [Error] in err's chain, or "".
 func CodeOf(err error) Code {
-	if apiErr, ok := errors.AsType[*Error](err); ok {
+	if apiErr, ok := errors.AsType[*Error](err); ok && apiErr != nil {
 		return apiErr.Code
 	}
 	return ""

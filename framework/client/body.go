@@ -50,9 +50,23 @@ func (c *call) learningKey() string {
 
 // learn remembers the best request type among those that a response names.
 func (c *call) learn(response *http.Response) (framing.Format, bool) {
-	named := response.Header["Accept"]
-	isAdvice := response.StatusCode == http.StatusUnsupportedMediaType || c.config.Protocol.FollowsAdvertised
-	if len(named) == 0 || !isAdvice {
+	isRefusal, follows := response.StatusCode == http.StatusUnsupportedMediaType, c.config.Protocol.FollowsAdvertised
+	if !isRefusal && !follows {
+		return framing.Format{}, false
+	}
+	format, found := c.bestOf(response.Header["Accept"])
+	if !found && isRefusal && follows {
+		format, found = c.format(c.config.RequestType)
+	}
+	if found {
+		c.client.learned.set(c.learningKey(), format.MediaType)
+	}
+	return format, found
+}
+
+// bestOf returns the preferred request format among those of an Accept header.
+func (c *call) bestOf(named []string) (framing.Format, bool) {
+	if len(named) == 0 {
 		return framing.Format{}, false
 	}
 	var takes []string
@@ -63,7 +77,6 @@ func (c *call) learn(response *http.Response) (framing.Format, bool) {
 	}
 	for _, format := range c.preferred(c.shape.Kind == binding.Sequence) {
 		if slices.Contains(takes, format.MediaType) {
-			c.client.learned.set(c.learningKey(), format.MediaType)
 			return format, true
 		}
 	}

@@ -107,5 +107,5 @@ func (c *call) formatOf(response *http.Response) (framing.Format, codecs.DecodeO
 	if !known {
 		return framing.Format{}, codecs.DecodeOptions{}, false
 	}
-	return c.config.Formats[index], codecs.DecodeOptions{MaxDepth: maxResponseDepth, AllowUnknownFields: true, Charset: charset}, true
+	return c.config.Formats[index], codecs.DecodeOptions{MaxDepth: maxResponseDepth, AllowUnknownFields: true, AllowNonFinite: true, Charset: charset}, true
 }

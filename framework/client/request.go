@@ -50,7 +50,7 @@ func (c *Client) newCall(ctx context.Context, pattern string, input reflect.Valu
 }
 
 func (c *call) prepare(input reflect.Value, result binding.Kind) (err error) {
-	if &c.config.Formats[0] != &c.client.config.Formats[0] {
+	if !slices.EqualFunc(c.config.Formats, c.client.config.Formats, func(a, b framing.Format) bool { return a.MediaType == b.MediaType }) {
 		if c.matcher, err = newMatcher(&c.config); err != nil {
 			return err
 		}
@@ -95,7 +95,7 @@ func (c *call) locate(parameters binding.Written) error {
 	for _, segment := range path {
 		if value, bound := parameters.Path[segment.Text]; segment.IsParameter && !bound {
 			return fmt.Errorf("the input has no field tagged path:%q", segment.Text)
-		} else if segment.IsParameter && !segment.IsRest && value == "" {
+		} else if segment.IsParameter && !segment.IsRest && value == "" && !c.config.Protocol.AllowsEmptyPathValues {
 			return fmt.Errorf("the path parameter %q is empty", segment.Text)
 		}
 	}

@@ -80,6 +80,12 @@ type Protocol struct {
 	AnswerInKind bool
 	// DigestETag gives a single value that answers a GET the ETag of its bytes.
 	DigestETag bool
+	// RawIgnoresAccept sends a raw result also where Accept does not allow it.
+	RawIgnoresAccept bool
+	// Header stands on every response for the route's path, 405 and OPTIONS too.
+	Header http.Header
+	// Restate returns an error as the protocol has it, before it is logged and sent.
+	Restate func(*apierror.Error) *apierror.Error
 	// ErrorFormat chooses the format of an error. It is given the response's, with
 	// no Codec where that is raw or none was selected.
 	ErrorFormat func(selected framing.Format) framing.Format

@@ -2,9 +2,9 @@ package pipeline
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"net/http"
-	"net/url"
 	"strings"
 
 	"github.com/cratewire/cratewire/envelope"
@@ -63,7 +63,10 @@ func (x *Exchange) open(sealed []byte) error {
 	}
 	// Later stages see the inner type; the router's middleware keeps the outer.
 	x.opened, x.request = opened, x.request.Clone(x.request.Context())
-	if x.request.Header.Del("Content-Type"); opened.ContentType != "" {
+	for _, name := range []string{"Content-Encoding", "Content-Length", "Content-Type", envelope.Header} {
+		x.request.Header.Del(name)
+	}
+	if opened.ContentType != "" {
 		x.request.Header.Set("Content-Type", opened.ContentType)
 	}
 	return nil
@@ -80,15 +83,12 @@ func (x *Exchange) refuseEnvelope(cause error) error {
 
 // targetAsSent prefers RequestURI, which rewriting middleware leaves alone.
 func targetAsSent(request *http.Request) (path, query string) {
-	if strings.HasPrefix(request.RequestURI, "/") {
-		path, query, _ = strings.Cut(request.RequestURI, "?")
-		return path, query
+	path, query, _ = strings.Cut(cmp.Or(request.RequestURI, request.URL.RequestURI()), "?")
+	if _, afterScheme, isAbsolute := strings.Cut(path, "://"); isAbsolute && path[0] != '/' {
+		_, afterHost, _ := strings.Cut(afterScheme, "/")
+		path = "/" + afterHost
 	}
-	target, err := url.ParseRequestURI(request.RequestURI)
-	if err != nil {
-		target = request.URL
-	}
-	return target.EscapedPath(), target.RawQuery
+	return path, query
 }
 
 // seal wraps a finished response. If that fails, the client gets a plain 500.

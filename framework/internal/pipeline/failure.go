@@ -41,6 +41,14 @@ func (r *Route) Refuse(in *Incoming, err error) {
 // Unrouted returns the stand-in that refuses requests for which there is no route.
 func Unrouted(config Config) *Route { return &Route{Config: config} }
 
+// ForOtherMethods returns the stand-in that refuses, in r's protocol, the methods
+// that r's path lacks.
+func (r *Route) ForOtherMethods() *Route {
+	config := r.Config
+	config.Header = nil
+	return Unrouted(config)
+}
+
 // fail answers err, and returns it as the client saw it. A response that has
 // begun can only be aborted: that is how the client learns that it is not whole.
 func (x *Exchange) fail(err error) error {
@@ -51,6 +59,9 @@ func (x *Exchange) fail(err error) error {
 		err = failure
 	}
 	reported := x.resolve(err)
+	if restate := x.route.Config.Protocol.Restate; restate != nil {
+		reported = restate(reported)
+	}
 	x.log(reported)
 	if x.answered {
 		panic(http.ErrAbortHandler)

@@ -8,24 +8,35 @@ import (
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/envelope"
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/binding"
 )
 
-// negotiate selects the response type.
+// negotiate selects the response type, and counts a 406.
 func (x *Exchange) negotiate() error {
+	refusal := x.selectResponseType()
+	if refusal == nil {
+		return nil
+	}
+	if refusal.Status == http.StatusNotAcceptable {
+		x.route.notAcceptable.Add(1)
+	}
+	return refusal
+}
+
+func (x *Exchange) selectResponseType() *apierror.Error {
 	route, accept := x.route, joinedHeader(x.request.Header["Accept"])
 	if len(accept) > route.Config.Limits.AcceptBytes {
 		return apierror.BadRequest("the Accept header is larger than the limit of %s", byteSize(int64(route.Config.Limits.AcceptBytes)))
 	}
 	accepts := route.accepts
-	if route.Config.Protocol.AnswerInKind {
-		accepts = route.AcceptMatcher(x.request.Header.Get("Content-Type"))
+	if route.Config.Protocol.AnswerInKind && !x.hasEnvelopeHeader() {
+		accepts = route.acceptMatcher(x.request.Header.Get("Content-Type"))
 	}
 	index, ok := accepts.Accept(accept)
-	if !ok && x.asksOnlyForEnvelope(accept) {
+	if !ok && (x.asksOnlyForEnvelope(accept) || route.Config.Protocol.RawIgnoresAccept && route.Output.Kind == binding.Raw) {
 		index, ok = accepts.Accept("")
 	}
 	if !ok {
-		route.notAcceptable.Add(1)
 		return apierror.New(http.StatusNotAcceptable, "the Accept header allows none of this route's response types: %s",
 			strings.Join(route.Descriptor.Capabilities.ResponseTypes, ", "))
 	}
@@ -33,22 +44,12 @@ func (x *Exchange) negotiate() error {
 	return nil
 }
 
-// AcceptMatcher returns what weighs Accept for a request of the given Content-Type.
-func (r *Route) AcceptMatcher(contentType string) *capabilities.Matcher {
+// acceptMatcher returns what weighs Accept for a request of the given Content-Type.
+func (r *Route) acceptMatcher(contentType string) *capabilities.Matcher {
 	if index, _, ok := r.contentTypes.ContentType(contentType); ok && r.requests[index].accepts != nil {
 		return r.requests[index].accepts
 	}
 	return r.accepts
-}
-
-// RequestType returns the request type that a Content-Type selects, or the 415
-// that a body of that type gets.
-func (r *Route) RequestType(contentType string) (string, *apierror.Error) {
-	index, _, ok := r.contentTypes.ContentType(contentType)
-	if !ok {
-		return "", r.unsupportedType(contentType)
-	}
-	return r.requests[index].MediaType, nil
 }
 
 func (r *Route) unsupportedType(contentType string) *apierror.Error {

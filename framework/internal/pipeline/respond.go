@@ -130,9 +130,19 @@ func (x *Exchange) addStandingHeaders(header http.Header) {
 	}
 	header["X-Content-Type-Options"] = noSniff
 	if x.route.Config.Header != nil {
-		for name, values := range x.route.Config.Header {
-			header[name] = slices.Clip(values)
-		}
+		share(header, x.route.Config.Header)
+	}
+	if x.route.Config.Protocol.Header != nil {
+		x.route.AddProtocolHeader(header)
+	}
+}
+
+// AddProtocolHeader sets what the route's protocol asks of every response.
+func (r *Route) AddProtocolHeader(header http.Header) { share(header, r.Config.Protocol.Header) }
+
+func share(header, standing http.Header) {
+	for name, values := range standing {
+		header[name] = slices.Clip(values)
 	}
 }
 

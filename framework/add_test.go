@@ -1,0 +1,69 @@
+package framework_test
+
+import (
+	"iter"
+	"net/http"
+	"testing"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/cratewire/cratewire/capabilities"
+	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/framework/internal/apitest"
+)
+
+func posting(path string, types ...string) capabilities.RouteTransportDescriptor {
+	return capabilities.RouteTransportDescriptor{
+		Method: http.MethodPost, Path: path,
+		Capabilities: capabilities.RouteTransportCapabilities{RequestTypes: types, ResponseTypes: types},
+	}
+}
+
+func bindAndRespond[T any](c echo.Context) error {
+	var value T
+	if err := framework.Bind(c, &value); err != nil {
+		return err
+	}
+	return framework.Respond(c, http.StatusCreated, value)
+}
+
+func TestAPlainHandlerGetsTheSameChecks(t *testing.T) {
+	s := apitest.New(t)
+	s.API.Add(posting("/echo", typeCBOR, typeJSON), bindAndRespond[item])
+	s.Echo.POST("/outside", bindAndRespond[item])
+	send(t, s, "POST /echo", `{"n":1}`, "Content-Type", typeJSON).is(201, unhex("a1616e01")).has("Vary", "Accept")
+	send(t, s, "POST /echo", `{"n":1}`, "Content-Type", typeJSON, "Accept", "text/html").fails(406)
+	send(t, s, "POST /echo", `{"n":1}`).fails(415)
+	post(t, s, "/echo", text(bodyLimit+1)).fails(413)
+	post(t, s, "/echo", "").fails(400, "no body")
+	post(t, s, "/echo", `{"m":1}`).fails(400, "'m'")
+	post(t, s, "/echo", `{"n":-1}`).fails(422, "'n'")
+	post(t, s, "/outside", `{"n":1}`).is(500, `{"message":"Internal Server Error"}`+"\n")
+}
+
+func TestAPlainHandlerBindsAndRespondsWithSequences(t *testing.T) {
+	s := apitest.New(t)
+	s.API.Add(posting("/slice", typeJSON, typeNDJSON), bindAndRespond[[]item])
+	s.API.Add(posting("/iterator", typeJSON, typeNDJSON), bindAndRespond[iter.Seq2[item, error]])
+	const list, lines = `[{"n":1},{"n":2}]`, "{\"n\":1}\n{\"n\":2}\n"
+	for _, path := range []string{"/slice", "/iterator"} {
+		send(t, s, "POST "+path, lines, "Content-Type", typeNDJSON).is(201, list)
+		send(t, s, "POST "+path, list, "Content-Type", typeJSON, "Accept", typeNDJSON).is(201, lines)
+		send(t, s, "POST "+path, lines+`{"n":-1}`, "Content-Type", typeNDJSON).fails(422, "item [2].n")
+	}
+}
+
+func TestAHandlerThatHasNotMovedYetKeepsWorking(t *testing.T) {
+	s := apitest.New(t, framework.WithAuthenticator(authenticate))
+	s.API.Add(posting("/old/{id}", typeJSON), func(c echo.Context) error {
+		var value item
+		if err := c.Bind(&value); err != nil {
+			return err
+		}
+		caller, _ := framework.Caller[operator](c.Request().Context())
+		return c.JSON(http.StatusOK, []any{c.Param("id"), value.N, caller.name})
+	})
+	send(t, s, "POST /old/a%2Fb", gzipped(`{"n":1}`), "Content-Type", typeJSON, "Content-Encoding", "gzip", "Authorization", "Bearer good").
+		is(200, `["a/b",1,"root"]`+"\n").has("Vary", "Accept")
+	post(t, s, "/old/1", "{").fails(400)
+}

@@ -1,0 +1,147 @@
+package framework_test
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/labstack/echo/v4"
+	"github.com/labstack/echo/v4/middleware"
+
+	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/framework/internal/apitest"
+)
+
+func keyAuth() echo.MiddlewareFunc {
+	return middleware.KeyAuth(func(key string, c echo.Context) (bool, error) {
+		c.Set("tenant", key)
+		return key == "good", nil
+	})
+}
+
+func TestOtherMethodsInsideAGroupWithMiddleware(t *testing.T) {
+	s := apitest.New(t)
+	group := s.API.Group("/v1/", framework.WithMiddleware(keyAuth())).Group("/k/{id}")
+	addKey(group, "GET")
+	addKey(group, "DELETE")
+	const allow = "OPTIONS, DELETE, GET, HEAD"
+	send(t, s, "PUT /v1/k/1", "").fails(405).has("Allow", allow)
+	send(t, s, "OPTIONS /v1/k/1", "").is(204, "").has("Allow", allow)
+	send(t, s, "GET /v1/k/1", "", "Authorization", "Bearer bad").fails(401).has("Content-Type", typeCBOR)
+	get(t, s, "/v1/k/1", "Authorization", "Bearer good").is(200, `"1"`)
+	if routes := s.API.Registry().All(); len(routes) != 2 || routes[0].Path != "/v1/k/{id}" {
+		t.Errorf("the registry has %v", routes)
+	}
+}
+
+func TestHandlersReadWhatMiddlewareStored(t *testing.T) {
+	s := apitest.New(t)
+	s.Echo.Use(keyAuth())
+	framework.Handle(s.API, "GET /tenant", func(ctx context.Context, _ none) (string, error) {
+		tenant, _ := framework.Stored[string](ctx, "tenant")
+		return tenant, nil
+	})
+	get(t, s, "/tenant", "Authorization", "Bearer good").is(200, `"good"`)
+	get(t, s, "/tenant").fails(400, "missing key")
+}
+
+func TestCORS(t *testing.T) {
+	global, grouped := apitest.New(t), apitest.New(t, framework.WithMiddleware(middleware.CORSWithConfig(middleware.CORSConfig{})))
+	global.Echo.Use(middleware.CORSWithConfig(middleware.CORSConfig{}))
+	for _, s := range []*service{global, grouped} {
+		echoBody[item](s, "/echo")
+		send(t, s, "OPTIONS /echo", "", "Origin", "https://example.com", "Access-Control-Request-Method", "POST").is(204, "").
+			has("Access-Control-Allow-Origin", "*").has("Access-Control-Allow-Methods", "OPTIONS, POST")
+		send(t, s, "POST /echo", "", "Origin", "https://example.com").fails(400).has("Access-Control-Allow-Origin", "*").has("Vary", "Origin, Accept")
+	}
+}
+
+func TestErrorsOfEchosMiddlewareAreNegotiated(t *testing.T) {
+	s := apitest.New(t)
+	s.Echo.Use(middleware.Recover(), middleware.Decompress())
+	limiter := middleware.NewRateLimiterMemoryStoreWithConfig(middleware.RateLimiterMemoryStoreConfig{Rate: 0.001, Burst: 1})
+	constant(s.API, "GET /limited", 1, nil, framework.WithMiddleware(middleware.RateLimiter(limiter)))
+	constant(s.API, "GET /panic", 1, nil, framework.WithMiddleware(func(echo.HandlerFunc) echo.HandlerFunc {
+		return func(echo.Context) error { panic("out of cheese") }
+	}))
+	echoBody[string](s, "/echo")
+	echoBody[string](s, "/small", framework.WithMiddleware(middleware.BodyLimit("10B")))
+
+	get(t, s, "/limited").is(200, "1")
+	send(t, s, "GET /limited", "").fails(429).has("Content-Type", typeCBOR)
+	get(t, s, "/panic").is(500, internalError)
+	read(t, s.Open(t, "POST", "/small", chunked(text(20)), "Content-Type", typeJSON)).fails(413)
+	compressed := []string{"Content-Type", typeJSON, "Content-Encoding", "gzip", "Accept", typeJSON}
+	send(t, s, "POST /echo", gzipped(`"a"`), compressed...).is(200, `"a"`)
+	send(t, s, "POST /echo", "not gzip at all", compressed...).fails(400, "gzip")
+}
+
+func TestRequestLoggerSeesStatusAndCause(t *testing.T) {
+	s, logged := apitest.New(t), make(chan middleware.RequestLoggerValues, 1)
+	s.Echo.Use(middleware.RequestLoggerWithConfig(middleware.RequestLoggerConfig{
+		LogStatus: true, LogError: true, LogRoutePath: true, HandleError: true,
+		LogValuesFunc: func(_ echo.Context, values middleware.RequestLoggerValues) error { logged <- values; return nil },
+	}))
+	cause := errors.New("swordfish")
+	constant(s.API, "GET /k/{id}", 0, cause)
+	get(t, s, "/k/1").is(500, internalError)
+	if values := <-logged; values.Status != 500 || !errors.Is(values.Error, cause) || values.RoutePath != "/k/:id" {
+		t.Errorf("the logger saw %+v", values)
+	}
+}
+
+type refuseSeven struct{}
+
+func (refuseSeven) Validate(value any) error {
+	if value.(*item).N == 7 {
+		return errors.New("seven is taken")
+	}
+	return nil
+}
+
+func TestEchosValidator(t *testing.T) {
+	s := apitest.New(t)
+	s.Echo.Validator = refuseSeven{}
+	echoBody[item](s, "/one")
+	echoBody[[]item](s, "/many")
+	echoBody[int](s, "/number")
+	post(t, s, "/one", `{"n":7}`).fails(422, "seven is taken")
+	post(t, s, "/many", `[{"n":1},{"n":7}]`).fails(422, "item [1]", "seven is taken")
+	post(t, s, "/number", "7").is(200, "7")
+}
+
+func TestRoutesAddedStraightToEchoAreLeftAlone(t *testing.T) {
+	build := func() *echo.Echo {
+		e := echo.New()
+		e.HTTPErrorHandler = func(err error, c echo.Context) { _ = c.String(599, "mine: "+err.Error()) }
+		show := func(c echo.Context) error { return c.String(200, c.Request().URL.EscapedPath()+" "+c.Param("id")) }
+		e.GET("/old/:id", show)
+		e.GET("/$old", show)
+		e.GET("/fail", func(echo.Context) error { return echo.ErrNotFound })
+		e.POST("/k/:id", func(echo.Context) error { return echo.ErrConflict })
+		e.HEAD("/k/:id", func(c echo.Context) error { return c.NoContent(http.StatusTeapot) })
+		e.OPTIONS("/k/:id", show)
+		e.GET("/*", show)
+		return e
+	}
+	before, after := apitest.New(t), apitest.On(t, build())
+	before.Config.Handler = build()
+	addKey(after.API, "GET /k/{id}")
+	get(t, after, "/k/1").is(200, `"1"`)
+	for _, line := range []string{"GET /old/a%2Fb", "GET /old/1/2", "GET /%24old", "GET /fail", "PUT /fail", "OPTIONS /fail", "POST /k/1", "HEAD /k/1", "OPTIONS /k/1"} {
+		want := send(t, before, line, "")
+		send(t, after, line, "").is(want.status, want.body).has("Vary", "").has("Allow", strings.Join(want.header["Allow"], ", "))
+	}
+}
+
+func TestTwoAPIsShareAnEcho(t *testing.T) {
+	s := apitest.New(t)
+	second := framework.New(s.Echo, framework.WithDefaultResponseType(typeJSON))
+	constant(s.API, "GET /first", 1, nil, framework.WithMiddleware(keyAuth()))
+	constant(second, "GET /second", 1, nil, framework.WithMiddleware(keyAuth()))
+	send(t, s, "GET /first", "").fails(400).has("Content-Type", typeCBOR)
+	send(t, s, "GET /second", "").fails(400).has("Content-Type", typeJSON)
+	send(t, s, "PUT /first", "").fails(405)
+}

@@ -1,0 +1,125 @@
+// Package apitest serves an API on loopback for the tests of the framework and
+// of its client.
+package apitest
+
+import (
+	"bytes"
+	"io"
+	"log"
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/cratewire/cratewire/framework"
+)
+
+// Patience is how long a test waits for what should happen at once.
+const Patience = 20 * time.Second
+
+// Service is an API with its Echo, its server and its log.
+type Service struct {
+	*httptest.Server
+	Echo *echo.Echo
+	API  *framework.API
+	Log  *Log
+
+	start sync.Once
+}
+
+// New returns a service that starts when [Service.Address] is first called.
+func New(tb testing.TB, options ...framework.Option) *Service {
+	return On(tb, echo.New(), options...)
+}
+
+// On is [New] on an Echo that the test has prepared.
+func On(tb testing.TB, e *echo.Echo, options ...framework.Option) *Service {
+	s := &Service{Server: httptest.NewUnstartedServer(e), Echo: e, Log: &Log{}}
+	logger := framework.WithLogger(slog.New(slog.NewTextHandler(s.Log, nil)))
+	s.API = framework.New(e, append([]framework.Option{logger}, options...)...)
+	s.Config.ErrorLog = log.New(s.Log, "net/http: ", 0)
+	e.Logger.SetOutput(s.Log)
+	tb.Cleanup(func() {
+		s.Close()
+		if text := s.Log.String(); bytes.Contains([]byte(text), []byte("panic serving")) {
+			tb.Errorf("a panic reached net/http:\n%s", text)
+		}
+	})
+	return s
+}
+
+// OnBothProtocols runs a test over HTTP/1.1 and over HTTP/2.
+func OnBothProtocols(t *testing.T, test func(*testing.T, *Service), options ...framework.Option) {
+	for name, isHTTP2 := range map[string]bool{"HTTP1": false, "HTTP2": true} {
+		t.Run(name, func(t *testing.T) {
+			s := New(t, options...)
+			s.EnableHTTP2 = isHTTP2
+			test(t, s)
+		})
+	}
+}
+
+// Address starts the server if need be, and returns its URL.
+func (s *Service) Address() string {
+	s.start.Do(func() {
+		if s.EnableHTTP2 {
+			s.StartTLS()
+		} else {
+			s.Start()
+		}
+	})
+	return s.URL
+}
+
+// Open sends a request, with pairs of header names and values.
+// The response is closed when the test ends.
+func (s *Service) Open(tb testing.TB, method, path string, body io.Reader, header ...string) *http.Response {
+	tb.Helper()
+	request, err := http.NewRequestWithContext(tb.Context(), method, s.Address()+path, body)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	for i := 0; i < len(header); i += 2 {
+		request.Header.Add(header[i], header[i+1])
+	}
+	response, err := s.Client().Do(request)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	tb.Cleanup(func() { response.Body.Close() })
+	return response
+}
+
+// Log collects text from many goroutines.
+type Log struct {
+	mutex sync.Mutex
+	text  bytes.Buffer
+}
+
+func (l *Log) Write(p []byte) (int, error) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	return l.text.Write(p)
+}
+
+func (l *Log) String() string {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	return l.text.String()
+}
+
+// Await returns the next value from a channel, and fails if none comes.
+func Await[T any](tb testing.TB, values <-chan T, what string) T {
+	tb.Helper()
+	select {
+	case value := <-values:
+		return value
+	case <-time.After(Patience):
+		tb.Fatalf("gave up waiting for %s", what)
+		panic("unreachable")
+	}
+}
