@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"maps"
 	"net/http"
 	"strings"
 
@@ -62,7 +63,9 @@ func (x *Exchange) open(sealed []byte) error {
 		return x.refuseEnvelope(err)
 	}
 	// Later stages see the inner type; the router's middleware keeps the outer.
-	x.opened, x.request = opened, x.request.Clone(x.request.Context())
+	inner := *x.request
+	inner.Header = maps.Clone(inner.Header)
+	x.opened, x.request = opened, &inner
 	for _, name := range []string{"Content-Encoding", "Content-Length", "Content-Type", envelope.Header} {
 		x.request.Header.Del(name)
 	}
