@@ -3,6 +3,7 @@
 package clientconfig
 
 import (
+	"context"
 	"net/http"
 
 	"github.com/cratewire/cratewire/envelope"
@@ -30,7 +31,13 @@ type Protocol struct {
 	SignificantParameters []string
 	// FollowsAdvertised makes the Accept header of every response choose the type
 	// of all later requests. Otherwise only a 415 does, and only for its route.
+	// A 415 that names no usable type then leads back to RequestType.
 	FollowsAdvertised bool
+	// AllowsEmptyPathValues sends an empty path parameter as an empty segment.
+	AllowsEmptyPathValues bool
+	// Token returns a call's credential, for a protocol whose routes each say
+	// where it goes. The client itself does not call it.
+	Token func(context.Context) (string, error)
 	// DecodeError returns the error that a body with an error status reports, or
 	// nil if the body is foreign. decode reads the body into a pointer.
 	DecodeError func(status int, decode func(target any) error) error
