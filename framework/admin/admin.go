@@ -6,26 +6,38 @@
 package admin
 
 import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"slices"
+	"strings"
+
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/framework/admin/internal/openapi"
+	"github.com/cratewire/cratewire/framework/admin/internal/page"
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
 	"github.com/cratewire/cratewire/framing"
 )
 
 // Option describes the service on the page and in the OpenAPI document.
-type Option func(*settings)
-
-type settings struct{ title, version string }
+type Option func(*openapi.Service)
 
 // WithTitle names the service. The default is "API".
 func WithTitle(title string) Option {
-	return func(s *settings) { s.title = title }
+	return func(s *openapi.Service) { s.Title = title }
 }
 
 // WithVersion gives the version of the service's API. The default is "0".
 func WithVersion(version string) Option {
-	return func(s *settings) { s.version = version }
+	return func(s *openapi.Service) { s.Version = version }
+}
+
+// WithBearerAuth says in the OpenAPI document that the API's authenticator takes
+// Bearer tokens. By default the document names no security scheme.
+func WithBearerAuth() Option {
+	return func(s *openapi.Service) { s.TakesBearer = true }
 }
 
 // Mount adds these routes to an API or a group, behind the guard:
@@ -40,19 +52,55 @@ func Mount(api *framework.API, guard Guard, options ...Option) {
 	if guard == nil {
 		panic("admin: Mount needs a guard, such as admin.TokenGuard(token)")
 	}
-	registry := registry{tableOf(api)}
-	framework.Handle(api, "GET /_admin/routes", guarded(guard, registry.list),
-		framework.WithName("admin.routes"), offering(codecs.JSON(), codecs.CBOR()))
+	inspector, html := newInspector(api, options), htmlCodec{page.New()}
+	framework.Handle(api, "GET /_admin/routes", guarded(guard, inspector.list),
+		framework.WithName("admin.routes"), framework.WithDoc("Lists what each route speaks, and counts its responses."),
+		offering(html.Policy(), codecs.JSON(), codecs.CBOR(), html))
+	framework.Handle(api, "GET /_admin/openapi.json", guarded(guard, inspector.document),
+		framework.WithName("admin.openapi"), framework.WithDoc("Describes the API in OpenAPI 3.1."),
+		offering("default-src 'none'", codecs.JSON()))
 }
 
-func tableOf(api *framework.API) (table *pipeline.Table) {
-	api.Group("", func(c *pipeline.Config) { table = c.Table })
-	return table
+// OpenAPI returns the OpenAPI 3.1 document of the whole API as JSON, to publish
+// or to commit. It needs neither [Mount] nor a running server, and gives the same
+// bytes for the same routes.
+func OpenAPI(api *framework.API, options ...Option) ([]byte, error) {
+	inspector := newInspector(api, options)
+	return openapi.Document(inspector.service, inspector.routes())
+}
+
+// inspector reads an API's routes.
+type inspector struct {
+	table   *pipeline.Table
+	service openapi.Service
+}
+
+func newInspector(api *framework.API, options []Option) *inspector {
+	i := &inspector{service: openapi.Service{Title: "API", Version: "0"}}
+	api.Group("", func(c *pipeline.Config) { i.table = c.Table })
+	for _, option := range options {
+		option(&i.service)
+	}
+	return i
+}
+
+// routes has the order of the registry.
+func (i *inspector) routes() []*pipeline.Route {
+	return slices.SortedFunc(slices.Values(i.table.Routes()), func(a, b *pipeline.Route) int {
+		return cmp.Or(cmp.Compare(a.Descriptor.Path, b.Descriptor.Path), cmp.Compare(a.Descriptor.Method, b.Descriptor.Method))
+	})
+}
+
+// document gives the service's URL relative to its own, which holds behind a proxy too.
+func (i *inspector) document(ctx context.Context, _ struct{}) (json.RawMessage, error) {
+	service := i.service
+	service.URL = ".." + strings.Repeat("/..", strings.Count(framework.Route(ctx).Path, "/")-2)
+	return openapi.Document(service, i.routes())
 }
 
 // offering makes a route speak these codecs, the first by default, and sets aside
 // what the API has chosen for its own routes, with framework.When too.
-func offering(offered ...codecs.Codec) framework.Option {
+func offering(contentPolicy string, offered ...codecs.Codec) framework.Option {
 	var side pipeline.Side
 	for _, codec := range offered {
 		side.Formats = append(side.Formats, framing.Formats(codec)[0])
@@ -62,6 +110,7 @@ func offering(offered ...codecs.Codec) framework.Option {
 		c.EnvelopePolicy, c.Authenticate = capabilities.EnvelopeForbidden, nil
 		c.Status, c.Deprecated, c.Header, c.Protocol = 0, false, nil, pipeline.Protocol{}
 		c.SetHeader("Cache-Control", "no-store")
+		c.SetHeader("Content-Security-Policy", contentPolicy)
 	}
 	always := func(capabilities.RouteTransportDescriptor) bool { return true }
 	return func(c *pipeline.Config) {

@@ -1,42 +1,61 @@
 package admin
 
 import (
-	"cmp"
 	"context"
-	"slices"
 
 	"github.com/cratewire/cratewire/capabilities"
-	"github.com/cratewire/cratewire/framework/internal/pipeline"
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/framework/apierror"
 )
 
-// registry answers /_admin/routes.
-type registry struct{ table *pipeline.Table }
-
-type listing struct {
-	Routes []listedRoute `json:"routes"`
+type registryQuery struct {
+	Explain     string `query:"explain" doc:"A route, such as GET /products/{id}: list it alone, and explain how it negotiates."`
+	Accept      string `query:"accept" doc:"The Accept header to explain."`
+	ContentType string `query:"content_type" doc:"The Content-Type header to explain."`
 }
 
-type listedRoute struct {
+// The names of these types stand in the OpenAPI document, beside the service's.
+type adminRegistry struct {
+	Routes      []adminRoute      `json:"routes"`
+	Explanation *adminExplanation `json:"explanation,omitempty"`
+
+	// The page alone shows these.
+	title, ownPath string
+}
+
+type adminRoute struct {
 	capabilities.RouteTransportDescriptor
-	Counters counters `json:"counters"`
+	Counters adminCounters `json:"counters"`
 }
 
-type counters struct {
-	Responses            map[string]uint64 `json:"responses"`
+type adminCounters struct {
+	Responses            map[string]uint64 `json:"responses" doc:"Responses by their negotiated type, errors included."`
 	NotAcceptable        uint64            `json:"not_acceptable"`
 	UnsupportedMediaType uint64            `json:"unsupported_media_type"`
 }
 
-func (r registry) list(context.Context, struct{}) (listing, error) {
-	var answer listing
-	for _, route := range sortedRoutes(r.table) {
-		answer.Routes = append(answer.Routes, listedRoute{route.Descriptor, counters(route.Counters())})
+func (i *inspector) list(ctx context.Context, query registryQuery) (adminRegistry, error) {
+	registry := adminRegistry{title: i.service.Title, ownPath: framework.Route(ctx).Path}
+	for _, route := range i.routes() {
+		if query.Explain == route.Descriptor.Method+" "+route.Descriptor.Path {
+			registry.Explanation = explain(route, query.Accept, query.ContentType)
+		} else if query.Explain != "" {
+			continue
+		}
+		registry.Routes = append(registry.Routes, adminRoute{route.Descriptor, adminCounters(route.Counters())})
 	}
-	return answer, nil
+	if len(registry.Routes) == 0 {
+		return registry, apierror.NotFound(`there is no route %.200q to explain: give its method and path as listed, such as "GET /products/{id}"`, query.Explain)
+	}
+	return registry, nil
 }
 
-func sortedRoutes(table *pipeline.Table) []*pipeline.Route {
-	return slices.SortedFunc(slices.Values(table.Routes()), func(a, b *pipeline.Route) int {
-		return cmp.Or(cmp.Compare(a.Descriptor.Path, b.Descriptor.Path), cmp.Compare(a.Descriptor.Method, b.Descriptor.Method))
-	})
+// pageData returns what the page's script starts from.
+func (r adminRegistry) pageData() ([]byte, error) {
+	return codecs.JSON().Append(nil, struct {
+		Title    string        `json:"title"`
+		Path     string        `json:"path"`
+		Registry adminRegistry `json:"registry"`
+	}{r.title, r.ownPath, r})
 }

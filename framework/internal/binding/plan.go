@@ -43,6 +43,8 @@ type Parameter struct {
 	Name     string
 	Required bool
 	Doc      string
+	// Rules is the field's validate tag.
+	Rules string
 	// Type is the field's: a scalar, or a pointer to or a slice of one.
 	Type reflect.Type
 
@@ -156,13 +158,13 @@ func (p *Plan) addParameter(field reflect.StructField, source Source, tag string
 	}
 	parameter := Parameter{
 		Source: source, Name: name, Required: option != "" || source == Path,
-		Doc: field.Tag.Get("doc"), Type: field.Type, index: field.Index,
+		Doc: field.Tag.Get("doc"), Rules: field.Tag.Get("validate"), Type: field.Type, index: field.Index,
 	}
 	if !parameter.chooseScalar() {
 		return fmt.Errorf("%s cannot be a %s parameter: use text, a number, a boolean or a type with UnmarshalText", field.Type, source)
 	}
 	p.Parameters = append(p.Parameters, parameter)
-	p.HasValidateTags = p.HasValidateTags || field.Tag.Get("validate") != ""
+	p.HasValidateTags = p.HasValidateTags || parameter.Rules != ""
 	return nil
 }
 

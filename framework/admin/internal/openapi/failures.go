@@ -1,0 +1,78 @@
+package openapi
+
+import (
+	"reflect"
+
+	"github.com/google/jsonschema-go/jsonschema"
+
+	"github.com/cratewire/cratewire/capabilities"
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/admin/internal/schema"
+	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/pipeline"
+)
+
+const errorName = "Error"
+
+// failures lists the refusals that the framework can make on a route. The
+// handler's own errors come under "default".
+func (b *builder) failures(route *pipeline.Route) map[string]response {
+	body := &jsonschema.Schema{Ref: schema.RefPrefix + errorName}
+	if errorBody := route.Config.Protocol.ErrorBody; errorBody != nil {
+		// Another protocol has a body and statuses of its own.
+		_, sample := errorBody(apierror.Internal(nil))
+		return map[string]response{"default": {"An error.", errorContent(route, b.schemas.Of(reflect.TypeOf(sample), schema.Response))}}
+	}
+	declared, negotiated := route.Descriptor.Capabilities, errorContent(route, body)
+	failures := map[string]response{
+		"406":     {"Accept allows none of the response types.", fallbackContent(body)},
+		"default": {"Any other error.", negotiated},
+	}
+	takesBody := len(declared.RequestTypes) > 0
+	if takesBody || route.Input != nil && (len(route.Input.Parameters) > 0 || route.Input.WholeQuery != nil) {
+		failures["400"] = response{"A parameter or the body cannot be read.", negotiated}
+		failures["422"] = response{"A value breaks a rule.", negotiated}
+	}
+	if takesBody {
+		failures["413"] = response{"The body is too large.", negotiated}
+		failures["415"] = response{"The body's type is not one of the request types.", negotiated}
+	}
+	if route.Config.Authenticate != nil || declared.Envelope != capabilities.EnvelopeForbidden {
+		failures["401"] = response{"The credentials or the envelope are not valid.", negotiated}
+	}
+	return failures
+}
+
+func errorContent(route *pipeline.Route, body *jsonschema.Schema) content {
+	described := content{}
+	for _, format := range responseFormats(route) {
+		if choose := route.Config.Protocol.ErrorFormat; choose != nil {
+			format = choose(format)
+		}
+		if format.Codec == nil {
+			return fallbackContent(body)
+		}
+		described[format.MediaType] = mediaOf(format, body)
+	}
+	return described
+}
+
+func fallbackContent(body *jsonschema.Schema) content {
+	return content{codecs.MediaTypeJSON: {Schema: body}, codecs.MediaTypeCBOR: {Schema: body}}
+}
+
+func errorSchema() *jsonschema.Schema {
+	text := func(doc string) *jsonschema.Schema { return &jsonschema.Schema{Type: "string", Description: doc} }
+	object := func(properties map[string]*jsonschema.Schema, order ...string) *jsonschema.Schema {
+		return &jsonschema.Schema{Type: "object", Properties: properties, PropertyOrder: order, Required: order}
+	}
+	detail := object(map[string]*jsonschema.Schema{
+		"field":   text("A path such as tags[2]."),
+		"message": text("What is wrong with the field."),
+	}, "field", "message")
+	return object(map[string]*jsonschema.Schema{
+		"code":    text("The kind of failure, for programs, such as NOT_FOUND."),
+		"message": text("The cause, for people."),
+		"details": {Types: []string{"array", "null"}, Items: detail, Description: "The fields at fault."},
+	}, "code", "message", "details")
+}

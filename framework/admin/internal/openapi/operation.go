@@ -1,0 +1,110 @@
+package openapi
+
+import (
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/google/jsonschema-go/jsonschema"
+
+	"github.com/cratewire/cratewire/capabilities"
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/admin/internal/schema"
+	"github.com/cratewire/cratewire/framework/internal/binding"
+	"github.com/cratewire/cratewire/framework/internal/pipeline"
+)
+
+const bearerScheme = "bearer"
+
+type operation struct {
+	ID          string                      `json:"operationId"`
+	Description string                      `json:"description,omitempty"`
+	Deprecated  bool                        `json:"deprecated,omitempty"`
+	Parameters  []parameter                 `json:"parameters,omitempty"`
+	RequestBody *requestBody                `json:"requestBody,omitempty"`
+	Responses   map[string]response         `json:"responses"`
+	Security    []map[string][]string       `json:"security,omitempty"`
+	DefaultType string                      `json:"x-cratewire-default-response-type"`
+	Envelope    capabilities.EnvelopePolicy `json:"x-cratewire-envelope"`
+}
+
+type parameter struct {
+	Name        string             `json:"name"`
+	In          binding.Source     `json:"in"`
+	Description string             `json:"description,omitempty"`
+	Required    bool               `json:"required,omitempty"`
+	Schema      *jsonschema.Schema `json:"schema"`
+}
+
+func (b *builder) operation(route *pipeline.Route, pathNames []string) *operation {
+	op := &operation{
+		ID:          schema.FreeName(operationID(route), b.operations),
+		Description: route.Config.Doc,
+		Deprecated:  route.Config.Deprecated,
+		Parameters:  parametersOf(route, pathNames),
+		RequestBody: b.requestBody(route),
+		Responses:   b.responses(route),
+		DefaultType: route.Descriptor.Capabilities.DefaultResponseType,
+		Envelope:    route.Descriptor.Capabilities.Envelope,
+	}
+	if b.service.TakesBearer && route.Config.Authenticate != nil {
+		// An authenticator lets the anonymous through; the handler has the last word.
+		op.Security = []map[string][]string{{bearerScheme: {}}, {}}
+	}
+	b.operations[op.ID] = op
+	return op
+}
+
+// operationID is the route's name, or getProductsById for GET /products/{id}.
+func operationID(route *pipeline.Route) string {
+	if route.Config.Name != "" {
+		return route.Config.Name
+	}
+	return strings.ToLower(route.Descriptor.Method) + schema.PascalCase(strings.ReplaceAll(route.Descriptor.Path, "{", "by "))
+}
+
+// parametersOf lists the path's parameters under pathNames, and then all others.
+func parametersOf(route *pipeline.Route, pathNames []string) []parameter {
+	var parameters []parameter
+	for _, name := range pathNames {
+		parameters = append(parameters, parameter{Name: name, In: binding.Path, Required: true, Schema: &jsonschema.Schema{Type: "string"}})
+	}
+	if route.Input == nil {
+		return parameters
+	}
+	for _, bound := range route.Input.Parameters {
+		described := parameter{bound.Name, bound.Source, bound.Doc, bound.Required, schema.OfParameter(bound.Type)}
+		described.Required = schema.ApplyRules(described.Schema, bound.Rules) || described.Required
+		switch {
+		case bound.Source == binding.Path:
+			position := slices.Index(route.Path.Parameters(), bound.Name)
+			described.Name = pathNames[position]
+			parameters[position] = described
+		case bound.Source != binding.Header || !slices.Contains([]string{"Accept", "Content-Type", "Authorization"}, bound.Name):
+			// OpenAPI has other words for those three headers.
+			parameters = append(parameters, described)
+		}
+	}
+	return appendWholeQuery(parameters, route.Input.WholeQuery)
+}
+
+func appendWholeQuery(parameters []parameter, query reflect.Type) []parameter {
+	if query == nil {
+		return parameters
+	}
+	describer, ok := reflect.New(query).Interface().(interface{ DescribeQuery() codecs.Description })
+	if !ok {
+		return parameters
+	}
+	fields := describer.DescribeQuery().Fields
+	for _, name := range slices.Sorted(maps.Keys(fields)) {
+		if !slices.ContainsFunc(parameters, func(p parameter) bool { return p.In == binding.Query && p.Name == name }) {
+			field := fields[name]
+			described := parameter{name, binding.Query, field.Doc, field.Required, schema.Described(field)}
+			described.Schema.Description = ""
+			parameters = append(parameters, described)
+		}
+	}
+	return parameters
+}

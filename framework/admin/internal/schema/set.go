@@ -1,0 +1,134 @@
+package schema
+
+import (
+	"cmp"
+	"fmt"
+	"path"
+	"reflect"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/google/jsonschema-go/jsonschema"
+)
+
+// RefPrefix leads from a document's root to its named schemas.
+const RefPrefix = "#/components/schemas/"
+
+// Set gathers the named types of one document. The zero value is empty.
+type Set struct {
+	components []*component
+	byUse      map[use]*component
+}
+
+type use struct {
+	reflect.Type
+	direction Direction
+}
+
+type component struct {
+	use
+	name       string
+	schema     *jsonschema.Schema
+	references []*jsonschema.Schema
+}
+
+// refer returns a reference to a type's schema, which is built only once.
+func (s *Set) refer(t reflect.Type, direction Direction, build func() *jsonschema.Schema) *jsonschema.Schema {
+	c := s.byUse[use{t, direction}]
+	if c == nil {
+		if s.byUse == nil {
+			s.byUse = map[use]*component{}
+		}
+		c = &component{use: use{t, direction}}
+		s.byUse[c.use], s.components = c, append(s.components, c)
+		c.schema = build()
+	}
+	reference := &jsonschema.Schema{Ref: RefPrefix}
+	c.references = append(c.references, reference)
+	return reference
+}
+
+// AddTo names the gathered schemas, adds them to named, and completes every
+// reference. Types that would share a name all take a longer one, so that none
+// owes its name to the order of the routes.
+func (s *Set) AddTo(named map[string]*jsonschema.Schema) {
+	withPackage := func(c *component) string { return legal(path.Base(c.PkgPath())) + "." + s.shortName(c) }
+	withPath := func(c *component) string { return legal(c.PkgPath()+"."+c.Name()) + s.suffix(c) }
+	for _, spell := range []func(*component) string{s.shortName, withPackage, withPath} {
+		claims := map[string][]*component{}
+		for _, c := range s.components {
+			if c.name == "" {
+				claims[spell(c)] = append(claims[spell(c)], c)
+			}
+		}
+		for name, claimants := range claims {
+			if len(claimants) == 1 && named[name] == nil {
+				claimants[0].name, named[name] = name, claimants[0].schema
+			}
+		}
+	}
+	for _, c := range s.components {
+		if c.name == "" {
+			c.name = FreeName(s.shortName(c), named)
+			named[c.name] = c.schema
+		}
+		for _, reference := range c.references {
+			reference.Ref = RefPrefix + c.name
+		}
+	}
+}
+
+var (
+	qualifier  = regexp.MustCompile(`[^\[\],*]*\.|·\d+`)
+	separators = regexp.MustCompile(`[^\pL\pN_]+`)
+)
+
+// shortName makes PageProduct of Page[example.com/shop.Product].
+func (s *Set) shortName(c *component) string {
+	return PascalCase(strings.ReplaceAll(qualifier.ReplaceAllString(c.Name(), ""), "[]", " List ")) + s.suffix(c)
+}
+
+// suffix sets a request's form apart, where a response has the same type.
+func (s *Set) suffix(c *component) string {
+	if c.direction == Request && s.byUse[use{c.Type, Response}] != nil {
+		return "Input"
+	}
+	return ""
+}
+
+// PascalCase joins the words of a text into a name that OpenAPI allows.
+func PascalCase(text string) string {
+	var name strings.Builder
+	for _, word := range separators.Split(text, -1) {
+		if word = legal(word); word != "" {
+			name.WriteString(strings.ToUpper(word[:1]) + word[1:])
+		}
+	}
+	return cmp.Or(name.String(), "Root")
+}
+
+// legal keeps to the characters that a component's name may have.
+func legal(text string) string {
+	var name strings.Builder
+	for _, r := range text {
+		switch {
+		case r > '~':
+			fmt.Fprintf(&name, "u%04x", r)
+		case separators.MatchString(string(r)):
+			name.WriteByte('.')
+		default:
+			name.WriteRune(r)
+		}
+	}
+	return strings.Trim(name.String(), ".")
+}
+
+// FreeName returns name, with a number after it if it is taken.
+func FreeName[V any](name string, taken map[string]V) string {
+	for free, n := name, 2; ; free, n = name+strconv.Itoa(n), n+1 {
+		if _, isTaken := taken[free]; !isTaken {
+			return free
+		}
+	}
+}
