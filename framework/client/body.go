@@ -24,7 +24,7 @@ func (c *call) requestFormat() (framing.Format, error) {
 	case !c.body.IsValid():
 		return framing.Format{}, nil
 	case c.shape.Kind == binding.Raw:
-		return framing.Format{MediaType: cmp.Or(c.config.RequestType, "application/octet-stream")}, nil
+		return framing.Format{MediaType: cmp.Or(c.config.Protocol.RawRequestType, c.config.RequestType, "application/octet-stream")}, nil
 	}
 	mediaType := cmp.Or(c.client.learned.get(c.learningKey()), c.config.RequestType)
 	if mediaType == "" {

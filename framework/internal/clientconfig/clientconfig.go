@@ -33,6 +33,8 @@ type Protocol struct {
 	// of all later requests. Otherwise only a 415 does, and only for its route.
 	// A 415 that names no usable type then leads back to RequestType.
 	FollowsAdvertised bool
+	// RawRequestType, if set, is that of raw bodies, whatever RequestType is.
+	RawRequestType string
 	// AllowsEmptyPathValues sends an empty path parameter as an empty segment.
 	AllowsEmptyPathValues bool
 	// Token returns a call's credential, for a protocol whose routes each say

@@ -1,0 +1,31 @@
+// Package conjure holds what programs touch when they serve or call a Conjure API:
+// its errors, its credentials, and the few types that Go lacks.
+//
+// The rest is generated. For a service S in a Conjure IR file, `cratewire gen`
+// writes the interface S, RegisterS to serve an implementation of it on a
+// framework.API, and NewSClient to call one. docs/conjure.md shows the way.
+//
+// This package does not import Echo.
+package conjure
+
+// The formats of bodies. Servers and clients speak all three by default. To speak
+// fewer, list them in framework.WithResponseTypes or client.WithAccept.
+const (
+	FormatCBOR = "application/cbor; conjure=1"
+	FormatJSON = "application/json; conjure=1"
+	// FormatBareJSON is FormatJSON as peers that do not negotiate name it.
+	FormatBareJSON = "application/json"
+)
+
+// BinaryKey is a binary value as the key of a map: the bytes, not their base64.
+type BinaryKey string
+
+// UnknownVariant is a variant of a union that was added after this program was
+// generated. It is sent on as it came.
+type UnknownVariant struct {
+	// Type is the variant's name.
+	Type string
+	// Value is as for Conjure's any: nil, bool, string, []byte, int64, uint64,
+	// float64, json.Number, []any or map[string]any.
+	Value any
+}

@@ -1,0 +1,209 @@
+package glue
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/framework/conjure"
+)
+
+// maxDepth keeps a value that holds itself from overflowing the stack.
+const maxDepth = 1000
+
+var (
+	errTooDeep  = fmt.Errorf("holds itself, or nests more than %d levels deep", maxDepth)
+	errSameKeys = errors.New("has two keys that are the same on the wire")
+)
+
+func (e *Encoder) enter() {
+	if e.depth++; e.depth > maxDepth {
+		e.fail(errTooDeep)
+	}
+}
+
+// Object is an object that is being written.
+type Object struct {
+	e            *Encoder
+	start, count int
+	outerField   string
+}
+
+// Object starts an object.
+func (e *Encoder) Object() Object {
+	o := Object{e: e, start: len(e.dst), outerField: e.field}
+	if e.enter(); e.form == formCBOR {
+		e.dst = wire.AppendCBORMap(e.dst, 0)
+	}
+	return o
+}
+
+// Key writes a key, and returns the encoder for its value.
+func (o *Object) Key(name string) *Encoder {
+	e := o.e
+	if o.count, e.field = o.count+1, name; e.form == formCBOR {
+		e.dst = wire.AppendCBORText(e.dst, name)
+	} else {
+		e.dst = append(wire.AppendJSONText(append(e.dst, ','), name), ':')
+	}
+	return e
+}
+
+// Close ends the object.
+func (o *Object) Close() {
+	e := o.e
+	if e.depth, e.field = e.depth-1, o.outerField; e.form == formCBOR {
+		e.dst = wire.SetCBORLength(e.dst, o.start, o.count)
+	} else {
+		e.dst = wire.CloseJSONObject(e.dst, o.start)
+	}
+}
+
+// EncodeOptional writes a value, or null for nil.
+func EncodeOptional[T any](e *Encoder, value *T, encode func(*Encoder, T)) {
+	if value == nil || e.err != nil {
+		e.null()
+		return
+	}
+	encode(e, *value)
+}
+
+// EncodeList writes a list. Nil is an empty one.
+func EncodeList[T any](e *Encoder, items []T, encode func(*Encoder, T)) {
+	start := len(e.dst)
+	if e.enter(); e.form == formCBOR {
+		e.dst = wire.AppendCBORArray(e.dst, len(items))
+	}
+	for i := 0; i < len(items) && e.err == nil; i++ {
+		if e.form != formCBOR {
+			e.dst = append(e.dst, ',')
+		}
+		encode(e, items[i])
+	}
+	if e.depth--; e.form != formCBOR {
+		e.dst = wire.CloseJSONArray(e.dst, start)
+	}
+}
+
+// EncodeSet writes a set in its order, with only the first of items that are equal.
+func EncodeSet[T any](e *Encoder, items []T, encode func(*Encoder, T)) {
+	if e.form != formCanonical {
+		EncodeList(e, Distinct(items, encode), encode)
+		return
+	}
+	forms := make([]string, 0, len(items))
+	start := len(e.dst)
+	e.enter()
+	for i := 0; i < len(items) && e.err == nil; i++ {
+		encode(e, items[i])
+		forms, e.dst = append(forms, string(e.dst[start:])), e.dst[:start]
+	}
+	e.depth--
+	slices.Sort(forms)
+	EncodeList(e, slices.Compact(forms), func(e *Encoder, form string) { e.dst = append(e.dst, form...) })
+}
+
+// Distinct returns items with only the first of those that are equal.
+func Distinct[T any](items []T, encode func(*Encoder, T)) []T {
+	if len(items) < 2 {
+		return items
+	}
+	distinct, seen := make([]T, 0, len(items)), newValueSet(encode)
+	for _, item := range items {
+		if seen.add(item) {
+			distinct = append(distinct, item)
+		}
+	}
+	return distinct
+}
+
+// valueSet tells values apart by their canonical form.
+type valueSet[T any] struct {
+	encode  func(*Encoder, T)
+	encoder Encoder
+	forms   map[string]struct{}
+}
+
+func newValueSet[T any](encode func(*Encoder, T)) *valueSet[T] {
+	return &valueSet[T]{encode, Encoder{form: formCanonical}, map[string]struct{}{}}
+}
+
+// add reports whether value is new. From one that cannot be encoded on, all are:
+// that fault is left for the encoder of the whole to report.
+func (s *valueSet[T]) add(value T) bool {
+	e := &s.encoder
+	e.dst = e.dst[:0]
+	s.encode(e, value)
+	before := len(s.forms)
+	s.forms[string(e.dst)] = struct{}{}
+	return len(s.forms) > before || e.err != nil
+}
+
+// EncodeMap writes a map with its keys sorted, leaving out absent values.
+func EncodeMap[K comparable, V any](e *Encoder, entries map[K]V, encodeKey func(*Encoder, K), encode func(*Encoder, V)) {
+	type member struct {
+		key   string
+		value V
+	}
+	members, keys := make([]member, 0, len(entries)), Encoder{form: formPlain}
+	for key, value := range entries {
+		keys.dst = keys.dst[:0]
+		encodeKey(&keys, key)
+		members = append(members, member{string(keys.dst), value})
+	}
+	if keys.err != nil {
+		e.fail(fmt.Errorf("has a key that %w", keys.err))
+	}
+	slices.SortFunc(members, func(a, b member) int { return strings.Compare(a.key, b.key) })
+	for i := 1; i < len(members); i++ {
+		if members[i].key == members[i-1].key {
+			e.fail(errSameKeys)
+		}
+	}
+	o := e.Object()
+	for i := 0; i < len(members) && e.err == nil; i++ {
+		start := len(e.dst)
+		valueStart := len(o.Key(members[i].key).dst)
+		if encode(e, members[i].value); e.isNullFrom(valueStart) {
+			e.dst, o.count = e.dst[:start], o.count-1
+		}
+	}
+	o.Close()
+}
+
+const unionTag = "type"
+
+// Union is a union that is being written.
+type Union struct {
+	object   Object
+	variants int
+}
+
+// Union starts a union.
+func (e *Encoder) Union() Union { return Union{object: e.Object()} }
+
+// EncodeVariant writes a variant if it is set.
+func EncodeVariant[T any](u *Union, name string, value *T, encode func(*Encoder, T)) {
+	if value == nil {
+		return
+	}
+	if u.variants++; u.variants == 1 {
+		u.object.Key(unionTag).Text(name)
+		EncodeOptional(u.object.Key(name), value, encode)
+	}
+}
+
+// Close ends a union, of whose variants exactly one must have been set.
+func (u *Union) Close(unknown *conjure.UnknownVariant) {
+	e := u.object.e
+	if unknown != nil {
+		if EncodeVariant(u, unknown.Type, &unknown.Value, (*Encoder).OptionalAny); unknown.Type == unionTag {
+			e.fail(errors.New("cannot be the name of a variant"))
+		}
+	}
+	if u.object.Close(); u.variants != 1 {
+		e.fail(fmt.Errorf("is a union with %d variants set: set exactly one", u.variants))
+	}
+}

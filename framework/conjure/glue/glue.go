@@ -1,0 +1,164 @@
+// Package glue is called by the code that cratewire generates from Conjure IR, and
+// by nothing else. Applications use package conjure instead.
+//
+// Each Conjure type has two generated functions, which serve every format:
+//
+//	func encodeRecipe(e *glue.Encoder, v Recipe)
+//	func decodeRecipe(d *glue.Decoder) Recipe
+//
+// An [Endpoint] turns them into options for package framework, and into calls of
+// package client.
+package glue
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/framework/conjure"
+	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/charset"
+)
+
+// SupportsVersion1 is named by generated code, so that it fails to compile
+// against a runtime that is too old for it.
+const SupportsVersion1 = true
+
+// Value is the type of a body or a result. The zero Value is none, or binary.
+type Value struct {
+	encode     func(e *Encoder, pointer any)
+	decode     func(d *Decoder, pointer any)
+	isOptional bool
+}
+
+// Required returns the Value of a type that is not optional.
+func Required[T any](encode func(*Encoder, T), decode func(*Decoder) T) Value {
+	return Value{
+		encode: func(e *Encoder, pointer any) { encode(e, *pointer.(*T)) },
+		decode: func(d *Decoder, pointer any) { *pointer.(*T) = decode(d) },
+	}
+}
+
+// Optional returns the Value of an optional type.
+func Optional[T any](encode func(*Encoder, T), decode func(*Decoder) T) Value {
+	value := Required(encode, decode)
+	value.isOptional = true
+	return value
+}
+
+// MarshalJSON is the body of a generated MarshalJSON method.
+func MarshalJSON[T any](value T, encode func(*Encoder, T)) ([]byte, error) {
+	e := Encoder{form: formJSON}
+	if encode(&e, value); e.err != nil {
+		return nil, e.err
+	}
+	return e.dst, nil
+}
+
+// UnmarshalJSON is the body of a generated UnmarshalJSON method. As in
+// encoding/json, unknown fields are passed over and null leaves target as it is.
+func UnmarshalJSON[T any](data []byte, target *T, decode func(*Decoder) T) error {
+	value := *target
+	err := read(wire.JSON, data, codecs.DecodeOptions{MaxDepth: maxDepth, AllowUnknownFields: true}, func(d *Decoder) {
+		if !d.wire.Null() {
+			value = decode(d)
+		}
+	})
+	if err == nil {
+		*target = value
+	}
+	return err
+}
+
+// read has decode take the one value in data, with no casting.
+func read(format wire.Format, data []byte, options codecs.DecodeOptions, decode func(*Decoder)) (err error) {
+	if format == wire.JSON && options.Charset != "" {
+		if data, err = charset.ToUTF8(data, options.Charset); err != nil {
+			return &codecs.DecodeError{Message: err.Error()}
+		}
+	}
+	limits := wire.Options{MaxDepth: options.MaxDepth, AllowUnknownFields: options.AllowUnknownFields, AllowNonFinite: true}
+	err = wire.Decode(format, data, limits, func(source *wire.Decoder) {
+		d := Decoder{wire: source, isTolerant: options.AllowUnknownFields}
+		wire.Strictly(func(*wire.Decoder) (_ struct{}) { decode(&d); return })(source)
+	})
+	if fault, ok := errors.AsType[*wire.Error](err); ok {
+		return &codecs.DecodeError{Field: fault.Field, Message: fault.Message}
+	}
+	return err
+}
+
+// codec is one format at one end of one endpoint. Besides the endpoint's values,
+// it knows errors.
+type codec struct {
+	format    wire.Format
+	sent, got Value
+}
+
+// formats returns the formats with these media types, passing over foreign ones.
+func formats(mediaTypes []string, sent, got Value) []framing.Format {
+	known := make([]framing.Format, 0, len(mediaTypes))
+	for _, mediaType := range mediaTypes {
+		switch mediaType {
+		case conjure.FormatCBOR, codecs.MediaTypeCBOR:
+			known = append(known, framing.Format{MediaType: mediaType, Codec: &codec{wire.CBOR, sent, got}})
+		case conjure.FormatJSON, conjure.FormatBareJSON:
+			known = append(known, framing.Format{MediaType: mediaType, Codec: &codec{wire.JSON, sent, got}})
+		}
+	}
+	return known
+}
+
+func (c *codec) MediaType() string {
+	if c.format == wire.CBOR {
+		return codecs.MediaTypeCBOR
+	}
+	return codecs.MediaTypeJSON
+}
+
+func (c *codec) encoder(dst []byte) *Encoder {
+	if c.format == wire.CBOR {
+		return &Encoder{dst: dst, form: formCBOR}
+	}
+	return &Encoder{dst: dst, form: formJSON}
+}
+
+// EncoderFor returns the encoder of the value that is sent. An absent optional
+// is an empty body.
+func (c *codec) EncoderFor(reflect.Type) (codecs.Encoder, error) {
+	return func(dst []byte, pointer any) ([]byte, error) {
+		e := c.encoder(dst)
+		if c.sent.encode(e, pointer); e.isNullFrom(len(dst)) {
+			return dst, e.err
+		}
+		return e.dst, e.err
+	}, nil
+}
+
+func (c *codec) Append(dst []byte, value any) ([]byte, error) {
+	body, ok := value.(*Failure)
+	if !ok {
+		return dst, fmt.Errorf("%T is not a Conjure error", value)
+	}
+	e := c.encoder(dst)
+	body.encode(e)
+	return e.dst, e.err
+}
+
+func (c *codec) Decode(data []byte, target any, options codecs.DecodeOptions) error {
+	if report, ok := target.(*report); ok {
+		return report.read(c.format, data, options)
+	}
+	if len(data) == 0 && c.got.isOptional {
+		return nil
+	}
+	return read(c.format, data, options, func(d *Decoder) {
+		// Null stands for an empty collection only inside another value.
+		if !c.got.isOptional && d.wire.Peek() == wire.KindNull {
+			d.wire.Expected("a value")
+		}
+		c.got.decode(d, target)
+	})
+}

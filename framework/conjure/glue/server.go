@@ -1,0 +1,138 @@
+package glue
+
+import (
+	"context"
+	"io"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/cratewire/cratewire/capabilities"
+	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/conjure"
+	"github.com/cratewire/cratewire/framework/internal/pipeline"
+	"github.com/cratewire/cratewire/framing"
+)
+
+// Endpoint is what server and client both know of an endpoint.
+type Endpoint struct {
+	Name    string
+	Pattern string
+	// HeaderAuth or a Cookie's name says where the endpoint wants a token.
+	HeaderAuth   bool
+	Cookie       string
+	Body, Result Value
+	// MaxBodyBytes replaces the API's limit, unless it is zero.
+	MaxBodyBytes int64
+}
+
+// versionParameter tells the formats of one media type apart.
+const versionParameter = "conjure"
+
+func allFormats() []string {
+	return []string{conjure.FormatCBOR, conjure.FormatJSON, conjure.FormatBareJSON}
+}
+
+// Options returns the options of an endpoint's route: Conjure's, then those that
+// document it, then the user's. O is framework.Option, which cannot be named here
+// without linking Echo into clients.
+func Options[O ~func(*pipeline.Config)](endpoint *Endpoint, users []O, docs ...O) []O {
+	// A condition runs after every option, also after those given to When.
+	last := pipeline.Condition{Matches: func(capabilities.RouteTransportDescriptor) bool { return true }, Apply: endpoint.finish}
+	return slices.Concat([]O{endpoint.begin}, docs, users, []O{func(c *pipeline.Config) { c.Conditions = append(c.Conditions, last) }})
+}
+
+// begin replaces what the API sets for routes of other protocols.
+func (e *Endpoint) begin(c *pipeline.Config) {
+	c.Name, c.Status, c.AllowUnknownFields = e.Name, 0, false
+	c.Request = pipeline.Side{Formats: formats(allFormats(), e.Result, e.Body)}
+	c.Response = c.Request
+	c.DefaultType, c.OwnDefault = conjure.FormatBareJSON, false
+	c.Protocol = pipeline.Protocol{
+		SignificantParameters: []string{versionParameter},
+		AnswerInKind:          true,
+		RawIgnoresAccept:      true, // A client that negotiates sends its format list to every endpoint.
+		Restate:               restate,
+		ErrorFormat:           errorFormat,
+		ErrorBody:             errorBody,
+	}
+	if e.MaxBodyBytes > 0 {
+		c.Limits.BodyBytes, c.Limits.SequenceBytes = e.MaxBodyBytes, e.MaxBodyBytes
+	}
+}
+
+// finish builds on what the user chose: formats, mappers and an authenticator.
+func (e *Endpoint) finish(c *pipeline.Config) {
+	// A server reads a format if and only if it writes it.
+	spoken := slices.DeleteFunc(allFormats(), func(format string) bool {
+		return !allows(c.Request.Types, format) || !allows(c.Response.Types, format)
+	})
+	if len(spoken) == 0 {
+		panic("conjure: endpoint " + e.Name + ": its request and response types share no format: list them once, in framework.WithResponseTypes")
+	}
+	c.Request.Types, c.Response.Types = spoken, spoken
+	advertised := slices.DeleteFunc(slices.Clone(spoken), func(format string) bool { return format == conjure.FormatBareJSON })
+	c.Protocol.Header = http.Header{"Accept": {strings.Join(advertised, ", ")}}
+
+	mappers := []func(error) error{}
+	for _, users := range c.ErrorMappers {
+		mappers = append(mappers, func(err error) error { return mapError(users(err)) })
+	}
+	c.ErrorMappers = append(mappers, mapError)
+	if e.HeaderAuth || e.Cookie != "" {
+		c.Authenticate = e.withToken(c.Authenticate)
+	}
+}
+
+// allows reports whether a user's list has a format under either of its names.
+func allows(listed []string, format string) bool {
+	isJSON := func(format string) bool { return format == conjure.FormatJSON || format == conjure.FormatBareJSON }
+	return len(listed) == 0 || slices.Contains(listed, format) || isJSON(format) && slices.ContainsFunc(listed, isJSON)
+}
+
+// errorFormat falls back on what every Conjure client reads.
+func errorFormat(selected framing.Format) framing.Format {
+	if selected.Codec != nil {
+		return selected
+	}
+	return formats([]string{conjure.FormatBareJSON}, Value{}, Value{})[0]
+}
+
+type authenticator = func(context.Context, *http.Request) (caller any, err error)
+
+// withToken refuses a request with no token, before next or the handler sees it.
+func (e *Endpoint) withToken(next authenticator) authenticator {
+	return func(ctx context.Context, request *http.Request) (any, error) {
+		token, err := e.tokenOf(request)
+		if err != nil {
+			return nil, err
+		}
+		x := pipeline.From(ctx)
+		if x.Context = conjure.ContextWithToken(x.Context, token); next == nil {
+			return nil, nil
+		}
+		return next(x, request)
+	}
+}
+
+func (e *Endpoint) tokenOf(request *http.Request) (conjure.BearerToken, error) {
+	if e.Cookie != "" {
+		if cookie, err := request.Cookie(e.Cookie); err == nil && conjure.BearerToken(cookie.Value).Validate() == nil {
+			return conjure.BearerToken(cookie.Value), nil
+		}
+		return "", apierror.Forbidden("this endpoint needs a bearer token in the cookie %q", e.Cookie)
+	}
+	scheme, text, _ := strings.Cut(request.Header.Get("Authorization"), " ")
+	if token := conjure.BearerToken(strings.TrimLeft(text, " ")); strings.EqualFold(scheme, "Bearer") && token.Validate() == nil {
+		return token, nil
+	}
+	return "", apierror.Forbidden(`this endpoint needs the header "Authorization: Bearer TOKEN"`)
+}
+
+// Present returns a binary result that is not optional, for which nil is no bytes.
+func Present(body io.ReadCloser, err error) (io.ReadCloser, error) {
+	if body == nil && err == nil {
+		return http.NoBody, nil
+	}
+	return body, err
+}
