@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -20,10 +21,11 @@ type Error struct {
 }
 
 func (e *Error) Error() string {
-	if e.Field == "" {
-		return "the value " + e.Message
+	text := cmp.Or(e.Field, "the value") + " " + e.Message
+	if e.Cause != nil {
+		text += ": " + e.Cause.Error()
 	}
-	return e.Field + " " + e.Message
+	return text
 }
 
 func (e *Error) Unwrap() error { return e.Cause }
@@ -98,8 +100,8 @@ func (d *Decoder) Expected(what string) {
 func (d *Decoder) failNoValue() {
 	if d.format == JSON {
 		d.unexpected("a value")
-	} else if d.head(); !d.Failed() {
-		d.malformed("a break stands where a value should")
+	} else {
+		d.head() // says why there is none
 	}
 }
 

@@ -98,7 +98,7 @@ func (d *Decoder) describe(kind Kind) string {
 	if kind != KindOther {
 		return [...]string{
 			KindNull: "null", KindBool: "a boolean", KindNumber: "a number", KindText: "text", KindList: "a list",
-			KindObject: "an object", KindBytes: "bytes", KindTime: "a time", KindInvalid: "a break",
+			KindObject: "an object", KindBytes: "bytes", KindTime: "a time",
 		}[kind]
 	}
 	argument, _ := d.peekHead()

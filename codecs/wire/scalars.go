@@ -42,7 +42,18 @@ func (d *Decoder) text(what string) string {
 	switch c := d.peek(); {
 	case d.format == JSON && c == '"':
 		return d.jsonText()
-	case d.format == CBOR && (c&majorMask == majorText || d.Peek() == KindText):
+	case d.format == JSON:
+	case c-majorText <= follows8 && d.pos+1 < len(d.data):
+		start, n := d.pos+1, int(c-majorText)
+		if n == follows8 {
+			start, n = start+1, int(d.data[start])
+		}
+		if end := start + n; end <= len(d.data) && isASCII(d.data[start:end]) {
+			d.pos = end
+			return d.data[start:end]
+		}
+		return d.cborString()
+	case d.Peek() == KindText:
 		return d.cborString()
 	}
 	d.Expected(what)
@@ -113,7 +124,7 @@ const (
 
 // Time reads RFC 3339 text and keeps its offset. In CBOR, tags 0 and 1 do too.
 func (d *Decoder) Time() time.Time {
-	if d.format == CBOR && d.Peek() == KindTime && d.head() == tagTimeSeconds {
+	if d.peek() >= majorTag && d.Peek() == KindTime && d.head() == tagTimeSeconds {
 		return d.unixTime()
 	}
 	text := d.text(aTime)

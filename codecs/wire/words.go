@@ -52,5 +52,19 @@ func notPlain(word uint64) uint64 {
 
 func isPlain(c byte) bool { return c-' ' < 0x60 && c != '"' && c != '\\' }
 
+func isASCII(s string) bool {
+	var seen uint64
+	if p := unsafe.Pointer(unsafe.StringData(s)); len(s) >= 8 {
+		for i := 0; i < len(s)-8; i += 8 {
+			seen |= load64(p, i)
+		}
+		return (seen|load64(p, len(s)-8))&highs == 0
+	}
+	for i := range len(s) {
+		seen |= uint64(s[i])
+	}
+	return seen&highs == 0
+}
+
 // view returns data as a string without copying it.
 func view(data []byte) string { return unsafe.String(unsafe.SliceData(data), len(data)) }

@@ -23,6 +23,7 @@ const (
 
 	wholeLength    = len("2006-01-02T15:04:05")
 	fractionLength = len(".999999999")
+	zoneLength     = len("+07:00")
 )
 
 // AppendUTC appends t in UTC with 0, 3, 6 or 9 digits of fraction. It reports
@@ -50,43 +51,42 @@ func Append(dst []byte, t time.Time) ([]byte, bool) {
 	if offset < 0 {
 		sign, offset = '-', -offset
 	}
-	dst = binary.LittleEndian.AppendUint16(append(dst, sign), uint16(pair(uint32(offset/3600))))
-	return binary.LittleEndian.AppendUint16(append(dst, ':'), uint16(pair(uint32(offset/60%60)))), ok
+	zone := pairs(uint32(offset/3600), uint32(offset/60%60), 0, ':')
+	return binary.LittleEndian.AppendUint64(dst, zone<<8|uint64(sign))[:len(dst)+zoneLength], ok
 }
 
 func appendClock(dst []byte, unix int64, nanos uint32) ([]byte, bool) {
-	if unix < MinUnix || unix > MaxUnix {
+	seconds := uint64(unix - MinUnix)
+	if seconds > MaxUnix-MinUnix {
 		return dst, false
 	}
-	seconds := uint64(unix - MinUnix)
 	year, month, day := date(uint32(seconds / secondsPerDay))
 	clock := uint32(seconds % secondsPerDay)
 
 	start := len(dst)
 	dst = slices.Grow(dst, 32)
 	out := (*[32]byte)(dst[start : start+32])
-	binary.LittleEndian.PutUint64(out[0:], pair(year/100)|pair(year%100)<<16|'-'<<32|pair(month)<<40|'-'<<56)
-	binary.LittleEndian.PutUint64(out[8:], pair(day)|'T'<<16|pair(clock/3600)<<24|':'<<40|pair(clock/60%60)<<48)
-	binary.LittleEndian.PutUint32(out[16:], uint32(':'|pair(clock%60)<<8|'.'<<24))
+	binary.LittleEndian.PutUint16(out[0:], uint16(pairs(year/100, 0, 0, 0)))
+	binary.LittleEndian.PutUint64(out[2:], pairs(year%100, month, day, '-'))
+	out[10] = 'T'
+	binary.LittleEndian.PutUint64(out[11:], pairs(clock/3600, clock/60-clock/3600*60, clock%60, ':'))
 	if nanos == 0 {
 		return dst[:start+wholeLength], true
 	}
-	high, low := nanos/100000, nanos/10%10000
-	binary.LittleEndian.PutUint64(out[20:], pair(high/100)|pair(high%100)<<16|pair(low/100)<<32|pair(low%100)<<48)
-	out[28] = '0' + byte(nanos%10)
-	length := wholeLength + fractionLength
-	if nanos%1000000 == 0 {
-		length -= 6
-	} else if nanos%1000 == 0 {
-		length -= 3
+	out[wholeLength] = '.'
+	length := wholeLength + 1
+	for ; nanos != 0; nanos, length = nanos%1e6*1e3, length+3 {
+		group := nanos / 1e6
+		out[length], out[length+1], out[length+2] = '0'+byte(group/100), '0'+byte(group/10%10), '0'+byte(group%10)
 	}
 	return dst[:start+length], true
 }
 
-// pair returns the two digits of n, which is below 100, as little-endian text.
-func pair(n uint32) uint64 {
-	tens := n * 103 >> 10
-	return uint64(0x3030 + n<<8 - tens*(10<<8-1))
+// pairs spells three numbers below 100 at once, as "aa:bb:cc" in a little-endian word.
+func pairs(a, b, c uint32, separator uint64) uint64 {
+	all := uint64(a) | uint64(b)<<24 | uint64(c)<<48
+	tens := all * 103 >> 10 & 0x000f_00000f_00000f
+	return all<<8 - tens*(10<<8-1) + (0x3030_003030_003030 | separator<<16 | separator<<40)
 }
 
 // date splits a count of days since 0000-01-01, by the method of Neri and
@@ -161,7 +161,7 @@ func parseFraction(text string) (nanos int64, rest string, ok bool) {
 }
 
 func parseZone(text string) (offset int, ok bool) {
-	if len(text) != len("+07:00") {
+	if len(text) != zoneLength {
 		return 0, text == "Z" || text == "z"
 	}
 	hours, minutes := two(text, 1), two(text, 4)

@@ -1,0 +1,49 @@
+package codecs_test
+
+import (
+	"encoding/hex"
+	"encoding/json"
+	"strings"
+
+	"github.com/fxamacker/cbor/v2"
+
+	"github.com/cratewire/cratewire/codecs"
+)
+
+type rawJSON = json.RawMessage
+
+var both = []codecs.Codec{codecs.CBOR(), codecs.JSON()}
+
+func nameOf(codec codecs.Codec) string { return strings.TrimPrefix(codec.MediaType(), "application/") }
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func unhex(text string) []byte { return must(hex.DecodeString(strings.ReplaceAll(text, " ", ""))) }
+
+// show returns JSON as it is, and CBOR in diagnostic notation, spaced as JSON.
+func show(codec codecs.Codec, data []byte) string {
+	if codec == codecs.JSON() {
+		return string(data)
+	}
+	return strings.NewReplacer(`": `, `":`, ", ", ",").Replace(must(cbor.Diagnose(data)))
+}
+
+// verdict is the message of a refusal, or else the value as JSON.
+func verdict[T any](codec codecs.Codec, data []byte, options codecs.DecodeOptions, view func(T) any) string {
+	var value T
+	err := codec.Decode(data, &value, options)
+	if refusal, ok := err.(*codecs.DecodeError); ok { //nolint:errorlint // The codecs return it bare.
+		if refusal.Null {
+			return "422 " + refusal.Error()
+		}
+		return "400 " + refusal.Error()
+	}
+	return string(must(codecs.JSON().Append(nil, view(must(value, err)))))
+}
+
+func itself[T any](value T) any { return value }
