@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/cratewire/cratewire/gen/internal/check"
+	"github.com/cratewire/cratewire/gen/internal/conjurego"
+	"github.com/cratewire/cratewire/gen/internal/conjureir"
 	"github.com/cratewire/cratewire/gen/internal/cstackgo"
 	"github.com/cratewire/cratewire/gen/internal/diag"
 	"github.com/cratewire/cratewire/internal/charset"
@@ -30,8 +32,27 @@ func read(source Source) *input {
 		in.faults.Errorf(diag.Pos{Line: 1, Column: 1}, "the file %v", err)
 		return in
 	}
-	in.readCStack()
+	switch extension := strings.ToLower(filepath.Ext(in.name)); {
+	case extension == ".json", strings.HasPrefix(strings.TrimSpace(in.text), "{"):
+		in.readConjure()
+	case extension == ".yml", extension == ".yaml":
+		in.faults.Errorf(diag.Pos{Line: 1, Column: 1}, `Conjure's YAML is not read; turn it into IR with "conjure compile", and give that file`)
+	default:
+		in.readCStack()
+	}
 	return in
+}
+
+func (in *input) readConjure() {
+	definition, faults := conjureir.Read(in.text)
+	in.faults = faults
+	in.generate = func(s settings) (map[string][]byte, diag.List) {
+		return conjurego.Generate(definition, conjurego.Options{
+			Package:    s.packageName,
+			ClientOnly: s.clientOnly,
+			SchemaName: filepath.Base(in.name),
+		})
+	}
 }
 
 func (in *input) readCStack() {

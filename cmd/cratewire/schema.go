@@ -30,5 +30,5 @@ func printDiagnostics(command *cobra.Command, diagnostics gen.Diagnostics) {
 }
 
 func completeSchemas(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
-	return []cobra.Completion{"cstack"}, cobra.ShellCompDirectiveFilterFileExt
+	return []cobra.Completion{"cstack", "json"}, cobra.ShellCompDirectiveFilterFileExt
 }

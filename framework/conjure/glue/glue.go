@@ -48,6 +48,19 @@ func Optional[T any](encode func(*Encoder, T), decode func(*Decoder) T) Value {
 	return value
 }
 
+// Codec is the body of a generated WireCodec method, which lets routes of other
+// protocols carry the type.
+func Codec[T any](encode func(*Encoder, T), decode func(*Decoder) T) wire.Codec {
+	appender := func(form form) func([]byte, *T) ([]byte, error) {
+		return func(dst []byte, value *T) ([]byte, error) {
+			e := Encoder{dst: dst, form: form}
+			encode(&e, *value)
+			return e.dst, e.err
+		}
+	}
+	return wire.For(appender(formCBOR), appender(formJSON), wire.Strictly(func(d *wire.Decoder) T { return decode(&Decoder{wire: d}) }))
+}
+
 // MarshalJSON is the body of a generated MarshalJSON method.
 func MarshalJSON[T any](value T, encode func(*Encoder, T)) ([]byte, error) {
 	e := Encoder{form: formJSON}
