@@ -11,7 +11,7 @@ import (
 
 // Precondition is the If-Match header of a write to a model with @version: the
 // versions of the row that the caller agrees to overwrite. The zero value is a
-// missing header, which a generated route refuses before it calls the store.
+// missing header, and holds for no version.
 type Precondition struct {
 	header string
 }
@@ -25,9 +25,10 @@ func IfVersion(version int64) Precondition {
 func AnyVersion() Precondition { return Precondition{"*"} }
 
 // Check returns a 412 error unless p holds for a row's current version. A store
-// calls it between locking the row and writing it.
+// must call it, between locking the row and writing it. So a missing row is 404
+// whatever the header.
 func (p Precondition) Check(current int64) error {
-	if p.IsZero() {
+	if p.header == "" {
 		return apierror.PreconditionFailed("If-Match header required")
 	}
 	if p.header == "*" {
@@ -42,9 +43,6 @@ func (p Precondition) Check(current int64) error {
 	}
 	return apierror.PreconditionFailed("version mismatch: expected %.100s, found %d", strings.ReplaceAll(p.header, `"`, ""), current)
 }
-
-// IsZero reports whether p stands for no header.
-func (p Precondition) IsZero() bool { return p.header == "" }
 
 // MarshalText returns the header's value.
 func (p Precondition) MarshalText() ([]byte, error) { return []byte(p.header), nil }

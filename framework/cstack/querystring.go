@@ -16,7 +16,9 @@ import (
 // UnmarshalQuery reads and checks a list request's query string. Its error is
 // an [apierror.Error] that names the parameter.
 func (q *Query[M]) UnmarshalQuery(values url.Values) error {
-	*q = Query[M]{}
+	if *q = (Query[M]{}); len(values) == 0 {
+		return nil
+	}
 	if values.Has("sort") && values.Has("orderBy") {
 		return listquery.BadParameter("orderBy", "sort and orderBy cannot both be provided")
 	}

@@ -87,10 +87,6 @@ func (CreateProductInput) Describe() codecs.Description {
 
 // Validate returns a 422 error that lists each field which breaks a rule.
 func (v UpdateProductInput) Validate() error {
-	if v.SKU.IsZero() && v.Name.IsZero() && v.Description.IsZero() && v.PriceCents.IsZero() &&
-		v.Tags.IsZero() {
-		return glue.EmptyUpdate()
-	}
 	var check glue.Check
 	check.NotNull("sku", v.SKU.IsNull())
 	if value, ok := v.SKU.Get(); ok {

@@ -22,8 +22,7 @@ func appendOperatorJSON(dst []byte, v *Operator) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var operatorKeys = wire.NewFields("name").
-	Require("name")
+var operatorKeys = wire.NewFields("name").Require("name")
 
 func decodeOperator(d *wire.Decoder) (v Operator) {
 	for _, key := range d.Object(operatorKeys) {
@@ -103,8 +102,7 @@ func appendImportSummaryJSON(dst []byte, v *ImportSummary) (_ []byte, err error)
 	return append(dst, '}'), nil
 }
 
-var importSummaryKeys = wire.NewFields("imported").
-	Require("imported")
+var importSummaryKeys = wire.NewFields("imported").Require("imported")
 
 func decodeImportSummary(d *wire.Decoder) (v ImportSummary) {
 	for _, key := range d.Object(importSummaryKeys) {
@@ -343,8 +341,7 @@ func appendPublishProductArgsJSON(dst []byte, v *publishProductArgs) (_ []byte, 
 	return append(dst, '}'), nil
 }
 
-var publishProductArgsKeys = wire.NewFields("id").
-	Require("id")
+var publishProductArgsKeys = wire.NewFields("id").Require("id")
 
 func decodePublishProductArgs(d *wire.Decoder) (v publishProductArgs) {
 	for _, key := range d.Object(publishProductArgsKeys) {
@@ -371,8 +368,7 @@ func appendSearchProductsArgsJSON(dst []byte, v *searchProductsArgs) (_ []byte, 
 	return append(dst, '}'), nil
 }
 
-var searchProductsArgsKeys = wire.NewFields("text").
-	Require("text")
+var searchProductsArgsKeys = wire.NewFields("text").Require("text")
 
 func decodeSearchProductsArgs(d *wire.Decoder) (v searchProductsArgs) {
 	for _, key := range d.Object(searchProductsArgsKeys) {

@@ -39,7 +39,7 @@ type ProductStore interface {
 
 	// UpdateProduct changes a row of [Product], and returns it as it is then. In
 	// one transaction, it passes the stored Version to ifMatch.Check, returns any
-	// error, and raises it by one.
+	// error, and raises Version by one.
 	UpdateProduct(ctx context.Context, id int64, ifMatch cstack.Precondition, input UpdateProductInput) (Product, error)
 
 	// DeleteProduct removes a row of [Product], and returns it as it was. In one
@@ -117,9 +117,6 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		if !signedIn {
 			return out, glue.Denied("update")
 		}
-		if in.IfMatch.IsZero() {
-			return out, glue.MissingIfMatch()
-		}
 		if out, err = store.UpdateProduct(ctx, in.ID, in.IfMatch, in.Body); err != nil {
 			return out, glue.StoreError(err, "Product")
 		}
@@ -132,9 +129,6 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		_, signedIn := authOf(ctx)
 		if !signedIn {
 			return out, glue.Denied("delete")
-		}
-		if in.IfMatch.IsZero() {
-			return out, glue.MissingIfMatch()
 		}
 		out, err = store.DeleteProduct(ctx, in.ID, in.IfMatch)
 		return out, glue.StoreError(err, "Product")

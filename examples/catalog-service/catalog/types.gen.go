@@ -51,7 +51,7 @@ type CreateProductInput struct {
 }
 
 // UpdateProductInput is a change to a row of [Product]. An absent field is
-// kept, and a null one cleared.
+// kept, and a null one cleared; all may be absent.
 type UpdateProductInput struct {
 	SKU         codecs.Optional[string]   `json:"sku,omitzero"`
 	Name        codecs.Optional[string]   `json:"name,omitzero"`

@@ -162,11 +162,6 @@ func (c *Check) Currency(field, text string) {
 	}
 }
 
-// EmptyUpdate is the fault of an update input that sets nothing.
-func EmptyUpdate() error {
-	return apierror.Invalid(apierror.Detail{Message: "update input must contain at least one changed column"})
-}
-
 // compareDecimal is Cmp, without its allocations for a value of ordinary size.
 func compareDecimal(value decimal.Decimal, bound int64) int {
 	scale := -int(value.Exponent())

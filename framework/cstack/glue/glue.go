@@ -38,9 +38,6 @@ func Denied(action string) error {
 	return apierror.Forbidden("%s policy denied this operation", action)
 }
 
-// MissingIfMatch is the answer to a write that names no version.
-func MissingIfMatch() error { return cstack.Precondition{}.Check(0) }
-
 // MissingClaim is the answer where a field's default is a value that the caller lacks.
 func MissingClaim(field string) error {
 	return apierror.Invalid(apierror.Detail{Field: field, Message: "is taken from the caller, who has no value for it"})

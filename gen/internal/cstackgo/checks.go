@@ -30,7 +30,7 @@ func (p *plan) markChecked() {
 		}
 	}
 	for _, r := range p.records {
-		if r.isPatch || slices.ContainsFunc(r.wireFields(), hasOwnCheck) {
+		if slices.ContainsFunc(r.wireFields(), func(f *field) bool { return hasOwnCheck(f) || r.refusesNull(f) }) {
 			mark(r)
 		}
 	}
@@ -77,17 +77,6 @@ func (p *plan) writePatterns(f *gosrc.File, r *record, patterns map[string]strin
 func (p *plan) writeValidate(f *gosrc.File, r *record, patterns map[string]string) {
 	f.Comment("Validate returns a 422 error that lists each field which breaks a rule.")
 	f.Line("func (v %s) Validate() error {", r.name)
-	if r.isPatch {
-		if len(r.fields) == 0 {
-			f.Line("return glue.EmptyUpdate()\n}\n")
-			return
-		}
-		var absent []string
-		for _, field := range r.fields {
-			absent = append(absent, "v."+field.goName+".IsZero()")
-		}
-		f.Line("if %s {\nreturn glue.EmptyUpdate()\n}", joinBroken(absent, " && "))
-	}
 	f.Line("var check glue.Check")
 	for _, field := range r.wireFields() {
 		p.writeFieldChecks(f, r, field, patterns)
@@ -97,7 +86,7 @@ func (p *plan) writeValidate(f *gosrc.File, r *record, patterns map[string]strin
 
 func (p *plan) writeFieldChecks(f *gosrc.File, r *record, field *field, patterns map[string]string) {
 	name, value := gosrc.Quote(field.Name), "v."+field.goName
-	if r.isPatch && !field.Type.Optional {
+	if r.refusesNull(field) {
 		f.Line("check.NotNull(%s, %s.IsNull())", name, value)
 	}
 	held := p.nested(field.Type)

@@ -118,7 +118,7 @@ func (p *plan) writeDecoder(f *gosrc.File, r *record) {
 	}
 	table := "wire.NewFields(" + joinBroken(keys, ", ") + ")"
 	if len(required) > 0 {
-		table += ".\nRequire(" + joinBroken(required, ", ") + ")"
+		table = joinBroken([]string{table, "Require(" + joinBroken(required, ", ") + ")"}, ".")
 	}
 	f.Line("var %s = %s\n", r.codec.table, table)
 

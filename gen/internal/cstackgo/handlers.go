@@ -83,9 +83,6 @@ func (p *plan) writeHandler(f *gosrc.File, r *route) {
 		f.Line("return %s", p.refusal(r))
 	} else {
 		p.writeGuard(f, r)
-		if r.needsPrecondition() {
-			f.Line("if in.IfMatch.IsZero() {\nreturn out, glue.MissingIfMatch()\n}")
-		}
 		p.writeCall(f, r)
 	}
 	f.Line("}, routeOptions(%s)...)", joinBroken(append([]string{r.descriptor, "options"}, r.ownOptions()...), ", "))
@@ -116,7 +113,7 @@ func (p *plan) writeGuard(f *gosrc.File, r *route) {
 		defaults = slices.DeleteFunc(slices.Clone(r.resource.create.fields), func(f *field) bool { return !isFromCaller(f.Field) })
 	}
 	if len(defaults) > 0 {
-		guard = allOf(signedIn, guard)
+		guard = allOf(signedIn, guard) // as in CrateStack, even if the defaults are optional
 	}
 	switch {
 	case len(defaults) > 0 || guard.mentions("auth."):

@@ -175,7 +175,7 @@ func (p *plan) newResource(m *model.Model, serviceFields *gosrc.Scope) *resource
 		serviceField: serviceFields.Claim(plural(row.name)),
 	}
 	res.create.summary = fmt.Sprintf("%s is what a caller gives to create a row of [%s].", res.create.name, row.name)
-	res.update.summary = fmt.Sprintf("%s is a change to a row of [%s]. An absent field is kept, and a null one cleared.", res.update.name, row.name)
+	res.update.summary = fmt.Sprintf("%s is a change to a row of [%s]. An absent field is kept, and a null one cleared; all may be absent.", res.update.name, row.name)
 	res.update.isPatch = true
 	p.queryNames[m] = res.query
 	for _, f := range row.fields {
@@ -207,6 +207,9 @@ func (p *plan) addInput(row *record, verb string, has func(*model.Field) bool) *
 func (r *record) wireFields() []*field {
 	return slices.DeleteFunc(slices.Clone(r.fields), func(f *field) bool { return f.offWire != "" })
 }
+
+// refusesNull is true where the Go type has room for a null that the schema has not.
+func (r *record) refusesNull(f *field) bool { return r.isPatch && !f.Type.Optional }
 
 func isFromCaller(f *model.Field) bool { return f.Default != nil && f.Default.Auth != nil }
 

@@ -9,96 +9,6 @@ import (
 	"github.com/cratewire/cratewire/gen/internal/model"
 )
 
-// condition is a Go expression, in which auth and signedIn stand for the caller
-// and in.Body for the input. Constants are folded away, so that a policy which
-// admits everybody or nobody costs no code.
-type condition struct {
-	// code is a term without && or ||, and opposite is its negation.
-	code, opposite string
-	// Otherwise, operator joins two or more terms.
-	operator string
-	terms    []condition
-}
-
-var (
-	always   = condition{code: "true", opposite: "false"}
-	never    = always.not()
-	signedIn = condition{code: "signedIn", opposite: "!signedIn"}
-)
-
-func constant(value bool) condition {
-	if value {
-		return always
-	}
-	return never
-}
-
-func equal(left, right string) condition {
-	return condition{code: left + " == " + right, opposite: left + " != " + right}
-}
-
-func allOf(terms ...condition) condition { return join("&&", always, terms) }
-func anyOf(terms ...condition) condition { return join("||", never, terms) }
-
-// join also drops repeated terms, of which go vet would complain.
-func join(operator string, neutral condition, terms []condition) condition {
-	joined := condition{operator: operator}
-	for _, term := range terms {
-		parts := []condition{term}
-		if term.operator == operator {
-			parts = term.terms
-		}
-		for _, part := range parts {
-			switch {
-			case part.is(neutral.not()), slices.ContainsFunc(joined.terms, part.not().is):
-				return neutral.not()
-			case !part.is(neutral) && !slices.ContainsFunc(joined.terms, part.is):
-				joined.terms = append(joined.terms, part)
-			}
-		}
-	}
-	switch len(joined.terms) {
-	case 0:
-		return neutral
-	case 1:
-		return joined.terms[0]
-	}
-	return joined
-}
-
-func (c condition) is(other condition) bool { return c.String() == other.String() }
-
-func (c condition) not() condition {
-	opposite := condition{code: c.opposite, opposite: c.code, operator: map[string]string{"&&": "||", "||": "&&"}[c.operator]}
-	for _, term := range c.terms {
-		opposite.terms = append(opposite.terms, term.not())
-	}
-	return opposite
-}
-
-func (c condition) String() string {
-	if c.operator == "" {
-		return c.code
-	}
-	parts := make([]string, len(c.terms))
-	for i, term := range c.terms {
-		if parts[i] = term.String(); term.operator != "" {
-			parts[i] = "(" + parts[i] + ")"
-		}
-	}
-	return joinBroken(parts, " "+c.operator+" ")
-}
-
-// mentions reports whether some term starts with, or compares with, prefix.
-func (c condition) mentions(prefix string) bool {
-	if c.operator != "" {
-		return slices.ContainsFunc(c.terms, func(term condition) bool { return term.mentions(prefix) })
-	}
-	code, _, _ := strings.Cut(strings.ReplaceAll(c.code, "`", `"`), `"`) // a literal comes last
-	return slices.ContainsFunc(strings.FieldsFunc(code, func(r rune) bool { return strings.ContainsRune(" !*(", r) }),
-		func(word string) bool { return strings.HasPrefix(word, prefix) })
-}
-
 // admits returns what can be checked of a policy before the store is called.
 // Terms that only the store can check are taken in the caller's favour. Rules
 // have no negation, so whoever fails the result would fail the whole policy.
@@ -163,10 +73,14 @@ func (p *plan) claimIs(claim *model.AuthValue, text string) condition {
 func (p *plan) compare(expr *model.Compare) condition {
 	left, hasLeft := p.operand(expr.Left)
 	right, hasRight := p.operand(expr.Right)
-	if _, isLiteral := expr.Right.(*model.Literal); !isLiteral && expr.Left.Type().Enum != expr.Right.Type().Enum {
+	_, isLiteral := expr.Right.(*model.Literal)
+	if !isLiteral && expr.Left.Type().Enum != expr.Right.Type().Enum {
 		left, right = "string("+left+")", "string("+right+")"
 	}
 	holds := equal(left, right)
+	if isLiteral {
+		holds.subject = left
+	}
 	switch right {
 	case left:
 		holds = always

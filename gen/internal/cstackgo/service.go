@@ -45,16 +45,15 @@ func (p *plan) writeInterface(f *gosrc.File, name, summary string, routes []*rou
 		summary += " It needs no " + strings.Join(closed, ", ") + ": the schema admits no caller there."
 	}
 	f.Comment(summary)
+	if len(closed) == len(routes) {
+		f.Line("type %s interface{}\n", name)
+		return
+	}
 	f.Line("type %s interface {", name)
-	separator := ""
-	for _, r := range routes {
-		if p.isClosed(r) {
-			continue
-		}
-		if separator != "" {
+	for i, r := range slices.DeleteFunc(slices.Clone(routes), p.isClosed) {
+		if i > 0 {
 			f.Line("")
 		}
-		separator = "\n"
 		parameters := p.parameters(r)
 		f.Comment(slices.Concat(p.duties(r, parameters), storeRules(r))...)
 		if len(storeRules(r)) > 0 {
@@ -95,7 +94,7 @@ func (p *plan) duties(r *route, parameters []parameter) []string {
 	case r.isPagedList():
 		summary += " The total counts all rows that pass its filters."
 	case r.needsPrecondition() && r.action == model.Update:
-		summary += fmt.Sprintf(" In one transaction, it passes the stored %s to ifMatch.Check, returns any error, and raises it by one.", p.fieldNames[res.Version])
+		summary += fmt.Sprintf(" In one transaction, it passes the stored %s to ifMatch.Check, returns any error, and raises %[1]s by one.", p.fieldNames[res.Version])
 	case r.needsPrecondition():
 		summary += fmt.Sprintf(" In one transaction, it first passes the stored %s to ifMatch.Check, and returns any error.", p.fieldNames[res.Version])
 	case r.action == model.Create:
@@ -144,12 +143,12 @@ func (p *plan) isClosed(r *route) bool { return p.guard(r).is(never) }
 // storeRules returns the paragraphs that state what a method must enforce
 // itself, or none if generated code checks the whole policy.
 func storeRules(r *route) []string {
-	const how = " unless the caller, who is nil if anonymous, meets an allow rule and no deny rule:"
+	const how = " the caller, who is nil if anonymous, meets an allow rule and no deny rule:"
 	if r.procedure != nil {
 		var doc []string
 		for _, a := range r.procedure.Authorizations {
 			doc = append(doc,
-				fmt.Sprintf("It must enforce %s: look up that row, and return a 403 error if it is missing or%s", a.Text, how),
+				fmt.Sprintf("It must enforce %s: return a 403 error unless that row is there and%s", a.Text, how),
 				ruleLines(a.Model.Policies[a.Action]))
 		}
 		return doc
@@ -165,7 +164,7 @@ func storeRules(r *route) []string {
 		model.Update: "for the row as it is before the change, return a 403 error",
 		model.Delete: "return a 403 error",
 	}[r.action]
-	return []string{"It must enforce the policy: " + refusal + how, ruleLines(policy)}
+	return []string{"It must enforce the policy: " + refusal + " unless" + how, ruleLines(policy)}
 }
 
 // authType is that of the caller. Without an auth block, any will do.

@@ -152,7 +152,7 @@ func describeField(r *record, f *field) keyed {
 	}
 	entry.text("Doc", f.Doc)
 	entry.flag("Required", !r.isPatch && isRequired(f.Type))
-	entry.flag("NotNull", r.isPatch && !f.Type.Optional)
+	entry.flag("NotNull", r.refusesNull(f))
 	entry.text("Format", format)
 	entry.text("Pattern", pattern)
 	entry.bound("MinLength", length.Min)

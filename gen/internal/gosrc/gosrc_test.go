@@ -139,3 +139,17 @@ func FuzzTextStaysText(f *testing.F) {
 		}
 	})
 }
+
+func TestALongFileIsFormattedAsAWhole(t *testing.T) {
+	pkg, _ := gosrc.NewPackage("p", "s")
+	file := pkg.File("a.go")
+	const count = 3000
+	for i := range count {
+		file.Comment("A list:", "* one\n* two")
+		file.Line("type T%d struct {\nA int\n\nLonger string\nB int\n}\n\nvar v%[1]d = 1", i)
+	}
+	files, err := pkg.Render()
+	if again, _ := format.Source(files["a.go"]); err != nil || !bytes.Equal(again, files["a.go"]) || bytes.Count(again, []byte("\ntype T")) != count {
+		t.Errorf("gofmt changes the file, or it is not whole: %v", err)
+	}
+}

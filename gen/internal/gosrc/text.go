@@ -86,5 +86,8 @@ func visible(r rune) rune {
 // isHidden reports the characters that Go refuses in source, or that make an
 // editor show other code than the compiler reads.
 func isHidden(r rune) bool {
-	return r != '\t' && unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control) || r == '\uFEFF'
+	if r <= unicode.MaxLatin1 {
+		return r != '\t' && unicode.IsControl(r)
+	}
+	return r == '\uFEFF' || unicode.In(r, unicode.Zl, unicode.Zp, unicode.Bidi_Control)
 }

@@ -207,10 +207,6 @@ func (CreateNoteModelInput) Describe() codecs.Description {
 
 // Validate returns a 422 error that lists each field which breaks a rule.
 func (v UpdateNoteInput) Validate() error {
-	if v.Title.IsZero() && v.Body.IsZero() && v.Stage.IsZero() && v.Rating.IsZero() && v.Tags.IsZero() &&
-		v.Extra.IsZero() && v.Limit.IsZero() && v.OwnerID.IsZero() && v.TenantID.IsZero() {
-		return glue.EmptyUpdate()
-	}
 	var check glue.Check
 	check.NotNull("title", v.Title.IsNull())
 	if value, ok := v.Title.Get(); ok {
@@ -254,9 +250,6 @@ func (CreateCommentInput) Describe() codecs.Description {
 
 // Validate returns a 422 error that lists each field which breaks a rule.
 func (v UpdateCommentInput) Validate() error {
-	if v.NoteID.IsZero() && v.AuthorID.IsZero() && v.Role.IsZero() {
-		return glue.EmptyUpdate()
-	}
 	var check glue.Check
 	check.NotNull("noteId", v.NoteID.IsNull())
 	check.NotNull("authorId", v.AuthorID.IsNull())
@@ -291,9 +284,6 @@ func (CreateLabelInput) Describe() codecs.Description {
 
 // Validate returns a 422 error that lists each field which breaks a rule.
 func (v UpdateLabelInput) Validate() error {
-	if v.Color.IsZero() {
-		return glue.EmptyUpdate()
-	}
 	var check glue.Check
 	check.NotNull("color", v.Color.IsNull())
 	return check.Err()
@@ -320,11 +310,6 @@ func (CreatePriceInput) Describe() codecs.Description {
 	}}
 }
 
-// Validate returns a 422 error that lists each field which breaks a rule.
-func (v UpdatePriceInput) Validate() error {
-	return glue.EmptyUpdate()
-}
-
 // Describe implements [codecs.Describer].
 func (UpdatePriceInput) Describe() codecs.Description {
 	return codecs.Description{}
@@ -342,11 +327,6 @@ func (CreateLockedInput) Describe() codecs.Description {
 	return codecs.Description{Fields: map[string]codecs.Description{
 		"id": {Required: true},
 	}}
-}
-
-// Validate returns a 422 error that lists each field which breaks a rule.
-func (v UpdateLockedInput) Validate() error {
-	return glue.EmptyUpdate()
 }
 
 // Describe implements [codecs.Describer].
@@ -461,6 +441,11 @@ func (closedArgs) Describe() codecs.Description {
 
 // Describe implements [codecs.Describer].
 func (systemArgs) Describe() codecs.Description {
+	return codecs.Description{}
+}
+
+// Describe implements [codecs.Describer].
+func (sealedArgs) Describe() codecs.Description {
 	return codecs.Description{}
 }
 

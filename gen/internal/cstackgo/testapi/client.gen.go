@@ -250,7 +250,7 @@ func (c *APIClient) Count(ctx context.Context, items iter.Seq2[Checked, error], 
 
 // Transfer calls the procedure transfer.
 //
-// Deprecated: use \"move\"
+// Deprecated: use `move` %s
 func (c *APIClient) Transfer(ctx context.Context, from int64, to int64, stage Stage, options ...client.Option) (Stage, error) {
 	in := transferRequest{Body: transferArgs{From: from, To: to, Stage: stage}}
 	return client.Call[Stage](ctx, c.client, "POST /v2/$procs/transfer", in, options...)
@@ -278,4 +278,10 @@ func (c *APIClient) Closed(ctx context.Context, options ...client.Option) (int64
 func (c *APIClient) System(ctx context.Context, options ...client.Option) (int64, error) {
 	in := systemRequest{}
 	return client.Call[int64](ctx, c.client, "POST /$procs/system", in, options...)
+}
+
+// Sealed calls the procedure sealed.
+func (c *APIClient) Sealed(ctx context.Context, options ...client.Option) (string, error) {
+	in := sealedRequest{}
+	return client.Call[string](ctx, c.client, "POST /$procs/sealed", in, options...)
 }

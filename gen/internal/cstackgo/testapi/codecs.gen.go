@@ -70,8 +70,7 @@ func appendCallerJSON(dst []byte, v *Caller) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var callerKeys = wire.NewFields("id", "role", "banned", "tenant").
-	Require("id", "banned")
+var callerKeys = wire.NewFields("id", "role", "banned", "tenant").Require("id", "banned")
 
 func decodeCaller(d *wire.Decoder) (v Caller) {
 	for _, key := range d.Object(callerKeys) {
@@ -104,8 +103,7 @@ func appendTenantJSON(dst []byte, v *Tenant) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var tenantKeys = wire.NewFields("id").
-	Require("id")
+var tenantKeys = wire.NewFields("id").Require("id")
 
 func decodeTenant(d *wire.Decoder) (v Tenant) {
 	for _, key := range d.Object(tenantKeys) {
@@ -539,8 +537,7 @@ func appendEverythingJSON(dst []byte, v *Everything) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var everythingKeys = wire.NewFields("scalars", "optionals", "lists").
-	Require("scalars", "optionals", "lists")
+var everythingKeys = wire.NewFields("scalars", "optionals", "lists").Require("scalars", "optionals", "lists")
 
 func decodeEverything(d *wire.Decoder) (v Everything) {
 	for _, key := range d.Object(everythingKeys) {
@@ -790,8 +787,7 @@ func appendServiceJSON(dst []byte, v *Service) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var serviceKeys = wire.NewFields("error").
-	Require("error")
+var serviceKeys = wire.NewFields("error").Require("error")
 
 func decodeService(d *wire.Decoder) (v Service) {
 	for _, key := range d.Object(serviceKeys) {
@@ -818,8 +814,7 @@ func appendErrorJSON(dst []byte, v *Error) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var errorKeys = wire.NewFields("nil").
-	Require("nil")
+var errorKeys = wire.NewFields("nil").Require("nil")
 
 func decodeError(d *wire.Decoder) (v Error) {
 	for _, key := range d.Object(errorKeys) {
@@ -846,8 +841,7 @@ func appendCreateNoteInputJSON(dst []byte, v *CreateNoteInput) (_ []byte, err er
 	return append(dst, '}'), nil
 }
 
-var createNoteInputKeys = wire.NewFields("taken").
-	Require("taken")
+var createNoteInputKeys = wire.NewFields("taken").Require("taken")
 
 func decodeCreateNoteInput(d *wire.Decoder) (v CreateNoteInput) {
 	for _, key := range d.Object(createNoteInputKeys) {
@@ -878,8 +872,7 @@ func appendStampedJSON(dst []byte, v *Stamped) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var stampedKeys = wire.NewFields("createdAt").
-	Require("createdAt")
+var stampedKeys = wire.NewFields("createdAt").Require("createdAt")
 
 func decodeStamped(d *wire.Decoder) (v Stamped) {
 	for _, key := range d.Object(stampedKeys) {
@@ -1253,8 +1246,7 @@ func appendCommentJSON(dst []byte, v *Comment) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var commentKeys = wire.NewFields("id", "noteId", "authorId", "role").
-	Require("id", "noteId", "authorId", "role")
+var commentKeys = wire.NewFields("id", "noteId", "authorId", "role").Require("id", "noteId", "authorId", "role")
 
 func decodeComment(d *wire.Decoder) (v Comment) {
 	for _, key := range d.Object(commentKeys) {
@@ -1291,8 +1283,7 @@ func appendCreateCommentInputJSON(dst []byte, v *CreateCommentInput) (_ []byte, 
 	return append(dst, '}'), nil
 }
 
-var createCommentInputKeys = wire.NewFields("id", "noteId", "authorId", "role").
-	Require("id", "noteId", "authorId")
+var createCommentInputKeys = wire.NewFields("id", "noteId", "authorId", "role").Require("id", "noteId", "authorId")
 
 func decodeCreateCommentInput(d *wire.Decoder) (v CreateCommentInput) {
 	for _, key := range d.Object(createCommentInputKeys) {
@@ -1386,8 +1377,7 @@ func appendLabelJSON(dst []byte, v *Label) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var labelKeys = wire.NewFields("name", "color").
-	Require("name", "color")
+var labelKeys = wire.NewFields("name", "color").Require("name", "color")
 
 func decodeLabel(d *wire.Decoder) (v Label) {
 	for _, key := range d.Object(labelKeys) {
@@ -1418,8 +1408,7 @@ func appendCreateLabelInputJSON(dst []byte, v *CreateLabelInput) (_ []byte, err 
 	return append(dst, '}'), nil
 }
 
-var createLabelInputKeys = wire.NewFields("name", "color").
-	Require("name", "color")
+var createLabelInputKeys = wire.NewFields("name", "color").Require("name", "color")
 
 func decodeCreateLabelInput(d *wire.Decoder) (v CreateLabelInput) {
 	for _, key := range d.Object(createLabelInputKeys) {
@@ -1489,8 +1478,7 @@ func appendPriceJSON(dst []byte, v *Price) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var priceKeys = wire.NewFields("amount").
-	Require("amount")
+var priceKeys = wire.NewFields("amount").Require("amount")
 
 func decodePrice(d *wire.Decoder) (v Price) {
 	for _, key := range d.Object(priceKeys) {
@@ -1521,8 +1509,7 @@ func appendCreatePriceInputJSON(dst []byte, v *CreatePriceInput) (_ []byte, err 
 	return append(dst, '}'), nil
 }
 
-var createPriceInputKeys = wire.NewFields("amount").
-	Require("amount")
+var createPriceInputKeys = wire.NewFields("amount").Require("amount")
 
 func decodeCreatePriceInput(d *wire.Decoder) (v CreatePriceInput) {
 	for _, key := range d.Object(createPriceInputKeys) {
@@ -1574,8 +1561,7 @@ func appendLockedJSON(dst []byte, v *Locked) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var lockedKeys = wire.NewFields("id").
-	Require("id")
+var lockedKeys = wire.NewFields("id").Require("id")
 
 func decodeLocked(d *wire.Decoder) (v Locked) {
 	for _, key := range d.Object(lockedKeys) {
@@ -1606,8 +1592,7 @@ func appendCreateLockedInputJSON(dst []byte, v *CreateLockedInput) (_ []byte, er
 	return append(dst, '}'), nil
 }
 
-var createLockedInputKeys = wire.NewFields("id").
-	Require("id")
+var createLockedInputKeys = wire.NewFields("id").Require("id")
 
 func decodeCreateLockedInput(d *wire.Decoder) (v CreateLockedInput) {
 	for _, key := range d.Object(createLockedInputKeys) {
@@ -1659,8 +1644,7 @@ func appendEchoArgsJSON(dst []byte, v *echoArgs) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var echoArgsKeys = wire.NewFields("value").
-	Require("value")
+var echoArgsKeys = wire.NewFields("value").Require("value")
 
 func decodeEchoArgs(d *wire.Decoder) (v echoArgs) {
 	for _, key := range d.Object(echoArgsKeys) {
@@ -1701,8 +1685,7 @@ func appendCheckArgsJSON(dst []byte, v *checkArgs) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var checkArgsKeys = wire.NewFields("value", "note").
-	Require("value")
+var checkArgsKeys = wire.NewFields("value", "note").Require("value")
 
 func decodeCheckArgs(d *wire.Decoder) (v checkArgs) {
 	for _, key := range d.Object(checkArgsKeys) {
@@ -1868,8 +1851,7 @@ func appendFindArgsJSON(dst []byte, v *findArgs) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var findArgsKeys = wire.NewFields("query", "page").
-	Require("query")
+var findArgsKeys = wire.NewFields("query", "page").Require("query")
 
 func decodeFindArgs(d *wire.Decoder) (v findArgs) {
 	for _, key := range d.Object(findArgsKeys) {
@@ -1982,8 +1964,7 @@ func appendLabelsArgsJSON(dst []byte, v *labelsArgs) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var labelsArgsKeys = wire.NewFields("count").
-	Require("count")
+var labelsArgsKeys = wire.NewFields("count").Require("count")
 
 func decodeLabelsArgs(d *wire.Decoder) (v labelsArgs) {
 	for _, key := range d.Object(labelsArgsKeys) {
@@ -2018,8 +1999,7 @@ func appendTransferArgsJSON(dst []byte, v *transferArgs) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var transferArgsKeys = wire.NewFields("from", "to", "stage").
-	Require("from", "to", "stage")
+var transferArgsKeys = wire.NewFields("from", "to", "stage").Require("from", "to", "stage")
 
 func decodeTransferArgs(d *wire.Decoder) (v transferArgs) {
 	for _, key := range d.Object(transferArgsKeys) {
@@ -2071,8 +2051,7 @@ func appendInspectArgsJSON(dst []byte, v *inspectArgs) (_ []byte, err error) {
 	return append(dst, '}'), nil
 }
 
-var inspectArgsKeys = wire.NewFields("noteId").
-	Require("noteId")
+var inspectArgsKeys = wire.NewFields("noteId").Require("noteId")
 
 func decodeInspectArgs(d *wire.Decoder) (v inspectArgs) {
 	for _, key := range d.Object(inspectArgsKeys) {
@@ -2122,6 +2101,27 @@ var systemArgsKeys = wire.NewFields()
 
 func decodeSystemArgs(d *wire.Decoder) (v systemArgs) {
 	for range d.Object(systemArgsKeys) {
+	}
+	return v
+}
+
+// WireCodec lets package codecs do without reflection.
+func (*sealedArgs) WireCodec() wire.Codec {
+	return wire.For(appendSealedArgsCBOR, appendSealedArgsJSON, decodeSealedArgs)
+}
+
+func appendSealedArgsCBOR(dst []byte, v *sealedArgs) (_ []byte, err error) {
+	return append(dst, "\xa0"...), nil
+}
+
+func appendSealedArgsJSON(dst []byte, v *sealedArgs) (_ []byte, err error) {
+	return append(dst, "{}"...), nil
+}
+
+var sealedArgsKeys = wire.NewFields()
+
+func decodeSealedArgs(d *wire.Decoder) (v sealedArgs) {
+	for range d.Object(sealedArgsKeys) {
 	}
 	return v
 }

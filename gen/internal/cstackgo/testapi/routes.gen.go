@@ -64,6 +64,7 @@ var ROUTE_TRANSPORTS = []capabilities.RouteTransportDescriptor{
 	PROCEDURE_INSPECT_POST,
 	PROCEDURE_CLOSED_POST,
 	PROCEDURE_SYSTEM_POST,
+	PROCEDURE_SEALED_POST,
 }
 
 // The descriptor of each route, under the name that CrateStack gives it.
@@ -109,6 +110,7 @@ var (
 	PROCEDURE_INSPECT_POST      = glue.Route("inspect", "POST", "/$procs/inspect")
 	PROCEDURE_CLOSED_POST       = glue.Route("closed", "POST", "/$procs/closed")
 	PROCEDURE_SYSTEM_POST       = glue.Route("system", "POST", "/$procs/system")
+	PROCEDURE_SEALED_POST       = glue.Route("sealed", "POST", "/$procs/sealed", glue.EnvelopeRequired)
 )
 
 type listNotesRequest struct {
@@ -345,3 +347,9 @@ type systemRequest struct {
 }
 
 type systemArgs struct{}
+
+type sealedRequest struct {
+	Body sealedArgs `body:",optional"`
+}
+
+type sealedArgs struct{}

@@ -47,7 +47,7 @@ type NoteStore interface {
 
 	// UpdateNote changes a row of [Note], and returns it as it is then. In one
 	// transaction, it passes the stored Version to ifMatch.Check, returns any
-	// error, and raises it by one.
+	// error, and raises Version by one.
 	UpdateNote(ctx context.Context, id int64, ifMatch cstack.Precondition, input UpdateNoteInput) (Note, error)
 
 	// DeleteNote removes a row of [Note], and returns it as it was. In one
@@ -114,8 +114,7 @@ type PriceStore interface {
 // return [cstack.ErrNotFound] for a row that is not there. It needs no
 // ListLockeds, GetLocked, CreateLocked, UpdateLocked, DeleteLocked: the schema
 // admits no caller there.
-type LockedStore interface {
-}
+type LockedStore interface{}
 
 // Procedures runs the schema's procedures. Its methods get only valid
 // arguments. It needs no Closed, System: the schema admits no caller there.
@@ -169,13 +168,16 @@ type Procedures interface {
 
 	// Inspect is the procedure inspect.
 	//
-	// It must enforce @authorize(Note, detail, noteId): look up that row, and
-	// return a 403 error if it is missing or unless the caller, who is nil if
-	// anonymous, meets an allow rule and no deny rule:
+	// It must enforce @authorize(Note, detail, noteId): return a 403 error unless
+	// that row is there and the caller, who is nil if anonymous, meets an allow
+	// rule and no deny rule:
 	//
 	//	@@allow("read", auth() != null)
 	//	@@deny("all", auth().banned == true)
 	Inspect(ctx context.Context, caller *Caller, noteID int64) (string, error)
+
+	// Sealed is the procedure sealed.
+	Sealed(ctx context.Context) (string, error)
 }
 
 // Register adds every route of the schema to api. The options go to each route;
@@ -198,7 +200,7 @@ func Register(api *framework.API, service APIService, options ...framework.Optio
 func registerNotes(api *framework.API, store NoteStore, options []framework.Option) {
 	framework.Handle(api, "GET /notes", func(ctx context.Context, in listNotesRequest) (out cstack.Page[Note], err error) {
 		auth, signedIn := authOf(ctx)
-		if !signedIn || (signedIn && auth.Banned) {
+		if !signedIn || auth.Banned {
 			return in.Query.Page(nil, 0), nil
 		}
 		rows, total, err := store.ListNotes(ctx, in.Query)
@@ -208,7 +210,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 
 	framework.Handle(api, "GET /notes/{id}", func(ctx context.Context, in getNoteRequest) (out Note, err error) {
 		auth, signedIn := authOf(ctx)
-		if !signedIn || (signedIn && auth.Banned) {
+		if !signedIn || auth.Banned {
 			return out, glue.NotFound("Note")
 		}
 		if out, err = store.GetNote(ctx, in.ID); err != nil {
@@ -224,7 +226,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		if auth.Tenant != nil {
 			in.Body.TenantID = new(auth.Tenant.ID)
 		}
-		if !signedIn || in.Body.Title == "forbidden" || (signedIn && auth.Banned) {
+		if !signedIn || in.Body.Title == "forbidden" || auth.Banned {
 			return out, glue.Denied("create")
 		}
 		if out, err = store.CreateNote(ctx, in.Body); err != nil {
@@ -238,11 +240,8 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 
 	framework.Handle(api, "PATCH /notes/{id}", func(ctx context.Context, in updateNoteRequest) (out Note, err error) {
 		auth, signedIn := authOf(ctx)
-		if !signedIn || auth.Role == nil || *auth.Role != "editor" || (signedIn && auth.Banned) {
+		if !signedIn || auth.Role == nil || *auth.Role != "editor" || auth.Banned {
 			return out, glue.Denied("update")
-		}
-		if in.IfMatch.IsZero() {
-			return out, glue.MissingIfMatch()
 		}
 		if out, err = store.UpdateNote(ctx, in.ID, in.IfMatch, in.Body); err != nil {
 			return out, glue.StoreError(err, "Note")
@@ -255,11 +254,8 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 	framework.Handle(api, "DELETE /notes/{id}", func(ctx context.Context, in deleteNoteRequest) (out Note, err error) {
 		auth, signedIn := authOf(ctx)
 		if !signedIn || auth.Role == nil || *auth.Role != "editor" || auth.Tenant == nil ||
-			auth.Tenant.ID != "acme" || (signedIn && auth.Banned) {
+			auth.Tenant.ID != "acme" || auth.Banned {
 			return out, glue.Denied("delete")
-		}
-		if in.IfMatch.IsZero() {
-			return out, glue.MissingIfMatch()
 		}
 		out, err = store.DeleteNote(ctx, in.ID, in.IfMatch)
 		return out, glue.StoreError(err, "Note")
@@ -459,7 +455,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 		}
 		return service.Transfer(ctx, in.Body.From, in.Body.To, in.Body.Stage)
 	}, routeOptions(PROCEDURE_TRANSFER_POST, options, framework.WithStatus(202),
-		framework.WithDeprecation(`use \"move\"`))...)
+		framework.WithDeprecation("use `move` %s"))...)
 
 	framework.Handle(api, "POST /$procs/forget", func(ctx context.Context, in forgetRequest) (out Nothing, err error) {
 		return service.Forget(ctx)
@@ -467,7 +463,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 
 	framework.Handle(api, "POST /$procs/inspect", func(ctx context.Context, in inspectRequest) (out string, err error) {
 		auth, signedIn := authOf(ctx)
-		if !signedIn || (signedIn && auth.Banned) {
+		if !signedIn || auth.Banned {
 			return out, glue.Denied("procedure")
 		}
 		return service.Inspect(ctx, glue.OrNil(authOf(ctx)), in.Body.NoteID)
@@ -480,6 +476,10 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 	framework.Handle(api, "POST /$procs/system", func(ctx context.Context, in systemRequest) (out int64, err error) {
 		return out, glue.Denied("procedure")
 	}, routeOptions(PROCEDURE_SYSTEM_POST, options)...)
+
+	framework.Handle(api, "POST /$procs/sealed", func(ctx context.Context, in sealedRequest) (out string, err error) {
+		return service.Sealed(ctx)
+	}, routeOptions(PROCEDURE_SEALED_POST, options, framework.WithEnvelopePolicy(capabilities.EnvelopeRequired))...)
 }
 
 // routeOptions lets the user's options change a descriptor, but not what else the schema says.

@@ -168,7 +168,8 @@ type CreateNoteModelInput struct {
 	TenantID *string `json:"-"`
 }
 
-// UpdateNoteInput is a change to a row of [Note]. An absent field is kept, and a null one cleared.
+// UpdateNoteInput is a change to a row of [Note]. An absent field is kept, and
+// a null one cleared; all may be absent.
 type UpdateNoteInput struct {
 	// What the note is about.
 	Title    codecs.Optional[string]   `json:"title,omitzero"`
@@ -217,7 +218,7 @@ type CreateCommentInput struct {
 }
 
 // UpdateCommentInput is a change to a row of [Comment]. An absent field is
-// kept, and a null one cleared.
+// kept, and a null one cleared; all may be absent.
 type UpdateCommentInput struct {
 	NoteID   codecs.Optional[int64]  `json:"noteId,omitzero"`
 	AuthorID codecs.Optional[int64]  `json:"authorId,omitzero"`
@@ -248,7 +249,7 @@ type CreateLabelInput struct {
 }
 
 // UpdateLabelInput is a change to a row of [Label]. An absent field is kept,
-// and a null one cleared.
+// and a null one cleared; all may be absent.
 type UpdateLabelInput struct {
 	Color codecs.Optional[string] `json:"color,omitzero"`
 }
@@ -272,7 +273,7 @@ type CreatePriceInput struct {
 }
 
 // UpdatePriceInput is a change to a row of [Price]. An absent field is kept,
-// and a null one cleared.
+// and a null one cleared; all may be absent.
 type UpdatePriceInput struct{}
 
 // PriceQuery says which rows of [Price] a list request wants.
@@ -293,7 +294,7 @@ type CreateLockedInput struct {
 }
 
 // UpdateLockedInput is a change to a row of [Locked]. An absent field is kept,
-// and a null one cleared.
+// and a null one cleared; all may be absent.
 type UpdateLockedInput struct{}
 
 // LockedQuery says which rows of [Locked] a list request wants.

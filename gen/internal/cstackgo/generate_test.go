@@ -1,0 +1,226 @@
+package cstackgo_test
+
+import (
+	"bytes"
+	"fmt"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/cratewire/cratewire/gen/internal/check"
+	"github.com/cratewire/cratewire/gen/internal/cstackgo"
+	"github.com/cratewire/cratewire/gen/internal/diag"
+	"github.com/cratewire/cratewire/gen/internal/model"
+	"github.com/cratewire/cratewire/internal/testenv"
+)
+
+var (
+	withServer  = cstackgo.Options{Package: "api"}
+	withRowRule = cstackgo.Options{Package: "api", RowPoliciesInStore: true}
+	clientOnly  = cstackgo.Options{Package: "api", ClientOnly: true}
+)
+
+// failer is a testing.TB or a rapid.T.
+type failer interface {
+	Helper()
+	Fatalf(format string, args ...any)
+}
+
+func checked(tb failer, source string) *model.Schema {
+	tb.Helper()
+	schema, faults := check.Source(source)
+	if faults.HasErrors() {
+		tb.Fatalf("%v in\n%s", faults, source)
+	}
+	return schema
+}
+
+func generated(tb failer, source string, options cstackgo.Options) map[string][]byte {
+	tb.Helper()
+	files, diagnostics := cstackgo.Generate(checked(tb, source), options)
+	if diagnostics.HasErrors() {
+		tb.Fatalf("%v in\n%s", diagnostics, source)
+	}
+	return files
+}
+
+func read(tb testing.TB, path string) string {
+	tb.Helper()
+	data, err := os.ReadFile(path)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return string(data)
+}
+
+func TestCommittedOutputIsFresh(t *testing.T) {
+	for folder, schema := range map[string]string{
+		"examples/catalog-service/catalog": "../catalog.cstack",
+		"examples/bookshelf/shelf":         "../shelf.cstack",
+		"gen/internal/cstackgo/testapi":    "testapi.cstack",
+	} {
+		dir := filepath.Join(testenv.Root(), folder)
+		options := cstackgo.Options{Package: filepath.Base(dir), SchemaName: filepath.Base(schema), RowPoliciesInStore: true}
+		want := generated(t, read(t, filepath.Join(dir, schema)), options)
+		paths, _ := filepath.Glob(filepath.Join(dir, "*.gen.go"))
+		got := make(map[string][]byte)
+		for _, path := range paths {
+			got[filepath.Base(path)] = []byte(read(t, path))
+		}
+		if !maps.EqualFunc(got, want, bytes.Equal) {
+			t.Errorf("%s is stale: run go generate ./%[1]s", folder)
+		}
+	}
+}
+
+func TestDiagnostics(t *testing.T) {
+	const (
+		auth = "auth User {\n id Int\n}\n"
+		post = auth + "model Post {\n id Int @id\n ownerId Int\n open Boolean @default(true)\n @@allow(\"all\", true)\n"
+	)
+	for name, tc := range map[string]struct {
+		source  string
+		options cstackgo.Options
+		want    []string
+	}{
+		"rpc":                      {"\ntransport rpc\n", clientOnly, []string{"2 error transport rpc"}},
+		"a bad package name":       {auth, cstackgo.Options{Package: "my-api"}, []string{`0 error "my-api" cannot be the name`}},
+		"a key of bytes":           {"model M {\n id Bytes @id\n}", clientOnly, []string{"2 error a key of type Bytes"}},
+		"a row rule":               {post + `@@deny("read", ownerId != auth().id)` + "\n}", withServer, []string{"9 error this rule reads a stored row"}},
+		"a row rule in the store":  {post + `@@deny("read", ownerId != auth().id)` + "\n}", withRowRule, nil},
+		"a row rule for a client":  {post + `@@deny("read", ownerId != auth().id)` + "\n}", clientOnly, nil},
+		"a rule on the input":      {post + `@@deny("create", ownerId != auth().id)` + "\n}", withServer, nil},
+		"a rule on a default":      {post + `@@deny("create", open)` + "\n}", withServer, []string{"9 error this rule reads a stored row"}},
+		"authorize":                {post + "}\nprocedure p(id: Int): Int\n@allow(true)\n@authorize(Post, update, id)", withServer, []string{"12 error this rule reads a stored row"}},
+		"a rule on a stream":       {"type T {\n n Int\n}\nprocedure p(args: T[]): Int\n@stream_request\n@allow(args.n == 1)", withRowRule, []string{"6 error this rule reads a streamed argument"}},
+		"a procedure with no rule": {"procedure p(): Int\n@deny(false)", withServer, []string{"1 warning p has no @allow rule"}},
+		"actions with no rule":     {"model M {\n id Int @id\n @@allow(\"read\", true)\n}", withServer, []string{"1 warning M has no @@allow rule for create, update, delete"}},
+		"what is left out": {
+			post + "@@audit\n@@emit(created)\n}\nmodel M {\n id Int @id\n@@audit\n@@allow(\"all\", true)\n}\nview V from M {\n id Int @id\n@@sql(\"SELECT 1\")\n}",
+			withServer, []string{"9 warning audit rows", "10 warning events", "17 warning views"},
+		},
+	} {
+		files, diagnostics := cstackgo.Generate(checked(t, tc.source), tc.options)
+		matches := func(d diag.Diagnostic, want string) bool {
+			severity := map[diag.Severity]string{diag.Error: "error", diag.Warning: "warning"}[d.Severity]
+			return strings.HasPrefix(fmt.Sprint(d.Pos.Line, " ", severity, " ", d.Message), want)
+		}
+		if !slices.EqualFunc(diagnostics, tc.want, matches) || (files == nil) != diagnostics.HasErrors() {
+			t.Errorf("%s: got %d files and %v, want %q", name, len(files), diagnostics, tc.want)
+		}
+	}
+}
+
+// scratchModule is a module that uses this one, as a user's does.
+type scratchModule struct {
+	*testing.T
+	dir string
+}
+
+func newScratchModule(t *testing.T) scratchModule {
+	const ours = "github.com/cratewire/cratewire"
+	m := scratchModule{t, t.TempDir()}
+	goMod := strings.Replace(read(t, filepath.Join(testenv.Root(), "go.mod")), "module "+ours, "module scratch", 1)
+	m.write(".", map[string][]byte{
+		"go.mod": fmt.Appendf(nil, "%s\nrequire %s v0.0.0\nreplace %[2]s => %q\n", goMod, ours, testenv.Root()),
+		"go.sum": []byte(read(t, filepath.Join(testenv.Root(), "go.sum"))),
+	})
+	return m
+}
+
+func (m scratchModule) write(folder string, files map[string][]byte) {
+	if err := os.MkdirAll(filepath.Join(m.dir, folder), 0o755); err != nil {
+		m.Fatal(err)
+	}
+	for name, source := range files {
+		if err := os.WriteFile(filepath.Join(m.dir, folder, name), source, 0o644); err != nil {
+			m.Fatal(err)
+		}
+	}
+}
+
+func (m scratchModule) goCommand(args ...string) string {
+	m.Helper()
+	command := exec.CommandContext(m.Context(), "go", args...)
+	command.Dir, command.Env = m.dir, append(os.Environ(), "GOWORK=off", "GOFLAGS=-mod=mod")
+	output, err := command.CombinedOutput()
+	if err != nil {
+		m.Fatalf("go %s: %v\n%s", args[0], err, output)
+	}
+	return string(output)
+}
+
+func TestPublicSchemasPassVet(t *testing.T) {
+	paths, _ := filepath.Glob(filepath.Join(testenv.Vectors(t, "cstack", "valid"), "*.cstack"))
+	module, count := newScratchModule(t), 0
+	for _, path := range paths {
+		if source := read(t, path); checked(t, source).Transport == model.REST {
+			module.write(strings.TrimSuffix(filepath.Base(path), ".cstack"), generated(t, source, withRowRule))
+			count++
+		}
+	}
+	if t.Logf("%d REST schemas", count); count == 0 {
+		t.Fatal("no schema was found")
+	}
+	module.goCommand("vet", "./...")
+}
+
+func TestOddSchemasPassVet(t *testing.T) {
+	paths, _ := filepath.Glob("testdata/*.cstack")
+	module := newScratchModule(t)
+	for _, path := range paths {
+		name := strings.TrimSuffix(filepath.Base(path), ".cstack")
+		module.write(name, generated(t, read(t, path), withRowRule))
+		module.write(name+"-client", generated(t, read(t, path), clientOnly))
+	}
+	module.goCommand("vet", "./...")
+}
+
+func TestClientOnlyHasNothingOfTheServer(t *testing.T) {
+	files := generated(t, read(t, "testapi/testapi.cstack"), clientOnly)
+	for name, source := range files {
+		if bytes.Contains(bytes.ToLower(source), []byte("secret")) {
+			t.Errorf("%s names a @server_only field", name)
+		}
+	}
+	module := newScratchModule(t)
+	module.write("api", files)
+	module.goCommand("vet", "./api")
+	if deps := module.goCommand("list", "-deps", "./api"); strings.Contains(deps, "labstack") || !strings.Contains(deps, "framework/client") {
+		t.Errorf("it links\n%s", deps)
+	}
+}
+
+// BenchmarkGenerate goes from text to formatted source. 1,000 models should take
+// under 5 s, and about ten times as long as 100.
+func BenchmarkGenerate(b *testing.B) {
+	for _, models := range []int{100, 1000} {
+		var source strings.Builder
+		source.WriteString("auth User {\n id Int\n}\n")
+		for i := range models {
+			fmt.Fprintf(&source, `
+				/// One of many.
+				model Thing%d {
+					id Int @id @default(dbgenerated())
+					sku String @length(min: 1, max: 64)
+					name String @length(min: 1, max: 200)
+					description String?
+					priceCents Int @range(min: 0)
+					tags String[]
+					createdAt DateTime @readonly @default(dbgenerated())
+					version Int @version
+					@@allow("read", true)
+					@@allow("all", auth() != null)
+				}`, i)
+		}
+		b.Run(fmt.Sprint(models), func(b *testing.B) {
+			for b.Loop() {
+				generated(b, source.String(), withServer)
+			}
+		})
+	}
+}
