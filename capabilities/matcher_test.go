@@ -10,7 +10,13 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/cratewire/cratewire/capabilities"
+	"github.com/cratewire/cratewire/internal/testenv"
 )
+
+func TestMain(m *testing.M) {
+	testenv.SeedProperties()
+	m.Run()
+}
 
 const (
 	cbor    = "application/cbor"

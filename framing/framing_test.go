@@ -18,7 +18,13 @@ import (
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/testenv"
 )
+
+func TestMain(m *testing.M) {
+	testenv.SeedProperties()
+	m.Run()
+}
 
 var (
 	formats                               = framing.WithCodec(framing.Formats(codecs.CBOR()), codecs.JSON())

@@ -4,6 +4,7 @@
 package testenv
 
 import (
+	"flag"
 	"net"
 	"os"
 	"os/exec"
@@ -71,4 +72,12 @@ func FreeAddr(tb testing.TB) string {
 	}
 	defer listener.Close()
 	return listener.Addr().String()
+}
+
+// SeedProperties gives rapid's property tests a fixed seed, unless RAPID_SEED or
+// -rapid.seed gives another. Call it from TestMain.
+func SeedProperties() {
+	if seed := flag.Lookup("rapid.seed"); seed != nil && os.Getenv("RAPID_SEED") == "" {
+		_ = seed.Value.Set("1")
+	}
 }
