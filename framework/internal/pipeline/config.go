@@ -25,6 +25,8 @@ type Config struct {
 	Name, Doc  string
 	Deprecated bool
 	Status     int
+	// MayHaveNoContent documents that a route with a result also answers 204.
+	MayHaveNoContent bool
 	// Header stands on every response, errors too.
 	Header http.Header
 
