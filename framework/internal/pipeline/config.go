@@ -82,6 +82,12 @@ type Protocol struct {
 	AnswerInKind bool
 	// DigestETag gives a single value that answers a GET the ETag of its bytes.
 	DigestETag bool
+	// CachesSequences lets proxies store a sequence that answers a GET. They are
+	// not told to stop buffering, it has a Last-Modified, and if it fails it is
+	// cut off after its error item, so that none takes it for a result.
+	CachesSequences bool
+	// Admit may refuse a request before its body is read.
+	Admit func(*Exchange) error
 	// RawIgnoresAccept sends a raw result also where Accept does not allow it.
 	RawIgnoresAccept bool
 	// Header stands on every response for the route's path, 405 and OPTIONS too.
@@ -93,8 +99,7 @@ type Protocol struct {
 	ErrorFormat func(selected framing.Format) framing.Format
 	// ErrorBody returns the status and the value that report an error.
 	ErrorBody func(*apierror.Error) (status int, body any)
-	// ErrorItem returns an ordinary item to end a failed sequence with, or nil to
-	// abort the response.
+	// ErrorItem returns an ordinary item to end a failed sequence with.
 	ErrorItem func(*apierror.Error) any
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/http"
 	"reflect"
 	"strings"
 
@@ -72,6 +73,23 @@ func (x *Exchange) decodeValue(target reflect.Value, decode codecs.Decoder) erro
 		return decodeError(err, "")
 	}
 	return nil
+}
+
+// DecodeFromURL decodes a value that came in the URL, under the limits of a body.
+// subject names it in messages.
+func (x *Exchange) DecodeFromURL(subject string, data []byte, codec codecs.Codec, pointer any) error {
+	if limit := x.route.Config.Limits.BodyBytes; int64(len(data)) > limit {
+		return apierror.New(http.StatusRequestURITooLong, "%s is larger than the limit of %s", subject, byteSize(limit))
+	}
+	err := codec.Decode(data, pointer, x.decodeOptions())
+	if err == nil {
+		return nil
+	}
+	refusal := decodeError(err, "")
+	if fault, ok := errors.AsType[*codecs.DecodeError](err); ok && fault.Field == "" {
+		refusal.Message = subject + " " + fault.Message
+	}
+	return refusal
 }
 
 func (x *Exchange) decodeOptions() codecs.DecodeOptions {

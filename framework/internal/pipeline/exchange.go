@@ -113,6 +113,11 @@ func (x *Exchange) admit() error {
 	if err := x.negotiate(); err != nil {
 		return err
 	}
+	if admit := x.route.Config.Protocol.Admit; admit != nil {
+		if err := admit(x); err != nil {
+			return err
+		}
+	}
 	if err := x.receive(); err != nil {
 		return err
 	}

@@ -25,6 +25,12 @@ type deliveredError struct{ error }
 
 func (e deliveredError) Unwrap() error { return e.error }
 
+// InBand marks a handler's error as one that its protocol sends in place of a
+// result: with the status 200, and not to be stored.
+func InBand(err error) error { return inBandError{err} }
+
+type inBandError struct{ error }
+
 // Refuse answers an error that came before the pipeline, as from middleware.
 func (r *Route) Refuse(in *Incoming, err error) {
 	var x Exchange
@@ -55,6 +61,10 @@ func (x *Exchange) fail(err error) error {
 	if delivered, ok := errors.AsType[deliveredError](err); ok {
 		return delivered.error
 	}
+	marked, isInBand := errors.AsType[inBandError](err)
+	if isInBand {
+		err = marked.error
+	}
 	if failure := x.bodyFailure(); failure != nil {
 		err = failure
 	}
@@ -66,7 +76,7 @@ func (x *Exchange) fail(err error) error {
 	if x.answered {
 		panic(http.ErrAbortHandler)
 	}
-	if err := x.sendError(reported); err != nil {
+	if err := x.sendError(reported, isInBand); err != nil {
 		return x.fail(err) // Sealing failed, and is not tried again.
 	}
 	return reported
@@ -130,17 +140,29 @@ func (x *Exchange) log(reported *apierror.Error) {
 // successHeaders describe a result, which an error is not.
 var successHeaders = []string{"Content-Disposition", "Content-Length", "Etag", "Expires", "Last-Modified", "Location"}
 
-func (x *Exchange) sendError(reported *apierror.Error) error {
-	header := x.writer.Header()
+func dropSuccessHeaders(header http.Header) {
 	for _, name := range successHeaders {
 		delete(header, name)
 	}
-	if !strings.Contains(header.Get("Cache-Control"), "no-store") {
+	if !forbidsStoring(header) {
 		header.Del("Cache-Control")
 	}
+}
+
+func forbidsStoring(header http.Header) bool {
+	return strings.Contains(header.Get("Cache-Control"), "no-store")
+}
+
+func (x *Exchange) sendError(reported *apierror.Error, isInBand bool) error {
+	header := x.writer.Header()
+	dropSuccessHeaders(header)
 	status, value := reported.Status, any(errorbody.Of(reported))
 	if errorBody := x.route.Config.Protocol.ErrorBody; errorBody != nil {
 		status, value = errorBody(reported)
+	}
+	if isInBand {
+		status = http.StatusOK
+		header.Set("Cache-Control", "no-store")
 	}
 	if status == http.StatusUnauthorized && header.Get("WWW-Authenticate") == "" {
 		header.Set("WWW-Authenticate", "Bearer")

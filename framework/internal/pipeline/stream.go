@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 	"reflect"
+	"time"
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/apierror"
@@ -23,7 +24,7 @@ func (x *Exchange) respondItems(shape *binding.Body, items binding.Items, encode
 	}
 	format := x.response.Format
 	if format.IsSequence() {
-		x.writer.Header().Set("X-Accel-Buffering", "no")
+		x.adviseProxies()
 	}
 	switch {
 	case x.request.Method == http.MethodHead:
@@ -53,6 +54,22 @@ func (x *Exchange) respondItems(shape *binding.Body, items binding.Items, encode
 		return failure
 	}
 	return x.endWithFailure(writer.Close(), failure)
+}
+
+// adviseProxies asks that a stream be passed on at once, unless it may be stored:
+// nginx stores only what it buffers.
+func (x *Exchange) adviseProxies() {
+	header := x.writer.Header()
+	if !x.isStorableSequence() {
+		header.Set("X-Accel-Buffering", "no")
+	} else if header["Last-Modified"] == nil {
+		// This comes after the request's conditions, so it never leads to a 304.
+		header.Set("Last-Modified", time.Now().UTC().Format(http.TimeFormat))
+	}
+}
+
+func (x *Exchange) isStorableSequence() bool {
+	return x.route.Config.Protocol.CachesSequences && x.isRead() && !forbidsStoring(x.writer.Header())
 }
 
 // respondCollected serves a codec that can only encode a whole list.
@@ -131,7 +148,7 @@ func (x *Exchange) sendPart(data []byte) error {
 		header := x.writer.Header()
 		x.addStandingHeaders(header)
 		header["Content-Type"] = x.response.contentType
-		header.Set("X-Accel-Buffering", "no")
+		x.adviseProxies()
 		x.writeStatus(int(x.status))
 	}
 	if err := x.writeNow(data); err != nil {
@@ -156,13 +173,18 @@ func (x *Exchange) endWithFailure(waiting []byte, failure error) (err error) {
 	reported := x.resolve(failure)
 	if errorItem := x.route.Config.Protocol.ErrorItem; errorItem == nil {
 		waiting, err = x.response.AppendFailure(waiting, errorbody.ItemOf(reported))
-	} else if item := errorItem(reported); item != nil {
-		waiting, err = appendAny(waiting, x.response.Format, item)
 	} else {
-		return reported
+		waiting, err = appendAny(waiting, x.response.Format, errorItem(reported))
 	}
-	if err != nil {
+	switch isStorable := x.isStorableSequence(); {
+	case err != nil:
 		return reported
+	case isStorable && x.answered:
+		_ = x.writeNow(waiting) // The response is aborted either way.
+		return reported
+	case isStorable:
+		dropSuccessHeaders(x.writer.Header())
+		x.writer.Header().Set("Cache-Control", "no-store")
 	}
 	if err := x.sendRest(waiting); err != nil {
 		return err

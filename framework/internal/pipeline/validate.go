@@ -12,6 +12,9 @@ type validatable interface{ Validate() error }
 // maxElementFaults stops the search in a long list once a response is full.
 const maxElementFaults = 20
 
+// Validate runs the validators of a value that a protocol has taken out of its message.
+func (x *Exchange) Validate(pointer any) error { return x.validate(reflect.ValueOf(pointer)) }
+
 func (x *Exchange) validate(value reflect.Value) error {
 	if invalid := x.check(value); invalid != nil {
 		return invalid
