@@ -1,0 +1,120 @@
+// Package dag has codecs for DAG-CBOR and DAG-JSON, the IPLD formats that add
+// links and bytes to the values of JSON.
+//
+// They take the Go types that package codecs does, with fields named by `json`
+// tags. A [cid.Cid] is a link, and a []byte is bytes. In a free-form value a link
+// is map[string]any{"/": "bafy…"}, so a map of just that form is always written as
+// a link, and is refused where DAG-CBOR input has one that is not a link.
+//
+// As in an IPLD schema, input must have every field of a struct. A field is
+// optional if it is a pointer or a [codecs.Optional], or is tagged omitempty or
+// omitzero. Integers have 64 bits and a sign, and floats are finite. Output is
+// canonical: equal values give equal bytes.
+package dag
+
+// Go values are not mapped here. They pass through the CBOR codec, in "plain
+// form": CBOR in which a link is the map that cid.Cid's JSON methods know. This
+// package converts between that and the two formats.
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+
+	"github.com/ipfs/go-cid"
+
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/codecs/wire"
+)
+
+// The media types of the two codecs.
+const (
+	MediaTypeCBOR = "application/vnd.ipld.dag-cbor"
+	MediaTypeJSON = "application/vnd.ipld.dag-json"
+)
+
+// CBOR returns the codec for DAG-CBOR.
+func CBOR() codecs.Codec { return codec{wire.CBOR} }
+
+// JSON returns the codec for DAG-JSON.
+func JSON() codecs.Codec { return codec{wire.JSON} }
+
+type codec struct{ format wire.Format }
+
+func (c codec) MediaType() string {
+	if c.format == wire.CBOR {
+		return MediaTypeCBOR
+	}
+	return MediaTypeJSON
+}
+
+func (c codec) Append(dst []byte, value any) ([]byte, error) {
+	plain, err := codecs.CBOR().Append(nil, value)
+	if err != nil {
+		return dst, err
+	}
+	return c.fromPlain(dst, plain)
+}
+
+func (c codec) EncoderFor(t reflect.Type) (codecs.Encoder, error) {
+	_, err := codecs.EncoderFor(codecs.CBOR(), t)
+	return c.Append, err
+}
+
+func (c codec) Decode(data []byte, target any, options codecs.DecodeOptions) error {
+	pointer := reflect.ValueOf(target)
+	if pointer.Kind() != reflect.Pointer || pointer.IsNil() {
+		return fmt.Errorf("cannot decode into %T: pass a pointer that is not nil", target)
+	}
+	decode, err := c.DecoderFor(pointer.Type().Elem())
+	if err != nil {
+		return err
+	}
+	return decode(data, target, options)
+}
+
+func (c codec) DecoderFor(t reflect.Type) (codecs.Decoder, error) {
+	decodePlain, err := codecs.DecoderFor(codecs.CBOR(), t)
+	if err != nil {
+		return nil, err
+	}
+	shape := shapeOf(t)
+	return func(data []byte, pointer any, options codecs.DecodeOptions) error {
+		if options.MaxDepth <= 0 {
+			options.MaxDepth = defaultMaxDepth
+		}
+		plain, err := c.toPlain(data, options)
+		if err != nil {
+			return err
+		}
+		options.MaxDepth++ // for a link's map
+		if err := walk(wire.CBOR, plain, options.MaxDepth, shape.check); err != nil {
+			return err
+		}
+		return decodePlain(plain, pointer, options)
+	}, nil
+}
+
+const defaultMaxDepth = 64
+
+// walk has read take the value in data, and returns its fault as a codec would.
+func walk(format wire.Format, data []byte, maxDepth int, read func(*wire.Decoder)) error {
+	err := wire.Decode(format, data, wire.Options{MaxDepth: maxDepth, AllowUnknownFields: true}, read)
+	if fault, ok := errors.AsType[*wire.Error](err); ok {
+		return &codecs.DecodeError{Field: fault.Field, Message: fault.Message, Null: fault.Null}
+	}
+	return err
+}
+
+// linkKey is the one key of the map that stands for a link.
+const linkKey = "/"
+
+func parseLink(text string) (cid.Cid, bool) {
+	// Only base32, which links are written in, is sure to take linear time.
+	const maxBytesInOtherBases = 256
+	if len(text) > maxBytesInOtherBases && text[0] != 'b' {
+		return cid.Undef, false
+	}
+	link, err := cid.Decode(text)
+	return link, err == nil
+}
