@@ -107,6 +107,7 @@ func TestJSONSyntax(t *testing.T) {
 		{`{"text":"\ud83d"}`, invalid + "an escape is half of a surrogate pair, at line 1, column 16"},
 		{`{"n":1e99999999999999999999}`, notInt64},
 		{`{"n":0e99999999999999999999}`, `{}`},
+		{`{"f":-1` + strings.Repeat("0", 20_000) + `e-20000}`, `{"f":-1}`},
 		{`{"any":1e99999}`, "400 any is a number out of range"},
 		{`{"any":0.10000000000000001}`, `{"any":0.1}`},
 		{`{"b":"AQL/"}`, `{"b":"AQL/"}`},

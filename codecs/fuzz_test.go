@@ -88,7 +88,7 @@ func FuzzJSON(f *testing.F) {
 		if skipErr := wire.Decode(wire.JSON, data, options, (*wire.Decoder).Skip); (skipErr == nil) != (err == nil) {
 			t.Fatalf("reading: %v; skipping: %v", err, skipErr)
 		}
-		if valid := jsontext.Value(data).IsValid(); valid != (err == nil) && !(valid && strings.HasSuffix(err.Error(), "out of range")) {
+		if valid := jsontext.Value(data).IsValid(); valid != (err == nil) && (!valid || !strings.HasSuffix(err.Error(), "out of range")) {
 			t.Fatalf("jsontext says valid is %v; we say %v", valid, err)
 		}
 		decoder := json.NewDecoder(bytes.NewReader(data))

@@ -95,9 +95,9 @@ func TestEncoding(t *testing.T) {
 		Kept []int                `json:"kept,omitzero"`
 		T    time.Time            `json:"t,omitzero"`
 		P    *time.Time           `json:"p,omitzero"`
-		S    struct{}             `json:"s,omitempty"`
+		S    struct{}             `json:"s,omitempty"` //nolint:modernize // As in encoding/json, it has no effect.
 		O    codecs.Optional[int] `json:"o"`
-		Null codecs.Optional[int] `json:"null,omitempty"`
+		Null codecs.Optional[int] `json:"null,omitzero"`
 	}
 	type quoted struct {
 		N int64                  `json:"n,string"`
@@ -232,12 +232,16 @@ func TestDecodingKinds(t *testing.T) {
 	expectDecoded[float32](t, `1e39`, "400 v is a number out of range")
 	expectDecoded[float32](t, `16777217`, "400 v is an integer that a 32-bit float cannot hold exactly")
 	expectDecoded[json.Number](t, `123456789012345678901234567890`, `123456789012345678901234567890`)
+	expectDecoded[json.Number](t, `0.1`, `0.1`)
 	expectDecoded[json.Number](t, `"1"`, "400 v must be a number, not text")
 	expectDecoded[**int](t, `null`, `null`)
 	expectDecoded[[]int](t, `[`+strings.Repeat("1,", 99)+`2]`, `[`+strings.Repeat("1,", 99)+`2]`)
 	expectDecoded[[2]int](t, `[1,2,3]`, "400 v must have 2 items, not 3")
 	expectDecoded[[2]byte](t, `[1]`, "400 v must have 2 bytes, not 1")
 	expectDecoded[map[string]*int](t, `{"a":1,"b":2,"c":null}`, `{"a":1,"b":2,"c":null}`)
+	expectDecoded[map[string]string](t, `{"b":"","a":"x"}`, `{"a":"x","b":""}`)
+	expectDecoded[map[string]string](t, `{"a":1}`, "400 v.a must be text, not a number")
+	expectDecoded[map[string]any](t, `{"b":{"c":1},"a":null}`, `{"a":null,"b":{"c":1}}`)
 	expectDecoded[map[uint8]int](t, `{"256":1}`, "400 v.256 must have an integer in range for its key")
 	expectDecoded[map[int]int](t, `{"1":1,"01":2}`, "400 v.01 is given twice")
 	expectDecoded[map[level]int](t, `{"!":1}`, `{"!":1}`)
@@ -306,6 +310,14 @@ func TestAbsentFieldsKeepTheirValues(t *testing.T) {
 	err := codecs.JSON().Decode([]byte(`{"tags":["c"]}`), &value, codecs.DecodeOptions{})
 	if err != nil || !reflect.DeepEqual(value, plainProduct{Name: "default", Tags: []string{"c"}}) || old[0] != "a" {
 		t.Errorf("got %+v, %v; the old tags are %q", value, err, old)
+	}
+}
+
+func TestOptionalUnderFxamacker(t *testing.T) {
+	var got map[string]codecs.Optional[int]
+	want := map[string]codecs.Optional[int]{"a": {}, "b": codecs.Null[int](), "c": codecs.Some(1)}
+	if err := cbor.Unmarshal(unhex("a3 6161f7 6162f6 616301"), &got); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, %v; want %v", got, err, want)
 	}
 }
 

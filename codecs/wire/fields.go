@@ -69,10 +69,12 @@ func (d *Decoder) object(fields *Fields, yield func(int, string) bool) {
 			d.pos += len(keys[field])
 			d.skipSpace()
 		} else {
-			key, known := d.key(), false
-			if field, known = fields.index[key]; d.Failed() {
+			key := d.key()
+			if d.Failed() {
 				return
-			} else if !known {
+			}
+			var known bool
+			if field, known = fields.index[key]; !known {
 				unknown = d.unknownField(fields, key, unknown)
 				continue
 			}

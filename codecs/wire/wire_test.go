@@ -115,15 +115,28 @@ func TestSchemaScalarsGoOut(t *testing.T) {
 	}
 }
 
+// freeFormHolder stands for a generated type with a Json field.
+type freeFormHolder struct{ value any }
+
+func (h *freeFormHolder) MarshalJSON() ([]byte, error) { return wire.AppendJSONAny(nil, h.value) }
+
+func TestOtherTypesInAFreeFormValue(t *testing.T) {
+	value := []any{map[string]json.Number{"n": "1e400"}, map[string]freeFormHolder{"h": {"***"}}, time.Second}
+	if got, want := string(must(wire.AppendJSONAny(nil, value))), `[{"n":1e400},{"h":"***"},1000000000]`; got != want {
+		t.Errorf("got %s; want %s", got, want)
+	}
+}
+
 func TestSchemaScalarsThatCannotGoOut(t *testing.T) {
 	failure := func(_ []byte, err error) error { return err }
-	loop := []any{nil}
-	loop[0] = loop
+	loop, holder := []any{nil}, &freeFormHolder{}
+	loop[0], holder.value = loop, holder
 	for want, err := range map[string]error{
 		`"" is not one of "S"`:        failure(wire.AppendCBOREnum(nil, "", []string{"S"})),
 		"JSON has no number for +Inf": failure(wire.AppendJSONVector(nil, []float32{float32(math.Inf(1))})),
 		"too long":                    failure(wire.AppendJSONDecimal(nil, decimal.New(1, 1e9))),
 		"contains itself":             failure(wire.AppendCBORAny(nil, loop)),
+		"or nests more than":          failure(wire.AppendJSONAny(nil, holder)),
 		"is not valid UTF-8":          failure(wire.AppendJSONAny(nil, map[string]any{"\xff": 1})),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {

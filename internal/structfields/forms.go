@@ -142,7 +142,7 @@ func (m method) declaredBy(t reflect.Type) bool {
 // CodecOf returns the Codec of a generated type. A struct that embeds one is not
 // one, though it has the method.
 func CodecOf(t reflect.Type) (codec wire.Codec, ok bool) {
-	generated, ok := reflect.New(t).Interface().(interface{ WireCodec() wire.Codec })
+	generated, ok := reflect.TypeAssert[interface{ WireCodec() wire.Codec }](reflect.New(t))
 	if !ok {
 		return nil, false
 	}

@@ -200,6 +200,10 @@ func (n Number) Spells(f float64, size int) bool {
 // lose some of it. Only a plain literal makes an integer.
 func (n Number) Machine() any {
 	if !n.Plain {
+		const floatDigits = 17 // enough to tell any two floats apart
+		if len(n.Digits) > floatDigits {
+			return nil
+		}
 		if f, ok := n.Float(64); ok && n.Spells(f, 64) {
 			return f
 		}

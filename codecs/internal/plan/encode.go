@@ -53,6 +53,11 @@ func (b encoderBuilder) choose(t reflect.Type) (EncodeFunc, error) {
 		encode, err := b.build(t.Elem())
 		return s.pointerEncoder(encode), err
 	case reflect.Interface:
+		if t.NumMethod() == 0 {
+			return func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
+				return s.dynamic(dst, *(*any)(p), depth)
+			}, nil
+		}
 		return func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
 			return s.dynamic(dst, valueAt(t, p).Interface(), depth)
 		}, nil
@@ -145,6 +150,9 @@ func (s *syntax) dynamic(dst []byte, value any, depth int) ([]byte, error) {
 	}
 	if err := wire.CheckDepth(depth); err != nil {
 		return dst, err
+	}
+	if object, ok := value.(map[string]any); ok {
+		return appendMap(s, dst, object, depth+1, s.dynamic)
 	}
 	pointer := reflect.ValueOf(value)
 	if pointer.Kind() != reflect.Pointer {

@@ -68,7 +68,7 @@ func ownDecoder(t reflect.Type, form structfields.Form) DecodeFunc {
 		wasNull := d.Peek() == wire.KindNull
 		var data []byte
 		if d.Format() == wire.CBOR && form != structfields.CBOR {
-			data = syntaxOf(wire.JSON).transcode(nil, d)
+			data = syntaxOf(wire.JSON).transcode(make([]byte, 0, 64), d)
 		} else {
 			data = d.Raw()
 		}

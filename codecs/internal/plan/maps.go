@@ -16,41 +16,76 @@ import (
 // Keys are text in both formats, and go out sorted.
 
 func (b encoderBuilder) mapping(t reflect.Type) (EncodeFunc, error) {
+	s := b.syntax
+	switch underlying(t) {
+	case reflect.TypeFor[map[string]any]():
+		return func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
+			return appendMap(s, dst, *(*map[string]any)(p), depth, s.dynamic)
+		}, nil
+	case reflect.TypeFor[map[string]string]():
+		return func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
+			return appendMap(s, dst, *(*map[string]string)(p), depth, func(dst []byte, text string, _ int) ([]byte, error) {
+				return s.text(dst, text), nil
+			})
+		}, nil
+	}
 	keyText, err := keyWriter(t.Key())
 	if err != nil {
 		return nil, err
 	}
-	s, valuesType := b.syntax, reflect.SliceOf(t.Elem())
+	valuesType := reflect.SliceOf(t.Elem())
 	encode, err := b.build(t.Elem())
 	return func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
-		entries, err := sortedEntries(valueAt(t, p), valuesType, keyText)
+		entries, err := entriesOf(valueAt(t, p), valuesType, keyText)
 		if err != nil {
 			return dst, err
 		}
-		start := len(dst)
-		dst = s.openObject(dst)
-		for i, entry := range entries {
-			if i > 0 && entry.key == entries[i-1].key {
-				return dst, fmt.Errorf("two keys of a map are both %.40q", entry.key)
-			}
-			if dst, err = encode(s.key(dst, entry.key), entry.value, depth); err != nil {
-				return dst, err
-			}
-		}
-		return s.closeObject(dst, start, len(entries)), nil
+		return appendEntries(s, dst, entries, depth, encode)
 	}, err
 }
 
-type entry struct {
+// underlying drops a map type's name, so that the commonest maps are found, and
+// need no reflection.
+func underlying(t reflect.Type) reflect.Type { return reflect.MapOf(t.Key(), t.Elem()) }
+
+type entry[V any] struct {
 	key   string
-	value unsafe.Pointer
+	value V
 }
 
-func sortedEntries(m reflect.Value, valuesType reflect.Type, keyText func(reflect.Value) (string, error)) ([]entry, error) {
+func appendMap[V any](s *syntax, dst []byte, m map[string]V, depth int, encode func([]byte, V, int) ([]byte, error)) ([]byte, error) {
+	entries := slices.Grow(make([]entry[V], 0, 8), len(m))
+	for key, value := range m {
+		entries = append(entries, entry[V]{key, value})
+	}
+	return appendEntries(s, dst, entries, depth, encode)
+}
+
+func appendEntries[V any](s *syntax, dst []byte, entries []entry[V], depth int, encode func([]byte, V, int) ([]byte, error)) (_ []byte, err error) {
+	for i, entry := range entries {
+		if !utf8.ValidString(entry.key) {
+			entries[i].key = string([]rune(entry.key)) // as it will go out, so that a clash is seen
+		}
+	}
+	slices.SortFunc(entries, func(a, b entry[V]) int { return strings.Compare(a.key, b.key) })
+	start := len(dst)
+	dst = s.openObject(dst)
+	for i, entry := range entries {
+		if i > 0 && entry.key == entries[i-1].key {
+			return dst, fmt.Errorf("two keys of a map are both %.40q", entry.key)
+		}
+		if dst, err = encode(s.key(dst, entry.key), entry.value, depth); err != nil {
+			return dst, err
+		}
+	}
+	return s.closeObject(dst, start, len(entries)), nil
+}
+
+func entriesOf(m reflect.Value, valuesType reflect.Type, keyText func(reflect.Value) (string, error)) ([]entry[unsafe.Pointer], error) {
 	if m.Len() == 0 {
 		return nil, nil
 	}
-	entries := make([]entry, 0, m.Len())
+	entries := make([]entry[unsafe.Pointer], 0, m.Len())
 	key, values := reflect.New(m.Type().Key()).Elem(), reflect.MakeSlice(valuesType, m.Len(), m.Len())
 	for iterator := m.MapRange(); iterator.Next(); {
 		key.SetIterKey(iterator)
@@ -58,14 +93,10 @@ func sortedEntries(m reflect.Value, valuesType reflect.Type, keyText func(reflec
 		if err != nil {
 			return nil, err
 		}
-		if !utf8.ValidString(text) {
-			text = string([]rune(text)) // as it will go out, so that a clash is seen
-		}
 		value := values.Index(len(entries))
 		value.SetIterValue(iterator)
-		entries = append(entries, entry{text, value.Addr().UnsafePointer()})
+		entries = append(entries, entry[unsafe.Pointer]{text, value.Addr().UnsafePointer()})
 	}
-	slices.SortFunc(entries, func(a, b entry) int { return strings.Compare(a.key, b.key) })
 	return entries, nil
 }
 
@@ -91,6 +122,12 @@ func unsupportedKey(t reflect.Type) error {
 }
 
 func (b decoderBuilder) mapping(t reflect.Type) (DecodeFunc, error) {
+	switch underlying(t) {
+	case reflect.TypeFor[map[string]any]():
+		return mapDecoder((*wire.Decoder).Any), nil
+	case reflect.TypeFor[map[string]string]():
+		return mapDecoder((*wire.Decoder).Text), nil
+	}
 	readKey, err := keyReader(t.Key())
 	if err != nil {
 		return nil, err
@@ -115,6 +152,19 @@ func (b decoderBuilder) mapping(t reflect.Type) (DecodeFunc, error) {
 			}
 		}
 	}, err
+}
+
+func mapDecoder[V any](read func(*wire.Decoder) V) DecodeFunc {
+	return stored(func(d *wire.Decoder) map[string]V {
+		if d.Null() {
+			return nil
+		}
+		m := map[string]V{}
+		for key := range d.Members() {
+			m[key] = read(d)
+		}
+		return m
+	})
 }
 
 func keyReader(t reflect.Type) (func(d *wire.Decoder, text string, key reflect.Value), error) {

@@ -93,8 +93,8 @@ func valueAt(t reflect.Type, p unsafe.Pointer) reflect.Value { return reflect.Ne
 // methodsAt returns the value at p as an I, which *t is known to implement.
 func methodsAt[I any](t reflect.Type, p unsafe.Pointer) I { return reflect.NewAt(t, p).Interface().(I) }
 
-// isPlain reports whether t is of the given kind and has no form of its own. All
-// that has to agree between formats and directions asks this.
+// isPlain reports whether t is of the given kind and has no form of its own, in
+// either format or direction.
 func isPlain(t reflect.Type, kind reflect.Kind) bool {
 	return t.Kind() == kind && t != numberType &&
 		structfields.EncodingForm(t, wire.CBOR) == structfields.Shape &&

@@ -103,8 +103,8 @@ func (s *syntax) closeObject(dst []byte, start, n int) []byte {
 
 // transcode writes the next value of d, and keeps the order of its keys.
 func (s *syntax) transcode(dst []byte, d *wire.Decoder) []byte {
-	start, n := len(dst), 0
-	switch d.Peek() {
+	start, n, kind := len(dst), 0, d.Peek()
+	switch kind {
 	case wire.KindList:
 		dst = s.openList(dst, 0)
 		for range d.Items() {
@@ -120,6 +120,9 @@ func (s *syntax) transcode(dst []byte, d *wire.Decoder) []byte {
 	}
 	if d.Format() == s.format {
 		return append(dst, d.Raw()...)
+	}
+	if kind == wire.KindText {
+		return s.text(dst, d.Text())
 	}
 	dst, err := s.any(dst, d.Any())
 	d.FailWith(err)
