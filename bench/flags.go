@@ -1,0 +1,93 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cratewire/cratewire/bench/internal/contenders"
+	"github.com/cratewire/cratewire/bench/internal/measure"
+)
+
+type config struct {
+	plan          measure.Plan
+	pattern, only string
+	cpuProfile    string
+	write, redraw bool
+
+	// What pattern and only have picked.
+	rows       []measure.Row
+	probes     []measure.Probe
+	contenders []contenders.Contender
+}
+
+func parseFlags(args []string, output io.Writer) (config, error) {
+	var c config
+	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
+	flags.SetOutput(output)
+	flags.StringVar(&c.pattern, "rows", "", "measure the rows that match this `regexp`: "+rowNames())
+	flags.StringVar(&c.only, "only", "", "measure one `contender`, and judge nothing: "+contenderNames())
+	flags.IntVar(&c.plan.Rounds, "rounds", 10, "take the best of this many rounds")
+	flags.DurationVar(&c.plan.Turn, "turn", 250*time.Millisecond, "each contender's time in a round; wrk rounds it up to seconds")
+	flags.StringVar(&c.cpuProfile, "cpuprofile", "", "write a CPU profile of the contender in -only to this `file`")
+	flags.BoolVar(&c.write, "write", false, "write results.json, the chart and the tables in docs/performance.md")
+	flags.BoolVar(&c.redraw, "redraw", false, "measure nothing; write the chart and the tables from results.json")
+	if err := flags.Parse(args); err != nil {
+		return c, err
+	}
+
+	switch {
+	case flags.NArg() > 0:
+		return c, fmt.Errorf("unexpected argument %q: pick rows with -rows", flags.Arg(0))
+	case c.plan.Rounds < 1 || c.plan.Turn <= 0:
+		return c, errors.New("-rounds and -turn must be positive")
+	case c.cpuProfile != "" && c.only == "":
+		return c, errors.New("-cpuprofile needs -only, or it would mix the contenders")
+	case c.write && (c.pattern != "" || c.only != ""):
+		return c, errors.New("-write publishes a whole run: leave out -rows and -only")
+	}
+	err := c.pick()
+	return c, err
+}
+
+func (c *config) pick() error {
+	pattern, err := regexp.Compile(c.pattern)
+	if err != nil {
+		return fmt.Errorf("-rows: %w", err)
+	}
+	c.rows = slices.DeleteFunc(measure.Rows(), func(r measure.Row) bool { return !pattern.MatchString(r.Name) })
+	c.probes = slices.DeleteFunc(measure.Probes(), func(p measure.Probe) bool { return c.only != "" || !pattern.MatchString(p.Name) })
+	c.contenders = slices.DeleteFunc(contenders.All(), func(other contenders.Contender) bool { return c.only != "" && other.Name != c.only })
+
+	if len(c.contenders) == 0 {
+		return fmt.Errorf("there is no contender %q: choose one of %s", c.only, contenderNames())
+	}
+	if len(c.rows)+len(c.probes) == 0 {
+		return fmt.Errorf("-rows %q leaves nothing to measure: the rows are %s", c.pattern, rowNames())
+	}
+	return nil
+}
+
+func rowNames() string {
+	var names []string
+	for _, row := range measure.Rows() {
+		names = append(names, row.Name)
+	}
+	for _, probe := range measure.Probes() {
+		names = append(names, probe.Name)
+	}
+	return strings.Join(names, ", ")
+}
+
+func contenderNames() string {
+	var names []string
+	for _, contender := range contenders.All() {
+		names = append(names, contender.Name)
+	}
+	return strings.Join(names, ", ")
+}

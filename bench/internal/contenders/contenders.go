@@ -1,0 +1,74 @@
+// Package contenders serves the same products with Cratewire and with each peer.
+package contenders
+
+import (
+	"context"
+	"net/http"
+
+	"github.com/cratewire/cratewire/bench/internal/work"
+)
+
+// Kind says what a contender's figures are held against.
+type Kind string
+
+// The kinds of contender.
+const (
+	Generated   Kind = "generated"    // Cratewire with generated types, which must reach the targets
+	HandWritten Kind = "hand-written" // Cratewire with hand-written types, which must keep up with Huma
+	Peer        Kind = "peer"
+)
+
+// Huma is the name of the peer that hand-written types are held against.
+const Huma = "huma"
+
+// Contender is one way to serve the work.
+type Contender struct {
+	// Name is for flags and results, Title for tables.
+	Name, Title string
+	Kind        Kind
+	// Serve returns a server of the products. It converts them to its own type once, up front.
+	Serve func(products []work.Product) http.Handler
+	// JSON and Binary say how to call it. Either may be nil.
+	JSON, Binary Dialect
+	// Stream reads every product as a server stream, with the contender's own client. It may be nil.
+	Stream func(ctx context.Context, httpClient *http.Client, url string, visit func(work.Product)) error
+}
+
+// All returns the contenders, Cratewire's first.
+func All() []Contender {
+	return []Contender{
+		{"routes", "Cratewire, generated routes", Generated, serveRoutes, restJSON(), restCBOR(), streamRoutes},
+		{"handle", "Cratewire, Handle with generated types", Generated, serveGeneratedTypes, restJSON(), restCBOR(), streamGeneratedTypes},
+		{"plain", "Cratewire, hand-written types", HandWritten, serveHandWrittenTypes, restJSON(), restCBOR(), streamFeed[work.Product]},
+		{"echo", "Echo", Peer, serveEcho, restJSON(), nil, nil},
+		{"echo-cbor", "Echo + fxamacker", Peer, serveEchoByHand, restJSON(), restCBOR(), nil},
+		{Huma, "Huma", Peer, serveHuma, restJSON(), restCBOR(), nil},
+		{"ogen", "ogen", Peer, serveOgen, restJSON(), nil, nil},
+		{"connect", "connect-go", Peer, serveConnect, nil, connectProtobuf{}, streamConnect},
+	}
+}
+
+// Format is JSON, or the binary format that a contender has: CBOR or Protobuf.
+type Format string
+
+// The formats.
+const (
+	JSON   Format = "json"
+	Binary Format = "binary"
+)
+
+// Dialect returns how to call the contender in a format, or nil if it lacks that format.
+func (c Contender) Dialect(format Format) Dialect {
+	if format == JSON {
+		return c.JSON
+	}
+	return c.Binary
+}
+
+// must is for values that depend on no input, so that an error is a fault in this package.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}

@@ -1,0 +1,61 @@
+package measure
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"regexp"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"github.com/cratewire/cratewire/bench/internal/results"
+)
+
+// Setting describes the machine, the versions that this program was built with, and the plan.
+func (p Plan) Setting() []results.Fact {
+	return []results.Fact{
+		{Name: "Date", Value: time.Now().Format(time.DateOnly)},
+		{Name: "Machine", Value: fmt.Sprintf("%s, %d cores, %s/%s", processor(), runtime.GOMAXPROCS(0), runtime.GOOS, runtime.GOARCH)},
+		{Name: "Go", Value: strings.TrimPrefix(runtime.Version(), "go")},
+		{Name: "Echo", Value: version("github.com/labstack/echo/v4")},
+		{Name: "fxamacker/cbor", Value: version("github.com/fxamacker/cbor/v2")},
+		{Name: "elnormous/contenttype", Value: version("github.com/elnormous/contenttype")},
+		{Name: "Huma", Value: version("github.com/danielgtaylor/huma/v2")},
+		{Name: "ogen", Value: version("github.com/ogen-go/ogen")},
+		{Name: "connect-go", Value: version("connectrpc.com/connect")},
+		{Name: "Protobuf", Value: version("google.golang.org/protobuf")},
+		{Name: "wrk", Value: wrkVersion()},
+		{Name: "Rounds", Value: fmt.Sprintf("best of %d, with turns of %v (%v with wrk)", p.Rounds, p.Turn, wrkTurn(p.Turn))},
+	}
+}
+
+const unknown = "unknown"
+
+func processor() string {
+	info, _ := os.ReadFile("/proc/cpuinfo") // Linux only
+	if match := regexp.MustCompile(`model name\s*: (.+)`).FindSubmatch(info); match != nil {
+		return string(match[1])
+	}
+	return unknown + " processor"
+}
+
+func version(module string) string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, dependency := range info.Deps {
+			if dependency.Path == module {
+				return dependency.Version
+			}
+		}
+	}
+	return unknown
+}
+
+func wrkVersion() string {
+	output, _ := exec.Command("wrk", "--version").Output() // it prints its version and then exits 1
+	if words := strings.Fields(string(output)); len(words) > 1 {
+		return words[1]
+	}
+	return unknown
+}

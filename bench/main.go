@@ -1,0 +1,136 @@
+// Command bench measures Cratewire against its peers, and holds the figures to their targets.
+// It exits 1 if one is missed, and 2 if it could not measure. See README.md.
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"runtime/pprof"
+
+	"github.com/cratewire/cratewire/bench/internal/measure"
+	"github.com/cratewire/cratewire/bench/internal/report"
+	"github.com/cratewire/cratewire/bench/internal/results"
+)
+
+// root is the checkout, from the folder that the command runs in.
+const root = ".."
+
+var errMissed = errors.New("targets were missed")
+
+func main() {
+	switch err := run(os.Args[1:], os.Stdout, os.Stderr); {
+	case err == nil, errors.Is(err, flag.ErrHelp):
+	case errors.Is(err, errMissed):
+		os.Exit(1)
+	default:
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(2)
+	}
+}
+
+func run(args []string, stdout, stderr io.Writer) error {
+	config, err := parseFlags(args, stderr)
+	if err != nil {
+		return err
+	}
+	if config.redraw {
+		published, err := report.Load(root)
+		if err != nil {
+			return err
+		}
+		return report.Publish(root, published)
+	}
+
+	if config.cpuProfile != "" {
+		stop, err := startProfile(config.cpuProfile)
+		if err != nil {
+			return err
+		}
+		defer stop()
+	}
+	measured, err := measureAll(config, stderr)
+	if err != nil {
+		return err
+	}
+
+	printTables(stdout, report.InProcess(measured), report.Loopback(measured))
+	if config.only != "" {
+		return nil // there is nobody to compare with
+	}
+	printTables(stdout, report.Checks(measured), report.Ratios(measured))
+	if config.write {
+		if err := report.Publish(root, measured); err != nil {
+			return err
+		}
+	}
+	return judge(stdout, measured)
+}
+
+func measureAll(config config, progress io.Writer) (results.Results, error) {
+	measured := results.Results{Setting: config.plan.Setting()}
+	for _, row := range config.rows {
+		fmt.Fprintln(progress, "measuring", row.Name)
+		figures, err := row.Measure(config.plan, config.contenders)
+		if err != nil {
+			return measured, err
+		}
+		if figures.Skipped != "" {
+			fmt.Fprintf(progress, "%s is not measured: %s\n", row.Name, figures.Skipped)
+		}
+		if figures.Skipped != "" || len(figures.Figures) > 0 {
+			measured.Rows = append(measured.Rows, figures)
+		}
+	}
+	if len(measured.Rows)+len(config.probes) == 0 {
+		return measured, fmt.Errorf("there is nothing to measure: %s takes part in none of these rows", config.only)
+	}
+	measured.Checks = measure.AllocationChecks(measured.Rows)
+	for _, probe := range config.probes {
+		fmt.Fprintln(progress, "measuring", probe.Name)
+		checks, err := probe.Measure(config.plan)
+		if err != nil {
+			return measured, fmt.Errorf("%s: %w", probe.Name, err)
+		}
+		measured.Checks = append(measured.Checks, checks...)
+	}
+	return measured, nil
+}
+
+func startProfile(path string) (stop func(), err error) {
+	file, err := os.Create(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := pprof.StartCPUProfile(file); err != nil {
+		file.Close()
+		return nil, err
+	}
+	return func() {
+		pprof.StopCPUProfile()
+		file.Close()
+	}, nil
+}
+
+func printTables(out io.Writer, tables ...string) {
+	for _, table := range tables {
+		if table != "" {
+			fmt.Fprint(out, "\n", table)
+		}
+	}
+}
+
+func judge(out io.Writer, measured results.Results) error {
+	misses := measured.Misses()
+	if len(misses) == 0 {
+		fmt.Fprintln(out, "\nNo target was missed.")
+		return nil
+	}
+	fmt.Fprintln(out, "\nMissed:")
+	for _, miss := range misses {
+		fmt.Fprintln(out, "  "+miss)
+	}
+	return errMissed
+}
