@@ -34,7 +34,7 @@ linters:
       # Imports point one way: see docs/architecture.md.
       rules:
         echo:
-          files: ["!$test", "!**/framework/*.go", "!**/framework/admin/*.go", "!**/examples/**", "!**/bench/**"]
+          files: ["!$test", "!**/framework/*.go", "!**/framework/internal/apitest/*.go", "!**/examples/**", "!**/bench/**"]
           deny:
             - { pkg: github.com/labstack/echo, desc: only package framework binds to Echo }
         stages:
@@ -84,6 +84,15 @@ linters:
     presets:
       # Close, Flush and printing have no error that a caller could act on.
       - std-error-handling
+    rules:
+      # Only the bare io.EOF is a clean end; one that is wrapped is a failure.
+      - { linters: [errorlint], source: '[=!]= io\.EOF' }
+      # Open closes its response when the test ends.
+      - { linters: [bodyclose], path: '_test\.go', source: 's\.Open\(' }
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
 
 formatters:
   enable: [gofmt, goimports]

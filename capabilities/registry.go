@@ -11,7 +11,7 @@ import (
 
 // ROUTE_TRANSPORTS lists the routes of every API in the process. It refuses
 // none: the latest descriptor for a method and path stands.
-var ROUTE_TRANSPORTS = &Registry{isGlobal: true} //nolint:revive,staticcheck // The name is CrateStack's.
+var ROUTE_TRANSPORTS = &Registry{isGlobal: true} //nolint:revive // The name is CrateStack's.
 
 // Registry is a set of route descriptors. It is safe for concurrent use and
 // hands out copies. The zero value is an empty registry.

@@ -20,7 +20,8 @@ import (
 // UnmarshalQuery(url.Values) error.
 //
 // A field named Body is the body:
-//   - a value, which may be left out if it is a pointer or tagged `body:",optional"`;
+//   - a value, which may be left out if it is a pointer. Tagged `body:",optional"`,
+//     one that is left out stands for the zero value;
 //   - an iter.Seq2[T, error], which takes a sequence as it arrives, or one array.
 //     Tagged `body:"name"`, that array stands in a map under name. It can be
 //     ranged over once, and a bad item decides the response;

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"net/http"
 	"reflect"
 	"strings"
 	"testing"
@@ -60,7 +61,7 @@ func TestARouteThatCannotWorkPanicsWithTheFix(t *testing.T) {
 }
 
 func TestTheRegistryListsWhatIsInForce(t *testing.T) {
-	isPost := func(route capabilities.RouteTransportDescriptor) bool { return route.Method == "POST" }
+	isPost := func(route capabilities.RouteTransportDescriptor) bool { return route.Method == http.MethodPost }
 	api := framework.New(echo.New(), framework.WithEnvelope(wrapper{}),
 		framework.When(isPost, framework.WithEnvelopePolicy(capabilities.EnvelopeRequired)))
 	group := api.Group("/in-force")

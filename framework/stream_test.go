@@ -87,10 +87,10 @@ func TestALargeArrayStreamsAndItsFailureAborts(t *testing.T) {
 	})
 }
 
-// relay adds a route that yields what it is sent, and tells when its iterator ends.
-func relay(s *service, path string, options ...framework.Option) (feed chan item, ended chan none) {
+// relay adds /feed, which yields what it is sent, and tells when its iterator ends.
+func relay(s *service, options ...framework.Option) (feed chan item, ended chan none) {
 	feed, ended = make(chan item), make(chan none, 1)
-	produce(s, path, func(ctx context.Context, yield func(item, error) bool) {
+	produce(s, "/feed", func(ctx context.Context, yield func(item, error) bool) {
 		defer func() { ended <- none{} }()
 		for {
 			select {
@@ -119,7 +119,7 @@ func TestASlowProducerIsNotHeldBackOrTimedOut(t *testing.T) {
 		t.Parallel()
 		s.Echo.Use(middleware.Gzip())
 		s.Config.WriteTimeout, s.Config.ReadTimeout = timeout, timeout
-		feed, _ := relay(s, "/feed", framework.WithLimits(framework.Limits{Stall: timeout}))
+		feed, _ := relay(s, framework.WithLimits(framework.Limits{Stall: timeout}))
 		response := s.Open(t, "GET", "/feed", nil, "Accept", typeNDJSON) // Returns while the producer waits.
 		if !response.Uncompressed || response.Header.Get("X-Accel-Buffering") != "no" {
 			t.Errorf("compressed: %v, header: %v", response.Uncompressed, response.Header)
@@ -141,7 +141,7 @@ func TestASlowProducerIsNotHeldBackOrTimedOut(t *testing.T) {
 func BenchmarkItemDelay(b *testing.B) {
 	s := apitest.New(b)
 	s.Echo.Use(middleware.Gzip())
-	feed, _ := relay(s, "/feed")
+	feed, _ := relay(s)
 	lines := bufio.NewReader(s.Open(b, "GET", "/feed", nil, "Accept", typeNDJSON).Body)
 	var longest time.Duration
 	for b.Loop() {
@@ -172,7 +172,7 @@ func TestAFastProducersItemsShareWrites(t *testing.T) {
 
 func TestAPeerThatLeavesEndsTheContext(t *testing.T) {
 	apitest.OnBothProtocols(t, func(t *testing.T, s *service) {
-		_, ended := relay(s, "/feed")
+		_, ended := relay(s)
 		s.Open(t, "GET", "/feed", nil, "Accept", typeCBORSeq).Body.Close()
 		apitest.Await(t, ended, "the iterator to end")
 		if s.Close(); s.Log.String() != "" {
@@ -204,7 +204,7 @@ func TestAPeerThatStallsEndsTheContext(t *testing.T) {
 
 func TestEndStreams(t *testing.T) {
 	apitest.OnBothProtocols(t, func(t *testing.T, s *service) {
-		feed, _ := relay(s, "/feed")
+		feed, _ := relay(s)
 		taken := addSum(s, "/sum")
 		constant(s.API, "GET /one", 1, nil)
 		lines := bufio.NewReader(s.Open(t, "GET", "/feed", nil, "Accept", typeNDJSON).Body)

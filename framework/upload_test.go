@@ -21,7 +21,7 @@ type itemsInput struct{ Body iter.Seq2[item, error] }
 func addSum(s *service, path string, options ...framework.Option) <-chan none {
 	taken := make(chan none, 1)
 	framework.Handle(s.API, "POST "+path, func(_ context.Context, in itemsInput) (sum int, _ error) {
-		for next := range in.Body {
+		for next := range in.Body { //nolint:errcheck // That is the case under test.
 			sum += next.N
 			select {
 			case taken <- none{}:
@@ -79,7 +79,10 @@ func TestAKeyedSequenceTakesAMap(t *testing.T) {
 	framework.Handle(s.API, "POST /count", func(_ context.Context, in struct {
 		Body iter.Seq2[item, error] `body:"drafts,optional"`
 	}) (count int, _ error) {
-		for range in.Body {
+		for _, err := range in.Body {
+			if err != nil {
+				return 0, err
+			}
 			count++
 		}
 		return count, nil

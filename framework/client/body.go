@@ -121,7 +121,7 @@ func attachBytes(request *http.Request, data []byte) {
 
 // attachRaw leaves it to net/http to find the length of a reader that has one.
 func (c *call) attachRaw(request *http.Request) error {
-	source, _ := c.body.Interface().(io.Reader)
+	source, _ := reflect.TypeAssert[io.Reader](c.body)
 	measured, err := http.NewRequestWithContext(c.ctx, c.method, c.url, source)
 	if err == nil {
 		request.Body, request.GetBody, request.ContentLength = measured.Body, measured.GetBody, measured.ContentLength

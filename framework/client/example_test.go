@@ -45,7 +45,10 @@ func startShop() *httptest.Server {
 		return products, nil
 	})
 	framework.Handle(api, "POST /import", func(_ context.Context, in importInput) (count int, _ error) {
-		for range in.Body {
+		for _, err := range in.Body {
+			if err != nil {
+				return 0, err
+			}
 			count++
 		}
 		return count, nil

@@ -214,8 +214,8 @@ func (c *call) attempt(format framing.Format) (*http.Response, error) {
 	return c.config.HTTPClient.Do(request)
 }
 
-// explain names the route in an error, and puts the reason that a call was ended
-// before its effect. Errors that the server reported stay as they are.
+// explain names the route in an error. Where the caller's iterator failed, that is
+// the error, and not the cancellation that it led to.
 func (c *call) explain(err error) error {
 	if upload, ok := errors.AsType[uploadError](context.Cause(c.ctx)); ok {
 		err = upload

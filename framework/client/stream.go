@@ -96,7 +96,7 @@ func readList[Item any](c *call, response *http.Response, yield func(Item, error
 
 func (c *call) endOfItems(err error, index int) error {
 	switch {
-	case err == io.EOF: //nolint:errorlint // Only the bare value is a clean end.
+	case err == io.EOF:
 		return nil
 	case errors.Is(err, framing.ErrItemTooLarge):
 		return c.tooLarge(fmt.Sprintf("item %d of the response", index))

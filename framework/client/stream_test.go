@@ -252,8 +252,8 @@ func TestASequenceIsNotSentTwice(t *testing.T) {
 func TestARefusalInTheMiddleOfALongUploadArrives(t *testing.T) {
 	apitest.OnBothProtocols(t, func(t *testing.T, s *apitest.Service) {
 		framework.Handle(s.API, "POST /refuse", func(_ context.Context, in itemsInput) (none, error) {
-			for next := range in.Body {
-				if next.N == 1000 {
+			for next, err := range in.Body {
+				if err != nil || next.N == 1000 {
 					break
 				}
 			}

@@ -123,7 +123,7 @@ func SetSequence(target reflect.Value, next func(item reflect.Value) error) {
 		pair := []reflect.Value{item, reflect.ValueOf(&err).Elem()}
 		for {
 			item.SetZero()
-			if err = next(item); err == io.EOF { //nolint:errorlint // Only the bare value is a clean end.
+			if err = next(item); err == io.EOF {
 				return nil
 			} else if err != nil {
 				item.SetZero()

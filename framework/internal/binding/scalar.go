@@ -118,7 +118,7 @@ func unmarshalText(text string, target reflect.Value) error {
 }
 
 func marshalText(value reflect.Value) (string, error) {
-	marshaler, ok := value.Addr().Interface().(encoding.TextMarshaler)
+	marshaler, ok := reflect.TypeAssert[encoding.TextMarshaler](value.Addr())
 	if !ok {
 		return formatKind(value)
 	}

@@ -41,7 +41,7 @@ func (p *Plan) writeWholeQuery(input reflect.Value, query url.Values) error {
 	if p.WholeQuery == nil {
 		return nil
 	}
-	marshaler, ok := input.FieldByIndex(p.wholeQueryIndex).Addr().Interface().(queryMarshaler)
+	marshaler, ok := reflect.TypeAssert[queryMarshaler](input.FieldByIndex(p.wholeQueryIndex).Addr())
 	if !ok {
 		return fmt.Errorf("give %s the method MarshalQuery() (url.Values, error)", p.WholeQuery)
 	}

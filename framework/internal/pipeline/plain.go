@@ -88,7 +88,7 @@ func (x *Exchange) collectItems(list reflect.Value, decode codecs.Decoder) error
 	next := x.itemReader(decode)
 	for list.SetZero(); ; {
 		item := reflect.New(list.Type().Elem()).Elem()
-		if err := next(item); err == io.EOF { //nolint:errorlint // Only the bare value is a clean end.
+		if err := next(item); err == io.EOF {
 			return nil
 		} else if err != nil {
 			return err

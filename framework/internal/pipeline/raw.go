@@ -34,7 +34,7 @@ func (r rawReader) Read(p []byte) (int, error) {
 
 // respondRaw copies a reader to the client, and closes it. A nil one is 204.
 func (x *Exchange) respondRaw(result reflect.Value) error {
-	source, _ := result.Interface().(io.Reader)
+	source, _ := reflect.TypeAssert[io.Reader](result)
 	if closer, ok := source.(io.Closer); ok {
 		defer closer.Close()
 	}

@@ -107,7 +107,7 @@ func (x *Exchange) leaveBody(header http.Header) {
 		}
 		x.startBody()
 	}
-	if x.body.wire.state() == io.EOF { //nolint:errorlint // Readers return the bare value.
+	if x.body.wire.state() == io.EOF {
 		return
 	}
 	if x.request.ProtoMajor == 1 && (x.request.ContentLength < 0 || x.body.wire.hasFailed()) {

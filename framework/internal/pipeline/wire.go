@@ -55,7 +55,8 @@ func (r *wireReader) Read(p []byte) (int, error) {
 	}
 	n, err := r.source.Read(p)
 	if r.remaining -= int64(n); r.remaining < 0 {
-		return n - 1, r.end(tooLarge("the body", r.limit), lingerTime)
+		r.end(tooLarge("the body", r.limit), lingerTime)
+		n--
 	}
 	return n, r.afterRead(err)
 }
@@ -86,16 +87,14 @@ func (r *wireReader) afterRead(err error) error {
 	return r.ended
 }
 
-// end fails every later read, and within wait the one in progress. It returns
-// the reason that came first.
-func (r *wireReader) end(reason error, wait time.Duration) error {
+// end fails every later read, and within wait the one in progress.
+func (r *wireReader) end(reason error, wait time.Duration) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	if r.ended == nil {
 		r.ended = reason
 		r.setDeadline(time.Now().Add(wait))
 	}
-	return r.ended
 }
 
 func (r *wireReader) setDeadline(deadline time.Time) {
@@ -112,7 +111,7 @@ func (r *wireReader) state() error {
 
 func (r *wireReader) hasFailed() bool {
 	ended := r.state()
-	return ended != nil && ended != io.EOF //nolint:errorlint // Readers return the bare value.
+	return ended != nil && ended != io.EOF
 }
 
 // isEmpty uses up a byte, so it is only for a body that is otherwise refused.
