@@ -142,8 +142,8 @@ func (*Invoice) WireCodec() wire.Codec {
 	return wire.For(appendInvoiceCBOR, appendInvoiceJSON, decodeInvoice)
 }
 
-func (v Invoice) MarshalJSON() ([]byte, error) { return wire.Marshal(&v, appendInvoiceJSON) }
-func (v Invoice) MarshalCBOR() ([]byte, error) { return wire.Marshal(&v, appendInvoiceCBOR) }
+func (v Invoice) MarshalJSON() ([]byte, error) { return appendInvoiceJSON(nil, &v) }
+func (v Invoice) MarshalCBOR() ([]byte, error) { return appendInvoiceCBOR(nil, &v) }
 
 func (v *Invoice) UnmarshalJSON(data []byte) error {
 	return wire.Unmarshal(wire.JSON, data, v, decodeInvoice)

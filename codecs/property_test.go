@@ -2,7 +2,6 @@ package codecs_test
 
 import (
 	"encoding/json"
-	"flag"
 	"math"
 	"math/big"
 	"net/netip"
@@ -15,13 +14,11 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 func TestMain(m *testing.M) {
-	// A fixed seed, unless -rapid.seed gives another.
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
+	testenv.SeedProperties()
 	os.Exit(m.Run())
 }
 

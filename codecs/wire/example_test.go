@@ -21,8 +21,8 @@ type Note struct {
 
 func (*Note) WireCodec() wire.Codec { return wire.For(appendNoteCBOR, appendNoteJSON, decodeNote) }
 
-func (n Note) MarshalJSON() ([]byte, error) { return wire.Marshal(&n, appendNoteJSON) }
-func (n Note) MarshalCBOR() ([]byte, error) { return wire.Marshal(&n, appendNoteCBOR) }
+func (n Note) MarshalJSON() ([]byte, error) { return appendNoteJSON(nil, &n) }
+func (n Note) MarshalCBOR() ([]byte, error) { return appendNoteCBOR(nil, &n) }
 
 func (n *Note) UnmarshalJSON(data []byte) error {
 	return wire.Unmarshal(wire.JSON, data, n, decodeNote)

@@ -42,13 +42,6 @@ func For[T any](appendCBOR, appendJSON func([]byte, *T) ([]byte, error), decode 
 	return &codec[T]{[...]func([]byte, *T) ([]byte, error){CBOR: appendCBOR, JSON: appendJSON}, decode}
 }
 
-// Functions returns what [For] was given, so that a generic type can call the
-// functions of its type argument. It panics if c is not the Codec of T.
-func Functions[T any](c Codec) (appendCBOR, appendJSON func([]byte, *T) ([]byte, error), decode func(*Decoder) T) {
-	bound := c.(*codec[T])
-	return bound.encode[CBOR], bound.encode[JSON], bound.decode
-}
-
 // codec has the methods that package plan asks a [Codec] for. Their pointers are
 // a *T, or a *[]T for those named for lists.
 type codec[T any] struct {
@@ -74,15 +67,6 @@ func (c *codec[T]) AppendList(format Format, dst []byte, p unsafe.Pointer) ([]by
 func (c *codec[T]) Decode(d *Decoder, p unsafe.Pointer) { *(*T)(p) = c.decode(d) }
 
 func (c *codec[T]) DecodeList(d *Decoder, p unsafe.Pointer) { *(*[]T)(p) = List(d, c.decode) }
-
-// Marshal is the body of a generated MarshalJSON or MarshalCBOR method.
-func Marshal[T any](value *T, encode func([]byte, *T) ([]byte, error)) ([]byte, error) {
-	data, err := encode(make([]byte, 0, 256), value)
-	if err != nil {
-		return nil, err
-	}
-	return data, nil
-}
 
 // Unmarshal is the body of a generated UnmarshalJSON or UnmarshalCBOR method. It
 // keeps the habits of the libraries that call those: unknown keys are passed
