@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/go-json-experiment/json/jsontext"
 	"github.com/ipld/go-ipld-prime/codec/dagcbor"
 	"github.com/ipld/go-ipld-prime/codec/dagjson"
 	"github.com/ipld/go-ipld-prime/datamodel"
@@ -17,10 +18,9 @@ import (
 
 // toPlain checks data and returns it in plain form.
 func (c codec) toPlain(data []byte, options codecs.DecodeOptions) (_ []byte, err error) {
-	// The rules have bounded what the library's own limits would.
-	name, decode := "DAG-CBOR", dagcbor.DecodeOptions{AllowLinks: true, AllocationBudget: math.MaxInt64, MaxDepth: math.MaxInt64}.Decode
+	name, decode := "DAG-CBOR", decodeCBOR
 	if c.format == wire.JSON {
-		name, decode = "DAG-JSON", dagjson.DecodeOptions{ParseLinks: true, ParseBytes: true, DontParseBeyondEnd: true, MaxDepth: math.MaxInt64}.Decode
+		name, decode = "DAG-JSON", decodeJSON
 		if data, err = charset.ToUTF8(data, options.Charset); err != nil {
 			return nil, &codecs.DecodeError{Message: err.Error()}
 		}
@@ -29,13 +29,25 @@ func (c codec) toPlain(data []byte, options codecs.DecodeOptions) (_ []byte, err
 		return nil, err
 	}
 	writer := &plainWriter{plain: make([]byte, 0, len(data)), levelsLeft: options.MaxDepth}
-	switch err := decode(writer, bytes.NewReader(data)); {
+	switch err := decode(writer, data); {
 	case errors.Is(err, errTooDeep):
 		return nil, &codecs.DecodeError{Message: tooDeep(options.MaxDepth)}
 	case err != nil:
 		return nil, &codecs.DecodeError{Message: fmt.Sprintf("is not valid %s: %.200s", name, err)}
 	}
 	return writer.plain, nil
+}
+
+// unlimited turns off the library's own limits, for ours have been held.
+const unlimited = math.MaxInt64
+
+func decodeCBOR(assembler datamodel.NodeAssembler, data []byte) error {
+	return dagcbor.DecodeOptions{AllowLinks: true, AllocationBudget: unlimited, MaxDepth: unlimited}.Decode(assembler, bytes.NewReader(data))
+}
+
+func decodeJSON(assembler datamodel.NodeAssembler, data []byte) error {
+	source := jsonTokens{jsontext.NewDecoder(bytes.NewBuffer(data))}
+	return dagjson.Unmarshal(assembler, source, dagjson.DecodeOptions{ParseLinks: true, ParseBytes: true, MaxDepth: unlimited})
 }
 
 var errTooDeep = errors.New("nested too deeply")

@@ -2,14 +2,15 @@ package dag
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
-	"strconv"
 
+	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
 )
 
 // rules refuses what go-ipld-prime would let through or change: it drops unknown
-// tags, wraps the lowest integer, mends broken text, and allocates a string's
+// tags, wraps the lowest integer, takes reserved maps, and allocates a string's
 // declared length before reading it.
 type rules struct {
 	// target is the format that the value is read from or is to be written in.
@@ -22,7 +23,14 @@ type rules struct {
 const spellingDepth = 2
 
 func (r rules) check(format wire.Format, data []byte) error {
-	return walk(format, data, r.maxDepth+spellingDepth+1, func(d *wire.Decoder) { r.value(d, 1) })
+	// This bound is loose. plainWriter holds the limit itself, once it is known
+	// which maps are links and bytes.
+	bound := r.maxDepth + spellingDepth
+	err := walk(format, data, bound, func(d *wire.Decoder) { r.value(d) })
+	if fault, ok := errors.AsType[*codecs.DecodeError](err); ok && fault.Message == tooDeep(bound) {
+		fault.Message = tooDeep(r.maxDepth)
+	}
+	return err
 }
 
 func tooDeep(maxDepth int) string {
@@ -38,30 +46,28 @@ type outline struct {
 	spellsBytes bool
 }
 
-func (r rules) value(d *wire.Decoder, depth int) outline {
+func (r rules) value(d *wire.Decoder) outline {
 	switch kind := d.Peek(); {
 	case kind == wire.KindText:
 		return outline{text: d.Text(), isText: true}
 	case kind != wire.KindList && kind != wire.KindObject:
 		checkScalar(d, kind)
-	case depth > r.maxDepth+spellingDepth:
-		d.Fail(tooDeep(r.maxDepth))
 	case kind == wire.KindObject:
-		return r.object(d, depth)
+		return r.object(d)
 	default:
 		for range d.Items() {
-			r.value(d, depth+1)
+			r.value(d)
 		}
 	}
 	return outline{}
 }
 
-func (r rules) object(d *wire.Decoder, depth int) outline {
+func (r rules) object(d *wire.Decoder) outline {
 	var keys int
 	var lowestKey string
 	var lowest outline
 	for key := range d.Members() {
-		if value := r.value(d, depth+1); keys == 0 || key < lowestKey {
+		if value := r.value(d); keys == 0 || key < lowestKey {
 			lowestKey, lowest = key, value
 		}
 		keys++
@@ -108,7 +114,10 @@ func checkScalar(d *wire.Decoder, kind wire.Kind) {
 	switch {
 	case d.Failed():
 	case d.Format() == wire.JSON:
-		if kind == wire.KindNumber && !fits64Bits(raw) {
+		if kind != wire.KindNumber {
+			return
+		}
+		if _, err := numberToken(string(raw)); err != nil {
 			d.Fail(outOfRange)
 		}
 	case raw[0]>>5 == majorTag:
@@ -119,15 +128,3 @@ func checkScalar(d *wire.Decoder, kind wire.Kind) {
 		d.Fail(outOfRange)
 	}
 }
-
-func fits64Bits(literal []byte) bool {
-	var err error
-	if isFloatLiteral(literal) {
-		_, err = strconv.ParseFloat(string(literal), 64)
-	} else {
-		_, err = strconv.ParseInt(string(literal), 10, 64)
-	}
-	return err == nil
-}
-
-func isFloatLiteral(literal []byte) bool { return bytes.ContainsAny(literal, ".eE") }

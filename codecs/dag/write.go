@@ -11,7 +11,6 @@ import (
 	cidlink "github.com/ipld/go-ipld-prime/linking/cid"
 	"github.com/ipld/go-ipld-prime/node/basicnode"
 	refmtjson "github.com/polydawn/refmt/json"
-	"github.com/polydawn/refmt/tok"
 
 	"github.com/cratewire/cratewire/codecs/wire"
 )
@@ -41,22 +40,6 @@ func (c codec) fromPlain(dst, plain []byte) ([]byte, error) {
 		return dst, err
 	}
 	return out.Bytes(), nil
-}
-
-// floatMarker writes a whole float as 1.0. The library writes 1, which is read
-// back as an integer.
-type floatMarker struct {
-	encoder *refmtjson.Encoder
-	out     *bytes.Buffer
-}
-
-func (m floatMarker) Step(token *tok.Token) (done bool, err error) {
-	start := m.out.Len()
-	done, err = m.encoder.Step(token)
-	if token.Type == tok.TFloat64 && !isFloatLiteral(m.out.Bytes()[start:]) {
-		m.out.WriteString(".0")
-	}
-	return done, err
 }
 
 func readNode(d *wire.Decoder) datamodel.Node {
