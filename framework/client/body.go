@@ -88,7 +88,7 @@ func (c *call) attachBody(request *http.Request, format framing.Format) error {
 	case c.shape.Kind == binding.Raw:
 		c.bodyIsSpent = true
 		return c.attachRaw(request)
-	case format.IsSequence():
+	case format.IsSequence() && c.shape.Kind == binding.Sequence:
 		c.bodyIsSpent = true
 		return c.attachSequence(request, format)
 	case c.shape.Kind == binding.Sequence && c.body.Kind() == reflect.Func:
