@@ -10,6 +10,9 @@ import (
 	"github.com/ipfs/go-cid"
 	"github.com/multiformats/go-multiaddr"
 	"github.com/multiformats/go-multihash"
+	"github.com/tailscale/hujson"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
 	"github.com/cratewire/cratewire/codecs"
 )
@@ -44,8 +47,9 @@ func loadRecords(path string) ([]record, error) {
 }
 
 func parseRecords(data []byte) ([]record, error) {
-	if len(bytes.TrimSpace(data)) == 0 {
-		return nil, errors.New("the file is empty: for no records, write []")
+	data, err := asPlainJSON(data)
+	if err != nil {
+		return nil, err
 	}
 	var written []writtenRecord
 	if err := codecs.JSON().Decode(data, &written, codecs.DecodeOptions{}); err != nil {
@@ -53,12 +57,27 @@ func parseRecords(data []byte) ([]record, error) {
 	}
 	records := make([]record, len(written))
 	for i, w := range written {
-		var err error
 		if records[i], err = w.parse(); err != nil {
 			return nil, fmt.Errorf("record %d of %d: %w", i+1, len(written), err)
 		}
 	}
 	return records, nil
+}
+
+// asPlainJSON takes a file as an editor may have left it: in UTF-16, after a
+// byte-order mark, with comments or with trailing commas.
+func asPlainJSON(data []byte) ([]byte, error) {
+	data, _, err := transform.Bytes(unicode.BOMOverride(unicode.UTF8.NewDecoder()), data)
+	if err != nil {
+		return nil, err
+	}
+	if len(bytes.TrimSpace(data)) == 0 {
+		return nil, errors.New("the file is empty: for no records, write []")
+	}
+	if data, err = hujson.Standardize(append(data, '\n')); err != nil {
+		return nil, fmt.Errorf("the file is not one JSON list: %s", strings.TrimPrefix(err.Error(), "hujson: "))
+	}
+	return data, nil
 }
 
 func (w writtenRecord) parse() (r record, err error) {

@@ -1,0 +1,112 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/client"
+	"github.com/cratewire/cratewire/framework/reframe"
+	"github.com/cratewire/cratewire/internal/testenv"
+)
+
+// asRouter makes the test binary run the program instead of the tests.
+const asRouter = "RUN_AS_REFRAME_ROUTER"
+
+func TestMain(m *testing.M) {
+	if os.Getenv(asRouter) != "" {
+		main()
+		return
+	}
+	m.Run()
+}
+
+// start runs the program until the test ends, and returns its endpoint.
+func start(t *testing.T, flags ...string) string {
+	t.Helper()
+	command := exec.Command(os.Args[0], append(flags, "-addr", "127.0.0.1:0")...)
+	command.Env, command.Stderr = append(os.Environ(), asRouter+"=1"), t.Output()
+	output, err := command.StdoutPipe()
+	if err == nil {
+		err = command.Start()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if command.Process.Signal(os.Interrupt) != nil {
+			_ = command.Process.Kill()
+			_ = command.Wait()
+		} else if err := command.Wait(); err != nil {
+			t.Errorf("the router did not stop cleanly: %v", err)
+		}
+	})
+	greeting, err := bufio.NewReader(output).ReadString('\n')
+	if err != nil {
+		t.Fatal("the router did not start")
+	}
+	return strings.TrimSpace(greeting[strings.Index(greeting, "http://"):])
+}
+
+// find returns how many providers stand in each response for the first built-in CID.
+func find(t *testing.T, endpoint string, cachable bool, options ...client.Option) (counts []int, _ error) {
+	t.Helper()
+	c, err := reframe.NewClient(endpoint, options...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	records, _ := loadRecords("")
+	method := findProviders
+	method.Cachable = cachable
+	for response, err := range reframe.Stream(t.Context(), c, method, findProvidersRequest{records[0].key}) {
+		if err != nil {
+			return counts, err
+		}
+		counts = append(counts, len(response.Providers))
+	}
+	return counts, nil
+}
+
+func TestNodeCallsInAllThreeForms(t *testing.T) {
+	output, err := testenv.Node(t, "reframe.mjs", start(t)).CombinedOutput()
+	if err != nil || bytes.Count(output, []byte("ok: ")) != 4 {
+		t.Errorf("%v\n%s", err, output)
+	}
+}
+
+func TestARepeatedCallIsAHitInNginx(t *testing.T) {
+	proxy := testenv.Nginx(t, "proxy_cache_path cache keys_zone=reframe:1m;", "proxy_pass "+strings.TrimSuffix(start(t), "/reframe")+`;
+		proxy_http_version 1.1; proxy_cache reframe; add_header X-Cache $upstream_cache_status;`)
+	for _, cache := range []string{"MISS", "HIT"} {
+		for _, mediaType := range []string{reframe.MediaTypeCBOR, reframe.MediaTypeJSON} {
+			var header http.Header
+			counts, err := find(t, proxy+"/reframe", true, client.WithAccept(mediaType), client.WithResponseHeader(&header))
+			if err != nil || !slices.Equal(counts, []int{2}) || header.Get("X-Cache") != cache || header.Get("Content-Type") != mediaType {
+				t.Errorf("want a %s of %s, got %v, %v with %v", cache, mediaType, counts, err, header)
+			}
+		}
+	}
+}
+
+func TestAFileOfManyProvidersAndAPostLimit(t *testing.T) {
+	records, _ := loadRecords("")
+	one := `{"cid":"` + records[0].key.String() + `","peer":"` + firstPeer + `"}`
+	path := filepath.Join(t.TempDir(), "records.json")
+	if err := os.WriteFile(path, []byte("["+strings.Repeat(one+",", 44)+one+"]"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	endpoint := start(t, "-records", path, "-post-limit", "1")
+	if counts, err := find(t, endpoint, false); err != nil || !slices.Equal(counts, []int{20, 20, 5}) {
+		t.Errorf("got %v, %v", counts, err)
+	}
+	if _, err := find(t, endpoint, false); apierror.CodeOf(err) != apierror.CodeTooManyRequests {
+		t.Errorf("a second POST gives %v", err)
+	}
+}
