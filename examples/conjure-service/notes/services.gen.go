@@ -94,8 +94,9 @@ type noteServicePutAttachmentInput struct {
 }
 
 var noteServiceGetAttachment = &glue.Endpoint{
-	Name:    "NoteService.getAttachment",
-	Pattern: "GET /notes/{path}/attachment",
+	Name:           "NoteService.getAttachment",
+	Pattern:        "GET /notes/{path}/attachment",
+	OptionalResult: true,
 }
 
 type noteServiceGetAttachmentInput struct {

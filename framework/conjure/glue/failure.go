@@ -17,19 +17,28 @@ import (
 
 // Failure is a Conjure error as a server sends it.
 type Failure struct {
-	code       conjure.Code
-	name       string
-	instanceID uuid.UUID
-	parameters func(*Encoder)
-	safe       []string
+	body conjureError
+	safe []string
 	// cause is for the log.
 	cause error
+}
+
+// conjureError is the body of an error. Its tags are for OpenAPI.
+type conjureError struct {
+	Code       conjure.Code `json:"errorCode"`
+	Name       string       `json:"errorName"`
+	InstanceID uuid.UUID    `json:"errorInstanceId"`
+	Parameters struct {
+		encode func(*Encoder)
+	} `json:"parameters"`
 }
 
 // Declare returns the Failure of an error that the IR declares. Safe names the
 // parameters that may be logged.
 func Declare[T any](code conjure.Code, name string, parameters T, encode func(*Encoder, T), safe ...string) *Failure {
-	return &Failure{code: code, name: name, parameters: func(e *Encoder) { encode(e, parameters) }, safe: safe}
+	failure := &Failure{body: conjureError{Code: code, Name: name}, safe: safe}
+	failure.body.Parameters.encode = func(e *Encoder) { encode(e, parameters) }
+	return failure
 }
 
 // declared is a generated error type.
@@ -42,10 +51,10 @@ type declared interface {
 func (f *Failure) Summary() string {
 	var parameters map[string]json.RawMessage
 	e := Encoder{form: formJSON}
-	if f.parameters(&e); e.err != nil || json.Unmarshal(e.dst, &parameters) != nil {
-		return f.name
+	if f.body.Parameters.encode(&e); e.err != nil || json.Unmarshal(e.dst, &parameters) != nil {
+		return f.body.Name
 	}
-	summary := bytes.NewBufferString(f.name)
+	summary := bytes.NewBufferString(f.body.Name)
 	for _, name := range f.safe {
 		if value, found := parameters[name]; found {
 			fmt.Fprintf(summary, " %s=%s", name, value)
@@ -57,26 +66,26 @@ func (f *Failure) Summary() string {
 // Error is the line for the log, in which the instance ID can be looked up.
 func (f *Failure) Error() string {
 	if f.cause == nil {
-		return fmt.Sprintf("errorInstanceId %s: %s", f.instanceID, f.name)
+		return fmt.Sprintf("errorInstanceId %s: %s", f.body.InstanceID, f.body.Name)
 	}
-	return fmt.Sprintf("errorInstanceId %s: %v", f.instanceID, f.cause)
+	return fmt.Sprintf("errorInstanceId %s: %v", f.body.InstanceID, f.cause)
 }
 
 func (f *Failure) Unwrap() error { return f.cause }
 
-func (f *Failure) encode(e *Encoder) {
+func (b *conjureError) encode(e *Encoder) {
 	o := e.Object()
-	o.Key("errorCode").Text(string(f.code))
-	o.Key("errorName").Text(f.name)
-	o.Key("errorInstanceId").UUID(f.instanceID)
-	f.parameters(o.Key("parameters"))
+	o.Key("errorCode").Text(string(b.Code))
+	o.Key("errorName").Text(b.Name)
+	o.Key("errorInstanceId").UUID(b.InstanceID)
+	b.Parameters.encode(o.Key("parameters"))
 	o.Close()
 }
 
 func general(err *conjure.Error) *Failure {
 	code := cmp.Or(err.Code, conjure.CodeInternal)
 	failure := Declare(code, cmp.Or(err.Name, defaultName(code)), err.Parameters, (*Encoder).anyObject)
-	failure.instanceID = err.InstanceID
+	failure.body.InstanceID = err.InstanceID
 	return failure
 }
 
@@ -103,11 +112,11 @@ func mapError(err error) error {
 		return err
 	}
 	trial := Encoder{form: formJSON}
-	if failure.parameters(&trial); trial.err != nil {
-		return apierror.Internal(fmt.Errorf("encoding the parameters of %s: %w", failure.name, trial.err))
+	if failure.body.Parameters.encode(&trial); trial.err != nil {
+		return apierror.Internal(fmt.Errorf("encoding the parameters of %s: %w", failure.body.Name, trial.err))
 	}
 	failure.cause = err
-	return &apierror.Error{Status: failure.code.Status(), Code: apierror.Code(failure.code), Message: failure.name, Cause: failure}
+	return &apierror.Error{Status: failure.body.Code.Status(), Code: apierror.Code(failure.body.Code), Message: failure.body.Name, Cause: failure}
 }
 
 // restate gives an error Conjure's status, and an instance ID that the log will
@@ -116,13 +125,14 @@ func restate(err *apierror.Error) *apierror.Error {
 	restated := *err
 	failure, ok := err.Cause.(*Failure) //nolint:errorlint // Only what mapError made.
 	if !ok {
-		failure = withMessage(codeFor(err.Status), err)
-		if restated.Code = apierror.Code(failure.code); failure.code != conjure.CodeCustomClient && failure.code != conjure.CodeCustomServer {
-			restated.Status = failure.code.Status()
+		code := codeFor(err.Status)
+		failure = withMessage(code, err)
+		if restated.Code = apierror.Code(code); code != conjure.CodeCustomClient && code != conjure.CodeCustomServer {
+			restated.Status = code.Status()
 		}
 	}
-	if failure.instanceID == uuid.Nil {
-		failure.instanceID = uuid.New()
+	if failure.body.InstanceID == uuid.Nil {
+		failure.body.InstanceID = uuid.New()
 	}
 	if failure.cause != nil {
 		restated.Cause = failure
@@ -135,9 +145,9 @@ func errorBody(err *apierror.Error) (status int, body any) {
 	failure, ok := err.Cause.(*Failure) //nolint:errorlint // Only what restate made.
 	if !ok {
 		failure = withMessage(conjure.Code(err.Code), err)
-		failure.instanceID = uuid.New()
+		failure.body.InstanceID = uuid.New()
 	}
-	return err.Status, failure
+	return err.Status, &failure.body
 }
 
 func withMessage(code conjure.Code, err *apierror.Error) *Failure {

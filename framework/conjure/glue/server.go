@@ -22,6 +22,8 @@ type Endpoint struct {
 	HeaderAuth   bool
 	Cookie       string
 	Body, Result Value
+	// OptionalResult says that the answer may be 204.
+	OptionalResult bool
 	// MaxBodyBytes replaces the API's limit, unless it is zero.
 	MaxBodyBytes int64
 }
@@ -45,6 +47,7 @@ func Options[O ~func(*pipeline.Config)](endpoint *Endpoint, users []O, docs ...O
 // begin replaces what the API sets for routes of other protocols.
 func (e *Endpoint) begin(c *pipeline.Config) {
 	c.Name, c.Status, c.AllowUnknownFields = e.Name, 0, false
+	c.MayHaveNoContent = e.OptionalResult
 	c.Request = pipeline.Side{Formats: formats(allFormats(), e.Result, e.Body)}
 	c.Response = c.Request
 	c.DefaultType, c.OwnDefault = conjure.FormatBareJSON, false

@@ -94,6 +94,9 @@ func (p *plan) writeEndpoint(f *gosrc.File, s *service, e *endpoint) {
 	if e.Result != nil && !e.Result.IsRaw() {
 		f.Line("Result: %s,", p.value(e.Result))
 	}
+	if e.Result != nil && e.Result.Is(ir.Optional) {
+		f.Line("OptionalResult: true,")
+	}
 	if e.MaxBodyBytes > 0 {
 		f.Line("MaxBodyBytes: %d,", e.MaxBodyBytes)
 	}

@@ -88,10 +88,11 @@ type kindsEchoShapeInput struct {
 }
 
 var kindsEchoCount = &glue.Endpoint{
-	Name:    "Kinds.echoCount",
-	Pattern: "POST /count",
-	Body:    glue.Optional(encodeMaybeCount, decodeMaybeCount),
-	Result:  glue.Optional(encodeMaybeCount, decodeMaybeCount),
+	Name:           "Kinds.echoCount",
+	Pattern:        "POST /count",
+	Body:           glue.Optional(encodeMaybeCount, decodeMaybeCount),
+	Result:         glue.Optional(encodeMaybeCount, decodeMaybeCount),
+	OptionalResult: true,
 }
 
 type kindsEchoCountInput struct {
@@ -120,8 +121,9 @@ type kindsEchoBytesInput struct {
 }
 
 var kindsEchoMaybeBytes = &glue.Endpoint{
-	Name:    "Kinds.echoMaybeBytes",
-	Pattern: "POST /maybe-bytes",
+	Name:           "Kinds.echoMaybeBytes",
+	Pattern:        "POST /maybe-bytes",
+	OptionalResult: true,
 }
 
 type kindsEchoMaybeBytesInput struct {
