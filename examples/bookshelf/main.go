@@ -17,6 +17,8 @@ import (
 	"github.com/cratewire/cratewire/framework"
 )
 
+//go:generate go run github.com/cratewire/cratewire/cmd/cratewire gen --out shelf --package shelf shelf.cstack
+
 func main() {
 	addr := flag.String("addr", "127.0.0.1:8080", "where to listen")
 	token := flag.String("token", rand.Text(), "the bearer token that adding a book needs")

@@ -12,12 +12,12 @@ func (*Reader) WireCodec() wire.Codec {
 	return wire.For(appendReaderCBOR, appendReaderJSON, decodeReader)
 }
 
-func appendReaderCBOR(dst []byte, v *Reader) (_ []byte, err error) {
+func appendReaderCBOR(dst []byte, v *Reader) ([]byte, error) {
 	dst = wire.AppendCBORText(append(dst, "\xa1\x64name"...), v.Name)
 	return dst, nil
 }
 
-func appendReaderJSON(dst []byte, v *Reader) (_ []byte, err error) {
+func appendReaderJSON(dst []byte, v *Reader) ([]byte, error) {
 	dst = wire.AppendJSONText(append(dst, `{"name":`...), v.Name)
 	return append(dst, '}'), nil
 }
@@ -26,8 +26,7 @@ var readerKeys = wire.NewFields("name").Require("name")
 
 func decodeReader(d *wire.Decoder) (v Reader) {
 	for _, key := range d.Object(readerKeys) {
-		switch key {
-		case "name":
+		if key == "name" {
 			v.Name = d.Text()
 		}
 	}
@@ -39,7 +38,7 @@ func (*Book) WireCodec() wire.Codec {
 	return wire.For(appendBookCBOR, appendBookJSON, decodeBook)
 }
 
-func appendBookCBOR(dst []byte, v *Book) (_ []byte, err error) {
+func appendBookCBOR(dst []byte, v *Book) ([]byte, error) {
 	dst = wire.AppendCBORInt(append(dst, "\xa3\x62id"...), v.ID)
 	dst = wire.AppendCBORText(append(dst, "\x65title"...), v.Title)
 	if dst = append(dst, "\x64year"...); v.Year == nil {
@@ -50,7 +49,7 @@ func appendBookCBOR(dst []byte, v *Book) (_ []byte, err error) {
 	return dst, nil
 }
 
-func appendBookJSON(dst []byte, v *Book) (_ []byte, err error) {
+func appendBookJSON(dst []byte, v *Book) ([]byte, error) {
 	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
 	dst = wire.AppendJSONText(append(dst, `,"title":`...), v.Title)
 	if dst = append(dst, `,"year":`...); v.Year == nil {
@@ -82,7 +81,7 @@ func (*CreateBookInput) WireCodec() wire.Codec {
 	return wire.For(appendCreateBookInputCBOR, appendCreateBookInputJSON, decodeCreateBookInput)
 }
 
-func appendCreateBookInputCBOR(dst []byte, v *CreateBookInput) (_ []byte, err error) {
+func appendCreateBookInputCBOR(dst []byte, v *CreateBookInput) ([]byte, error) {
 	dst = wire.AppendCBORText(append(dst, "\xa2\x65title"...), v.Title)
 	if dst = append(dst, "\x64year"...); v.Year == nil {
 		dst = wire.AppendCBORNull(dst)
@@ -92,7 +91,7 @@ func appendCreateBookInputCBOR(dst []byte, v *CreateBookInput) (_ []byte, err er
 	return dst, nil
 }
 
-func appendCreateBookInputJSON(dst []byte, v *CreateBookInput) (_ []byte, err error) {
+func appendCreateBookInputJSON(dst []byte, v *CreateBookInput) ([]byte, error) {
 	dst = wire.AppendJSONText(append(dst, `{"title":`...), v.Title)
 	if dst = append(dst, `,"year":`...); v.Year == nil {
 		dst = wire.AppendJSONNull(dst)
@@ -121,7 +120,7 @@ func (*UpdateBookInput) WireCodec() wire.Codec {
 	return wire.For(appendUpdateBookInputCBOR, appendUpdateBookInputJSON, decodeUpdateBookInput)
 }
 
-func appendUpdateBookInputCBOR(dst []byte, v *UpdateBookInput) (_ []byte, err error) {
+func appendUpdateBookInputCBOR(dst []byte, v *UpdateBookInput) ([]byte, error) {
 	dst = wire.AppendCBORMap(dst, glue.Count(!v.Title.IsZero(), !v.Year.IsZero()))
 	if value, ok := v.Title.Get(); ok {
 		dst = wire.AppendCBORText(append(dst, "\x65title"...), value)
@@ -136,7 +135,7 @@ func appendUpdateBookInputCBOR(dst []byte, v *UpdateBookInput) (_ []byte, err er
 	return dst, nil
 }
 
-func appendUpdateBookInputJSON(dst []byte, v *UpdateBookInput) (_ []byte, err error) {
+func appendUpdateBookInputJSON(dst []byte, v *UpdateBookInput) ([]byte, error) {
 	start := len(dst)
 	if value, ok := v.Title.Get(); ok {
 		dst = wire.AppendJSONText(append(dst, `,"title":`...), value)
@@ -170,11 +169,11 @@ func (*countBooksArgs) WireCodec() wire.Codec {
 	return wire.For(appendCountBooksArgsCBOR, appendCountBooksArgsJSON, decodeCountBooksArgs)
 }
 
-func appendCountBooksArgsCBOR(dst []byte, v *countBooksArgs) (_ []byte, err error) {
+func appendCountBooksArgsCBOR(dst []byte, _ *countBooksArgs) ([]byte, error) {
 	return append(dst, "\xa0"...), nil
 }
 
-func appendCountBooksArgsJSON(dst []byte, v *countBooksArgs) (_ []byte, err error) {
+func appendCountBooksArgsJSON(dst []byte, _ *countBooksArgs) ([]byte, error) {
 	return append(dst, "{}"...), nil
 }
 
@@ -182,6 +181,7 @@ var countBooksArgsKeys = wire.NewFields()
 
 func decodeCountBooksArgs(d *wire.Decoder) (v countBooksArgs) {
 	for range d.Object(countBooksArgsKeys) {
+		d.Skip()
 	}
 	return v
 }

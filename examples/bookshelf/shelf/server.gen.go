@@ -64,8 +64,7 @@ func registerBooks(api *framework.API, store BookStore, options []framework.Opti
 	}, routeOptions(MODEL_BOOK_DETAIL_GET, options, framework.WithDoc("Returns one row of Book."))...)
 
 	framework.Handle(api, "POST /books", func(ctx context.Context, in createBookRequest) (out Book, err error) {
-		_, signedIn := authOf(ctx)
-		if !signedIn {
+		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied("create")
 		}
 		if out, err = store.CreateBook(ctx, in.Body); err != nil {

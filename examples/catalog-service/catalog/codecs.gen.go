@@ -12,12 +12,12 @@ func (*Operator) WireCodec() wire.Codec {
 	return wire.For(appendOperatorCBOR, appendOperatorJSON, decodeOperator)
 }
 
-func appendOperatorCBOR(dst []byte, v *Operator) (_ []byte, err error) {
+func appendOperatorCBOR(dst []byte, v *Operator) ([]byte, error) {
 	dst = wire.AppendCBORText(append(dst, "\xa1\x64name"...), v.Name)
 	return dst, nil
 }
 
-func appendOperatorJSON(dst []byte, v *Operator) (_ []byte, err error) {
+func appendOperatorJSON(dst []byte, v *Operator) ([]byte, error) {
 	dst = wire.AppendJSONText(append(dst, `{"name":`...), v.Name)
 	return append(dst, '}'), nil
 }
@@ -26,8 +26,7 @@ var operatorKeys = wire.NewFields("name").Require("name")
 
 func decodeOperator(d *wire.Decoder) (v Operator) {
 	for _, key := range d.Object(operatorKeys) {
-		switch key {
-		case "name":
+		if key == "name" {
 			v.Name = d.Text()
 		}
 	}
@@ -39,7 +38,7 @@ func (*ProductDraft) WireCodec() wire.Codec {
 	return wire.For(appendProductDraftCBOR, appendProductDraftJSON, decodeProductDraft)
 }
 
-func appendProductDraftCBOR(dst []byte, v *ProductDraft) (_ []byte, err error) {
+func appendProductDraftCBOR(dst []byte, v *ProductDraft) ([]byte, error) {
 	dst = wire.AppendCBORText(append(dst, "\xa5\x63sku"...), v.SKU)
 	dst = wire.AppendCBORText(append(dst, "\x64name"...), v.Name)
 	if dst = append(dst, "\x6bdescription"...); v.Description == nil {
@@ -52,7 +51,7 @@ func appendProductDraftCBOR(dst []byte, v *ProductDraft) (_ []byte, err error) {
 	return dst, nil
 }
 
-func appendProductDraftJSON(dst []byte, v *ProductDraft) (_ []byte, err error) {
+func appendProductDraftJSON(dst []byte, v *ProductDraft) ([]byte, error) {
 	dst = wire.AppendJSONText(append(dst, `{"sku":`...), v.SKU)
 	dst = wire.AppendJSONText(append(dst, `,"name":`...), v.Name)
 	if dst = append(dst, `,"description":`...); v.Description == nil {
@@ -92,12 +91,12 @@ func (*ImportSummary) WireCodec() wire.Codec {
 	return wire.For(appendImportSummaryCBOR, appendImportSummaryJSON, decodeImportSummary)
 }
 
-func appendImportSummaryCBOR(dst []byte, v *ImportSummary) (_ []byte, err error) {
+func appendImportSummaryCBOR(dst []byte, v *ImportSummary) ([]byte, error) {
 	dst = wire.AppendCBORInt(append(dst, "\xa1\x68imported"...), v.Imported)
 	return dst, nil
 }
 
-func appendImportSummaryJSON(dst []byte, v *ImportSummary) (_ []byte, err error) {
+func appendImportSummaryJSON(dst []byte, v *ImportSummary) ([]byte, error) {
 	dst = wire.AppendJSONInt(append(dst, `{"imported":`...), v.Imported)
 	return append(dst, '}'), nil
 }
@@ -106,8 +105,7 @@ var importSummaryKeys = wire.NewFields("imported").Require("imported")
 
 func decodeImportSummary(d *wire.Decoder) (v ImportSummary) {
 	for _, key := range d.Object(importSummaryKeys) {
-		switch key {
-		case "imported":
+		if key == "imported" {
 			v.Imported = d.Int()
 		}
 	}
@@ -192,7 +190,7 @@ func (*CreateProductInput) WireCodec() wire.Codec {
 	return wire.For(appendCreateProductInputCBOR, appendCreateProductInputJSON, decodeCreateProductInput)
 }
 
-func appendCreateProductInputCBOR(dst []byte, v *CreateProductInput) (_ []byte, err error) {
+func appendCreateProductInputCBOR(dst []byte, v *CreateProductInput) ([]byte, error) {
 	dst = wire.AppendCBORText(append(dst, "\xa5\x63sku"...), v.SKU)
 	dst = wire.AppendCBORText(append(dst, "\x64name"...), v.Name)
 	if dst = append(dst, "\x6bdescription"...); v.Description == nil {
@@ -205,7 +203,7 @@ func appendCreateProductInputCBOR(dst []byte, v *CreateProductInput) (_ []byte, 
 	return dst, nil
 }
 
-func appendCreateProductInputJSON(dst []byte, v *CreateProductInput) (_ []byte, err error) {
+func appendCreateProductInputJSON(dst []byte, v *CreateProductInput) ([]byte, error) {
 	dst = wire.AppendJSONText(append(dst, `{"sku":`...), v.SKU)
 	dst = wire.AppendJSONText(append(dst, `,"name":`...), v.Name)
 	if dst = append(dst, `,"description":`...); v.Description == nil {
@@ -245,7 +243,7 @@ func (*UpdateProductInput) WireCodec() wire.Codec {
 	return wire.For(appendUpdateProductInputCBOR, appendUpdateProductInputJSON, decodeUpdateProductInput)
 }
 
-func appendUpdateProductInputCBOR(dst []byte, v *UpdateProductInput) (_ []byte, err error) {
+func appendUpdateProductInputCBOR(dst []byte, v *UpdateProductInput) ([]byte, error) {
 	dst = wire.AppendCBORMap(dst, glue.Count(!v.SKU.IsZero(), !v.Name.IsZero(), !v.Description.IsZero(), !v.PriceCents.IsZero(),
 		!v.Tags.IsZero()))
 	if value, ok := v.SKU.Get(); ok {
@@ -276,7 +274,7 @@ func appendUpdateProductInputCBOR(dst []byte, v *UpdateProductInput) (_ []byte, 
 	return dst, nil
 }
 
-func appendUpdateProductInputJSON(dst []byte, v *UpdateProductInput) (_ []byte, err error) {
+func appendUpdateProductInputJSON(dst []byte, v *UpdateProductInput) ([]byte, error) {
 	start := len(dst)
 	if value, ok := v.SKU.Get(); ok {
 		dst = wire.AppendJSONText(append(dst, `,"sku":`...), value)
@@ -331,12 +329,12 @@ func (*publishProductArgs) WireCodec() wire.Codec {
 	return wire.For(appendPublishProductArgsCBOR, appendPublishProductArgsJSON, decodePublishProductArgs)
 }
 
-func appendPublishProductArgsCBOR(dst []byte, v *publishProductArgs) (_ []byte, err error) {
+func appendPublishProductArgsCBOR(dst []byte, v *publishProductArgs) ([]byte, error) {
 	dst = wire.AppendCBORInt(append(dst, "\xa1\x62id"...), v.ID)
 	return dst, nil
 }
 
-func appendPublishProductArgsJSON(dst []byte, v *publishProductArgs) (_ []byte, err error) {
+func appendPublishProductArgsJSON(dst []byte, v *publishProductArgs) ([]byte, error) {
 	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
 	return append(dst, '}'), nil
 }
@@ -345,8 +343,7 @@ var publishProductArgsKeys = wire.NewFields("id").Require("id")
 
 func decodePublishProductArgs(d *wire.Decoder) (v publishProductArgs) {
 	for _, key := range d.Object(publishProductArgsKeys) {
-		switch key {
-		case "id":
+		if key == "id" {
 			v.ID = d.Int()
 		}
 	}
@@ -358,12 +355,12 @@ func (*searchProductsArgs) WireCodec() wire.Codec {
 	return wire.For(appendSearchProductsArgsCBOR, appendSearchProductsArgsJSON, decodeSearchProductsArgs)
 }
 
-func appendSearchProductsArgsCBOR(dst []byte, v *searchProductsArgs) (_ []byte, err error) {
+func appendSearchProductsArgsCBOR(dst []byte, v *searchProductsArgs) ([]byte, error) {
 	dst = wire.AppendCBORText(append(dst, "\xa1\x64text"...), v.Text)
 	return dst, nil
 }
 
-func appendSearchProductsArgsJSON(dst []byte, v *searchProductsArgs) (_ []byte, err error) {
+func appendSearchProductsArgsJSON(dst []byte, v *searchProductsArgs) ([]byte, error) {
 	dst = wire.AppendJSONText(append(dst, `{"text":`...), v.Text)
 	return append(dst, '}'), nil
 }
@@ -372,8 +369,7 @@ var searchProductsArgsKeys = wire.NewFields("text").Require("text")
 
 func decodeSearchProductsArgs(d *wire.Decoder) (v searchProductsArgs) {
 	for _, key := range d.Object(searchProductsArgsKeys) {
-		switch key {
-		case "text":
+		if key == "text" {
 			v.Text = d.Text()
 		}
 	}
@@ -385,7 +381,7 @@ func (*exportProductsArgs) WireCodec() wire.Codec {
 	return wire.For(appendExportProductsArgsCBOR, appendExportProductsArgsJSON, decodeExportProductsArgs)
 }
 
-func appendExportProductsArgsCBOR(dst []byte, v *exportProductsArgs) (_ []byte, err error) {
+func appendExportProductsArgsCBOR(dst []byte, v *exportProductsArgs) ([]byte, error) {
 	if dst = append(dst, "\xa1\x67afterId"...); v.AfterID == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
@@ -394,7 +390,7 @@ func appendExportProductsArgsCBOR(dst []byte, v *exportProductsArgs) (_ []byte, 
 	return dst, nil
 }
 
-func appendExportProductsArgsJSON(dst []byte, v *exportProductsArgs) (_ []byte, err error) {
+func appendExportProductsArgsJSON(dst []byte, v *exportProductsArgs) ([]byte, error) {
 	if dst = append(dst, `{"afterId":`...); v.AfterID == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
@@ -407,8 +403,7 @@ var exportProductsArgsKeys = wire.NewFields("afterId")
 
 func decodeExportProductsArgs(d *wire.Decoder) (v exportProductsArgs) {
 	for _, key := range d.Object(exportProductsArgsKeys) {
-		switch key {
-		case "afterId":
+		if key == "afterId" {
 			v.AfterID = wire.Nullable(d, (*wire.Decoder).Int)
 		}
 	}

@@ -99,8 +99,7 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 	}, routeOptions(MODEL_PRODUCT_DETAIL_GET, options, framework.WithDoc("Returns one row of Product."))...)
 
 	framework.Handle(api, "POST /products", func(ctx context.Context, in createProductRequest) (out Product, err error) {
-		_, signedIn := authOf(ctx)
-		if !signedIn {
+		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied("create")
 		}
 		if out, err = store.CreateProduct(ctx, in.Body); err != nil {
@@ -113,8 +112,7 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		framework.WithDoc("Adds a row of Product, and returns it."))...)
 
 	framework.Handle(api, "PATCH /products/{id}", func(ctx context.Context, in updateProductRequest) (out Product, err error) {
-		_, signedIn := authOf(ctx)
-		if !signedIn {
+		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied("update")
 		}
 		if out, err = store.UpdateProduct(ctx, in.ID, in.IfMatch, in.Body); err != nil {
@@ -126,8 +124,7 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		framework.WithDoc("Changes a row of Product, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /products/{id}", func(ctx context.Context, in deleteProductRequest) (out Product, err error) {
-		_, signedIn := authOf(ctx)
-		if !signedIn {
+		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied("delete")
 		}
 		out, err = store.DeleteProduct(ctx, in.ID, in.IfMatch)
@@ -138,8 +135,7 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 
 func registerProcedures(api *framework.API, service Procedures, options []framework.Option) {
 	framework.Handle(api, "POST /$procs/publishProduct", func(ctx context.Context, in publishProductRequest) (out Product, err error) {
-		_, signedIn := authOf(ctx)
-		if !signedIn {
+		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied("procedure")
 		}
 		return service.PublishProduct(ctx, in.Body.ID)
@@ -157,8 +153,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 		framework.WithDoc("Every product with an id above afterId, in id order."))...)
 
 	framework.Handle(api, "POST /$procs/importProducts", func(ctx context.Context, in importProductsRequest) (out ImportSummary, err error) {
-		_, signedIn := authOf(ctx)
-		if !signedIn {
+		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied("procedure")
 		}
 		return service.ImportProducts(ctx, in.Body)

@@ -51,10 +51,10 @@ func Caller[Auth any](caller any, signedIn bool) (Auth, bool) {
 	if !signedIn {
 		return anonymous, false
 	}
-	switch auth := caller.(type) {
-	case Auth:
+	if auth, ok := caller.(Auth); ok {
 		return auth, true
-	case *Auth:
+	}
+	if auth, ok := caller.(*Auth); ok {
 		if auth == nil {
 			return anonymous, false
 		}

@@ -19,6 +19,13 @@ const (
 	json format = "JSON"
 )
 
+func (f format) pick(forCBOR, forJSON string) string {
+	if f == cbor {
+		return forCBOR
+	}
+	return forJSON
+}
+
 // codec names the functions that encode and decode a record or an enum.
 type codec struct {
 	encode map[format]string
@@ -123,26 +130,31 @@ func (p *plan) writeDecoder(f *gosrc.File, r *record) {
 	f.Line("var %s = %s\n", r.codec.table, table)
 
 	f.Line("func %s(d *wire.Decoder) (v %s) {", r.codec.decode, r.name)
-	if len(fields) == 0 {
-		f.Line("for range d.Object(%s) {\n}\nreturn v\n}\n", r.codec.table)
-		return
-	}
-	f.Line("for _, key := range d.Object(%s) {\nswitch key {", r.codec.table)
-	for _, field := range fields {
-		f.Line("case %s:", gosrc.Quote(field.Name))
-		if r.isPatch {
-			f.Line("wire.Optional(d, &v.%s, %s)", field.goName, p.decodeFunc(notOptional(field.Type)))
-		} else {
-			f.Line("v.%s = %s", field.goName, p.decodeCall(field.Type))
+	switch len(fields) {
+	case 0:
+		f.Line("for range d.Object(%s) {\nd.Skip()\n}", r.codec.table)
+	case 1:
+		f.Line("for _, key := range d.Object(%s) {\nif key == %s {\n%s\n}\n}", r.codec.table, keys[0], p.decodeField(r, fields[0]))
+	default:
+		f.Line("for _, key := range d.Object(%s) {\nswitch key {", r.codec.table)
+		for i, field := range fields {
+			f.Line("case %s:\n%s", keys[i], p.decodeField(r, field))
 		}
+		f.Line("}\n}")
 	}
-	f.Line("}\n}")
 	for _, field := range fields {
 		if field.Type.List && !r.isPatch {
 			f.Line("v.%[1]s = glue.OrEmpty(v.%[1]s)", field.goName)
 		}
 	}
 	f.Line("return v\n}\n")
+}
+
+func (p *plan) decodeField(r *record, f *field) string {
+	if r.isPatch {
+		return fmt.Sprintf("wire.Optional(d, &v.%s, %s)", f.goName, p.decodeFunc(notOptional(f.Type)))
+	}
+	return "v." + f.goName + " = " + p.decodeCall(f.Type)
 }
 
 // decodeCall returns an expression that reads a t from d.

@@ -2,6 +2,7 @@ package cstackgo
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,21 +14,23 @@ import (
 // writeEncoder writes a straight run of calls, with each key spelled out as it
 // goes on the wire. A patch learns only as it runs which keys it has.
 func (p *plan) writeEncoder(f *gosrc.File, r *record, to format) {
-	depth := ""
-	if r.isRecursive {
-		depth = ", depth int"
-	}
-	f.Line("func %s(dst []byte, v *%s%s) (_ []byte, err error) {", r.codec.encode[to], r.name, depth)
-	if r.isRecursive {
-		f.Line("if err = wire.CheckDepth(depth); err != nil {\nreturn dst, err\n}")
-	}
 	e, fields := encoder{p, f, r, to}, r.wireFields()
+	start := fmt.Sprintf("func %s(dst []byte, v *%s", r.codec.encode[to], r.name)
 	switch {
 	case len(fields) == 0:
-		f.Line("return append(dst, %s...), nil", map[format]string{cbor: `"\xa0"`, json: `"{}"`}[to])
-	case r.isPatch:
-		e.writePatch(fields)
+		f.Line("func %s(dst []byte, _ *%s) ([]byte, error) {", r.codec.encode[to], r.name)
+		f.Line("return append(dst, %s...), nil\n}\n", to.pick(`"\xa0"`, `"{}"`))
+		return
+	case r.isRecursive:
+		f.Line("%s, depth int) (_ []byte, err error) {\nif err = wire.CheckDepth(depth); err != nil {\nreturn dst, err\n}", start)
+	case slices.ContainsFunc(fields, func(f *field) bool { return e.appender(f.Type).canFail }):
+		f.Line("%s) (_ []byte, err error) {", start)
 	default:
+		f.Line("%s) ([]byte, error) {", start)
+	}
+	if r.isPatch {
+		e.writePatch(fields)
+	} else {
 		e.writeRecord(fields)
 	}
 	f.Line("}\n")
@@ -43,14 +46,9 @@ type encoder struct {
 
 func (e encoder) writeRecord(fields []*field) {
 	for i, field := range fields {
-		opening := ","
-		switch {
-		case e.to == cbor && i == 0:
-			opening = string(wire.AppendCBORMap(nil, len(fields)))
-		case e.to == cbor:
-			opening = ""
-		case i == 0:
-			opening = "{"
+		opening := e.to.pick("", ",")
+		if i == 0 {
+			opening = e.to.pick(string(wire.AppendCBORMap(nil, len(fields))), "{")
 		}
 		dst, value := e.withKey(opening, field.Name), "v."+field.goName
 		if !isPointer(field.Type) {
@@ -63,13 +61,11 @@ func (e encoder) writeRecord(fields []*field) {
 		}
 		e.f.Line("if dst = %s; %s == nil {\ndst = wire.Append%sNull(dst)\n} else %s", dst, value, e.to, present)
 	}
-	e.f.Line("return %s, nil", map[format]string{cbor: "dst", json: "append(dst, '}')"}[e.to])
+	e.f.Line("return %s, nil", e.to.pick("dst", "append(dst, '}')"))
 }
 
 func (e encoder) writePatch(fields []*field) {
-	opening := ","
 	if e.to == cbor {
-		opening = ""
 		var present []string
 		for _, field := range fields {
 			present = append(present, "!v."+field.goName+".IsZero()")
@@ -79,11 +75,11 @@ func (e encoder) writePatch(fields []*field) {
 		e.f.Line("start := len(dst)")
 	}
 	for _, field := range fields {
-		dst := e.withKey(opening, field.Name)
+		dst := e.withKey(e.to.pick("", ","), field.Name)
 		e.f.Line("if value, ok := v.%s.Get(); ok {\n%s", field.goName, e.statement(notOptional(field.Type), dst, "value"))
 		e.f.Line("} else if v.%s.IsNull() {\ndst = wire.Append%sNull(%s)\n}", field.goName, e.to, dst)
 	}
-	e.f.Line("return %s, nil", map[format]string{cbor: "dst", json: "wire.CloseJSONObject(dst, start)"}[e.to])
+	e.f.Line("return %s, nil", e.to.pick("dst", "wire.CloseJSONObject(dst, start)"))
 }
 
 // withKey returns the code for dst with opening and a key after it.
@@ -104,11 +100,10 @@ func (e encoder) statement(t model.Type, dst, value string) string {
 	item := e.appender(t)
 	var call string
 	switch {
+	case !t.List && item.depth != "":
+		call = fmt.Sprintf("%s(%s, %s, %s)", item.name, dst, addressOf(value), item.depth)
 	case !t.List && item.takesPointer:
-		call = fmt.Sprintf("%s(%s, %s)", item.name, dst, strings.TrimPrefix("&"+value, "&*"))
-		if item.depth != "" {
-			call = strings.TrimSuffix(call, ")") + ", " + item.depth + ")"
-		}
+		call = fmt.Sprintf("%s(%s, %s)", item.name, dst, addressOf(value))
 	case !t.List:
 		call = fmt.Sprintf("%s(%s, %s)", item.name, dst, value)
 	case !item.canFail:
@@ -122,6 +117,8 @@ func (e encoder) statement(t model.Type, dst, value string) string {
 	return "dst = " + call
 }
 
+func addressOf(value string) string { return strings.TrimPrefix("&"+value, "&*") }
+
 // appender is a function that appends one value.
 type appender struct {
 	name                  string
@@ -134,7 +131,10 @@ func (e encoder) appender(t model.Type) appender {
 	if c, ok := e.plan.codecOf(t); ok {
 		declared := appender{name: c.encode[e.to], canFail: true, takesPointer: true}
 		if held := e.plan.nested(t); held != nil && held.isRecursive {
-			declared.depth = map[bool]string{true: "depth+1", false: "0"}[e.record.isRecursive]
+			declared.depth = "0"
+			if e.record.isRecursive {
+				declared.depth = "depth+1"
+			}
 		}
 		return declared
 	}

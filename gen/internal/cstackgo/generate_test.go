@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -72,7 +71,7 @@ func TestCommittedOutputIsFresh(t *testing.T) {
 			got[filepath.Base(path)] = []byte(read(t, path))
 		}
 		if !maps.EqualFunc(got, want, bytes.Equal) {
-			t.Errorf("%s is stale: run go generate ./%[1]s", folder)
+			t.Errorf("%s is stale: run go generate ./...", folder)
 		}
 	}
 }
@@ -112,86 +111,6 @@ func TestDiagnostics(t *testing.T) {
 		if !slices.EqualFunc(diagnostics, tc.want, matches) || (files == nil) != diagnostics.HasErrors() {
 			t.Errorf("%s: got %d files and %v, want %q", name, len(files), diagnostics, tc.want)
 		}
-	}
-}
-
-// scratchModule is a module that uses this one, as a user's does.
-type scratchModule struct {
-	*testing.T
-	dir string
-}
-
-func newScratchModule(t *testing.T) scratchModule {
-	const ours = "github.com/cratewire/cratewire"
-	m := scratchModule{t, t.TempDir()}
-	goMod := strings.Replace(read(t, filepath.Join(testenv.Root(), "go.mod")), "module "+ours, "module scratch", 1)
-	m.write(".", map[string][]byte{
-		"go.mod": fmt.Appendf(nil, "%s\nrequire %s v0.0.0\nreplace %[2]s => %q\n", goMod, ours, testenv.Root()),
-		"go.sum": []byte(read(t, filepath.Join(testenv.Root(), "go.sum"))),
-	})
-	return m
-}
-
-func (m scratchModule) write(folder string, files map[string][]byte) {
-	if err := os.MkdirAll(filepath.Join(m.dir, folder), 0o755); err != nil {
-		m.Fatal(err)
-	}
-	for name, source := range files {
-		if err := os.WriteFile(filepath.Join(m.dir, folder, name), source, 0o644); err != nil {
-			m.Fatal(err)
-		}
-	}
-}
-
-func (m scratchModule) goCommand(args ...string) string {
-	m.Helper()
-	command := exec.CommandContext(m.Context(), "go", args...)
-	command.Dir, command.Env = m.dir, append(os.Environ(), "GOWORK=off", "GOFLAGS=-mod=mod")
-	output, err := command.CombinedOutput()
-	if err != nil {
-		m.Fatalf("go %s: %v\n%s", args[0], err, output)
-	}
-	return string(output)
-}
-
-func TestPublicSchemasPassVet(t *testing.T) {
-	paths, _ := filepath.Glob(filepath.Join(testenv.Vectors(t, "cstack", "valid"), "*.cstack"))
-	module, count := newScratchModule(t), 0
-	for _, path := range paths {
-		if source := read(t, path); checked(t, source).Transport == model.REST {
-			module.write(strings.TrimSuffix(filepath.Base(path), ".cstack"), generated(t, source, withRowRule))
-			count++
-		}
-	}
-	if t.Logf("%d REST schemas", count); count == 0 {
-		t.Fatal("no schema was found")
-	}
-	module.goCommand("vet", "./...")
-}
-
-func TestOddSchemasPassVet(t *testing.T) {
-	paths, _ := filepath.Glob("testdata/*.cstack")
-	module := newScratchModule(t)
-	for _, path := range paths {
-		name := strings.TrimSuffix(filepath.Base(path), ".cstack")
-		module.write(name, generated(t, read(t, path), withRowRule))
-		module.write(name+"-client", generated(t, read(t, path), clientOnly))
-	}
-	module.goCommand("vet", "./...")
-}
-
-func TestClientOnlyHasNothingOfTheServer(t *testing.T) {
-	files := generated(t, read(t, "testapi/testapi.cstack"), clientOnly)
-	for name, source := range files {
-		if bytes.Contains(bytes.ToLower(source), []byte("secret")) {
-			t.Errorf("%s names a @server_only field", name)
-		}
-	}
-	module := newScratchModule(t)
-	module.write("api", files)
-	module.goCommand("vet", "./api")
-	if deps := module.goCommand("list", "-deps", "./api"); strings.Contains(deps, "labstack") || !strings.Contains(deps, "framework/client") {
-		t.Errorf("it links\n%s", deps)
 	}
 }
 

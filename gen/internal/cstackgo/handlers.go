@@ -107,26 +107,21 @@ func (p *plan) refusal(r *route) string {
 }
 
 func (p *plan) writeGuard(f *gosrc.File, r *route) {
-	guard := p.guard(r)
-	var defaults []*field
-	if r.isCreate() {
-		defaults = slices.DeleteFunc(slices.Clone(r.resource.create.fields), func(f *field) bool { return !isFromCaller(f.Field) })
-	}
-	if len(defaults) > 0 {
-		guard = allOf(signedIn, guard) // as in CrateStack, even if the defaults are optional
-	}
-	switch {
-	case len(defaults) > 0 || guard.mentions("auth."):
+	guard, lookUp := p.guard(r), ""
+	switch defaults := r.callerDefaults(); {
+	case len(defaults) > 0:
+		// The guard may read them. It refuses an anonymous caller, whose values are all zero.
 		f.Line("auth, signedIn := authOf(ctx)")
+		for _, field := range defaults {
+			p.writeDefault(f, field)
+		}
+	case guard.mentions("auth."):
+		lookUp = "auth, signedIn := authOf(ctx); "
 	case guard.mentions("signedIn"):
-		f.Line("_, signedIn := authOf(ctx)")
-	}
-	// An anonymous caller's values are all zero, and the guard refuses that caller.
-	for _, field := range defaults {
-		p.writeDefault(f, field)
+		lookUp = "_, signedIn := authOf(ctx); "
 	}
 	if !guard.is(always) {
-		f.Line("if %s {\nreturn %s\n}", guard.not(), p.refusal(r))
+		f.Line("if %s%s {\nreturn %s\n}", lookUp, guard.not(), p.refusal(r))
 	}
 }
 

@@ -58,7 +58,7 @@ func drawRule(t *rapid.T, depth int) rule {
 	return rule{"(" + left.text + " || " + right.text + ")", func(c caller) bool { return left.holds(c) || right.holds(c) }}
 }
 
-var guardInHandler = regexp.MustCompile(`(?s)if ([^{]*) \{\s*return out, glue.Denied`)
+var guardInHandler = regexp.MustCompile(`(?s)authOf\(ctx\); ([^{]*) \{\s*return out, glue.Denied`)
 
 // The generator simplifies policies, and must never change whom one admits.
 func TestGuardsAdmitWhomTheRulesDo(t *testing.T) {

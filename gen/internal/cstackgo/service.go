@@ -127,9 +127,20 @@ func (r *route) policy() model.Policy {
 
 func (r *route) isCreate() bool { return r.resource != nil && r.action == model.Create }
 
+// callerDefaults returns the fields of the route's input that are set from the caller.
+func (r *route) callerDefaults() []*field {
+	if !r.isCreate() {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(r.resource.create.fields), func(f *field) bool { return !isFromCaller(f.Field) })
+}
+
 // guard returns what a caller must meet for the store or procedure to be called.
 func (p *plan) guard(r *route) condition {
 	guard := p.admits(r.policy(), r.isCreate())
+	if len(r.callerDefaults()) > 0 {
+		guard = allOf(signedIn, guard) // as in CrateStack, even if the defaults are optional
+	}
 	if r.procedure != nil {
 		for _, authorization := range r.procedure.Authorizations {
 			guard = allOf(guard, p.admits(authorization.Model.Policies[authorization.Action], false))

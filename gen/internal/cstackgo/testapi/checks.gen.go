@@ -449,6 +449,11 @@ func (sealedArgs) Describe() codecs.Description {
 	return codecs.Description{}
 }
 
+// Describe implements [codecs.Describer].
+func (größeArgs) Describe() codecs.Description {
+	return codecs.Description{}
+}
+
 // QueryFields implements [cstack.Model].
 func (Note) QueryFields() *glue.QueryFields { return &noteQueryFields }
 

@@ -285,3 +285,9 @@ func (c *APIClient) Sealed(ctx context.Context, options ...client.Option) (strin
 	in := sealedRequest{}
 	return client.Call[string](ctx, c.client, "POST /$procs/sealed", in, options...)
 }
+
+// Größe calls the procedure größe.
+func (c *APIClient) Größe(ctx context.Context, options ...client.Option) (int64, error) {
+	in := größeRequest{}
+	return client.Call[int64](ctx, c.client, "POST /$procs/größe", in, options...)
+}

@@ -103,5 +103,6 @@ func TestClientProcedureMethods(t *testing.T) {
 		expect(t, must(h.CreateNoteProcedure(ctx, &testapi.CreateNoteInput{})), true)
 		expect(t, errorOf(h.Forget(ctx)), nil)
 		expect(t, statusOf(errorOf(h.Closed(ctx))), 403)
+		expect(t, statusOf(errorOf(h.Größe(ctx))), 403)
 	})
 }

@@ -93,12 +93,12 @@ func (*Tenant) WireCodec() wire.Codec {
 	return wire.For(appendTenantCBOR, appendTenantJSON, decodeTenant)
 }
 
-func appendTenantCBOR(dst []byte, v *Tenant) (_ []byte, err error) {
+func appendTenantCBOR(dst []byte, v *Tenant) ([]byte, error) {
 	dst = wire.AppendCBORText(append(dst, "\xa1\x62id"...), v.ID)
 	return dst, nil
 }
 
-func appendTenantJSON(dst []byte, v *Tenant) (_ []byte, err error) {
+func appendTenantJSON(dst []byte, v *Tenant) ([]byte, error) {
 	dst = wire.AppendJSONText(append(dst, `{"id":`...), v.ID)
 	return append(dst, '}'), nil
 }
@@ -107,8 +107,7 @@ var tenantKeys = wire.NewFields("id").Require("id")
 
 func decodeTenant(d *wire.Decoder) (v Tenant) {
 	for _, key := range d.Object(tenantKeys) {
-		switch key {
-		case "id":
+		if key == "id" {
 			v.ID = d.Text()
 		}
 	}
@@ -558,11 +557,11 @@ func (*Nothing) WireCodec() wire.Codec {
 	return wire.For(appendNothingCBOR, appendNothingJSON, decodeNothing)
 }
 
-func appendNothingCBOR(dst []byte, v *Nothing) (_ []byte, err error) {
+func appendNothingCBOR(dst []byte, _ *Nothing) ([]byte, error) {
 	return append(dst, "\xa0"...), nil
 }
 
-func appendNothingJSON(dst []byte, v *Nothing) (_ []byte, err error) {
+func appendNothingJSON(dst []byte, _ *Nothing) ([]byte, error) {
 	return append(dst, "{}"...), nil
 }
 
@@ -570,6 +569,7 @@ var nothingKeys = wire.NewFields()
 
 func decodeNothing(d *wire.Decoder) (v Nothing) {
 	for range d.Object(nothingKeys) {
+		d.Skip()
 	}
 	return v
 }
@@ -713,7 +713,7 @@ func (*Client) WireCodec() wire.Codec {
 	return wire.For(appendClientCBOR, appendClientJSON, decodeClient)
 }
 
-func appendClientCBOR(dst []byte, v *Client) (_ []byte, err error) {
+func appendClientCBOR(dst []byte, v *Client) ([]byte, error) {
 	dst = wire.AppendCBORText(append(dst, "\xa9\x64type"...), v.Type)
 	dst = wire.AppendCBORInt(append(dst, "\x64func"...), v.Func)
 	dst = wire.AppendCBORBool(append(dst, "\x68validate"...), v.ValidateField)
@@ -726,7 +726,7 @@ func appendClientCBOR(dst []byte, v *Client) (_ []byte, err error) {
 	return dst, nil
 }
 
-func appendClientJSON(dst []byte, v *Client) (_ []byte, err error) {
+func appendClientJSON(dst []byte, v *Client) ([]byte, error) {
 	dst = wire.AppendJSONText(append(dst, `{"type":`...), v.Type)
 	dst = wire.AppendJSONInt(append(dst, `,"func":`...), v.Func)
 	dst = wire.AppendJSONBool(append(dst, `,"validate":`...), v.ValidateField)
@@ -791,8 +791,7 @@ var serviceKeys = wire.NewFields("error").Require("error")
 
 func decodeService(d *wire.Decoder) (v Service) {
 	for _, key := range d.Object(serviceKeys) {
-		switch key {
-		case "error":
+		if key == "error" {
 			v.Error = decodeError(d)
 		}
 	}
@@ -804,12 +803,12 @@ func (*Error) WireCodec() wire.Codec {
 	return wire.For(appendErrorCBOR, appendErrorJSON, decodeError)
 }
 
-func appendErrorCBOR(dst []byte, v *Error) (_ []byte, err error) {
+func appendErrorCBOR(dst []byte, v *Error) ([]byte, error) {
 	dst = wire.AppendCBORText(append(dst, "\xa1\x63nil"...), v.Nil)
 	return dst, nil
 }
 
-func appendErrorJSON(dst []byte, v *Error) (_ []byte, err error) {
+func appendErrorJSON(dst []byte, v *Error) ([]byte, error) {
 	dst = wire.AppendJSONText(append(dst, `{"nil":`...), v.Nil)
 	return append(dst, '}'), nil
 }
@@ -818,8 +817,7 @@ var errorKeys = wire.NewFields("nil").Require("nil")
 
 func decodeError(d *wire.Decoder) (v Error) {
 	for _, key := range d.Object(errorKeys) {
-		switch key {
-		case "nil":
+		if key == "nil" {
 			v.Nil = d.Text()
 		}
 	}
@@ -831,12 +829,12 @@ func (*CreateNoteInput) WireCodec() wire.Codec {
 	return wire.For(appendCreateNoteInputCBOR, appendCreateNoteInputJSON, decodeCreateNoteInput)
 }
 
-func appendCreateNoteInputCBOR(dst []byte, v *CreateNoteInput) (_ []byte, err error) {
+func appendCreateNoteInputCBOR(dst []byte, v *CreateNoteInput) ([]byte, error) {
 	dst = wire.AppendCBORBool(append(dst, "\xa1\x65taken"...), v.Taken)
 	return dst, nil
 }
 
-func appendCreateNoteInputJSON(dst []byte, v *CreateNoteInput) (_ []byte, err error) {
+func appendCreateNoteInputJSON(dst []byte, v *CreateNoteInput) ([]byte, error) {
 	dst = wire.AppendJSONBool(append(dst, `{"taken":`...), v.Taken)
 	return append(dst, '}'), nil
 }
@@ -845,8 +843,7 @@ var createNoteInputKeys = wire.NewFields("taken").Require("taken")
 
 func decodeCreateNoteInput(d *wire.Decoder) (v CreateNoteInput) {
 	for _, key := range d.Object(createNoteInputKeys) {
-		switch key {
-		case "taken":
+		if key == "taken" {
 			v.Taken = d.Bool()
 		}
 	}
@@ -876,8 +873,7 @@ var stampedKeys = wire.NewFields("createdAt").Require("createdAt")
 
 func decodeStamped(d *wire.Decoder) (v Stamped) {
 	for _, key := range d.Object(stampedKeys) {
-		switch key {
-		case "createdAt":
+		if key == "createdAt" {
 			v.CreatedAt = d.DateTime()
 		}
 	}
@@ -1230,7 +1226,7 @@ func (*Comment) WireCodec() wire.Codec {
 	return wire.For(appendCommentCBOR, appendCommentJSON, decodeComment)
 }
 
-func appendCommentCBOR(dst []byte, v *Comment) (_ []byte, err error) {
+func appendCommentCBOR(dst []byte, v *Comment) ([]byte, error) {
 	dst = wire.AppendCBORUUID(append(dst, "\xa4\x62id"...), v.ID)
 	dst = wire.AppendCBORInt(append(dst, "\x66noteId"...), v.NoteID)
 	dst = wire.AppendCBORInt(append(dst, "\x68authorId"...), v.AuthorID)
@@ -1238,7 +1234,7 @@ func appendCommentCBOR(dst []byte, v *Comment) (_ []byte, err error) {
 	return dst, nil
 }
 
-func appendCommentJSON(dst []byte, v *Comment) (_ []byte, err error) {
+func appendCommentJSON(dst []byte, v *Comment) ([]byte, error) {
 	dst = wire.AppendJSONUUID(append(dst, `{"id":`...), v.ID)
 	dst = wire.AppendJSONInt(append(dst, `,"noteId":`...), v.NoteID)
 	dst = wire.AppendJSONInt(append(dst, `,"authorId":`...), v.AuthorID)
@@ -1269,14 +1265,14 @@ func (*CreateCommentInput) WireCodec() wire.Codec {
 	return wire.For(appendCreateCommentInputCBOR, appendCreateCommentInputJSON, decodeCreateCommentInput)
 }
 
-func appendCreateCommentInputCBOR(dst []byte, v *CreateCommentInput) (_ []byte, err error) {
+func appendCreateCommentInputCBOR(dst []byte, v *CreateCommentInput) ([]byte, error) {
 	dst = wire.AppendCBORUUID(append(dst, "\xa3\x62id"...), v.ID)
 	dst = wire.AppendCBORInt(append(dst, "\x66noteId"...), v.NoteID)
 	dst = wire.AppendCBORInt(append(dst, "\x68authorId"...), v.AuthorID)
 	return dst, nil
 }
 
-func appendCreateCommentInputJSON(dst []byte, v *CreateCommentInput) (_ []byte, err error) {
+func appendCreateCommentInputJSON(dst []byte, v *CreateCommentInput) ([]byte, error) {
 	dst = wire.AppendJSONUUID(append(dst, `{"id":`...), v.ID)
 	dst = wire.AppendJSONInt(append(dst, `,"noteId":`...), v.NoteID)
 	dst = wire.AppendJSONInt(append(dst, `,"authorId":`...), v.AuthorID)
@@ -1304,7 +1300,7 @@ func (*UpdateCommentInput) WireCodec() wire.Codec {
 	return wire.For(appendUpdateCommentInputCBOR, appendUpdateCommentInputJSON, decodeUpdateCommentInput)
 }
 
-func appendUpdateCommentInputCBOR(dst []byte, v *UpdateCommentInput) (_ []byte, err error) {
+func appendUpdateCommentInputCBOR(dst []byte, v *UpdateCommentInput) ([]byte, error) {
 	dst = wire.AppendCBORMap(dst, glue.Count(!v.NoteID.IsZero(), !v.AuthorID.IsZero(), !v.Role.IsZero()))
 	if value, ok := v.NoteID.Get(); ok {
 		dst = wire.AppendCBORInt(append(dst, "\x66noteId"...), value)
@@ -1324,7 +1320,7 @@ func appendUpdateCommentInputCBOR(dst []byte, v *UpdateCommentInput) (_ []byte, 
 	return dst, nil
 }
 
-func appendUpdateCommentInputJSON(dst []byte, v *UpdateCommentInput) (_ []byte, err error) {
+func appendUpdateCommentInputJSON(dst []byte, v *UpdateCommentInput) ([]byte, error) {
 	start := len(dst)
 	if value, ok := v.NoteID.Get(); ok {
 		dst = wire.AppendJSONInt(append(dst, `,"noteId":`...), value)
@@ -1365,13 +1361,13 @@ func (*Label) WireCodec() wire.Codec {
 	return wire.For(appendLabelCBOR, appendLabelJSON, decodeLabel)
 }
 
-func appendLabelCBOR(dst []byte, v *Label) (_ []byte, err error) {
+func appendLabelCBOR(dst []byte, v *Label) ([]byte, error) {
 	dst = wire.AppendCBORText(append(dst, "\xa2\x64name"...), v.Name)
 	dst = wire.AppendCBORText(append(dst, "\x65color"...), v.Color)
 	return dst, nil
 }
 
-func appendLabelJSON(dst []byte, v *Label) (_ []byte, err error) {
+func appendLabelJSON(dst []byte, v *Label) ([]byte, error) {
 	dst = wire.AppendJSONText(append(dst, `{"name":`...), v.Name)
 	dst = wire.AppendJSONText(append(dst, `,"color":`...), v.Color)
 	return append(dst, '}'), nil
@@ -1396,13 +1392,13 @@ func (*CreateLabelInput) WireCodec() wire.Codec {
 	return wire.For(appendCreateLabelInputCBOR, appendCreateLabelInputJSON, decodeCreateLabelInput)
 }
 
-func appendCreateLabelInputCBOR(dst []byte, v *CreateLabelInput) (_ []byte, err error) {
+func appendCreateLabelInputCBOR(dst []byte, v *CreateLabelInput) ([]byte, error) {
 	dst = wire.AppendCBORText(append(dst, "\xa2\x64name"...), v.Name)
 	dst = wire.AppendCBORText(append(dst, "\x65color"...), v.Color)
 	return dst, nil
 }
 
-func appendCreateLabelInputJSON(dst []byte, v *CreateLabelInput) (_ []byte, err error) {
+func appendCreateLabelInputJSON(dst []byte, v *CreateLabelInput) ([]byte, error) {
 	dst = wire.AppendJSONText(append(dst, `{"name":`...), v.Name)
 	dst = wire.AppendJSONText(append(dst, `,"color":`...), v.Color)
 	return append(dst, '}'), nil
@@ -1427,7 +1423,7 @@ func (*UpdateLabelInput) WireCodec() wire.Codec {
 	return wire.For(appendUpdateLabelInputCBOR, appendUpdateLabelInputJSON, decodeUpdateLabelInput)
 }
 
-func appendUpdateLabelInputCBOR(dst []byte, v *UpdateLabelInput) (_ []byte, err error) {
+func appendUpdateLabelInputCBOR(dst []byte, v *UpdateLabelInput) ([]byte, error) {
 	dst = wire.AppendCBORMap(dst, glue.Count(!v.Color.IsZero()))
 	if value, ok := v.Color.Get(); ok {
 		dst = wire.AppendCBORText(append(dst, "\x65color"...), value)
@@ -1437,7 +1433,7 @@ func appendUpdateLabelInputCBOR(dst []byte, v *UpdateLabelInput) (_ []byte, err 
 	return dst, nil
 }
 
-func appendUpdateLabelInputJSON(dst []byte, v *UpdateLabelInput) (_ []byte, err error) {
+func appendUpdateLabelInputJSON(dst []byte, v *UpdateLabelInput) ([]byte, error) {
 	start := len(dst)
 	if value, ok := v.Color.Get(); ok {
 		dst = wire.AppendJSONText(append(dst, `,"color":`...), value)
@@ -1451,8 +1447,7 @@ var updateLabelInputKeys = wire.NewFields("color", "name")
 
 func decodeUpdateLabelInput(d *wire.Decoder) (v UpdateLabelInput) {
 	for _, key := range d.Object(updateLabelInputKeys) {
-		switch key {
-		case "color":
+		if key == "color" {
 			wire.Optional(d, &v.Color, (*wire.Decoder).Text)
 		}
 	}
@@ -1482,8 +1477,7 @@ var priceKeys = wire.NewFields("amount").Require("amount")
 
 func decodePrice(d *wire.Decoder) (v Price) {
 	for _, key := range d.Object(priceKeys) {
-		switch key {
-		case "amount":
+		if key == "amount" {
 			v.Amount = wire.Decimal[decimal.Decimal](d)
 		}
 	}
@@ -1513,8 +1507,7 @@ var createPriceInputKeys = wire.NewFields("amount").Require("amount")
 
 func decodeCreatePriceInput(d *wire.Decoder) (v CreatePriceInput) {
 	for _, key := range d.Object(createPriceInputKeys) {
-		switch key {
-		case "amount":
+		if key == "amount" {
 			v.Amount = wire.Decimal[decimal.Decimal](d)
 		}
 	}
@@ -1526,11 +1519,11 @@ func (*UpdatePriceInput) WireCodec() wire.Codec {
 	return wire.For(appendUpdatePriceInputCBOR, appendUpdatePriceInputJSON, decodeUpdatePriceInput)
 }
 
-func appendUpdatePriceInputCBOR(dst []byte, v *UpdatePriceInput) (_ []byte, err error) {
+func appendUpdatePriceInputCBOR(dst []byte, _ *UpdatePriceInput) ([]byte, error) {
 	return append(dst, "\xa0"...), nil
 }
 
-func appendUpdatePriceInputJSON(dst []byte, v *UpdatePriceInput) (_ []byte, err error) {
+func appendUpdatePriceInputJSON(dst []byte, _ *UpdatePriceInput) ([]byte, error) {
 	return append(dst, "{}"...), nil
 }
 
@@ -1538,6 +1531,7 @@ var updatePriceInputKeys = wire.NewFields("amount")
 
 func decodeUpdatePriceInput(d *wire.Decoder) (v UpdatePriceInput) {
 	for range d.Object(updatePriceInputKeys) {
+		d.Skip()
 	}
 	return v
 }
@@ -1565,8 +1559,7 @@ var lockedKeys = wire.NewFields("id").Require("id")
 
 func decodeLocked(d *wire.Decoder) (v Locked) {
 	for _, key := range d.Object(lockedKeys) {
-		switch key {
-		case "id":
+		if key == "id" {
 			v.ID = decodeStage(d)
 		}
 	}
@@ -1596,8 +1589,7 @@ var createLockedInputKeys = wire.NewFields("id").Require("id")
 
 func decodeCreateLockedInput(d *wire.Decoder) (v CreateLockedInput) {
 	for _, key := range d.Object(createLockedInputKeys) {
-		switch key {
-		case "id":
+		if key == "id" {
 			v.ID = decodeStage(d)
 		}
 	}
@@ -1609,11 +1601,11 @@ func (*UpdateLockedInput) WireCodec() wire.Codec {
 	return wire.For(appendUpdateLockedInputCBOR, appendUpdateLockedInputJSON, decodeUpdateLockedInput)
 }
 
-func appendUpdateLockedInputCBOR(dst []byte, v *UpdateLockedInput) (_ []byte, err error) {
+func appendUpdateLockedInputCBOR(dst []byte, _ *UpdateLockedInput) ([]byte, error) {
 	return append(dst, "\xa0"...), nil
 }
 
-func appendUpdateLockedInputJSON(dst []byte, v *UpdateLockedInput) (_ []byte, err error) {
+func appendUpdateLockedInputJSON(dst []byte, _ *UpdateLockedInput) ([]byte, error) {
 	return append(dst, "{}"...), nil
 }
 
@@ -1621,6 +1613,7 @@ var updateLockedInputKeys = wire.NewFields("id")
 
 func decodeUpdateLockedInput(d *wire.Decoder) (v UpdateLockedInput) {
 	for range d.Object(updateLockedInputKeys) {
+		d.Skip()
 	}
 	return v
 }
@@ -1648,8 +1641,7 @@ var echoArgsKeys = wire.NewFields("value").Require("value")
 
 func decodeEchoArgs(d *wire.Decoder) (v echoArgs) {
 	for _, key := range d.Object(echoArgsKeys) {
-		switch key {
-		case "value":
+		if key == "value" {
 			v.Value = decodeEverything(d)
 		}
 	}
@@ -1814,8 +1806,7 @@ var createNoteProcedureArgsKeys = wire.NewFields("input")
 
 func decodeCreateNoteProcedureArgs(d *wire.Decoder) (v createNoteProcedureArgs) {
 	for _, key := range d.Object(createNoteProcedureArgsKeys) {
-		switch key {
-		case "input":
+		if key == "input" {
 			v.Input = wire.Nullable(d, decodeCreateNoteInput)
 		}
 	}
@@ -1870,11 +1861,11 @@ func (*priceArgs) WireCodec() wire.Codec {
 	return wire.For(appendPriceArgsCBOR, appendPriceArgsJSON, decodePriceArgs)
 }
 
-func appendPriceArgsCBOR(dst []byte, v *priceArgs) (_ []byte, err error) {
+func appendPriceArgsCBOR(dst []byte, _ *priceArgs) ([]byte, error) {
 	return append(dst, "\xa0"...), nil
 }
 
-func appendPriceArgsJSON(dst []byte, v *priceArgs) (_ []byte, err error) {
+func appendPriceArgsJSON(dst []byte, _ *priceArgs) ([]byte, error) {
 	return append(dst, "{}"...), nil
 }
 
@@ -1882,6 +1873,7 @@ var priceArgsKeys = wire.NewFields()
 
 func decodePriceArgs(d *wire.Decoder) (v priceArgs) {
 	for range d.Object(priceArgsKeys) {
+		d.Skip()
 	}
 	return v
 }
@@ -1891,7 +1883,7 @@ func (*maybeIDArgs) WireCodec() wire.Codec {
 	return wire.For(appendMaybeIDArgsCBOR, appendMaybeIDArgsJSON, decodeMaybeIDArgs)
 }
 
-func appendMaybeIDArgsCBOR(dst []byte, v *maybeIDArgs) (_ []byte, err error) {
+func appendMaybeIDArgsCBOR(dst []byte, v *maybeIDArgs) ([]byte, error) {
 	if dst = append(dst, "\xa1\x62id"...); v.ID == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
@@ -1900,7 +1892,7 @@ func appendMaybeIDArgsCBOR(dst []byte, v *maybeIDArgs) (_ []byte, err error) {
 	return dst, nil
 }
 
-func appendMaybeIDArgsJSON(dst []byte, v *maybeIDArgs) (_ []byte, err error) {
+func appendMaybeIDArgsJSON(dst []byte, v *maybeIDArgs) ([]byte, error) {
 	if dst = append(dst, `{"id":`...); v.ID == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
@@ -1913,8 +1905,7 @@ var maybeIDArgsKeys = wire.NewFields("id")
 
 func decodeMaybeIDArgs(d *wire.Decoder) (v maybeIDArgs) {
 	for _, key := range d.Object(maybeIDArgsKeys) {
-		switch key {
-		case "id":
+		if key == "id" {
 			v.ID = wire.Nullable(d, wire.UUID[uuid.UUID])
 		}
 	}
@@ -1926,12 +1917,12 @@ func (*blobsArgs) WireCodec() wire.Codec {
 	return wire.For(appendBlobsArgsCBOR, appendBlobsArgsJSON, decodeBlobsArgs)
 }
 
-func appendBlobsArgsCBOR(dst []byte, v *blobsArgs) (_ []byte, err error) {
+func appendBlobsArgsCBOR(dst []byte, v *blobsArgs) ([]byte, error) {
 	dst = wire.AppendCBORList(append(dst, "\xa1\x65blobs"...), v.Blobs, glue.AppendCBORBytes)
 	return dst, nil
 }
 
-func appendBlobsArgsJSON(dst []byte, v *blobsArgs) (_ []byte, err error) {
+func appendBlobsArgsJSON(dst []byte, v *blobsArgs) ([]byte, error) {
 	dst = wire.AppendJSONList(append(dst, `{"blobs":`...), v.Blobs, glue.AppendJSONBytes)
 	return append(dst, '}'), nil
 }
@@ -1940,8 +1931,7 @@ var blobsArgsKeys = wire.NewFields("blobs")
 
 func decodeBlobsArgs(d *wire.Decoder) (v blobsArgs) {
 	for _, key := range d.Object(blobsArgsKeys) {
-		switch key {
-		case "blobs":
+		if key == "blobs" {
 			v.Blobs = wire.List(d, glue.DecodeBytes)
 		}
 	}
@@ -1954,12 +1944,12 @@ func (*labelsArgs) WireCodec() wire.Codec {
 	return wire.For(appendLabelsArgsCBOR, appendLabelsArgsJSON, decodeLabelsArgs)
 }
 
-func appendLabelsArgsCBOR(dst []byte, v *labelsArgs) (_ []byte, err error) {
+func appendLabelsArgsCBOR(dst []byte, v *labelsArgs) ([]byte, error) {
 	dst = wire.AppendCBORInt(append(dst, "\xa1\x65count"...), v.Count)
 	return dst, nil
 }
 
-func appendLabelsArgsJSON(dst []byte, v *labelsArgs) (_ []byte, err error) {
+func appendLabelsArgsJSON(dst []byte, v *labelsArgs) ([]byte, error) {
 	dst = wire.AppendJSONInt(append(dst, `{"count":`...), v.Count)
 	return append(dst, '}'), nil
 }
@@ -1968,8 +1958,7 @@ var labelsArgsKeys = wire.NewFields("count").Require("count")
 
 func decodeLabelsArgs(d *wire.Decoder) (v labelsArgs) {
 	for _, key := range d.Object(labelsArgsKeys) {
-		switch key {
-		case "count":
+		if key == "count" {
 			v.Count = d.Int()
 		}
 	}
@@ -2020,11 +2009,11 @@ func (*forgetArgs) WireCodec() wire.Codec {
 	return wire.For(appendForgetArgsCBOR, appendForgetArgsJSON, decodeForgetArgs)
 }
 
-func appendForgetArgsCBOR(dst []byte, v *forgetArgs) (_ []byte, err error) {
+func appendForgetArgsCBOR(dst []byte, _ *forgetArgs) ([]byte, error) {
 	return append(dst, "\xa0"...), nil
 }
 
-func appendForgetArgsJSON(dst []byte, v *forgetArgs) (_ []byte, err error) {
+func appendForgetArgsJSON(dst []byte, _ *forgetArgs) ([]byte, error) {
 	return append(dst, "{}"...), nil
 }
 
@@ -2032,6 +2021,7 @@ var forgetArgsKeys = wire.NewFields()
 
 func decodeForgetArgs(d *wire.Decoder) (v forgetArgs) {
 	for range d.Object(forgetArgsKeys) {
+		d.Skip()
 	}
 	return v
 }
@@ -2041,12 +2031,12 @@ func (*inspectArgs) WireCodec() wire.Codec {
 	return wire.For(appendInspectArgsCBOR, appendInspectArgsJSON, decodeInspectArgs)
 }
 
-func appendInspectArgsCBOR(dst []byte, v *inspectArgs) (_ []byte, err error) {
+func appendInspectArgsCBOR(dst []byte, v *inspectArgs) ([]byte, error) {
 	dst = wire.AppendCBORInt(append(dst, "\xa1\x66noteId"...), v.NoteID)
 	return dst, nil
 }
 
-func appendInspectArgsJSON(dst []byte, v *inspectArgs) (_ []byte, err error) {
+func appendInspectArgsJSON(dst []byte, v *inspectArgs) ([]byte, error) {
 	dst = wire.AppendJSONInt(append(dst, `{"noteId":`...), v.NoteID)
 	return append(dst, '}'), nil
 }
@@ -2055,8 +2045,7 @@ var inspectArgsKeys = wire.NewFields("noteId").Require("noteId")
 
 func decodeInspectArgs(d *wire.Decoder) (v inspectArgs) {
 	for _, key := range d.Object(inspectArgsKeys) {
-		switch key {
-		case "noteId":
+		if key == "noteId" {
 			v.NoteID = d.Int()
 		}
 	}
@@ -2068,11 +2057,11 @@ func (*closedArgs) WireCodec() wire.Codec {
 	return wire.For(appendClosedArgsCBOR, appendClosedArgsJSON, decodeClosedArgs)
 }
 
-func appendClosedArgsCBOR(dst []byte, v *closedArgs) (_ []byte, err error) {
+func appendClosedArgsCBOR(dst []byte, _ *closedArgs) ([]byte, error) {
 	return append(dst, "\xa0"...), nil
 }
 
-func appendClosedArgsJSON(dst []byte, v *closedArgs) (_ []byte, err error) {
+func appendClosedArgsJSON(dst []byte, _ *closedArgs) ([]byte, error) {
 	return append(dst, "{}"...), nil
 }
 
@@ -2080,6 +2069,7 @@ var closedArgsKeys = wire.NewFields()
 
 func decodeClosedArgs(d *wire.Decoder) (v closedArgs) {
 	for range d.Object(closedArgsKeys) {
+		d.Skip()
 	}
 	return v
 }
@@ -2089,11 +2079,11 @@ func (*systemArgs) WireCodec() wire.Codec {
 	return wire.For(appendSystemArgsCBOR, appendSystemArgsJSON, decodeSystemArgs)
 }
 
-func appendSystemArgsCBOR(dst []byte, v *systemArgs) (_ []byte, err error) {
+func appendSystemArgsCBOR(dst []byte, _ *systemArgs) ([]byte, error) {
 	return append(dst, "\xa0"...), nil
 }
 
-func appendSystemArgsJSON(dst []byte, v *systemArgs) (_ []byte, err error) {
+func appendSystemArgsJSON(dst []byte, _ *systemArgs) ([]byte, error) {
 	return append(dst, "{}"...), nil
 }
 
@@ -2101,6 +2091,7 @@ var systemArgsKeys = wire.NewFields()
 
 func decodeSystemArgs(d *wire.Decoder) (v systemArgs) {
 	for range d.Object(systemArgsKeys) {
+		d.Skip()
 	}
 	return v
 }
@@ -2110,11 +2101,11 @@ func (*sealedArgs) WireCodec() wire.Codec {
 	return wire.For(appendSealedArgsCBOR, appendSealedArgsJSON, decodeSealedArgs)
 }
 
-func appendSealedArgsCBOR(dst []byte, v *sealedArgs) (_ []byte, err error) {
+func appendSealedArgsCBOR(dst []byte, _ *sealedArgs) ([]byte, error) {
 	return append(dst, "\xa0"...), nil
 }
 
-func appendSealedArgsJSON(dst []byte, v *sealedArgs) (_ []byte, err error) {
+func appendSealedArgsJSON(dst []byte, _ *sealedArgs) ([]byte, error) {
 	return append(dst, "{}"...), nil
 }
 
@@ -2122,6 +2113,29 @@ var sealedArgsKeys = wire.NewFields()
 
 func decodeSealedArgs(d *wire.Decoder) (v sealedArgs) {
 	for range d.Object(sealedArgsKeys) {
+		d.Skip()
+	}
+	return v
+}
+
+// WireCodec lets package codecs do without reflection.
+func (*größeArgs) WireCodec() wire.Codec {
+	return wire.For(appendGrößeArgsCBOR, appendGrößeArgsJSON, decodeGrößeArgs)
+}
+
+func appendGrößeArgsCBOR(dst []byte, _ *größeArgs) ([]byte, error) {
+	return append(dst, "\xa0"...), nil
+}
+
+func appendGrößeArgsJSON(dst []byte, _ *größeArgs) ([]byte, error) {
+	return append(dst, "{}"...), nil
+}
+
+var größeArgsKeys = wire.NewFields()
+
+func decodeGrößeArgs(d *wire.Decoder) (v größeArgs) {
+	for range d.Object(größeArgsKeys) {
+		d.Skip()
 	}
 	return v
 }

@@ -65,6 +65,7 @@ var ROUTE_TRANSPORTS = []capabilities.RouteTransportDescriptor{
 	PROCEDURE_CLOSED_POST,
 	PROCEDURE_SYSTEM_POST,
 	PROCEDURE_SEALED_POST,
+	PROCEDURE_GRÖßE_POST,
 }
 
 // The descriptor of each route, under the name that CrateStack gives it.
@@ -111,6 +112,7 @@ var (
 	PROCEDURE_CLOSED_POST       = glue.Route("closed", "POST", "/$procs/closed")
 	PROCEDURE_SYSTEM_POST       = glue.Route("system", "POST", "/$procs/system")
 	PROCEDURE_SEALED_POST       = glue.Route("sealed", "POST", "/$procs/sealed", glue.EnvelopeRequired)
+	PROCEDURE_GRÖßE_POST        = glue.Route("größe", "POST", "/$procs/größe")
 )
 
 type listNotesRequest struct {
@@ -353,3 +355,9 @@ type sealedRequest struct {
 }
 
 type sealedArgs struct{}
+
+type größeRequest struct {
+	Body größeArgs `body:",optional"`
+}
+
+type größeArgs struct{}

@@ -284,3 +284,11 @@ func TestGeneratedHandlersAddNoAllocations(t *testing.T) {
 		}
 	}
 }
+
+func TestOptionsChangeWhatRoutesSpeak(t *testing.T) {
+	h := serve(t, framework.WithDefaultResponseType("application/json"))
+	h.expect([]exchange{{anonymous, "GET /labels/a", `200 {"name":"a"`, ""}}, "Accept", "*/*")
+
+	h = serve(t, framework.WithRequestTypes("application/json"), framework.WithResponseTypes("application/json"))
+	h.expect([]exchange{{anonymous, "GET /labels/a", "406", ""}, {member, "GET /comments", "406", ""}}, "Accept", "application/cbor")
+}

@@ -117,7 +117,8 @@ type PriceStore interface {
 type LockedStore interface{}
 
 // Procedures runs the schema's procedures. Its methods get only valid
-// arguments. It needs no Closed, System: the schema admits no caller there.
+// arguments. It needs no Closed, System, Größe: the schema admits no caller
+// there.
 type Procedures interface {
 	// Echo is the procedure echo.
 	Echo(ctx context.Context, value Everything) (Everything, error)
@@ -199,8 +200,7 @@ func Register(api *framework.API, service APIService, options ...framework.Optio
 
 func registerNotes(api *framework.API, store NoteStore, options []framework.Option) {
 	framework.Handle(api, "GET /notes", func(ctx context.Context, in listNotesRequest) (out cstack.Page[Note], err error) {
-		auth, signedIn := authOf(ctx)
-		if !signedIn || auth.Banned {
+		if auth, signedIn := authOf(ctx); !signedIn || auth.Banned {
 			return in.Query.Page(nil, 0), nil
 		}
 		rows, total, err := store.ListNotes(ctx, in.Query)
@@ -209,8 +209,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		framework.WithDoc("Returns the rows of Note that the query asks for."))...)
 
 	framework.Handle(api, "GET /notes/{id}", func(ctx context.Context, in getNoteRequest) (out Note, err error) {
-		auth, signedIn := authOf(ctx)
-		if !signedIn || auth.Banned {
+		if auth, signedIn := authOf(ctx); !signedIn || auth.Banned {
 			return out, glue.NotFound("Note")
 		}
 		if out, err = store.GetNote(ctx, in.ID); err != nil {
@@ -239,8 +238,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		framework.WithDoc("Adds a row of Note, and returns it."))...)
 
 	framework.Handle(api, "PATCH /notes/{id}", func(ctx context.Context, in updateNoteRequest) (out Note, err error) {
-		auth, signedIn := authOf(ctx)
-		if !signedIn || auth.Role == nil || *auth.Role != "editor" || auth.Banned {
+		if auth, signedIn := authOf(ctx); !signedIn || auth.Role == nil || *auth.Role != "editor" || auth.Banned {
 			return out, glue.Denied("update")
 		}
 		if out, err = store.UpdateNote(ctx, in.ID, in.IfMatch, in.Body); err != nil {
@@ -252,8 +250,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		framework.WithDoc("Changes a row of Note, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /notes/{id}", func(ctx context.Context, in deleteNoteRequest) (out Note, err error) {
-		auth, signedIn := authOf(ctx)
-		if !signedIn || auth.Role == nil || *auth.Role != "editor" || auth.Tenant == nil ||
+		if auth, signedIn := authOf(ctx); !signedIn || auth.Role == nil || *auth.Role != "editor" || auth.Tenant == nil ||
 			auth.Tenant.ID != "acme" || auth.Banned {
 			return out, glue.Denied("delete")
 		}
@@ -265,8 +262,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 
 func registerComments(api *framework.API, store CommentStore, options []framework.Option) {
 	framework.HandleSeq(api, "GET /comments", func(ctx context.Context, in listCommentsRequest) (out iter.Seq2[Comment, error], err error) {
-		_, signedIn := authOf(ctx)
-		if !signedIn {
+		if _, signedIn := authOf(ctx); !signedIn {
 			return glue.NoItems[Comment], nil
 		}
 		return store.ListComments(ctx, glue.OrNil(authOf(ctx)), in.Query)
@@ -439,16 +435,14 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 	}, routeOptions(PROCEDURE_TIMES_POST, options)...)
 
 	framework.Handle(api, "POST /$procs/count", func(ctx context.Context, in countRequest) (out int64, err error) {
-		_, signedIn := authOf(ctx)
-		if !signedIn {
+		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied("procedure")
 		}
 		return service.Count(ctx, in.Body)
 	}, routeOptions(PROCEDURE_COUNT_POST, options)...)
 
 	framework.Handle(api, "POST /v2/$procs/transfer", func(ctx context.Context, in transferRequest) (out Stage, err error) {
-		auth, signedIn := authOf(ctx)
-		if ((!signedIn || in.Body.From != auth.ID) &&
+		if auth, signedIn := authOf(ctx); ((!signedIn || in.Body.From != auth.ID) &&
 			(!signedIn || auth.Role == nil || *auth.Role != "admin")) ||
 			in.Body.From == in.Body.To || in.Body.Stage == "done" {
 			return out, glue.Denied("procedure")
@@ -462,8 +456,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 	}, routeOptions(PROCEDURE_FORGET_POST, options, framework.WithStatus(204))...)
 
 	framework.Handle(api, "POST /$procs/inspect", func(ctx context.Context, in inspectRequest) (out string, err error) {
-		auth, signedIn := authOf(ctx)
-		if !signedIn || auth.Banned {
+		if auth, signedIn := authOf(ctx); !signedIn || auth.Banned {
 			return out, glue.Denied("procedure")
 		}
 		return service.Inspect(ctx, glue.OrNil(authOf(ctx)), in.Body.NoteID)
@@ -480,6 +473,10 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 	framework.Handle(api, "POST /$procs/sealed", func(ctx context.Context, in sealedRequest) (out string, err error) {
 		return service.Sealed(ctx)
 	}, routeOptions(PROCEDURE_SEALED_POST, options, framework.WithEnvelopePolicy(capabilities.EnvelopeRequired))...)
+
+	framework.Handle(api, "POST /$procs/größe", func(ctx context.Context, in größeRequest) (out int64, err error) {
+		return out, glue.Denied("procedure")
+	}, routeOptions(PROCEDURE_GRÖßE_POST, options)...)
 }
 
 // routeOptions lets the user's options change a descriptor, but not what else the schema says.

@@ -1,3 +1,0 @@
-package shelf
-
-//go:generate go run github.com/cratewire/cratewire/cmd/cratewire gen --out . --package shelf ../shelf.cstack

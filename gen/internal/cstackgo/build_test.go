@@ -1,0 +1,133 @@
+package cstackgo_test
+
+import (
+	"bytes"
+	"fmt"
+	"go/format"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/cratewire/cratewire/gen/internal/model"
+	"github.com/cratewire/cratewire/internal/testenv"
+)
+
+// scratchModule is a module that uses this one, as a user's does.
+type scratchModule struct {
+	*testing.T
+	dir string
+}
+
+func newScratchModule(t *testing.T) scratchModule {
+	const ours = "github.com/cratewire/cratewire"
+	m := scratchModule{t, t.TempDir()}
+	goMod := strings.Replace(read(t, filepath.Join(testenv.Root(), "go.mod")), "module "+ours, "module scratch", 1)
+	m.write(".", map[string][]byte{
+		"go.mod": fmt.Appendf(nil, "%s\nrequire %s v0.0.0\nreplace %[2]s => %q\n", goMod, ours, testenv.Root()),
+		"go.sum": []byte(read(t, filepath.Join(testenv.Root(), "go.sum"))),
+	})
+	return m
+}
+
+func (m scratchModule) write(folder string, files map[string][]byte) {
+	if err := os.MkdirAll(filepath.Join(m.dir, folder), 0o755); err != nil {
+		m.Fatal(err)
+	}
+	for name, source := range files {
+		if err := os.WriteFile(filepath.Join(m.dir, folder, name), source, 0o644); err != nil {
+			m.Fatal(err)
+		}
+	}
+}
+
+func (m scratchModule) goCommand(args ...string) string {
+	m.Helper()
+	command := exec.CommandContext(m.Context(), "go", args...)
+	command.Dir, command.Env = m.dir, append(os.Environ(), "GOWORK=off", "GOFLAGS=-mod=mod")
+	output, err := command.CombinedOutput()
+	if err != nil {
+		m.Fatalf("go %s: %v\n%s", args[0], err, output)
+	}
+	return string(output)
+}
+
+var (
+	serviceType  = regexp.MustCompile(`(?s)type (\w+) struct \{(.*?)\}`)
+	serviceField = regexp.MustCompile(`(\S+) +(\S+)`)
+	registerFunc = regexp.MustCompile(`func (Register\w*)`)
+)
+
+// vetAndRegister generates each REST schema, and has go vet look at them all.
+// Then one program registers each, which fails for a route that cannot work.
+func (m scratchModule) vetAndRegister(pattern string) {
+	paths, _ := filepath.Glob(pattern)
+	var imports, calls []string
+	for _, path := range paths {
+		source := read(m, path)
+		if checked(m, source).Transport != model.REST {
+			continue
+		}
+		folder, files := strings.TrimSuffix(filepath.Base(path), ".cstack"), generated(m, source, withRowRule)
+		for name, source := range files {
+			if formatted, _ := format.Source(source); !bytes.Equal(formatted, source) {
+				m.Errorf("gofmt changes %s of %s", name, folder)
+			}
+		}
+		m.write(folder, files)
+		alias, server := fmt.Sprint("api", len(imports)), string(files["server.gen.go"])
+		service := serviceType.FindStringSubmatch(server)
+		stubs := serviceField.ReplaceAllString(service[2], "$1: struct{ "+alias+".$2 }{},")
+		imports = append(imports, fmt.Sprintf("%s %q", alias, "scratch/"+folder))
+		calls = append(calls, fmt.Sprintf("%s.%s(newAPI(), %[1]s.%[3]s{%s})", alias, registerFunc.FindStringSubmatch(server)[1], service[1], stubs))
+	}
+	if m.Logf("%d REST schemas", len(calls)); len(calls) == 0 {
+		m.Fatal("no schema was found")
+	}
+	m.write("main", map[string][]byte{"main.go": fmt.Appendf(nil, `package main
+
+		import (
+			"github.com/cratewire/cratewire/envelope/cose"
+			"github.com/cratewire/cratewire/framework"
+			"github.com/labstack/echo/v4"
+			%s
+		)
+
+		func newAPI() *framework.API { return framework.New(echo.New(), framework.WithEnvelope(&cose.Server{})) }
+
+		func main() {
+			%s
+		}`, strings.Join(imports, "\n"), strings.Join(calls, "\n"))})
+	m.goCommand("vet", "./...")
+	m.goCommand("run", "./main")
+}
+
+func TestPublicSchemasPassVetAndRegister(t *testing.T) {
+	newScratchModule(t).vetAndRegister(filepath.Join(testenv.Vectors(t, "cstack", "valid"), "*.cstack"))
+}
+
+func TestOddSchemasPassVetAndRegister(t *testing.T) {
+	module := newScratchModule(t)
+	for _, name := range []string{"empty", "keys", "names"} {
+		module.write(name+"-client", generated(t, read(t, "testdata/"+name+".cstack"), clientOnly))
+	}
+	module.vetAndRegister("testdata/*.cstack")
+}
+
+func TestClientOnlyHasNothingOfTheServer(t *testing.T) {
+	files := generated(t, read(t, "testapi/testapi.cstack"), clientOnly)
+	for name, source := range files {
+		if bytes.Contains(bytes.ToLower(source), []byte("secret")) {
+			t.Errorf("%s names a @server_only field", name)
+		}
+	}
+	module := newScratchModule(t)
+	module.write("api", files)
+	module.goCommand("vet", "./api")
+	if deps := module.goCommand("list", "-deps", "./api"); strings.Contains(deps, "labstack") || !strings.Contains(deps, "framework/client") {
+		t.Errorf("it links\n%s", deps)
+	}
+}
+
