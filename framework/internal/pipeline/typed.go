@@ -16,13 +16,14 @@ type Serve func(Incoming) error
 func NewTyped[In, Out any](config Config, method, path string, handler func(context.Context, In) (Out, error)) (*Route, Serve, error) {
 	route, err := newTypedRoute(config, method, path, reflect.TypeFor[In](), reflect.TypeFor[Out]())
 	return route, func(incoming Incoming) (err error) {
-		// All three reach the heap, so they share one allocation.
+		// All three reach the heap, so they share one allocation. Embedding the
+		// exchange would compile all its methods again for each route.
 		call := new(struct {
-			in  In
-			out Out
-			Exchange
+			in       In
+			out      Out
+			exchange Exchange
 		})
-		x := &call.Exchange
+		x := &call.exchange
 		x.begin(route, &incoming)
 		defer x.finish(&err)
 		if err := x.prepare(&call.in, incoming.PathValues); err != nil {
@@ -40,11 +41,11 @@ func NewSequence[In, Item any](config Config, method, path string, handler func(
 	route, err := newTypedRoute(config, method, path, reflect.TypeFor[In](), reflect.TypeFor[iter.Seq2[Item, error]]())
 	return route, func(incoming Incoming) (err error) {
 		call := new(struct {
-			in   In
-			item Item
-			Exchange
+			in       In
+			item     Item
+			exchange Exchange
 		})
-		x := &call.Exchange
+		x := &call.exchange
 		x.begin(route, &incoming)
 		defer x.finish(&err)
 		if err := x.prepare(&call.in, incoming.PathValues); err != nil {
