@@ -85,11 +85,3 @@ func (q Query[M]) Page(items []M, total int64) Page[M] {
 	}
 	return page
 }
-
-// Describe implements [codecs.Describer], for a FindMany argument.
-func (Query[M]) Describe() codecs.Description {
-	return codecs.Description{
-		Doc:  `Filters and an order: {"where": {field: {operator: value}}, "orderBy": [{"field": field, "direction": "asc" or "desc"}]}.`,
-		Type: "object",
-	}
-}

@@ -6,10 +6,12 @@ import (
 	"math"
 	"net/url"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/cstack"
 	"github.com/cratewire/cratewire/framework/cstack/glue"
@@ -173,6 +175,35 @@ func TestEveryDescribedParameterIsTaken(t *testing.T) {
 		if _, err := parse(key + "=id"); err != nil && !strings.Contains(err.Error(), "invalid value") {
 			t.Errorf("%s: %v", key, err)
 		}
+	}
+}
+
+func TestFindManyKeepsEveryKindOfValue(t *testing.T) {
+	for raw := range goodQueries {
+		query, _ := parse(raw)
+		for _, codec := range []codecs.Codec{codecs.CBOR(), codecs.JSON()} {
+			data, err := codec.Append(nil, query)
+			if isUnsayable := strings.Contains(raw, "limit") || strings.Contains(raw, "id__ne"); isUnsayable != (err != nil) {
+				t.Errorf("?%s gives %q, %v", raw, data, err)
+			}
+			if err != nil {
+				continue
+			}
+			var again cstack.Query[Book]
+			err = codec.Decode(data, &again, codecs.DecodeOptions{})
+			byField := func(a, b cstack.Filter[Book]) int { return strings.Compare(a.Field, b.Field) }
+			if slices.SortFunc(again.Filters, byField); err != nil || show(again) != show(query) {
+				t.Errorf("?%s comes back as %s, %v", raw, show(again), err)
+			}
+		}
+	}
+}
+
+func TestFindManyIsCamelCased(t *testing.T) {
+	query, _ := parse("shelf_id__gt=00000000-0000-0000-0000-000000000001&sort=-shelf_id")
+	const want = `{"orderBy":[{"direction":"desc","field":"shelfId"}],"where":{"shelfId":{"gt":"00000000-0000-0000-0000-000000000001"}}}`
+	if data, err := codecs.JSON().Append(nil, query); string(data) != want {
+		t.Errorf("got %s, %v", data, err)
 	}
 }
 

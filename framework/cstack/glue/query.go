@@ -4,8 +4,11 @@ import (
 	"maps"
 	"net/url"
 	"slices"
+	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/framework/cstack"
 	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 )
 
@@ -36,3 +39,24 @@ func (NoQuery) MarshalQuery() (url.Values, error) { return url.Values{}, nil }
 
 // DescribeQuery lists no parameters.
 func (NoQuery) DescribeQuery() codecs.Description { return codecs.Description{} }
+
+// AppendCBORFindMany appends a FindMany argument.
+func AppendCBORFindMany[M cstack.Model](dst []byte, query *cstack.Query[M]) ([]byte, error) {
+	return codecs.CBOR().Append(dst, query)
+}
+
+// AppendJSONFindMany is [AppendCBORFindMany] for JSON.
+func AppendJSONFindMany[M cstack.Model](dst []byte, query *cstack.Query[M]) ([]byte, error) {
+	return codecs.JSON().Append(dst, query)
+}
+
+// DecodeFindMany reads a FindMany argument. It calls the query's codec as
+// package codecs does, but with the decoder of the value around it, so that a
+// fault has its whole path.
+func DecodeFindMany[M cstack.Model](d *wire.Decoder) (query cstack.Query[M]) {
+	codec := query.WireCodec().(interface {
+		Decode(*wire.Decoder, unsafe.Pointer)
+	})
+	codec.Decode(d, unsafe.Pointer(&query))
+	return query
+}

@@ -1,4 +1,4 @@
-package glue
+package cstack
 
 import (
 	"errors"
@@ -10,19 +10,33 @@ import (
 	"github.com/google/uuid"
 	"github.com/shopspring/decimal"
 
+	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
-	"github.com/cratewire/cratewire/framework/cstack"
 	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 )
+
+// WireCodec sends a query that stands in a body as CrateStack's FindMany. That
+// fails for one with a limit or an offset, or with an operator twice on a field.
+func (*Query[M]) WireCodec() wire.Codec {
+	return wire.For(appendFindManyCBOR[M], appendFindManyJSON[M], decodeFindMany[M])
+}
+
+// Describe implements [codecs.Describer], for a FindMany argument.
+func (Query[M]) Describe() codecs.Description {
+	return codecs.Description{
+		Doc:  `Filters and an order: {"where": {field: {operator: value}}, "orderBy": [{"field": field, "direction": "asc" or "desc"}]}.`,
+		Type: "object",
+	}
+}
 
 var (
 	findManyFields = wire.NewFields("where", "orderBy")
 	orderByFields  = wire.NewFields("field", "direction").Require("field")
 )
 
-// DecodeFindMany reads a FindMany argument. A null is as good as nothing
+// decodeFindMany reads a FindMany argument. A null is as good as nothing
 // anywhere in it, because that is how clients send what they leave unset.
-func DecodeFindMany[M cstack.Model](d *wire.Decoder) (query cstack.Query[M]) {
+func decodeFindMany[M Model](d *wire.Decoder) (query Query[M]) {
 	for _, key := range d.Object(findManyFields) {
 		switch {
 		case d.Null():
@@ -35,7 +49,7 @@ func DecodeFindMany[M cstack.Model](d *wire.Decoder) (query cstack.Query[M]) {
 	return query
 }
 
-func decodeWhere[M cstack.Model](d *wire.Decoder) (filters []cstack.Filter[M]) {
+func decodeWhere[M Model](d *wire.Decoder) (filters []Filter[M]) {
 	values := 0
 	for name := range d.Members() {
 		if d.Null() {
@@ -46,12 +60,12 @@ func decodeWhere[M cstack.Model](d *wire.Decoder) (filters []cstack.Filter[M]) {
 			if d.Null() {
 				continue
 			}
-			filter := cstack.Filter[M]{Field: field.Name, Op: cstack.Op(op)}
+			filter := Filter[M]{Field: field.Name, Op: Op(op)}
 			decode := func(d *wire.Decoder) any { return decodeOperand(d, field.Operand(op)) }
 			switch {
 			case !field.Takes(op):
 				d.Fail("is not one of the field's operators: " + strings.Join(field.Operators(), ", "))
-			case filter.Op == cstack.OpIn:
+			case filter.Op == OpIn:
 				filter.Values = wire.List(d, decode)
 			default:
 				filter.Values = []any{decode(d)}
@@ -65,7 +79,7 @@ func decodeWhere[M cstack.Model](d *wire.Decoder) (filters []cstack.Filter[M]) {
 	return filters
 }
 
-func decodeOperand(d *wire.Decoder, field Field) any {
+func decodeOperand(d *wire.Decoder, field listquery.Field) any {
 	switch field.Kind {
 	case listquery.Boolean:
 		return d.Bool()
@@ -87,7 +101,7 @@ func decodeOperand(d *wire.Decoder, field Field) any {
 	return value
 }
 
-func decodeSort[M cstack.Model](d *wire.Decoder) (sort cstack.Sort[M]) {
+func decodeSort[M Model](d *wire.Decoder) (sort Sort[M]) {
 	for _, key := range d.Object(orderByFields) {
 		if key == "direction" {
 			sort.Descending = !d.Null() && wire.Enum(d, []string{"asc", "desc"}) == "desc"
@@ -102,17 +116,16 @@ func decodeSort[M cstack.Model](d *wire.Decoder) (sort cstack.Sort[M]) {
 }
 
 // findField takes a name as the schema has it, or camel-cased as CrateStack sends it.
-func findField[M cstack.Model](d *wire.Decoder, name string) Field {
-	var model M
-	fields := model.QueryFields()
+func findField[M Model](d *wire.Decoder, name string) listquery.Field {
+	fields := fieldsOf[M]()
 	if field, ok := fields.Lookup(name); ok {
 		return field
 	}
-	if i := slices.IndexFunc(fields.Fields, func(field Field) bool { return camelCase(field.Name) == name }); i >= 0 {
+	if i := slices.IndexFunc(fields.Fields, func(field listquery.Field) bool { return camelCase(field.Name) == name }); i >= 0 {
 		return fields.Fields[i]
 	}
 	d.Fail("is not a field that " + fields.Model + " can be queried by")
-	return Field{}
+	return listquery.Field{}
 }
 
 func camelCase(name string) string {
@@ -127,9 +140,7 @@ func camelCase(name string) string {
 	return string(camel)
 }
 
-// AppendCBORFindMany fails for a query that a FindMany cannot say: one with a
-// limit or an offset, or with the same operator twice on a field.
-func AppendCBORFindMany[M cstack.Model](dst []byte, query *cstack.Query[M]) ([]byte, error) {
+func appendFindManyCBOR[M Model](dst []byte, query *Query[M]) ([]byte, error) {
 	value, err := findManyValue(query, wire.CBOR)
 	if err != nil {
 		return dst, err
@@ -137,8 +148,7 @@ func AppendCBORFindMany[M cstack.Model](dst []byte, query *cstack.Query[M]) ([]b
 	return wire.AppendCBORAny(dst, value)
 }
 
-// AppendJSONFindMany is [AppendCBORFindMany] for JSON.
-func AppendJSONFindMany[M cstack.Model](dst []byte, query *cstack.Query[M]) ([]byte, error) {
+func appendFindManyJSON[M Model](dst []byte, query *Query[M]) ([]byte, error) {
 	value, err := findManyValue(query, wire.JSON)
 	if err != nil {
 		return dst, err
@@ -146,8 +156,8 @@ func AppendJSONFindMany[M cstack.Model](dst []byte, query *cstack.Query[M]) ([]b
 	return wire.AppendJSONAny(dst, value)
 }
 
-func findManyValue[M cstack.Model](query *cstack.Query[M], format wire.Format) (map[string]any, error) {
-	if query.Limit() != cstack.MaxLimit || query.Offset() != 0 {
+func findManyValue[M Model](query *Query[M], format wire.Format) (map[string]any, error) {
+	if query.Limit() != MaxLimit || query.Offset() != 0 {
 		return nil, errors.New("a FindMany argument has no limit or offset")
 	}
 	where := make(map[string]any)
@@ -163,9 +173,9 @@ func findManyValue[M cstack.Model](query *cstack.Query[M], format wire.Format) (
 			values[i] = freeForm(value, format)
 		}
 		switch _, isRepeated := operators[string(filter.Op)]; {
-		case isRepeated, filter.Op != cstack.OpIn && len(values) != 1:
+		case isRepeated, filter.Op != OpIn && len(values) != 1:
 			return nil, fmt.Errorf("a FindMany argument has room for one %s of %s", filter.Op, filter.Field)
-		case filter.Op == cstack.OpIn:
+		case filter.Op == OpIn:
 			operators[string(filter.Op)] = values
 		default:
 			operators[string(filter.Op)] = values[0]
@@ -183,10 +193,11 @@ func findManyValue[M cstack.Model](query *cstack.Query[M], format wire.Format) (
 }
 
 // sentName is camel-cased, unless that would name another field.
-func sentName[M cstack.Model](name string) string {
-	var model M
-	isTwin := func(other Field) bool { return other.Name != name && camelCase(other.Name) == camelCase(name) }
-	if slices.ContainsFunc(model.QueryFields().Fields, isTwin) {
+func sentName[M Model](name string) string {
+	isTwin := func(other listquery.Field) bool {
+		return other.Name != name && camelCase(other.Name) == camelCase(name)
+	}
+	if slices.ContainsFunc(fieldsOf[M]().Fields, isTwin) {
 		return name
 	}
 	return camelCase(name)
