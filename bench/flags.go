@@ -34,7 +34,7 @@ func parseFlags(args []string, output io.Writer) (config, error) {
 	flags.StringVar(&c.only, "only", "", "measure one `contender`, and judge nothing: "+contenderNames())
 	flags.IntVar(&c.plan.Rounds, "rounds", 10, "take the best of this many rounds")
 	flags.DurationVar(&c.plan.Turn, "turn", 250*time.Millisecond, "each contender's time in a round; wrk rounds it up to seconds")
-	flags.StringVar(&c.cpuProfile, "cpuprofile", "", "write a CPU profile of the contender in -only to this `file`")
+	flags.StringVar(&c.cpuProfile, "cpuprofile", "", "write a CPU profile to this `file`; a row with peers needs -only")
 	flags.BoolVar(&c.write, "write", false, "write results.json, the chart and the tables in docs/performance.md")
 	flags.BoolVar(&c.redraw, "redraw", false, "measure nothing; write the chart and the tables from results.json")
 	if err := flags.Parse(args); err != nil {
@@ -46,8 +46,6 @@ func parseFlags(args []string, output io.Writer) (config, error) {
 		return c, fmt.Errorf("unexpected argument %q: pick rows with -rows", flags.Arg(0))
 	case c.plan.Rounds < 1 || c.plan.Turn <= 0:
 		return c, errors.New("-rounds and -turn must be positive")
-	case c.cpuProfile != "" && c.only == "":
-		return c, errors.New("-cpuprofile needs -only, or it would mix the contenders")
 	case c.write && (c.pattern != "" || c.only != ""):
 		return c, errors.New("-write publishes a whole run: leave out -rows and -only")
 	}
@@ -69,6 +67,9 @@ func (c *config) pick() error {
 	}
 	if len(c.rows)+len(c.probes) == 0 {
 		return fmt.Errorf("-rows %q leaves nothing to measure: the rows are %s", c.pattern, rowNames())
+	}
+	if c.cpuProfile != "" && c.only == "" && len(c.rows) > 0 {
+		return errors.New("-cpuprofile needs -only for these rows, or it would mix the contenders")
 	}
 	return nil
 }
