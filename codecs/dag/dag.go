@@ -3,8 +3,8 @@
 //
 // They take the Go types that package codecs does, with fields named by `json`
 // tags. A [cid.Cid] is a link, and a []byte is bytes. In a free-form value a link
-// is map[string]any{"/": "bafy…"}, so a map of just that form is always written as
-// a link, and is refused where DAG-CBOR input has one that is not a link.
+// is map[string]any{"/": "bafy…"}. That form is reserved in both formats: it is
+// always written as a link, and DAG-CBOR input with a real map of it is refused.
 //
 // As in an IPLD schema, input must have every field of a struct. A field is
 // optional if it is a pointer or a [codecs.Optional], or is tagged omitempty or

@@ -177,11 +177,19 @@ func TestInputMustFitTheType(t *testing.T) {
 		"link must not be null":              {"name": "", "link": nil},
 		"previous must be a link, not bytes": {"name": "", "link": link, "previous": link.Bytes()},
 		"data must be bytes":                 {"name": "", "link": link, "data": "AA"},
-		"nmae is not a known field":          {"name": "", "link": link, "nmae": ""},
+		"title is not a known field":         {"name": "", "link": link, "title": ""},
 	} {
 		for _, codec := range formats {
 			wantFault(t, codec.Decode(encode(t, codec, value), new(entry), codecs.DecodeOptions{}), part)
 		}
+	}
+}
+
+func TestCBORInputMayHaveShortFloatsAndKeysInAnyOrder(t *testing.T) {
+	var got map[string]float64
+	err := dag.CBOR().Decode(unhex("a2 6162 f93800 6161 fa3fc00000"), &got, codecs.DecodeOptions{})
+	if err != nil || !reflect.DeepEqual(got, map[string]float64{"a": 1.5, "b": 0.5}) {
+		t.Errorf("got %v, %v", got, err)
 	}
 }
 

@@ -52,7 +52,8 @@ func start(t *testing.T, flags ...string) string {
 	if err != nil {
 		t.Fatal("the router did not start")
 	}
-	return strings.TrimSpace(greeting[strings.Index(greeting, "http://"):])
+	_, endpoint, _ := strings.Cut(greeting, " on ")
+	return strings.TrimSpace(endpoint)
 }
 
 // find returns how many providers stand in each response for the first built-in CID.

@@ -67,6 +67,15 @@ func TestCacheControlIsPerMethodAndForGETAlone(t *testing.T) {
 	}
 }
 
+func TestAStreamThatIsNotToBeStoredAsksNotToBeBuffered(t *testing.T) {
+	e := serve(t)
+	reframe.HandleSeq(e.server, reframe.Method[phrase, phrase]{Name: "Live", Cachable: true}, e.split, reframe.WithCacheControl("no-store"))
+	byPath.call("Split", "a").send(t, e.Address()).has("X-Accel-Buffering", "")
+	postCBOR.call("Split", "a").send(t, e.Address()).has("X-Accel-Buffering", "no")
+	// Nor is it cut off when it fails, which send would report.
+	byPath.call("Live", "flood missing").send(t, e.Address()).refuses(200, "no such word").has("X-Accel-Buffering", "no")
+}
+
 func TestPOSTIsLimitedAndGETIsNot(t *testing.T) {
 	e := serve(t, reframe.WithPostLimit(reframe.PostLimit{Requests: 2, Per: 2 * time.Hour}))
 	postJSON.call("Echo", "a").send(t, e.Address()).refuses(200, "EchoResponse")

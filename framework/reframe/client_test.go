@@ -89,9 +89,9 @@ func TestTheClientNamesBothTypesWithTheirVersion(t *testing.T) {
 			source, _ := sent.GetBody()
 			body, _ = io.ReadAll(source)
 		}
-		got := fmt.Sprint(sent.Method, sent.URL.Path, sent.Header["Content-Type"], sent.Header["Accept"], body)
-		if want := fmt.Sprint(want.method, want.target, []string{want.contentType}, []string{accept}, []byte(want.body)); got != want {
-			t.Errorf("got  %s\nwant %s", got, want)
+		got := request{sent.Method, sent.URL.Path, sent.Header.Get("Content-Type"), string(body)}
+		if got != want || sent.Header.Get("Accept") != accept {
+			t.Errorf("got %q accepting %q, want %q", got, sent.Header.Get("Accept"), want)
 		}
 	}
 	c, record := recordingClient(t, at)

@@ -3,6 +3,7 @@ package reframe_test
 import (
 	"context"
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 	"testing"
@@ -108,6 +109,15 @@ func TestTransportErrorsAreNot200(t *testing.T) {
 	if e.calls.Load() != 0 {
 		t.Error("a refused request reached the handler")
 	}
+}
+
+func TestTheAuthenticatorGuardsEveryForm(t *testing.T) {
+	at := serveOn(apitest.New(t, framework.WithAuthenticator(func(context.Context, *http.Request) (string, bool, error) {
+		return "", false, apierror.Unauthorized("sign in")
+	}))).Address()
+	each(t, allForms, func(t *testing.T, f form) {
+		f.call("Echo", "a").send(t, at).is(401, f.mediaType, encodedError(f.mediaType, apierror.CodeUnauthorized, "sign in"))
+	})
 }
 
 func TestApplicationErrorsAre200AndHideTheirCause(t *testing.T) {
