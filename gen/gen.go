@@ -1,6 +1,6 @@
 // Package gen checks schemas and writes Go packages from them. It is what
 // `cratewire check` and `cratewire gen` run; call it to do the same from a build
-// tool of your own.
+// tool of your own. A schema is a .cstack file or Conjure IR.
 //
 // The work has three stages: the text is parsed, then checked into a model, and
 // the model is written as Go source.

@@ -14,7 +14,8 @@ func newCheckCommand() *cobra.Command {
 		Use:   "check SCHEMA...",
 		Short: "Report every fault in schemas",
 		Long: `Check reads each schema, or standard input for "-", and prints every error and
-warning as file:line:column: message, with the source line.
+warning as file:line:column: message, with the source line. A schema is a
+.cstack file or Conjure IR.
 
 It exits with 1 if a schema has an error, and with 2 if one cannot be read.
 Warnings alone leave the exit code at 0.`,

@@ -20,6 +20,7 @@ func newGenCommand() *cobra.Command {
 		Use:   "gen --out DIR --package NAME SCHEMA",
 		Short: "Write a Go package from a schema",
 		Long: `Gen checks a schema, and writes its types, codecs, routes and client into a folder.
+The schema is a .cstack file or Conjure IR.
 
 It replaces or removes only files that it wrote itself, so your own can stand
 beside them. A run that fails leaves the folder as it was.
@@ -28,7 +29,8 @@ It exits with 1 if the schema has an error or asks for something that cannot be
 generated, and with 2 if a file cannot be read or written.`,
 		Example: `  cratewire gen --out internal/catalog --package catalog catalog.cstack
   cratewire gen --out catalogclient --package catalogclient --client-only catalog.cstack
-  cratewire gen --out blog --package blog --row-policies=store blog.cstack`,
+  cratewire gen --out blog --package blog --row-policies=store blog.cstack
+  cratewire gen --out notes --package notes notes.conjure.json`,
 		Args:              needs("exactly one schema", 1, 1),
 		ValidArgsFunction: completeSchemas,
 		RunE:              func(command *cobra.Command, args []string) error { return runGen(command, flags, args[0]) },

@@ -107,6 +107,7 @@ func (v *Content) UnmarshalJSON(data []byte) error { return glue.UnmarshalJSON(d
 func (Content) Describe() codecs.Description {
 	return codecs.Description{Fields: map[string]codecs.Description{
 		"type": {Type: "string", Required: true, Doc: "The name of the one other field.", Enum: []string{"text", "checklist"}},
+		"text": {NotNull: true},
 	}}
 }
 

@@ -2,7 +2,6 @@ package glue
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -16,6 +15,8 @@ import (
 	"github.com/cratewire/cratewire/framework/conjure"
 	"github.com/cratewire/cratewire/framework/internal/clientconfig"
 )
+
+const mediaTypeBinary = "application/octet-stream"
 
 // Client calls the endpoints of one service.
 type Client struct {
@@ -32,7 +33,7 @@ func NewClient(baseURL string, declared Errors, options []client.Option) (*Clien
 		config.Formats = formats(c.mediaTypes, Value{}, Value{})
 		config.Protocol = clientconfig.Protocol{
 			SignificantParameters: []string{versionParameter},
-			FollowsAdvertised:     true,
+			FollowsAdvertised:     slices.Contains(c.mediaTypes, conjure.FormatCBOR), // Else there is nothing to move to.
 			RawRequestType:        mediaTypeBinary,
 			AllowsEmptyPathValues: true,
 			DecodeError:           declared.decode,
@@ -82,54 +83,66 @@ func userAgent() string {
 	return "cratewire/" + version
 }
 
-// Call calls an endpoint. Out is struct{} where it has no result.
+// Call calls an endpoint. Out is struct{} where it has no result. It is compiled
+// anew for each endpoint, so it leaves the work to others.
 func Call[Out, In any](ctx context.Context, c *Client, endpoint *Endpoint, in In) (out Out, err error) {
-	credential, err := c.credential(ctx, endpoint)
-	if err != nil {
-		return out, fmt.Errorf("%s: %w", endpoint.Pattern, err)
+	call := call{client: c, endpoint: endpoint, out: &out}
+	if err = call.getToken(ctx); err == nil {
+		out, err = client.Call[Out](ctx, c.client, endpoint.Pattern, in, call.configure)
 	}
-	result, hadContent := endpoint.Result, false
-	result.decode = func(d *Decoder, pointer any) {
-		hadContent = true
-		endpoint.Result.decode(d, pointer)
+	if err == nil {
+		err = call.fillNoContent()
 	}
-	out, err = client.Call[Out](ctx, c.client, endpoint.Pattern, in, credential, func(config *clientconfig.Config) {
-		config.Formats = formats(c.mediaTypes, endpoint.Body, result)
-		if _, isBinary := any((*Out)(nil)).(*io.ReadCloser); isBinary {
-			config.Accept = []string{mediaTypeBinary}
-		}
-	})
-	if err != nil || hadContent || endpoint.Result.decode == nil {
-		return out, err
-	}
-	// No content stands for what null does inside a value.
-	if read(wire.JSON, []byte("null"), codecs.DecodeOptions{}, func(d *Decoder) { endpoint.Result.decode(d, &out) }) != nil {
-		return *new(Out), fmt.Errorf("%s: %w", endpoint.Pattern, errNoContent)
-	}
-	return out, nil
+	return out, err
 }
 
-const mediaTypeBinary = "application/octet-stream"
+// call is one use of a client.
+type call struct {
+	client     *Client
+	endpoint   *Endpoint
+	out        any // a pointer to the result
+	token      string
+	hadContent bool
+}
 
-var errNoContent = errors.New("the response has no content, and the endpoint's result is not optional")
+func (c *call) getToken(ctx context.Context) (err error) {
+	if c.client.token == nil || !c.endpoint.hasAuth() {
+		return nil
+	}
+	if c.token, err = c.client.token(ctx); err != nil {
+		return fmt.Errorf("%s: getting the token: %w", c.endpoint.Pattern, err)
+	}
+	if err := conjure.BearerToken(c.token).Validate(); err != nil {
+		return fmt.Errorf("%s: the token %w", c.endpoint.Pattern, err)
+	}
+	return nil
+}
 
-// credential returns the option that puts the token where the endpoint wants it.
-func (c *Client) credential(ctx context.Context, endpoint *Endpoint) (client.Option, error) {
-	if c.token == nil || !endpoint.HeaderAuth && endpoint.Cookie == "" {
-		return func(*clientconfig.Config) {}, nil
+func (c *call) configure(config *clientconfig.Config) {
+	result := c.endpoint.Result
+	result.decode = func(d *Decoder, pointer any) {
+		c.hadContent = true
+		c.endpoint.Result.decode(d, pointer)
 	}
-	token, err := c.token(ctx)
-	if err != nil {
-		return nil, fmt.Errorf("getting the token: %w", err)
+	config.Formats = formats(c.client.mediaTypes, c.endpoint.Body, result)
+	if _, isBinary := c.out.(*io.ReadCloser); isBinary {
+		config.Accept = []string{mediaTypeBinary}
 	}
-	if err := conjure.BearerToken(token).Validate(); err != nil {
-		return nil, fmt.Errorf("the token %w", err)
-	}
-	if endpoint.HeaderAuth {
-		return client.WithHeader("Authorization", "Bearer "+token), nil
-	}
-	return func(config *clientconfig.Config) {
+	switch {
+	case c.token == "":
+	case c.endpoint.HeaderAuth:
+		client.WithHeader("Authorization", "Bearer "+c.token)(config)
+	default:
 		config.Header = config.Header.Clone()
-		(&http.Request{Header: config.Header}).AddCookie(&http.Cookie{Name: endpoint.Cookie, Value: token})
-	}, nil
+		(&http.Request{Header: config.Header}).AddCookie(&http.Cookie{Name: c.endpoint.Cookie, Value: c.token})
+	}
+}
+
+// fillNoContent has an answer with no content stand for what null does in a field.
+func (c *call) fillNoContent() error {
+	decode := c.endpoint.Result.decode
+	if c.hadContent || decode == nil || read(wire.JSON, []byte("null"), codecs.DecodeOptions{}, func(d *Decoder) { decode(d, c.out) }) == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: the response has no content, and the endpoint's result is not optional", c.endpoint.Pattern)
 }

@@ -106,8 +106,8 @@ func (e *Encoder) Double(f float64) {
 		e.Text("Infinity")
 	case math.IsInf(f, -1):
 		e.Text("-Infinity")
-	case e.form == formCanonical: // As an integer is written, which in an any it equals.
-		e.dst = strconv.AppendFloat(e.dst, f, 'f', -1, 64)
+	case e.form == formCanonical && f == math.Trunc(f) && math.Abs(f) < 1<<64:
+		e.dst = strconv.AppendFloat(e.dst, f, 'f', 0, 64) // As the integer that it equals in an any.
 	default:
 		e.keep(wire.AppendJSONFloat(e.dst, f))
 	}

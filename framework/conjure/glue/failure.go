@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"reflect"
 	"strings"
 
 	"github.com/google/uuid"
@@ -104,9 +105,9 @@ func mapError(err error) error {
 	var failure *Failure
 	if _, isRemote := errors.AsType[*remoteError](err); isRemote {
 		return err
-	} else if own, ok := errors.AsType[declared](err); ok {
+	} else if own, ok := errors.AsType[declared](err); ok && !isNilPointer(own) {
 		failure = own.ConjureFailure()
-	} else if own, ok := errors.AsType[*conjure.Error](err); ok {
+	} else if own, ok := errors.AsType[*conjure.Error](err); ok && own != nil {
 		failure = general(own)
 	} else {
 		return err
@@ -117,6 +118,11 @@ func mapError(err error) error {
 	}
 	failure.cause = err
 	return &apierror.Error{Status: failure.body.Code.Status(), Code: apierror.Code(failure.body.Code), Message: failure.body.Name, Cause: failure}
+}
+
+func isNilPointer(err error) bool {
+	value := reflect.ValueOf(err)
+	return value.Kind() == reflect.Pointer && value.IsNil()
 }
 
 // restate gives an error Conjure's status, and an instance ID that the log will
@@ -147,7 +153,7 @@ func errorBody(err *apierror.Error) (status int, body any) {
 		failure = withMessage(conjure.Code(err.Code), err)
 		failure.body.InstanceID = uuid.New()
 	}
-	return err.Status, &failure.body
+	return err.Status, failure.body
 }
 
 func withMessage(code conjure.Code, err *apierror.Error) *Failure {

@@ -151,7 +151,7 @@ func (c *codec) EncoderFor(reflect.Type) (codecs.Encoder, error) {
 }
 
 func (c *codec) Append(dst []byte, value any) ([]byte, error) {
-	body, ok := value.(*conjureError)
+	body, ok := value.(conjureError)
 	if !ok {
 		return dst, fmt.Errorf("%T is not a Conjure error", value)
 	}

@@ -28,6 +28,8 @@ type Endpoint struct {
 	MaxBodyBytes int64
 }
 
+func (e *Endpoint) hasAuth() bool { return e.HeaderAuth || e.Cookie != "" }
+
 // versionParameter tells the formats of one media type apart.
 const versionParameter = "conjure"
 
@@ -82,7 +84,7 @@ func (e *Endpoint) finish(c *pipeline.Config) {
 		mappers = append(mappers, func(err error) error { return mapError(users(err)) })
 	}
 	c.ErrorMappers = append(mappers, mapError)
-	if e.HeaderAuth || e.Cookie != "" {
+	if e.hasAuth() {
 		c.Authenticate = e.withToken(c.Authenticate)
 	}
 }

@@ -68,6 +68,8 @@ func describeMembers(n *named) string {
 		var d description
 		if n.Kind == ir.Object && m.Type.IsRequired() {
 			d = append(d, "Required: true")
+		} else if m.Type.IsRequired() {
+			d = append(d, "NotNull: true")
 		}
 		if d.text("Doc", m.Docs); m.Type.Kind != ir.Alias {
 			d.bounds(m.Type)

@@ -166,3 +166,16 @@ func TestCommittedCodeIsNotStale(t *testing.T) {
 		}
 	}
 }
+
+func TestLanguageIsToldByNameOrContent(t *testing.T) {
+	for _, c := range []struct{ name, text, want string }{
+		{"<stdin>", "\xef\xbb\xbf\r\n{\"version\":2}", "<stdin>:2:12: this version of Conjure IR"},
+		{"api.JSON", "", "api.JSON:1:1: the file is not valid JSON"},
+		{"api.yml", "types:", `api.yml:1:1: Conjure's YAML is not read`},
+	} {
+		got := gen.Check(gen.Source{Name: c.name, Data: []byte(c.text)})
+		if len(got) != 1 || !strings.HasPrefix(got[0].String(), c.want) {
+			t.Errorf("got %v, want %s", got, c.want)
+		}
+	}
+}

@@ -151,7 +151,10 @@ func (v *Shape) UnmarshalJSON(data []byte) error { return glue.UnmarshalJSON(dat
 // Describe documents the type in OpenAPI.
 func (Shape) Describe() codecs.Description {
 	return codecs.Description{Fields: map[string]codecs.Description{
-		"type": {Type: "string", Required: true, Doc: "The name of the one other field.", Enum: []string{"point", "blob", "ratio", "maybe", "group"}},
+		"type":  {Type: "string", Required: true, Doc: "The name of the one other field.", Enum: []string{"point", "blob", "ratio", "maybe", "group"}},
+		"point": {NotNull: true},
+		"blob":  {NotNull: true},
+		"ratio": {NotNull: true},
 	}}
 }
 

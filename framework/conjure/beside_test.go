@@ -1,0 +1,90 @@
+package conjure_test
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/cratewire/cratewire/capabilities"
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/framework/admin"
+	"github.com/cratewire/cratewire/framework/conjure"
+	"github.com/cratewire/cratewire/framework/conjure/internal/testapi"
+)
+
+// mixedAPI has Conjure routes under /conjure, beside an ordinary one whose
+// settings would not suit them.
+func mixedAPI(options ...framework.Option) (*framework.API, http.Handler) {
+	e := echo.New()
+	api := framework.New(e, framework.WithResponseTypes(codecs.MediaTypeCBOR, codecs.MediaTypeJSON),
+		framework.WithDefaultResponseType(codecs.MediaTypeCBOR), framework.WithUnknownFields(), framework.WithStatus(http.StatusAccepted))
+	framework.Handle(api, "POST /points", func(_ context.Context, in struct{ Body testapi.Point }) (testapi.Point, error) { return in.Body, nil })
+	testapi.RegisterKinds(api.Group("/conjure"), mirror{}, options...)
+	admin.Mount(api, admin.TokenGuard("s3cret"))
+	return api, e
+}
+
+func TestBesideOtherRoutes(t *testing.T) {
+	_, handler := mixedAPI()
+	url := serve(t, handler)
+	send(t, url, "POST /conjure/sample", `{}`).expect(t, 200, "{}")
+	send(t, url, "POST /conjure/sample", `{"other":1}`).expect(t, 400, `"errorCode"`)
+	send(t, url, "POST /points", `{"x":"NaN","y":1,"other":1}`, "Accept", "application/json").expect(t, 202, `{"x":"NaN","y":1.0,"tags":[]}`)
+	refusal := send(t, url, "PUT /points", "")
+	refusal.expect(t, 405, `"code":"METHOD_NOT_ALLOWED"`)
+	equal(t, "Accept on an ordinary route", refusal.header.Get("Accept"), "")
+
+	kinds, err := testapi.NewKindsClient(url + "/conjure")
+	must(t, err)
+	must(t, kinds.Fail(t.Context()))
+}
+
+func TestRegistryAndAdminPage(t *testing.T) {
+	isBags := func(route capabilities.RouteTransportDescriptor) bool { return route.Name == "Kinds.echoBags" }
+	api, handler := mixedAPI(framework.When(isBags, framework.WithResponseTypes(conjure.FormatJSON)))
+	for path, want := range map[string]string{
+		"/conjure/sample": "Kinds.echoSample: " + cborAndJSON + ", application/json",
+		"/conjure/bags":   "Kinds.echoBags: " + conjure.FormatJSON + ", application/json",
+		"/conjure/bytes":  "Kinds.echoBytes: " + octets,
+	} {
+		route, _ := api.Registry().Lookup(http.MethodPost, path)
+		equal(t, "requests", route.Name+": "+strings.Join(route.Capabilities.RequestTypes, ", "), want)
+		equal(t, "responses", route.Name+": "+strings.Join(route.Capabilities.ResponseTypes, ", "), want)
+	}
+	send(t, serve(t, handler), "GET /_admin/routes", "", "Accept", "text/html", "Authorization", "Bearer s3cret").
+		expect(t, 200, "<html", "Kinds.echoSample", "/points", conjure.FormatCBOR)
+}
+
+func TestOpenAPI(t *testing.T) {
+	_, handler := mixedAPI()
+	var document any
+	must(t, json.Unmarshal([]byte(send(t, serve(t, handler), "GET /_admin/openapi.json", "", "Authorization", "Bearer s3cret").body), &document))
+	for path, want := range map[string]string{
+		"paths /conjure/sample post operationId":                     `"Kinds.echoSample"`,
+		"paths /conjure/labels post deprecated":                      `true`,
+		"paths /conjure/count post responses":                        `"204":`,
+		"paths /conjure/cookie-token get parameters":                 `"in":"cookie","name":"session"`,
+		"paths /conjure/parameters/{flag}/{name} get parameters":     `"description":"How many.","in":"query","name":"count","schema":{"format":"int32","type":"integer"}`,
+		"paths /conjure/sample post responses default content":       `"application/cbor; conjure=1":{"schema":{"$ref"`,
+		"components schemas Color enum":                              `["RED","DARK_BLUE"]`,
+		"components schemas Point properties y":                      `{"description":"Upwards.","format":"double","type":"number"}`,
+		"components schemas Sample properties long maximum":          `9007199254740991`,
+		"components schemas Shape properties type enum":              `["point","blob","ratio","maybe","group"]`,
+		"components schemas Shape required":                          `["type"]`,
+		"components schemas ConjureError properties errorInstanceId": `"format":"uuid"`,
+	} {
+		part := document
+		for key := range strings.FieldsSeq(path) {
+			members, _ := part.(map[string]any)
+			part = members[key]
+		}
+		if got := marshal(t, part); !strings.Contains(got, want) {
+			t.Errorf("%s is %s, want %s", path, got, want)
+		}
+	}
+}
