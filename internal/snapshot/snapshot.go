@@ -36,8 +36,7 @@ type file struct {
 // Parse reads a snapshot, or an answer of /_admin/routes in JSON or CBOR.
 func Parse(data []byte) (Snapshot, error) {
 	var head struct {
-		Version int                  `json:"snapshot_version"`
-		Routes  codecs.Optional[any] `json:"routes"`
+		Version int `json:"snapshot_version"`
 	}
 	if err := decode(data, &head); err != nil {
 		return nil, err
@@ -45,11 +44,11 @@ func Parse(data []byte) (Snapshot, error) {
 	if head.Version > version {
 		return nil, fmt.Errorf("it has version %d, and this release reads up to %d: upgrade cratewire", head.Version, version)
 	}
-	if _, found := head.Routes.Get(); !found {
-		return nil, errors.New(`it has no list under "routes"`)
-	}
 	var whole file
 	if err := decode(data, &whole); err != nil {
+		return nil, err
+	}
+	if err := checkKeys(data); err != nil {
 		return nil, err
 	}
 	if err := check(whole.Routes); err != nil {
@@ -57,6 +56,27 @@ func Parse(data []byte) (Snapshot, error) {
 	}
 	slices.SortFunc(whole.Routes, func(a, b Route) int { return compareRoutes(&a, &b) })
 	return whole.Routes, nil
+}
+
+// checkKeys keeps a missing or misspelt key from reading as "none", which would
+// hide a change.
+func checkKeys(data []byte) error {
+	var keys struct {
+		Routes *[]struct {
+			Capabilities map[string]any `json:"capabilities"`
+		} `json:"routes"`
+	}
+	if err := decode(data, &keys); err != nil || keys.Routes == nil {
+		return cmp.Or(err, errors.New(`it has no list under "routes"`))
+	}
+	for i, route := range *keys.Routes {
+		for _, key := range []string{"request_types", "response_types", "default_response_type", "envelope"} {
+			if _, found := route.Capabilities[key]; !found {
+				return fmt.Errorf("routes[%d] lacks capabilities.%s", i, key)
+			}
+		}
+	}
+	return nil
 }
 
 func decode(data []byte, target any) error {
@@ -91,7 +111,7 @@ func check(routes []Route) error {
 }
 
 func checkRoute(route *Route) error {
-	if _, _, err := pathpattern.Split(route.Method); err != nil {
+	if method, _, err := pathpattern.Split(route.Method); err != nil || method != route.Method {
 		return fmt.Errorf("has the method %q, not one such as GET", route.Method)
 	}
 	if _, err := pathpattern.Parse(route.Path); err != nil {
@@ -100,8 +120,6 @@ func checkRoute(route *Route) error {
 	switch declared := route.Capabilities; declared.Envelope {
 	case capabilities.EnvelopeForbidden, capabilities.EnvelopeOptional, capabilities.EnvelopeRequired:
 		return nil
-	case "":
-		return errors.New("lacks capabilities.envelope")
 	default:
 		return fmt.Errorf("has the envelope %q, not forbidden, optional or required", declared.Envelope)
 	}

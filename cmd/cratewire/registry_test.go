@@ -1,0 +1,131 @@
+package main_test
+
+import (
+	"context"
+	"io"
+	"iter"
+	"net/http"
+	"net/http/httptest"
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/framework/admin"
+	"github.com/cratewire/cratewire/internal/testenv"
+)
+
+const adminToken = "s3cret"
+
+// serveNotes returns the base URL of a service that stands behind a path prefix.
+func serveNotes(t *testing.T, options ...framework.Option) string {
+	t.Helper()
+	e := echo.New()
+	api := framework.New(e)
+	framework.HandleSeq(api, "POST /notes", func(context.Context, struct{ Body string }) (iter.Seq2[string, error], error) { return nil, nil }, options...)
+	admin.Mount(api, admin.TokenGuard(adminToken))
+	return serveHandler(t, http.StripPrefix("/api", e).ServeHTTP) + "/api"
+}
+
+func serveHandler(t *testing.T, handler http.HandlerFunc) string {
+	t.Helper()
+	server := httptest.NewServer(handler)
+	t.Cleanup(server.Close)
+	return server.URL
+}
+
+func TestRoutesTable(t *testing.T) {
+	const want = `METHOD  PATH                  NAME           REQUEST    RESPONSE                     DEFAULT  SEQUENCES  ENVELOPE
+GET     /_admin/openapi.json  admin.openapi  -          json                         json     -          forbidden
+GET     /_admin/routes        admin.routes   -          json,cbor,text/html          json     -          forbidden
+POST    /notes                -              cbor,json  cbor,json,cbor-seq,x-ndjson  cbor     response   forbidden
+`
+	url := serveNotes(t)
+	for _, spelling := range []string{url, url + "/", url + "/_admin/routes", url + "/_admin/routes#POST"} {
+		run(t, ".", "", "routes", spelling, "--token", adminToken).expect(t, result{0, want, ""})
+	}
+	run(t, ".", "", "routes", strings.Replace(url, "://", "://me:"+adminToken+"@", 1), "--token", "another").expect(t, result{0, want, ""})
+	t.Setenv("CRATEWIRE_TOKEN", adminToken+"\n")
+	run(t, ".", "", "routes", url).expect(t, result{0, want, ""})
+}
+
+func TestDiff(t *testing.T) {
+	t.Setenv("CRATEWIRE_TOKEN", adminToken)
+	full, narrow := serveNotes(t), serveNotes(t, framework.WithRequestTypes("application/cbor"), framework.WithName("add"))
+	saved := run(t, ".", "", "routes", "--json", full).stdout
+	if again := run(t, ".", "", "routes", "--json", full).stdout; again != saved || strings.Contains(saved, "counters") {
+		t.Errorf("the snapshots of one service are %s and %s", saved, again)
+	}
+	dir := folder(t, map[string]string{"routes.json": saved})
+	run(t, dir, "", "diff", "routes.json", full).expect(t, result{0, "no changes\n", ""})
+	run(t, dir, saved, "diff", narrow, "-").expect(t, result{0, "0 breaking, 2 compatible\n", ""})
+	run(t, dir, "", "diff", "routes.json", narrow).expect(t, result{1, `compatible  POST /notes  name changed from "POST /notes" to "add"
+BREAKING    POST /notes  request type application/json removed
+1 breaking, 1 compatible
+`, ""})
+}
+
+func TestRegistryCannotBeRead(t *testing.T) {
+	t.Setenv("CRATEWIRE_TOKEN", "")
+	url, dir := serveNotes(t), folder(t, map[string]string{"none.json": `{"routes": []}`, "other.json": `{"name": "x"}`})
+	foreign := serveHandler(t, func(w http.ResponseWriter, r *http.Request) {
+		switch strings.TrimSuffix(r.URL.Path, "/_admin/routes") {
+		case "/moved":
+			http.Redirect(w, r, "/login", http.StatusFound)
+		case "/down":
+			http.Error(w, "nginx", http.StatusBadGateway)
+		case "/slow":
+			<-r.Context().Done()
+		default:
+			_, _ = io.WriteString(w, "<html>Welcome</html>")
+		}
+	})
+	for args, want := range map[string]string{
+		"routes " + url:                              "give the admin token with --token",
+		"routes --token wrong " + url:                "401 Unauthorized (the admin token is wrong)",
+		"routes " + url + "/v2":                      "check the base URL",
+		"routes http://" + testenv.FreeAddr(t):       "cannot be reached",
+		"routes " + foreign:                          "did not answer with a registry",
+		"routes " + foreign + "/moved":               "this one leads to /login",
+		"routes " + foreign + "/down":                "502 Bad Gateway",
+		"routes --timeout 50ms " + foreign + "/slow": "did not answer within 50ms",
+		"routes example":                             "like http://localhost:8080",
+		"routes":                                     "needs the base URL",
+		"diff none.json":                             "needs an old and a new",
+		"diff none.json missing.json":                "missing.json",
+		"diff other.json none.json":                  `other.json is not a snapshot: it has no list under "routes"`,
+		"diff none.json .":                           ". is not a snapshot",
+		"diff none.json -":                           "standard input is not a snapshot: it is empty",
+		"diff - -":                                   "only one registry",
+
+		"diff none.json " + strings.Replace(url, "://", "://me:hunter2@", 1): "://me:xxxxx@",
+	} {
+		run(t, dir, "", strings.Fields(args)...).expect(t, result{2, "", want})
+	}
+}
+
+func TestAServiceCannotDriveTheTerminal(t *testing.T) {
+	const hostile = "\x1b[2J\r\n\t\u009b\u202e"
+	t.Setenv("CRATEWIRE_TOKEN", adminToken)
+	url := serveNotes(t, framework.WithName(hostile))
+	refusing := serveHandler(t, func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "application/json")
+		w.WriteHeader(http.StatusForbidden)
+		_, _ = io.WriteString(w, `{"code": "X", "message": "\u001b[2J\r\n\t\u009b\u202e", "details": null}`)
+	})
+	for _, args := range [][]string{{"routes", url}, {"routes", "--json", url}, {"diff", serveNotes(t), url}, {"routes", refusing}} {
+		got := run(t, ".", "", args...)
+		if shown := got.stdout + got.stderr; !strings.Contains(shown, `[2J\r\n\t\u009b\u202e`) || strings.Contains(shown, "\x1b") {
+			t.Errorf("%q printed %q", args, shown)
+		}
+	}
+}
+
+func TestTheCommandLinksNoEcho(t *testing.T) {
+	packages, err := exec.CommandContext(t.Context(), "go", "list", "-deps", ".").Output()
+	if err != nil || !strings.Contains(string(packages), "cobra") || strings.Contains(string(packages), "labstack") {
+		t.Errorf("go list gave %v:\n%s", err, packages)
+	}
+}
