@@ -130,7 +130,10 @@ func TestStatusesAndHeaders(t *testing.T) {
 		{"GET /products/26", "", "", 404, "NOT_FOUND"},
 		{"PATCH /products/26", `{"name":"x"}`, `If-Match: "1"`, 404, "NOT_FOUND"},
 		{"DELETE /products/26", "", `If-Match: "1"`, 404, "NOT_FOUND"},
+		{"PATCH /products/26", `{}`, "", 404, "NOT_FOUND"},
+		{"DELETE /products/26", "", "", 404, "NOT_FOUND"},
 		{"POST /$procs/publishProduct", `{"id":26}`, "", 404, "NOT_FOUND"},
+		{"PATCH /products/1", `{}`, `If-Match: "0"`, 200, `"description":"A plain crate in oak."`},
 		{"PUT /products/1", product, "", 405, "PATCH"},
 
 		{"POST /products", `{"sku":"B","name":"a\u0000","priceCents":5}`, "", 422, "field 'name' must not hold the character U+0000"},

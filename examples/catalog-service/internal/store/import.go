@@ -14,6 +14,9 @@ import (
 // One INSERT takes this many rows, or fewer if they are large.
 const batchRows, batchBytes = 200, 1 << 20
 
+// maxImports is how many imports write at once, which leaves connections for others.
+const maxImports = 4
+
 // ImportProducts implements [catalog.Procedures]. The drafts go to a temporary
 // file first, so the transaction opens only once the upload has ended well, and
 // takes as long as the database needs rather than the client.
@@ -26,9 +29,15 @@ func (s *Store) ImportProducts(ctx context.Context, drafts iter.Seq2[catalog.Pro
 	if err := spool.fill(inBatches(drafts)); err != nil {
 		return summary, err
 	}
-	// The transaction may be long, so ask first whether anyone is there.
+	// What follows has no time limit as a whole, so ask first whether anyone is there.
 	if err := s.Ping(ctx); err != nil {
 		return summary, err
+	}
+	select {
+	case s.imports <- struct{}{}:
+		defer func() { <-s.imports }()
+	case <-ctx.Done():
+		return summary, ctx.Err()
 	}
 	err = s.transact(ctx, func(ctx context.Context, tx *sql.Tx) (err error) {
 		summary.Imported, err = s.insertAll(ctx, tx, spool.batches())

@@ -24,6 +24,8 @@ type Store struct {
 	// reader and writer are one pool on PostgreSQL.
 	reader, writer *sql.DB
 	dialect
+	// imports has an element for each import that is writing.
+	imports chan struct{}
 	// nextSweep is when to delete expired nonces again, in nanoseconds since 1970.
 	nextSweep atomic.Int64
 }
@@ -62,6 +64,7 @@ func Open(ctx context.Context, location string, seed int) (*Store, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	s.imports = make(chan struct{}, maxImports)
 	if err = s.migrate(ctx); err == nil {
 		err = s.seed(ctx, seed)
 	}

@@ -1,0 +1,202 @@
+//go:build soak
+
+package main_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"net/http"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
+	"github.com/cratewire/cratewire/examples/catalog-service/internal/dbtest"
+	"github.com/cratewire/cratewire/framework/client"
+	"github.com/cratewire/cratewire/framework/cstack"
+)
+
+func TestSoakKillDuringWrites(t *testing.T) { killDuringWrites(t, 20) }
+
+func TestSoakManyConnections(t *testing.T) {
+	t.Run("sqlite", func(t *testing.T) { keepBusy(t, dbtest.SQLite(t)) })
+	t.Run("postgres", func(t *testing.T) { keepBusy(t, databases.Postgres(t)) })
+}
+
+func keepBusy(t *testing.T, database string) {
+	const connections, seconds = 256, 60
+	s := startWithProbe(t, database)
+	idle := s.goroutines(t)
+
+	var callers sync.WaitGroup
+	var good, bad atomic.Int64
+	end := time.Now().Add(seconds * time.Second)
+	for i := range connections {
+		callers.Go(func() {
+			c := newCaller(t, s.URL, i)
+			defer c.http.CloseIdleConnections()
+			for time.Now().Before(end) && !t.Failed() {
+				call, count := c.behave, &good
+				if c.random.IntN(10) == 0 {
+					call, count = c.misbehave, &bad
+				}
+				if err := call(); err != nil {
+					t.Errorf("caller %d: %v", i, err)
+				}
+				count.Add(1)
+			}
+		})
+	}
+	var memory, goroutines []float64
+	for time.Now().Before(end) && !t.Failed() {
+		memory, goroutines = append(memory, s.mebibytes(t, "VmRSS")), append(goroutines, s.goroutines(t))
+		time.Sleep(time.Second)
+	}
+	callers.Wait()
+	if t.Failed() {
+		return
+	}
+
+	t.Logf("%d good requests and %d bad ones; the peak was %.1f MiB", good.Load(), bad.Load(), s.mebibytes(t, "VmHWM"))
+	expectFlat(t, "resident MiB", memory)
+	expectFlat(t, "goroutines", goroutines)
+	eventually(t, "the goroutines of the requests have ended", func() bool { return s.goroutines(t) <= idle+2 })
+	t.Logf("%.0f goroutines before, and %.0f after", idle, s.goroutines(t))
+	if log := s.stderr.String(); strings.Contains(log, "status=5") || strings.Contains(log, "level=ERROR") {
+		t.Error("the log has a failure of the service")
+	}
+}
+
+// expectFlat compares the last quarter of the samples with the second, after the warm-up.
+func expectFlat(t *testing.T, what string, samples []float64) {
+	t.Helper()
+	quarter := len(samples) / 4
+	median := func(part []float64) float64 { return slices.Sorted(slices.Values(part))[len(part)/2] }
+	early, late := median(samples[quarter:2*quarter]), median(samples[3*quarter:])
+	if t.Logf("%s: %.1f early, %.1f late", what, early, late); late > early*1.15 {
+		t.Errorf("%s grew: %.0f", what, samples)
+	}
+}
+
+// startWithProbe builds the service with one more file, which reports its goroutines.
+func startWithProbe(t *testing.T, database string) *service {
+	t.Helper()
+	added, err := filepath.Abs("probe.go")
+	succeed(t, err)
+	overlay, err := json.Marshal(map[string]map[string]string{"Replace": {added: "testdata/probe.go"}})
+	succeed(t, err)
+	command := command(t, database)
+	command.Path, err = build("catalog-service-with-probe", "-overlay", writeFile(t, overlay))
+	succeed(t, err)
+	s := launch(t, command).ready(t)
+	s.printed(t, `(?s)Try: .*\n(goroutines) `)
+	return s
+}
+
+func (s *service) goroutines(t *testing.T) float64 {
+	t.Helper()
+	words := strings.Fields(s.stdout.String())
+	count, err := strconv.ParseFloat(words[len(words)-1], 64)
+	succeed(t, err)
+	return count
+}
+
+// caller has one connection and one product, and knows what every answer must be.
+type caller struct {
+	t       *testing.T
+	url     string
+	name    string
+	random  *rand.Rand
+	http    *http.Client
+	client  *catalog.Client
+	product catalog.Product // zero while there is none
+}
+
+func newCaller(t *testing.T, url string, number int) *caller {
+	c := &caller{t: t, url: url, name: fmt.Sprintf("caller%03d", number), random: rand.New(rand.NewPCG(1, uint64(number)))}
+	c.http = &http.Client{Transport: &http.Transport{MaxConnsPerHost: 1}, Timeout: patience}
+	c.client = operator(t, url, client.WithHTTPClient(c.http))
+	return c
+}
+
+func (c *caller) anyFormat() string { return formats[c.random.IntN(len(formats))] }
+
+// mark returns text that no other request has.
+func (c *caller) mark() string { return fmt.Sprintf("%s_%x", c.name, c.random.Uint32()) }
+
+// behave makes one good request.
+func (c *caller) behave() (err error) {
+	ctx, want := c.t.Context(), c.product
+	options := []client.Option{client.WithRequestType(c.anyFormat()), client.WithAccept(c.anyFormat())}
+	got := make([]catalog.Product, 1)
+	switch dice := c.random.IntN(20); {
+	case want.ID == 0:
+		input := inputOf(c.mark())
+		if c.product, err = c.client.CreateProduct(ctx, input, options...); err == nil && (c.product.SKU != input.SKU || !isWhole(c.product)) {
+			return fmt.Errorf("created %+v for %s", c.product, input.SKU)
+		}
+		return err
+	case dice == 0:
+		got[0], err = c.client.DeleteProduct(ctx, want.ID, cstack.IfVersion(want.Version), options...)
+		c.product = catalog.Product{}
+	case dice < 3: // Sizes vary, so that a reused buffer has room for another's bytes.
+		want.Description, want.Version = new(strings.Repeat(c.mark(), c.random.IntN(300))), want.Version+1
+		patch := catalog.UpdateProductInput{Description: codecs.Some(*want.Description)}
+		got[0], err = c.client.UpdateProduct(ctx, want.ID, cstack.IfVersion(want.Version-1), patch, options...)
+		c.product = want
+	case dice < 5:
+		got, err = c.client.SearchProducts(ctx, c.name, options...)
+	case dice < 10:
+		got = nil
+		for product, failure := range c.client.ListProducts(ctx, catalog.ProductQuery{}.Where(catalog.ProductFieldSKU.Eq(want.SKU)), options...) {
+			got, err = append(got, product), failure
+		}
+	case dice == 10: // It leaves the stream after its own product.
+		for got[0], err = range c.client.ExportProducts(ctx, new(want.ID-1), options...) {
+			break
+		}
+	default:
+		got[0], err = c.client.GetProduct(ctx, want.ID, options...)
+	}
+	if err == nil && !reflect.DeepEqual(got, []catalog.Product{want}) {
+		return fmt.Errorf("got %+v, want %+v", got, want)
+	}
+	return err
+}
+
+// misbehave makes one bad request, whose refusal must name no other caller.
+func (c *caller) misbehave() error {
+	mark := c.mark()
+	cases := []struct {
+		request, body, header string
+		status                int
+	}{
+		{"POST /products", `{"` + mark + `":1}`, sendsJSON, 400},
+		{"POST /products", `{"sku":"` + mark, sendsJSON, 400},
+		{"POST /products", "\xa1\x63sku\x7b\xff\xff\xff\xff" + mark, "Content-Type: application/cbor", 400},
+		{"POST /products", `{"sku":"` + mark + `","name":"","priceCents":-1}`, sendsJSON, 422},
+		{"POST /products", mark, "Content-Type: text/" + mark, 415},
+		{"POST /products", `{"sku":"SEED-0001","name":"` + mark + `","priceCents":1}`, sendsJSON, 409},
+		{"POST /$procs/importProducts", ndjson(mark, 5) + "{", "Content-Type: application/x-ndjson", 400},
+		{"POST /$procs/importProducts", ndjson(mark, 5) + ndjson(mark, 1), "Content-Type: application/x-ndjson", 409},
+		{"DELETE /products/1", "", `If-Match: "7"`, 412},
+		{"DELETE /products/1", "", "Authorization: Bearer " + mark, 401},
+		{"GET /products?" + mark + "=1", "", "Accept: " + c.anyFormat(), 400},
+		{"GET /products/1", "", "Accept: text/" + mark, 406},
+		{"GET /" + mark, "", wantsJSON, 404},
+	}
+	bad := cases[c.random.IntN(len(cases))]
+	got, err := do(c.http, newRequest(c.t, c.url, bad.request, strings.NewReader(bad.body), asOperator, bad.header))
+	if err == nil && (got.Status != bad.status || strings.Count(got.Body, "caller") != strings.Count(got.Body, mark)) {
+		return fmt.Errorf("%s %q: got %d %q, want %d", bad.request, bad.body, got.Status, got.Body, bad.status)
+	}
+	return err
+}
