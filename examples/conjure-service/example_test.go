@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log"
 	"net/http/httptest"
 
 	"github.com/cratewire/cratewire/examples/conjure-service/notes"
@@ -18,7 +17,7 @@ func Example() {
 
 	service, err := notes.NewNoteServiceClient(server.URL, conjure.WithToken("s3cret"))
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	note, err := service.PutNote(ctx, "trips/oslo", notes.Draft{Content: notes.Content{Text: new("Pack wool.")}})
 	fmt.Println(note.Path, note.Priority, *note.Content.Text, err)

@@ -23,6 +23,8 @@ import (
 	"github.com/cratewire/cratewire/framework/conjure"
 )
 
+//go:generate go run github.com/cratewire/cratewire/cmd/cratewire gen --out notes --package notes notes.conjure.json
+
 func main() {
 	addr := flag.String("addr", "127.0.0.1:8080", "where to listen")
 	given := flag.String("token", "", "the bearer token for writes and /_admin (default random)")

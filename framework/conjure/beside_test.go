@@ -66,7 +66,7 @@ func TestOpenAPI(t *testing.T) {
 	must(t, json.Unmarshal([]byte(send(t, serve(t, handler), "GET /_admin/openapi.json", "", "Authorization", "Bearer s3cret").body), &document))
 	for path, want := range map[string]string{
 		"paths /conjure/sample post operationId":                     `"Kinds.echoSample"`,
-		"paths /conjure/labels post deprecated":                      `true`,
+		"paths /conjure/shape post deprecated":                       `true`,
 		"paths /conjure/count post responses":                        `"204":`,
 		"paths /conjure/cookie-token get parameters":                 `"in":"cookie","name":"session"`,
 		"paths /conjure/parameters/{flag}/{name} get parameters":     `"description":"How many.","in":"query","name":"count","schema":{"format":"int32","type":"integer"}`,

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log"
 	"net/http/httptest"
 
 	"github.com/labstack/echo/v4"
@@ -26,7 +25,7 @@ func Example() {
 	for _, options := range [][]client.Option{{conjure.WithToken("s3cret")}, nil} {
 		kinds, err := testapi.NewKindsClient(server.URL, options...)
 		if err != nil {
-			log.Fatal(err)
+			panic(err)
 		}
 		token, err := kinds.HeaderToken(context.Background(), nil)
 		if reported, ok := errors.AsType[*conjure.Error](err); ok {

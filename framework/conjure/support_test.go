@@ -20,6 +20,8 @@ import (
 	"github.com/cratewire/cratewire/framework/conjure/internal/testapi"
 )
 
+//go:generate go run github.com/cratewire/cratewire/cmd/cratewire gen --out internal/testapi --package testapi internal/testapi/kinds.conjure.json
+
 const (
 	cborAndJSON = conjure.FormatCBOR + ", " + conjure.FormatJSON
 	octets      = "application/octet-stream"

@@ -15,9 +15,9 @@ type NoteNotFound struct {
 }
 
 // Error returns the error's name and its safe parameters.
-func (e *NoteNotFound) Error() string { return e.ConjureFailure().Summary() }
+func (e *NoteNotFound) Error() string { return e.ConjureError().Summary() }
 
-// ConjureFailure is for the server that sends the error.
-func (e *NoteNotFound) ConjureFailure() *glue.Failure {
+// ConjureError is for the server that sends the error.
+func (e *NoteNotFound) ConjureError() *glue.ServerError {
 	return glue.Declare(conjure.CodeNotFound, "Notes:NoteNotFound", *e, encodeNoteNotFound, "path")
 }

@@ -79,11 +79,10 @@ func (e *Endpoint) finish(c *pipeline.Config) {
 	advertised := slices.DeleteFunc(slices.Clone(spoken), func(format string) bool { return format == conjure.FormatBareJSON })
 	c.Protocol.Header = http.Header{"Accept": {strings.Join(advertised, ", ")}}
 
-	mappers := []func(error) error{}
-	for _, users := range c.ErrorMappers {
-		mappers = append(mappers, func(err error) error { return mapError(users(err)) })
-	}
-	c.ErrorMappers = append(mappers, mapError)
+	c.ErrorMappers = Each(c.ErrorMappers, func(users func(error) error) func(error) error {
+		return func(err error) error { return mapError(users(err)) }
+	})
+	c.ErrorMappers = append(c.ErrorMappers, mapError)
 	if e.hasAuth() {
 		c.Authenticate = e.withToken(c.Authenticate)
 	}

@@ -158,7 +158,7 @@ func TestCommittedCodeIsNotStale(t *testing.T) {
 		must(t, err)
 		for _, file := range files {
 			if !bytes.Equal(readFile(t, fresh, file.Name()), readFile(t, committed, file.Name())) {
-				t.Errorf("%s is stale: run go generate ./%s", file.Name(), dir)
+				t.Errorf("%s/%s is stale: run go generate ./...", dir, file.Name())
 			}
 		}
 		if old, _ := filepath.Glob(filepath.Join(committed, "*.gen.go")); len(old) != len(files) {

@@ -89,7 +89,7 @@ func newPlan(definition *ir.Definition, names *gosrc.Scope) *plan {
 		p.planType(n, "MarshalJSON", "UnmarshalJSON", "Describe")
 	}
 	for _, e := range p.errors {
-		p.planType(e.parameters, "Error", "ConjureFailure")
+		p.planType(e.parameters, "Error", "ConjureError")
 	}
 	for _, s := range p.services {
 		for _, e := range s.endpoints {

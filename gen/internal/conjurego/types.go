@@ -90,12 +90,12 @@ func (p *plan) writeErrors(f *gosrc.File) {
 			n.goName, e.WireName(), e.Code), e.Docs)
 		p.writeStruct(f, n)
 		f.Comment("Error returns the error's name and its safe parameters.")
-		f.Line("func (e *%s) Error() string { return e.ConjureFailure().Summary() }\n", n.goName)
+		f.Line("func (e *%s) Error() string { return e.ConjureError().Summary() }\n", n.goName)
 		arguments := []string{"conjure.Code" + gosrc.Exported(e.Code), gosrc.Quote(e.WireName()), "*e", n.encode}
 		for _, parameter := range e.Safe {
 			arguments = append(arguments, gosrc.Quote(parameter.Name))
 		}
-		f.Comment("ConjureFailure is for the server that sends the error.")
-		f.Line("func (e *%s) ConjureFailure() *glue.Failure {\nreturn glue.Declare(%s)\n}\n", n.goName, strings.Join(arguments, ", "))
+		f.Comment("ConjureError is for the server that sends the error.")
+		f.Line("func (e *%s) ConjureError() *glue.ServerError {\nreturn glue.Declare(%s)\n}\n", n.goName, strings.Join(arguments, ", "))
 	}
 }

@@ -45,6 +45,8 @@ func (c *KindsClient) EchoBags(ctx context.Context, bags Bags) (Bags, error) {
 }
 
 // EchoShape calls POST /shape.
+//
+// Deprecated: Use echoSample.
 func (c *KindsClient) EchoShape(ctx context.Context, shape Shape) (Shape, error) {
 	in := kindsEchoShapeInput{Body: shape}
 	return glue.Call[Shape](ctx, c.client, kindsEchoShape, in)
@@ -57,8 +59,6 @@ func (c *KindsClient) EchoCount(ctx context.Context, count MaybeCount) (MaybeCou
 }
 
 // EchoLabels calls POST /labels.
-//
-// Deprecated: Use echoBags.
 func (c *KindsClient) EchoLabels(ctx context.Context, labels Labels) (Labels, error) {
 	in := kindsEchoLabelsInput{Body: labels}
 	return glue.Call[Labels](ctx, c.client, kindsEchoLabels, in)

@@ -16,9 +16,9 @@ type OutOfPaint struct {
 }
 
 // Error returns the error's name and its safe parameters.
-func (e *OutOfPaint) Error() string { return e.ConjureFailure().Summary() }
+func (e *OutOfPaint) Error() string { return e.ConjureError().Summary() }
 
-// ConjureFailure is for the server that sends the error.
-func (e *OutOfPaint) ConjureFailure() *glue.Failure {
+// ConjureError is for the server that sends the error.
+func (e *OutOfPaint) ConjureError() *glue.ServerError {
 	return glue.Declare(conjure.CodeConflict, "Paint:OutOfPaint", *e, encodeOutOfPaint, "color", "litres")
 }

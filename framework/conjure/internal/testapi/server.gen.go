@@ -27,7 +27,7 @@ func RegisterKinds(api *framework.API, impl Kinds, options ...framework.Option) 
 	framework.Handle(api, kindsEchoShape.Pattern,
 		func(ctx context.Context, in kindsEchoShapeInput) (Shape, error) {
 			return impl.EchoShape(ctx, in.Body)
-		}, glue.Options(kindsEchoShape, options)...)
+		}, glue.Options(kindsEchoShape, options, framework.WithDeprecation("Use echoSample."))...)
 	framework.Handle(api, kindsEchoCount.Pattern,
 		func(ctx context.Context, in kindsEchoCountInput) (MaybeCount, error) {
 			result, err := impl.EchoCount(ctx, in.Body)
@@ -39,7 +39,7 @@ func RegisterKinds(api *framework.API, impl Kinds, options ...framework.Option) 
 	framework.Handle(api, kindsEchoLabels.Pattern,
 		func(ctx context.Context, in kindsEchoLabelsInput) (Labels, error) {
 			return impl.EchoLabels(ctx, in.Body)
-		}, glue.Options(kindsEchoLabels, options, framework.WithDeprecation("Use echoBags."))...)
+		}, glue.Options(kindsEchoLabels, options)...)
 	framework.Handle(api, kindsEchoBytes.Pattern,
 		func(ctx context.Context, in kindsEchoBytesInput) (io.ReadCloser, error) {
 			return glue.Present(impl.EchoBytes(ctx, in.Body))

@@ -23,14 +23,14 @@ type Kinds interface {
 	EchoBags(ctx context.Context, bags Bags) (Bags, error)
 
 	// EchoShape is POST /shape.
+	//
+	// Deprecated: Use echoSample.
 	EchoShape(ctx context.Context, shape Shape) (Shape, error)
 
 	// EchoCount is POST /count.
 	EchoCount(ctx context.Context, count MaybeCount) (MaybeCount, error)
 
 	// EchoLabels is POST /labels.
-	//
-	// Deprecated: Use echoBags.
 	EchoLabels(ctx context.Context, labels Labels) (Labels, error)
 
 	// EchoBytes is POST /bytes. Its caller closes the result.

@@ -16,8 +16,8 @@ import (
 	"github.com/cratewire/cratewire/framework/conjure"
 )
 
-// Failure is a Conjure error as a server sends it.
-type Failure struct {
+// ServerError is a Conjure error as a server sends it.
+type ServerError struct {
 	body conjureError
 	safe []string
 	// cause is for the log.
@@ -34,10 +34,10 @@ type conjureError struct {
 	} `json:"parameters"`
 }
 
-// Declare returns the Failure of an error that the IR declares. Safe names the
+// Declare returns the ServerError of an error that the IR declares. Safe names the
 // parameters that may be logged.
-func Declare[T any](code conjure.Code, name string, parameters T, encode func(*Encoder, T), safe ...string) *Failure {
-	failure := &Failure{body: conjureError{Code: code, Name: name}, safe: safe}
+func Declare[T any](code conjure.Code, name string, parameters T, encode func(*Encoder, T), safe ...string) *ServerError {
+	failure := &ServerError{body: conjureError{Code: code, Name: name}, safe: safe}
 	failure.body.Parameters.encode = func(e *Encoder) { encode(e, parameters) }
 	return failure
 }
@@ -45,11 +45,11 @@ func Declare[T any](code conjure.Code, name string, parameters T, encode func(*E
 // declared is a generated error type.
 type declared interface {
 	error
-	ConjureFailure() *Failure
+	ConjureError() *ServerError
 }
 
 // Summary returns the name and the safe parameters.
-func (f *Failure) Summary() string {
+func (f *ServerError) Summary() string {
 	var parameters map[string]json.RawMessage
 	e := Encoder{form: formJSON}
 	if f.body.Parameters.encode(&e); e.err != nil || json.Unmarshal(e.dst, &parameters) != nil {
@@ -65,14 +65,14 @@ func (f *Failure) Summary() string {
 }
 
 // Error is the line for the log, in which the instance ID can be looked up.
-func (f *Failure) Error() string {
+func (f *ServerError) Error() string {
 	if f.cause == nil {
 		return fmt.Sprintf("errorInstanceId %s: %s", f.body.InstanceID, f.body.Name)
 	}
 	return fmt.Sprintf("errorInstanceId %s: %v", f.body.InstanceID, f.cause)
 }
 
-func (f *Failure) Unwrap() error { return f.cause }
+func (f *ServerError) Unwrap() error { return f.cause }
 
 func (b *conjureError) encode(e *Encoder) {
 	o := e.Object()
@@ -83,7 +83,7 @@ func (b *conjureError) encode(e *Encoder) {
 	o.Close()
 }
 
-func general(err *conjure.Error) *Failure {
+func general(err *conjure.Error) *ServerError {
 	code := cmp.Or(err.Code, conjure.CodeInternal)
 	failure := Declare(code, cmp.Or(err.Name, defaultName(code)), err.Parameters, (*Encoder).anyObject)
 	failure.body.InstanceID = err.InstanceID
@@ -102,11 +102,11 @@ func defaultName(code conjure.Code) string {
 // mapError puts a Conjure error into the one type that the pipeline carries. It
 // returns any other error as it is.
 func mapError(err error) error {
-	var failure *Failure
+	var failure *ServerError
 	if _, isRemote := errors.AsType[*remoteError](err); isRemote {
 		return err
 	} else if own, ok := errors.AsType[declared](err); ok && !isNilPointer(own) {
-		failure = own.ConjureFailure()
+		failure = own.ConjureError()
 	} else if own, ok := errors.AsType[*conjure.Error](err); ok && own != nil {
 		failure = general(own)
 	} else {
@@ -126,10 +126,10 @@ func isNilPointer(err error) bool {
 }
 
 // restate gives an error Conjure's status, and an instance ID that the log will
-// show too. If it has a cause, that is then a Failure.
+// show too. If it has a cause, that is then a ServerError.
 func restate(err *apierror.Error) *apierror.Error {
 	restated := *err
-	failure, ok := err.Cause.(*Failure) //nolint:errorlint // Only what mapError made.
+	failure, ok := err.Cause.(*ServerError) //nolint:errorlint // Only what mapError made.
 	if !ok {
 		code := codeFor(err.Status)
 		failure = withMessage(code, err)
@@ -148,7 +148,7 @@ func restate(err *apierror.Error) *apierror.Error {
 
 // errorBody takes what restate returned.
 func errorBody(err *apierror.Error) (status int, body any) {
-	failure, ok := err.Cause.(*Failure) //nolint:errorlint // Only what restate made.
+	failure, ok := err.Cause.(*ServerError) //nolint:errorlint // Only what restate made.
 	if !ok {
 		failure = withMessage(conjure.Code(err.Code), err)
 		failure.body.InstanceID = uuid.New()
@@ -156,7 +156,7 @@ func errorBody(err *apierror.Error) (status int, body any) {
 	return err.Status, failure.body
 }
 
-func withMessage(code conjure.Code, err *apierror.Error) *Failure {
+func withMessage(code conjure.Code, err *apierror.Error) *ServerError {
 	parameters := map[string]any{"message": err.Message}
 	if len(err.Details) > 0 {
 		parameters["field"] = err.Details[0].Field

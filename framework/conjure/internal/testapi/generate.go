@@ -1,3 +1,0 @@
-package testapi
-
-//go:generate go run github.com/cratewire/cratewire/cmd/cratewire gen --out . --package testapi kinds.conjure.json
