@@ -43,7 +43,8 @@ func (r *echoRouter) unescapeLiterals(request *http.Request) {
 	if plain == request.URL.RawPath || !r.leadsHere(request, plain) {
 		return
 	}
-	if r.probe(request.Method, plain).Path() != r.probe(request.Method, request.URL.RawPath).Path() {
+	// With no escape left, middleware sees the same parameters as the handler.
+	if !strings.Contains(plain, "%") || r.probe(request.Method, plain).Path() != r.probe(request.Method, request.URL.RawPath).Path() {
 		request.URL.RawPath = plain
 	}
 }
@@ -89,6 +90,40 @@ func withPathValues(path pathpattern.Path, next echo.HandlerFunc) echo.HandlerFu
 		}
 		return next(c)
 	}
+}
+
+// separate keeps a new path and those before it from swallowing each other's
+// requests. A parameter stops at a slash once Echo knows of any path below it.
+func (r *echoRouter) separate(added *resource) {
+	stop := func(res *resource) {
+		below := echoPath(res.path) + "/\x7f"
+		r.resources[below] = res
+		r.echo.RouteNotFound(below, func(echo.Context) error { return errNoRoute })
+	}
+	for _, other := range r.resources {
+		if swallows(added.path, other.path) {
+			stop(added)
+		} else if swallows(other.path, added.path) {
+			stop(other)
+		}
+	}
+}
+
+// swallows reports whether Echo would give short's last parameter the rest of a
+// request that is meant for long.
+func swallows(short, long pathpattern.Path) bool {
+	if last := short[len(short)-1]; !last.IsParameter || last.IsRest {
+		return false
+	}
+	for i, segment := range long[:min(len(long), len(short))] {
+		if segment.IsRest {
+			return true
+		}
+		if !segment.IsParameter && !short[i].IsParameter && segment.Text != short[i].Text {
+			return false
+		}
+	}
+	return len(long) > len(short) && long[:len(short)].Shape() != short.Shape()
 }
 
 // hasShapeOf reports whether a request's path has as many segments as a route's.

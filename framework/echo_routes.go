@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"maps"
 	"net/http"
 	"slices"
 	"strings"
@@ -31,6 +32,7 @@ type echoRouter struct {
 
 // resource is the routes of one path shape, by method.
 type resource struct {
+	path       pathpattern.Path
 	routes     map[string]*pipeline.Route
 	preflights map[string]echo.HandlerFunc
 	// otherMethods answers them in the protocol of the path's first route.
@@ -59,7 +61,8 @@ func (r *echoRouter) mount(route *pipeline.Route, handler echo.HandlerFunc) {
 	method, path := route.Descriptor.Method, echoPath(route.Path)
 	res := r.resources[route.Path.Shape()]
 	if res == nil {
-		res = &resource{map[string]*pipeline.Route{}, map[string]echo.HandlerFunc{}, route.ForOtherMethods()}
+		res = &resource{route.Path, map[string]*pipeline.Route{}, map[string]echo.HandlerFunc{}, route.ForOtherMethods()}
+		r.separate(res)
 	}
 	r.resources[route.Path.Shape()], r.resources[path] = res, res
 
@@ -116,8 +119,16 @@ func (r *echoRouter) probe(method, path string) echo.Context {
 
 // allowed returns the methods that Echo has for a request's path.
 func (r *echoRouter) allowed(request *http.Request) string {
-	methods, _ := r.probe("", echo.GetPath(request)).Get(echo.ContextKeyHeaderAllow).(string)
-	return methods
+	path := echo.GetPath(request)
+	if methods, ok := r.probe("", path).Get(echo.ContextKeyHeaderAllow).(string); ok {
+		return methods
+	}
+	// Echo does not say where a handler of missing routes covers the path.
+	methods := []string{http.MethodOptions}
+	if res := r.resources[r.probe(http.MethodOptions, path).Path()]; res != nil {
+		methods = append(methods, slices.Sorted(maps.Keys(res.routes))...)
+	}
+	return strings.Join(methods, ", ")
 }
 
 // serves reports whether Echo has a handler for this method on a path of this shape.
@@ -130,6 +141,9 @@ func (r *echoRouter) serves(method string, path pathpattern.Path) bool {
 		return segment.Text
 	}))
 	values := c.ParamValues()
-	return c.Path() != "" && c.Get(echo.ContextKeyHeaderAllow) == nil &&
-		len(values) == len(path.Parameters()) && !slices.ContainsFunc(values, func(v string) bool { return v != anyValue })
+	hasShape := len(values) == len(path.Parameters()) && strings.HasSuffix(c.Path(), "*") == path[len(path)-1].IsRest &&
+		!slices.ContainsFunc(values, func(v string) bool { return v != anyValue })
+	// The router also finds the handlers of missing routes, which an echo.Group adds.
+	return hasShape && c.Get(echo.ContextKeyHeaderAllow) == nil &&
+		slices.ContainsFunc(r.echo.Routes(), func(found *echo.Route) bool { return found.Method == method && found.Path == c.Path() })
 }
