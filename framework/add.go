@@ -56,5 +56,9 @@ func Respond[T any](c echo.Context, status int, value T) error {
 	if x == nil {
 		return errNotAdded
 	}
-	return x.Respond(status, &value)
+	err := x.Respond(status, &value)
+	if response := c.Response(); x.IsAnswered() && !response.Committed {
+		response.Status, response.Committed = status, true
+	}
+	return err
 }

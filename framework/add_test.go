@@ -1,6 +1,8 @@
 package framework_test
 
 import (
+	"fmt"
+	"io"
 	"iter"
 	"net/http"
 	"testing"
@@ -66,4 +68,45 @@ func TestAHandlerThatHasNotMovedYetKeepsWorking(t *testing.T) {
 	send(t, s, "POST /old/a%2Fb", gzipped(`{"n":1}`), "Content-Type", typeJSON, "Content-Encoding", "gzip", "Authorization", "Bearer good").
 		is(200, `["a/b",1,"root"]`+"\n").has("Vary", "Accept")
 	post(t, s, "/old/1", "{").fails(400)
+}
+
+func TestABadItemDecidesWhatAPlainHandlerWrites(t *testing.T) {
+	s := apitest.New(t)
+	s.API.Add(posting("/careless", typeJSON, typeNDJSON), func(c echo.Context) error {
+		var items []item
+		_ = framework.Bind(c, &items)
+		return c.JSON(http.StatusOK, len(items))
+	})
+	send(t, s, "POST /careless", `{"n":1}`, "Content-Type", typeNDJSON).is(200, "1\n")
+	send(t, s, "POST /careless", `{"n":-1}`, "Content-Type", typeNDJSON).fails(422, "item [0].n")
+}
+
+func TestNoErrorIsAppendedToAPlainHandlersResponse(t *testing.T) {
+	s := apitest.New(t)
+	s.API.Add(posting("/flushed", typeJSON), func(c echo.Context) error {
+		c.Response().Flush()
+		return echo.ErrConflict
+	})
+	s.API.Add(posting("/responded", typeJSON), func(c echo.Context) error {
+		err := framework.Respond(c, http.StatusCreated, 1)
+		c.Error(echo.ErrConflict)
+		return err
+	})
+	post(t, s, "/flushed", "").is(200, "")
+	post(t, s, "/responded", "").is(201, "1")
+}
+
+// This is for the race detector.
+func TestAPlainHandlersContextIsInUseWhileItResponds(t *testing.T) {
+	s := apitest.New(t)
+	s.API.Add(posting("/piped", typeJSON), func(c echo.Context) error {
+		ctx := c.Request().Context()
+		reader, writer := io.Pipe()
+		go func() {
+			fmt.Fprint(writer, ctx.Err() == nil)
+			writer.Close()
+		}()
+		return framework.Respond[io.Reader](c, http.StatusOK, reader)
+	})
+	post(t, s, "/piped", "").is(200, "true")
 }

@@ -13,6 +13,7 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/internal/apitest"
@@ -186,4 +187,16 @@ func FuzzRequest(f *testing.F) {
 			t.Errorf("got %d %s\n%s", got.status, got.body, s.Log)
 		}
 	})
+}
+
+func TestRawTypesSurviveGroupsAndConditions(t *testing.T) {
+	const png = "image/png"
+	images := []framework.Option{framework.WithRequestTypes(png), framework.WithResponseTypes(png)}
+	s := apitest.New(t, framework.When(func(route capabilities.RouteTransportDescriptor) bool {
+		return route.Path == "/matched"
+	}, framework.WithDoc("An image.")))
+	echoBody[io.Reader](s, "/matched", images...)
+	constant[io.Reader](s.API.Group("/images", images...), "GET /logo", strings.NewReader("abc"), nil)
+	send(t, s, "POST /matched", "abc", "Content-Type", png).is(200, "abc").has("Content-Type", png)
+	send(t, s, "GET /images/logo", "").is(200, "abc").has("Content-Type", png)
 }

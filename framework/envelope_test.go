@@ -122,3 +122,26 @@ func TestEveryKindOfResponseIsSealed(t *testing.T) {
 	wrapped(t, s, "/sum", "me|application/x-ndjson|{\"n\":1}\n{\"n\":2}").isSealed(200, "application/json|3")
 	send(t, s, "POST /raw", "me|application/octet-stream|abc", "Content-Type", typeWrapped).isSealed(200, "application/octet-stream|abc")
 }
+
+func TestAHandlersLengthAndCodingDoNotDescribeTheEnvelope(t *testing.T) {
+	s := apitest.New(t, framework.WithEnvelope(wrapper{}))
+	framework.Handle(s.API, "GET /file", func(ctx context.Context, in struct {
+		Always bool   `query:"always"`
+		Takes  string `header:"Accept-Encoding"`
+	}) (io.Reader, error) {
+		content := "abc"
+		if in.Always || in.Takes == "gzip" {
+			content = gzipped(content)
+			framework.ResponseHeader(ctx).Set("Content-Encoding", "gzip")
+		}
+		framework.ResponseHeader(ctx).Set("Content-Length", fmt.Sprint(len(content)))
+		return strings.NewReader(content), nil
+	})
+	send(t, s, "GET /file", "").is(200, "abc")
+	send(t, s, "GET /file", "", envelope.Header, "me", "Accept-Encoding", "identity").isSealed(200, "application/octet-stream|abc")
+	send(t, s, "GET /file", "", envelope.Header, "me").isSealed(200, "application/octet-stream|abc")
+	send(t, s, "GET /file?always=1", "", envelope.Header, "me").isSealed(500, typeJSON)
+	if log := s.Log.String(); !strings.Contains(log, "Content-Encoding") {
+		t.Errorf("the log lacks the cause:\n%s", log)
+	}
+}

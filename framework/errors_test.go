@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/labstack/echo/v4"
+
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/apitest"
@@ -143,4 +145,21 @@ func TestChecksRunInTheContractsOrder(t *testing.T) {
 	try(typeJSON, typeJSON, `{"n":-1}`, "").fails(422)
 	try(typeJSON, typeJSON, `{"n":1}`, "").fails(403)
 	try(typeJSON, typeJSON, `{"n":1}`, "Bearer good").is(200, `"root"`)
+}
+
+func TestAnErrorDropsTheHandlersCodingAndKeepsThatOfMiddleware(t *testing.T) {
+	s := apitest.New(t)
+	fail := func(ctx context.Context, _ none) (int, error) {
+		framework.ResponseHeader(ctx).Set("Content-Encoding", "br")
+		return 0, apierror.NotFound("no such file")
+	}
+	framework.Handle(s.API, "GET /own", fail)
+	framework.Handle(s.API, "GET /outer", fail, framework.WithMiddleware(func(next echo.HandlerFunc) echo.HandlerFunc {
+		return func(c echo.Context) error {
+			c.Response().Header().Set("Content-Encoding", "br")
+			return next(c)
+		}
+	}))
+	get(t, s, "/own").fails(404).has("Content-Encoding", "")
+	get(t, s, "/outer").fails(404).has("Content-Encoding", "br")
 }

@@ -44,7 +44,10 @@ func TestARouteThatCannotWorkPanicsWithTheFix(t *testing.T) {
 		"a method in capitals and a path":  taking[none]("/x"),
 		"write struct{ Body []int }":       taking[[]int]("POST /x"),
 		"move it into a field named Body":  taking[item]("POST /x"),
-		"the body cannot be read":          taking[struct{ Body func() }]("POST /x"),
+		"embed the struct itself":          taking[struct{ *item }]("GET /x"),
+		"application/x-ndjson is not offered": with(framework.WithDefaultResponseType(typeNDJSON),
+			framework.When(func(capabilities.RouteTransportDescriptor) bool { return true })),
+		"the body cannot be read": taking[struct{ Body func() }]("POST /x"),
 		"a type with UnmarshalText": taking[struct {
 			Item item `query:"item"`
 		}]("GET /x"),

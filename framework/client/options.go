@@ -32,6 +32,7 @@ func WithHeader(name, value string) Option {
 }
 
 // WithResponseHeader stores the header of a call's response, also that of an error.
+// Give it to one call: on a client, concurrent calls would race for header.
 func WithResponseHeader(header *http.Header) Option {
 	return func(c *clientconfig.Config) { c.ResponseHeader = header }
 }

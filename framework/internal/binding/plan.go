@@ -116,6 +116,8 @@ func (p *Plan) addField(field reflect.StructField) (err error) {
 		return err
 	case field.Anonymous && field.Type.Kind() == reflect.Struct:
 		return p.addFields(field.Type, field.Index)
+	case field.Anonymous && field.Type.Kind() == reflect.Pointer:
+		return errors.New("nothing would set it: embed the struct itself, not a pointer to it")
 	case field.IsExported():
 		return errors.New(`nothing would set it: tag it path, query, header or cookie, as in query:"name", or move it into a field named Body`)
 	}

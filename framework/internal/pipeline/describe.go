@@ -97,7 +97,7 @@ const (
 func (s *Side) choose(use sequenceUse, fix string) ([]framing.Format, error) {
 	var chosen []framing.Format
 	for _, mediaType := range s.Types {
-		i := slices.IndexFunc(s.Formats, func(f framing.Format) bool { return f.MediaType == mediaType })
+		i := s.index(mediaType)
 		switch {
 		case i < 0:
 			return nil, fmt.Errorf("no codec serves %q: add one with framework.WithCodec, or choose from %s", mediaType, mediaTypes(s.Formats))
@@ -122,18 +122,24 @@ func (s *Side) choose(use sequenceUse, fix string) ([]framing.Format, error) {
 	return chosen, nil
 }
 
+func (s *Side) index(mediaType string) int {
+	return slices.IndexFunc(s.Formats, func(f framing.Format) bool { return f.MediaType == mediaType })
+}
+
 func (s *Side) framed(asSequence bool) []framing.Format {
 	return slices.DeleteFunc(slices.Clone(s.Formats), func(f framing.Format) bool { return f.IsSequence() != asSequence })
 }
 
-// raw returns formats with no codec. Inherited types are meant for values.
+// raw returns formats with no codec. An inherited type that has one is meant for values.
 func (s *Side) raw() []framing.Format {
-	if !s.OwnTypes || len(s.Types) == 0 {
-		return []framing.Format{{MediaType: mediaTypeBytes}}
+	var formats []framing.Format
+	for _, mediaType := range s.Types {
+		if s.OwnTypes || s.index(mediaType) < 0 {
+			formats = append(formats, framing.Format{MediaType: mediaType})
+		}
 	}
-	formats := make([]framing.Format, len(s.Types))
-	for i, mediaType := range s.Types {
-		formats[i].MediaType = mediaType
+	if len(formats) == 0 {
+		return []framing.Format{{MediaType: mediaTypeBytes}}
 	}
 	return formats
 }

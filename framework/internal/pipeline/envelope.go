@@ -69,6 +69,7 @@ func (x *Exchange) open(sealed []byte) error {
 	for _, name := range []string{"Content-Encoding", "Content-Length", "Content-Type", envelope.Header} {
 		x.request.Header.Del(name)
 	}
+	x.request.Header.Set("Accept-Encoding", "identity")
 	if opened.ContentType != "" {
 		x.request.Header.Set("Content-Type", opened.ContentType)
 	}
@@ -94,9 +95,16 @@ func targetAsSent(request *http.Request) (path, query string) {
 	return path, query
 }
 
-// seal wraps a finished response. If that fails, the client gets a plain 500.
+var errCodedPayload = errors.New("the handler set Content-Encoding on a response that is to be sealed: " +
+	"send the content as it is, as the request's Accept-Encoding asks, and compress in middleware")
+
+// seal wraps a finished response. If the envelope fails, the client gets a plain 500.
 func (x *Exchange) seal(status int, body []byte) ([]byte, error) {
 	header := x.writer.Header()
+	if x.ownsCoding && header["Content-Encoding"] != nil {
+		return nil, apierror.Internal(errCodedPayload)
+	}
+	delete(header, "Content-Length")
 	response := &envelope.Response{Status: status, Header: header, Body: body}
 	if response.Bodiless = !x.allowsBody(status); response.Bodiless {
 		response.Body = nil

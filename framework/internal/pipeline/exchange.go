@@ -2,7 +2,9 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"net"
 	"net/http"
 	"runtime/debug"
 	"sync"
@@ -43,6 +45,9 @@ type Exchange struct {
 
 	status        int32
 	touchedHeader bool
+	// ownsCoding is set where a Content-Encoding would be the handler's, and not
+	// that of middleware which compresses whatever is written.
+	ownsCoding    bool
 	headerIsFixed bool
 	answered      bool
 }
@@ -92,8 +97,11 @@ func (x *Exchange) ResponseHeader() http.Header {
 	if x.headerIsFixed {
 		return http.Header{}
 	}
-	x.touchedHeader = true
-	return x.writer.Header()
+	header := x.writer.Header()
+	if !x.touchedHeader {
+		x.touchedHeader, x.ownsCoding = true, header["Content-Encoding"] == nil
+	}
+	return header
 }
 
 // SetStatus sets the status of a success.
@@ -219,6 +227,15 @@ func (l *liveness) setDeadline(deadline time.Time) {
 	if l.deadlines != nil {
 		_ = l.deadlines.SetWriteDeadline(deadline) // A connection that refuses it fails the write too.
 	}
+}
+
+// cut fails the rest of the response, its end included, and reports whether it could.
+func (l *liveness) cut() bool {
+	if l == nil || l.deadlines == nil {
+		return false
+	}
+	err := l.deadlines.SetWriteDeadline(time.Unix(1, 0))
+	return err == nil || errors.Is(err, net.ErrClosed)
 }
 
 func (l *liveness) end() {

@@ -69,11 +69,16 @@ func (x *Exchange) fail(err error) error {
 		err = failure
 	}
 	reported := x.resolve(err)
+	hasLeft := reported == errClientGone
 	if restate := x.route.Config.Protocol.Restate; restate != nil {
 		reported = restate(reported)
 	}
 	x.log(reported)
 	if x.answered {
+		// Clients often leave a stream, and a panic would skip the request's log line.
+		if hasLeft && x.live.cut() {
+			return reported
+		}
 		panic(http.ErrAbortHandler)
 	}
 	if err := x.sendError(reported, isInBand); err != nil {
@@ -156,6 +161,9 @@ func forbidsStoring(header http.Header) bool {
 func (x *Exchange) sendError(reported *apierror.Error, isInBand bool) error {
 	header := x.writer.Header()
 	dropSuccessHeaders(header)
+	if x.ownsCoding {
+		delete(header, "Content-Encoding")
+	}
 	status, value := reported.Status, any(errorbody.Of(reported))
 	if errorBody := x.route.Config.Protocol.ErrorBody; errorBody != nil {
 		status, value = errorBody(reported)

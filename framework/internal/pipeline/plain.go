@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -22,15 +23,20 @@ func NewPlain(config Config, method, path string) (*Route, error) {
 // compressed or enveloped. The handler calls [Exchange.Bind] and
 // [Exchange.Respond], or reads and writes for itself.
 func (r *Route) ServePlain(incoming Incoming, handler func(http.ResponseWriter, *http.Request) error) (err error) {
-	x := &Exchange{}
+	call := new(struct {
+		exchange Exchange
+		ctx      plainContext
+		direct   directWriter
+	})
+	x, direct := &call.exchange, &call.direct
 	x.begin(r, &incoming)
 	defer x.finish(&err)
 	if err := x.admit(); err != nil {
 		return err
 	}
 	x.addStandingHeaders(x.ResponseHeader())
-	direct := &directWriter{x: x}
-	if err := handler(direct, x.innerRequest()); err != nil {
+	call.ctx, direct.x = plainContext{x.Context, x}, x
+	if err := handler(direct, x.innerRequest(&call.ctx)); err != nil {
 		if _, delivered := errors.AsType[deliveredError](err); x.answered && !delivered {
 			// As in Echo, an error after the response changes nothing.
 			x.log(x.resolve(err))
@@ -41,9 +47,23 @@ func (r *Route) ServePlain(incoming Incoming, handler func(http.ResponseWriter, 
 	return direct.finish()
 }
 
-func (x *Exchange) innerRequest() *http.Request {
-	request := x.request.WithContext(x)
-	if x.body == nil || x.body.offer == nil {
+// plainContext stands in for the exchange, whose own context changes if Respond
+// begins a stream, while the handler's goroutines may be using it.
+type plainContext struct {
+	context.Context
+	x *Exchange
+}
+
+func (c *plainContext) Value(key any) any {
+	if key == (exchangeKey{}) {
+		return c.x
+	}
+	return c.Context.Value(key)
+}
+
+func (x *Exchange) innerRequest(ctx context.Context) *http.Request {
+	request := x.request.WithContext(ctx)
+	if x.body == nil {
 		return request
 	}
 	request.Body, request.ContentLength = x.RawBody(), int64(len(x.body.data))
@@ -97,6 +117,9 @@ func (x *Exchange) collectItems(list reflect.Value, decode codecs.Decoder) error
 	}
 }
 
+// IsAnswered reports whether the response has begun.
+func (x *Exchange) IsAnswered() bool { return x.answered }
+
 // Respond sends what pointer points to, in the negotiated type.
 func (x *Exchange) Respond(status int, pointer any) error {
 	if x.answered {
@@ -136,13 +159,16 @@ type directWriter struct {
 func (w *directWriter) Header() http.Header { return w.x.writer.Header() }
 
 func (w *directWriter) WriteHeader(status int) {
-	if w.status = status; w.x.opened == nil {
+	if w.status = status; w.x.opened == nil && !w.x.answered && w.x.bodyFailure() == nil {
 		w.x.addStandingHeaders(w.Header())
 		w.x.writeStatus(status)
 	}
 }
 
 func (w *directWriter) Write(data []byte) (int, error) {
+	if failure := w.x.bodyFailure(); failure != nil && !w.x.answered {
+		return 0, failure
+	}
 	if w.x.opened == nil {
 		return len(data), w.x.write(data)
 	}
@@ -154,8 +180,11 @@ func (w *directWriter) Write(data []byte) (int, error) {
 }
 
 func (w *directWriter) FlushError() error {
+	if w.status == 0 {
+		w.WriteHeader(http.StatusOK)
+	}
 	switch {
-	case w.x.opened != nil:
+	case w.x.opened != nil, !w.x.answered:
 		return nil
 	case w.x.live != nil:
 		return w.x.writeNow(nil)

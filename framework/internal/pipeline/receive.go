@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"bufio"
 	"bytes"
 	"compress/gzip"
 	"errors"
@@ -8,6 +9,7 @@ import (
 	"io"
 	"net/http"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -105,8 +107,16 @@ func (x *Exchange) startBody() *requestBody {
 		return x.body
 	}
 	wire.source, wire.stall = x.request.Body, x.route.Config.Limits.Stall
-	wire.deadlines = findWriter[readDeadliner](x.writer)
+	if x.request.ContentLength != 0 {
+		wire.deadlines = findWriter[readDeadliner](x.writer)
+	}
 	return x.body
+}
+
+// bodyIsWrapped reports a body that middleware has put in place of the server's.
+func (x *Exchange) bodyIsWrapped() bool {
+	body := reflect.TypeOf(x.request.Body)
+	return body == nil || body.Kind() != reflect.Pointer || body.Elem().PkgPath() != "net/http"
 }
 
 // openBody returns the inflated body, which fails past limit.
@@ -124,7 +134,8 @@ func (x *Exchange) openBody(limit int64) (io.Reader, error) {
 	case !isGzip:
 		return wire, nil
 	}
-	return &wireReader{source: &inflater{source: wire}, limit: limit, remaining: limit}, nil
+	source := &inflater{source: wire, mayBeInflated: x.request.ContentLength < 0 && x.bodyIsWrapped()}
+	return &wireReader{source: source, limit: limit, remaining: limit}, nil
 }
 
 func (x *Exchange) isGzipped() (bool, error) {
@@ -136,9 +147,10 @@ func (x *Exchange) isGzipped() (bool, error) {
 	case "", "identity":
 		return false, nil
 	case "gzip", "x-gzip":
-		// Echo's Decompress inflates the body and leaves the header.
+		// Echo's Decompress inflates the body, drops its length and leaves the headers.
 		_, isInflated := x.request.Body.(interface{ Multistream(bool) })
-		return !isInflated, nil
+		lostLength := x.request.ContentLength < 0 && x.request.Header["Content-Length"] != nil
+		return !isInflated && !lostLength, nil
 	default:
 		x.writer.Header().Set("Accept-Encoding", "gzip")
 		return false, x.refuseType(apierror.New(http.StatusUnsupportedMediaType,
@@ -193,15 +205,31 @@ func (b *requestBody) abandon() { b.wire.end(http.ErrBodyReadAfterClose, lingerT
 // inflater reads gzip. It reads nothing before it is read from.
 type inflater struct {
 	source *wireReader
-	gzip   *gzip.Reader
+	// mayBeInflated is set where only the first bytes can tell whether middleware
+	// has done the work.
+	mayBeInflated bool
+	content       io.Reader
+}
+
+func (f *inflater) start() error {
+	source := bufio.NewReader(f.source)
+	if magic, _ := source.Peek(2); f.mayBeInflated && string(magic) != "\x1f\x8b" {
+		f.content = source
+		return nil
+	}
+	content, err := gzip.NewReader(source)
+	if err == nil {
+		f.content = content
+	}
+	return err
 }
 
 func (f *inflater) Read(p []byte) (n int, err error) {
-	if f.gzip == nil {
-		f.gzip, err = gzip.NewReader(f.source)
+	if f.content == nil {
+		err = f.start()
 	}
 	if err == nil {
-		n, err = f.gzip.Read(p)
+		n, err = f.content.Read(p)
 	}
 	if err == nil || err == io.EOF || f.source.hasFailed() {
 		return n, err

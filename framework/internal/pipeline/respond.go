@@ -78,7 +78,8 @@ func (x *Exchange) send(status int, contentType []string, body []byte) (err erro
 	}
 	x.leaveBody(header)
 	x.writeStatus(status)
-	if allowsBody {
+	// Given no bytes, Echo's Gzip would still name a type for them.
+	if allowsBody && len(body) > 0 {
 		_ = x.write(body) // A client that has left cannot be told.
 	}
 	return nil
@@ -110,7 +111,10 @@ func (x *Exchange) leaveBody(header http.Header) {
 	if x.body.wire.state() == io.EOF {
 		return
 	}
-	if x.request.ProtoMajor == 1 && (x.request.ContentLength < 0 || x.body.wire.hasFailed()) {
+	// If middleware has read the body to its end, the deadline could pass on a
+	// connection that net/http takes for idle, and cancel all its later requests.
+	length := x.request.ContentLength
+	if x.request.ProtoMajor == 1 && (length < 0 || x.body.wire.hasFailed() || length > 0 && x.bodyIsWrapped()) {
 		header.Set("Connection", "close")
 	}
 	x.body.abandon()

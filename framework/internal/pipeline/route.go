@@ -97,7 +97,8 @@ func (r *Route) applyConditions() error {
 			return err
 		}
 		if condition := r.Config.Conditions[i]; condition.Matches(r.Descriptor) {
-			r.Config = r.Config.Inherit()
+			// A default that holds so far yields to a narrower list of types.
+			r.Config.OwnDefault = r.Config.OwnDefault && !slices.Contains(r.Descriptor.Capabilities.ResponseTypes, r.Config.DefaultType)
 			condition.Apply(&r.Config)
 		}
 	}
