@@ -75,7 +75,7 @@ func TestAdminPage(t *testing.T) {
 
 // With -screenshots, this also takes the picture that the README shows.
 func TestAdminPageFitsEachScreen(t *testing.T) {
-	s := start(t)
+	s := start(t, append(newKeys(t).flags, "-cose-require")...)
 	for line, times := range map[string]int{
 		"GET /products/1|Accept: application/cbor": 412, "GET /products/1|" + wantsJSON: 37, "GET /products/1|Accept: text/xml": 3,
 		"GET /products|Accept: application/cbor": 96, "GET /products|Accept: application/cbor-seq": 18, "GET /healthz|" + wantsJSON: 60,
@@ -101,7 +101,7 @@ func TestAdminPageFitsEachScreen(t *testing.T) {
 	for _, screen := range []struct {
 		width, height int64
 		scheme        string
-	}{{1440, 960, "light"}, {1440, 960, "dark"}, {1200, 800, "light"}, {800, 1600, "dark"}, {360, 2700, "light"}} {
+	}{{1440, 980, "light"}, {1440, 980, "dark"}, {1200, 800, "light"}, {800, 1600, "dark"}, {360, 2900, "light"}} {
 		tab.Look(screen.width, screen.height, screen.scheme)
 		tab.Eval("(document.activeElement.blur(), scrollTo(0, 0), inspector.scrollTo(0, 0))")
 		backgrounds[tab.Eval("getComputedStyle(document.body).backgroundColor")] = true

@@ -2,6 +2,7 @@ package admin_test
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -27,4 +28,27 @@ func ExampleMount() {
 	// Output:
 	// 401 application/json
 	// 200 application/json
+}
+
+func ExampleOpenAPI() {
+	type product struct {
+		Name  string `json:"name" doc:"As the shop shows it."`
+		Stock *int   `json:"stock"`
+	}
+	api := framework.New(echo.New())
+	framework.Handle(api, "GET /product", func(context.Context, struct{}) (product, error) { return product{}, nil })
+
+	document, err := admin.OpenAPI(api, admin.WithTitle("Shop"), admin.WithVersion("1.0.0"))
+	if err != nil {
+		panic(err)
+	}
+	var parts struct {
+		Components struct{ Schemas map[string]json.RawMessage }
+	}
+	if err := json.Unmarshal(document, &parts); err != nil {
+		panic(err)
+	}
+	fmt.Println(string(parts.Components.Schemas["Product"]))
+	// Output:
+	// {"type":"object","properties":{"name":{"type":"string","description":"As the shop shows it."},"stock":{"type":["integer","null"],"format":"int64"}},"required":["name","stock"]}
 }

@@ -119,6 +119,9 @@ func (b *builder) responses(route *pipeline.Route) map[string]response {
 	if route.Descriptor.Method == http.MethodGet && route.Status == http.StatusOK {
 		responses["304"] = response{Description: "Not Modified, if the route sends ETag or Last-Modified and the request shows the same."}
 	}
+	if route.Config.MayHaveNoContent {
+		responses["204"] = response{Description: http.StatusText(http.StatusNoContent)}
+	}
 	responses[status] = success
 	return responses
 }

@@ -55,11 +55,12 @@ type builder struct {
 	schemas    schema.Set
 	byShape    map[string]*pathItem
 	operations map[string]*operation
+	nameUses   map[string]int
 }
 
 // Document returns the same JSON for the same routes in the same order.
 func Document(service Service, routes []*pipeline.Route) ([]byte, error) {
-	b := builder{service: service, byShape: map[string]*pathItem{}, operations: map[string]*operation{}}
+	b := builder{service: service, byShape: map[string]*pathItem{}, operations: map[string]*operation{}, nameUses: map[string]int{}}
 	b.OpenAPI, b.Paths = "3.1.0", map[string]*pathItem{}
 	b.Info = map[string]string{"title": service.Title, "version": service.Version}
 	if service.URL != "" {
@@ -67,6 +68,9 @@ func Document(service Service, routes []*pipeline.Route) ([]byte, error) {
 	}
 	if service.TakesBearer {
 		b.Components.SecuritySchemes = map[string]map[string]string{bearerScheme: {"type": "http", "scheme": "bearer"}}
+	}
+	for _, route := range routes {
+		b.nameUses[route.Config.Name]++
 	}
 	for _, route := range routes {
 		item := b.itemFor(route.Path)

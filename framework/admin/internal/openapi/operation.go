@@ -39,7 +39,7 @@ type parameter struct {
 
 func (b *builder) operation(route *pipeline.Route, pathNames []string) *operation {
 	op := &operation{
-		ID:          schema.FreeName(operationID(route), b.operations),
+		ID:          schema.FreeName(b.operationID(route), b.operations),
 		Description: route.Config.Doc,
 		Deprecated:  route.Config.Deprecated,
 		Parameters:  parametersOf(route, pathNames),
@@ -56,9 +56,10 @@ func (b *builder) operation(route *pipeline.Route, pathNames []string) *operatio
 	return op
 }
 
-// operationID is the route's name, or getProductsById for GET /products/{id}.
-func operationID(route *pipeline.Route) string {
-	if route.Config.Name != "" {
+// operationID is the route's name where it has one to itself, and else as in
+// getProductsById for GET /products/{id}.
+func (b *builder) operationID(route *pipeline.Route) string {
+	if route.Config.Name != "" && b.nameUses[route.Config.Name] == 1 {
 		return route.Config.Name
 	}
 	return strings.ToLower(route.Descriptor.Method) + schema.PascalCase(strings.ReplaceAll(route.Descriptor.Path, "{", "by "))

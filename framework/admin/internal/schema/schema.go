@@ -10,7 +10,6 @@ import (
 
 	"github.com/google/jsonschema-go/jsonschema"
 
-	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/internal/structfields"
 )
@@ -122,56 +121,6 @@ func ofScalar(t reflect.Type) *jsonschema.Schema {
 		return &jsonschema.Schema{Type: "integer", Minimum: new(0.0), Maximum: new(math.Ldexp(1, t.Bits()) - 1)}
 	}
 	return Any()
-}
-
-func (s *Set) ofStruct(t reflect.Type, direction Direction) *jsonschema.Schema {
-	fields, err := structfields.Of(t)
-	if err != nil { // Only a user's own codec takes such a struct.
-		return Any()
-	}
-	object := &jsonschema.Schema{Type: "object", Properties: map[string]*jsonschema.Schema{}}
-	for _, field := range fields {
-		description, isBehindPointer := describeField(t, field)
-		schema, mayBeNull := s.ofValue(field.Go.Type, direction)
-		if field.Quoted {
-			schema = &jsonschema.Schema{Type: "string"}
-		}
-		constrain(schema, description)
-
-		_, isOptional := structfields.OptionalElem(field.Go.Type)
-		omits := field.OmitEmpty || field.OmitZero
-		required := !isOptional && !omits && !isBehindPointer
-		if direction == Request {
-			required = ApplyRules(schema, field.Go.Tag.Get("validate")) || description.Required
-			mayBeNull = mayBeNull && !required
-		} else if omits && field.Go.Type.Kind() == reflect.Pointer {
-			_, mayBeNull = nullableElem(field.Go.Type.Elem())
-		}
-		if mayBeNull && !description.NotNull {
-			schema = orNull(schema)
-		}
-		if required {
-			object.Required = append(object.Required, field.Name)
-		}
-		object.Properties[field.Name], object.PropertyOrder = schema, append(object.PropertyOrder, field.Name)
-	}
-	return object
-}
-
-// describeField asks the struct, and then each one that the field is promoted through.
-func describeField(outer reflect.Type, field structfields.Field) (description codecs.Description, isBehindPointer bool) {
-	found := false
-	for _, index := range field.Go.Index {
-		isBehindPointer = isBehindPointer || outer.Kind() == reflect.Pointer
-		if outer = structfields.Indirect(outer); !found {
-			description, found = describe(outer).Fields[field.Name]
-		}
-		outer = outer.Field(index).Type
-	}
-	if doc := field.Go.Tag.Get("doc"); doc != "" {
-		description.Doc = doc
-	}
-	return description, isBehindPointer
 }
 
 func nullableElem(t reflect.Type) (reflect.Type, bool) {

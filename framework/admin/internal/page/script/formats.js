@@ -28,13 +28,15 @@ function rawText(bytes) {
   return /[\0-\x08\ufffd]/.test(text) ? `h'${hex(bytes)}'` : visible(text);
 }
 
+const diagnostic = "CBOR in diagnostic notation";
+
 const formats = [
   {
-    matches: /cbor-seq$/, isSequence: true, hint: "JSON lines, sent as CBOR",
+    matches: /cbor-seq$/, isSequence: true, hint: "JSON lines, sent as CBOR", notation: diagnostic,
     write: (text) => Uint8Array.from(lines(text).flatMap(cborFromJSON)), read: readCBOR,
   },
   {
-    matches: /[/+.-]cbor$|\/cose$/, hint: "JSON, sent as CBOR",
+    matches: /[/+.-]cbor$|\/cose$/, hint: "JSON, sent as CBOR", notation: diagnostic,
     write: (text) => Uint8Array.from(text.trim() ? cborFromJSON(text) : []),
     read: (bytes, ended) => (ended ? readCBOR(bytes) : undefined),
   },

@@ -42,7 +42,7 @@ function fetchRequest({ method, url, headers, token, body }, signal) {
 function clearResult() {
   sending.abort();
   sending = new AbortController();
-  for (const id of ["status", "problem", "items", "curl"]) $(id).replaceChildren();
+  for (const id of ["status", "problem", "notation", "items", "curl"]) $(id).replaceChildren();
   for (const id of ["result", "header-list", "command", "stop"]) $(id).hidden = true;
   $("copy").textContent = "Copy";
 }
@@ -72,6 +72,7 @@ async function showResponse(response) {
   $("status").replaceChildren(badge(response.status < 400 ? "good" : "bad", `${response.status} ${response.statusText}`.trim()), " ", summary);
   $("response-headers").textContent = Array.from(response.headers, (header) => header.join(": ")).join("\n");
   $("header-list").hidden = false;
+  $("notation").textContent = format.notation ?? "";
   $("items").className = format.isSequence ? "sequence" : "";
 
   const reader = response.body?.getReader();

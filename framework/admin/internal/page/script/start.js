@@ -62,7 +62,7 @@ function start() {
     event.preventDefault();
     send(base, selected).then(refresh);
   });
-  $("form").addEventListener("keydown", submitOnPurpose);
+  $("inspector").addEventListener("keydown", sendOnShortcut);
   $("stop").addEventListener("click", () => sending.abort());
   $("copy").addEventListener("click", copyCommand);
   addEventListener("popstate", select);
@@ -89,13 +89,10 @@ function resetForm({ method, path, capabilities }) {
   $("query").value = $("body").value = "";
 }
 
-// submitOnPurpose sends on Ctrl+Enter, and keeps a plain Enter in the two fields
-// that only ask a question from running what may be a DELETE.
-function submitOnPurpose(event) {
-  if (event.key !== "Enter") return;
-  const isShortcut = event.ctrlKey || event.metaKey;
-  if (isShortcut || event.target.hasAttribute("list")) event.preventDefault();
-  if (isShortcut) $("form").requestSubmit();
+function sendOnShortcut(event) {
+  if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
+  event.preventDefault();
+  $("form").requestSubmit();
 }
 
 function focusFilter(event) {
