@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"compress/flate"
 	"compress/gzip"
 	"errors"
 	"io"
@@ -43,7 +44,7 @@ func (r *echoRouter) whoRefuses(err error, c echo.Context, unrouted *pipeline.Ro
 	case res == nil:
 		return nil, nil
 	case res.routes[request.Method] != nil:
-		return res.routes[request.Method], explainDecompress(err, request)
+		return res.routes[request.Method], explainBadBody(err, request)
 	case wrongMethod:
 		return res.otherMethods, apierror.New(http.StatusMethodNotAllowed, "this path does not take the method %.20s: use one of %s",
 			request.Method, c.Get(echo.ContextKeyHeaderAllow))
@@ -53,11 +54,17 @@ func (r *echoRouter) whoRefuses(err error, c echo.Context, unrouted *pipeline.Ro
 	return nil, nil
 }
 
-// explainDecompress keeps a bad body from being a 500 under Echo's Decompress,
-// which returns the bare error of package gzip.
-func explainDecompress(err error, request *http.Request) error {
-	if request.Header.Get(echo.HeaderContentEncoding) == "gzip" && (errors.Is(err, gzip.ErrHeader) || errors.Is(err, io.ErrUnexpectedEOF)) {
+// explainBadBody keeps a bad body from being a 500 under Echo's Decompress and
+// BodyDump, which return the bare error of reading it.
+func explainBadBody(err error, request *http.Request) error {
+	_, isCorrupt := errors.AsType[flate.CorruptInputError](err)
+	isShort := errors.Is(err, io.ErrUnexpectedEOF)
+	switch {
+	case request.Header.Get(echo.HeaderContentEncoding) == "gzip" &&
+		(isCorrupt || isShort || errors.Is(err, gzip.ErrHeader) || errors.Is(err, gzip.ErrChecksum)):
 		return apierror.BadRequest("the body is not valid gzip, which its Content-Encoding names")
+	case isShort && request.ContentLength != 0 && request.Context().Err() != nil:
+		return apierror.BadRequest("the body was cut off before its end")
 	}
 	return err
 }

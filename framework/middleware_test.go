@@ -122,3 +122,18 @@ func TestMiddlewareAndHandlerSeeTheSameParameter(t *testing.T) {
 	get(t, s, "/k/%72oot").fails(403)
 	get(t, s, "/k/%72oof").is(200, `"roof"`)
 }
+
+func TestABadBodyThatMiddlewareReadsIsNoServerError(t *testing.T) {
+	s := apitest.New(t)
+	s.Echo.Use(middleware.Decompress(), middleware.BodyDump(func(echo.Context, []byte, []byte) {}))
+	echoBody[string](s, "/echo")
+	whole := gzipped(`"a"`)
+	for _, body := range []string{whole[:10] + "\xff\xff\xff", whole[:len(whole)-8] + "checksum"} {
+		send(t, s, "POST /echo", body, "Content-Type", typeJSON, "Content-Encoding", "gzip").fails(400, "gzip")
+	}
+	c := dial(t, s, head("/echo", typeJSON, "Content-Length: 10")+`"a`)
+	if err := c.CloseWrite(); err != nil {
+		t.Fatal(err)
+	}
+	c.reply().fails(400, "cut off")
+}
