@@ -2,7 +2,10 @@ package conjure_test
 
 import (
 	"context"
+	"crypto"
+	"crypto/ed25519"
 	"encoding/json"
+	"errors"
 	"net/http"
 	"strings"
 	"testing"
@@ -11,8 +14,10 @@ import (
 
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/envelope/cose"
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/admin"
+	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/conjure"
 	"github.com/cratewire/cratewire/framework/conjure/internal/testapi"
 )
@@ -86,5 +91,30 @@ func TestOpenAPI(t *testing.T) {
 		if got := marshal(t, part); !strings.Contains(got, want) {
 			t.Errorf("%s is %s, want %s", path, got, want)
 		}
+	}
+}
+
+func TestInAnEnvelope(t *testing.T) {
+	public, private, err := ed25519.GenerateKey(nil)
+	must(t, err)
+	opener, err := cose.NewServer("kinds", private, []crypto.PublicKey{public})
+	must(t, err)
+	sealer, err := cose.NewClient("kinds", private, []crypto.PublicKey{public})
+	must(t, err)
+	handler := handlerOf(mirror{&testapi.OutOfPaint{Color: testapi.ColorRed}},
+		framework.WithEnvelope(opener), framework.WithEnvelopePolicy(capabilities.EnvelopeRequired))
+	send(t, serve(t, handler), "POST /count", "7").expect(t, 403, "PERMISSION_DENIED")
+
+	kinds := connect(t, handler, client.WithEnvelope(sealer), conjure.WithToken("s3cret"))
+	for range 2 {
+		count, err := kinds.EchoCount(t.Context(), new(int32(7)))
+		must(t, err)
+		equal(t, "the result", *count, 7)
+	}
+	token, err := kinds.CookieToken(t.Context())
+	must(t, err)
+	equal(t, "the token", string(token), "s3cret")
+	if err := kinds.Fail(t.Context()); !errors.As(err, new(*testapi.OutOfPaint)) {
+		t.Errorf("got %v", err)
 	}
 }

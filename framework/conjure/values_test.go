@@ -1,6 +1,7 @@
 package conjure_test
 
 import (
+	"context"
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
@@ -229,4 +230,28 @@ func TestTokensStayOutOfLogs(t *testing.T) {
 	if strings.Count(log.String(), "[redacted]") != 5 {
 		t.Error(log.String())
 	}
+}
+
+// relay answers with a pipe, into which it copies the first bytes of the upload.
+type relay struct{ mirror }
+
+func (relay) EchoBytes(ctx context.Context, source io.Reader) (io.ReadCloser, error) {
+	head := make([]byte, len("head"))
+	_, err := io.ReadFull(source, head)
+	reader, writer := io.Pipe()
+	go func() {
+		_, _ = writer.Write(head)
+		<-ctx.Done()
+		writer.CloseWithError(ctx.Err())
+	}()
+	return reader, err
+}
+
+func TestBinaryResultArrivesBeforeItsEnd(t *testing.T) {
+	body, err := connect(t, handlerOf(relay{})).EchoBytes(t.Context(), strings.NewReader("head"))
+	must(t, err)
+	defer body.Close()
+	head, err := io.ReadAll(io.LimitReader(body, int64(len("head"))))
+	must(t, err)
+	equal(t, "the first bytes", string(head), "head")
 }
