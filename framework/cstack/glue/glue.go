@@ -7,14 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"net/http"
-	"net/url"
-	"strconv"
-	"strings"
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/cstack"
-	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 )
 
 // SupportsVersion1 is named by generated code, so that a runtime which is
@@ -94,15 +89,4 @@ func Collect[T any](items iter.Seq2[T, error]) ([]T, error) {
 		collected = append(collected, item)
 	}
 	return collected, nil
-}
-
-// SetETag tags a response with a row's version.
-func SetETag(header http.Header, version int64) {
-	tag := append(make([]byte, 0, 22), '"')
-	header["Etag"] = []string{string(append(strconv.AppendInt(tag, version, 10), '"'))}
-}
-
-// SetLocation points the response to a create request at the new row.
-func SetLocation(header http.Header, request *http.Request, key any) {
-	header["Location"] = []string{strings.TrimSuffix(request.URL.EscapedPath(), "/") + "/" + url.PathEscape(listquery.Text(key))}
 }
