@@ -32,16 +32,16 @@ func SetStatus(ctx context.Context, status int) {
 // Caller returns whom the authenticator found, and false for an anonymous
 // request or a caller of another type. See [WithAuthenticator].
 func Caller[C any](ctx context.Context) (caller C, ok bool) {
-	if x := pipeline.From(ctx); x != nil {
-		caller, ok = x.Caller().(C)
+	if scope := pipeline.ScopeOf(ctx); scope != nil {
+		caller, ok = scope.Caller().(C)
 	}
 	return caller, ok
 }
 
 // Signer returns who sealed the request's envelope, and false where it had none.
 func Signer(ctx context.Context) (signer string, ok bool) {
-	if x := pipeline.From(ctx); x != nil && x.Opened() != nil {
-		return x.Opened().Signer, true
+	if scope := pipeline.ScopeOf(ctx); scope != nil {
+		return scope.Signer()
 	}
 	return "", false
 }
@@ -58,16 +58,16 @@ func Stored[T any](ctx context.Context, key string) (value T, ok bool) {
 // Request returns the request that is being served, or nil. Its body is not the
 // handler's to read.
 func Request(ctx context.Context) *http.Request {
-	if x := pipeline.From(ctx); x != nil {
-		return x.Request()
+	if scope := pipeline.ScopeOf(ctx); scope != nil {
+		return scope.Request()
 	}
 	return nil
 }
 
 // Route returns the descriptor of the route that is being served, or the zero one.
 func Route(ctx context.Context) (route capabilities.RouteTransportDescriptor) {
-	if x := pipeline.From(ctx); x != nil {
-		route = x.Route().Descriptor
+	if scope := pipeline.ScopeOf(ctx); scope != nil {
+		route = scope.Route().Descriptor
 		route.Capabilities.RequestTypes = slices.Clone(route.Capabilities.RequestTypes)
 		route.Capabilities.ResponseTypes = slices.Clone(route.Capabilities.ResponseTypes)
 	}

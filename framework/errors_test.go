@@ -163,3 +163,23 @@ func TestAnErrorDropsTheHandlersCodingAndKeepsThatOfMiddleware(t *testing.T) {
 	get(t, s, "/own").fails(404).has("Content-Encoding", "")
 	get(t, s, "/outer").fails(404).has("Content-Encoding", "br")
 }
+
+func TestAContextThatIsKeptNeverShowsAnotherRequest(t *testing.T) {
+	s, kept := apitest.New(t, framework.WithAuthenticator(authenticate)), make(chan context.Context, 1)
+	framework.Handle(s.API, "GET /{step}", func(ctx context.Context, _ none) (string, error) {
+		if framework.Request(ctx).URL.Path == "/first" {
+			kept <- context.WithoutCancel(ctx)
+			return "", nil
+		}
+		old := <-kept
+		kept <- old
+		framework.ResponseHeader(old).Set("X-Late", "1")
+		framework.SetStatus(old, http.StatusAccepted)
+		caller, _ := framework.Caller[operator](old)
+		return caller.name + " " + framework.Request(old).URL.Path, nil
+	})
+	get(t, s, "/first", "Authorization", "Bearer good")
+	for range 10 {
+		get(t, s, "/later").is(200, `"root /first"`).has("X-Late", "")
+	}
+}

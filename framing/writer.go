@@ -23,12 +23,20 @@ type Writer struct {
 	start  int // where the bytes to send begin
 	items  uint64
 	taken  bool
+	peak   int // the most that the buffer has held
 }
 
 // NewWriter returns a writer that works in buffer, which may be nil. The format
 // must be one that [Format.Streams].
 func NewWriter(format Format, buffer []byte) *Writer {
-	w := &Writer{format: format, layout: format.layout(), buffer: buffer[:0]}
+	w := &Writer{}
+	w.Reset(format, buffer)
+	return w
+}
+
+// Reset begins another body, as [NewWriter] does.
+func (w *Writer) Reset(format Format, buffer []byte) {
+	*w = Writer{format: format, layout: format.layout(), buffer: buffer[:0]}
 	switch w.layout {
 	case jsonArray:
 		w.buffer = append(w.buffer, '[')
@@ -38,7 +46,6 @@ func NewWriter(format Format, buffer []byte) *Writer {
 		w.start = maxCBORHeadSize - 1
 		w.buffer[w.start] = cborIndefiniteArray
 	}
-	return w
 }
 
 // Append adds an item. If that fails, nothing of the item is left behind.
@@ -62,6 +69,7 @@ func (w *Writer) Len() int { return len(w.buffer) - w.start }
 // A CBOR array that is taken before Close has an indefinite length.
 func (w *Writer) Take() []byte {
 	waiting := w.buffer[w.start:]
+	w.peak = max(w.peak, len(w.buffer))
 	w.buffer, w.start, w.taken = w.buffer[:0], 0, true
 	return waiting
 }
@@ -81,8 +89,9 @@ func (w *Writer) Close() []byte {
 	return w.Take()
 }
 
-// Buffer returns the writer's memory, grown as it may be, for reuse.
-func (w *Writer) Buffer() []byte { return w.buffer[:0] }
+// Buffer returns the writer's memory, grown as it may be, for reuse. Its length is
+// the most that was taken at once.
+func (w *Writer) Buffer() []byte { return w.buffer[:w.peak] }
 
 func appendArrayHead(dst []byte, length uint64) []byte {
 	switch {

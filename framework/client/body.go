@@ -163,22 +163,16 @@ func (c *call) attachSequence(request *http.Request, format framing.Format) erro
 // produce returns the iterator's or an item's fault. A pipe that fails has lost
 // its reader, and the response says why.
 func produce(pipe io.Writer, format framing.Format, encode codecs.Encoder, items binding.Items) (err error) {
-	send := func(data []byte) (err error) {
-		if len(data) > 0 {
-			_, err = pipe.Write(data)
-		}
-		return err
-	}
-	writer := framing.NewWriter(format, nil)
-	sender := batch.NewSender(writer, 0, send)
+	writer, sender, output := framing.NewWriter(format, nil), &batch.Sender{}, pipeOutput{pipe}
+	sender.Start(writer, 0, output)
 	var appendErr error
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v", cause)
 		}
-		if _, sendErr := sender.Stop(); sendErr == nil {
+		if sender.Stop() == nil {
 			if err = cmp.Or(err, appendErr); err == nil {
-				_ = send(writer.Close())
+				_ = output.Send(writer.Close())
 			}
 		}
 	}()
@@ -186,4 +180,13 @@ func produce(pipe io.Writer, format framing.Format, encode codecs.Encoder, items
 		appendErr = sender.Append(encode, pointer)
 		return appendErr == nil
 	})
+}
+
+type pipeOutput struct{ pipe io.Writer }
+
+func (o pipeOutput) Send(data []byte) (err error) {
+	if len(data) > 0 {
+		_, err = o.pipe.Write(data)
+	}
+	return err
 }

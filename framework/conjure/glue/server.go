@@ -111,11 +111,11 @@ func (e *Endpoint) withToken(next authenticator) authenticator {
 		if err != nil {
 			return nil, err
 		}
-		x := pipeline.From(ctx)
-		if x.Context = conjure.ContextWithToken(x.Context, token); next == nil {
+		scope := pipeline.ScopeOf(ctx)
+		if scope.Context = conjure.ContextWithToken(scope.Context, token); next == nil {
 			return nil, nil
 		}
-		return next(x, request)
+		return next(scope, request)
 	}
 }
 

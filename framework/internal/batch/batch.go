@@ -18,12 +18,15 @@ const (
 	maxDelay = time.Millisecond
 )
 
-// Sender passes a writer's bytes to a function. One goroutine appends; the
-// function is also called from a timer's, but never twice at a time.
+// Output takes the bytes to send. It is also called from a timer's goroutine, but
+// never twice at a time.
+type Output interface{ Send([]byte) error }
+
+// Sender passes a writer's bytes on. One goroutine starts it, appends and stops it.
 type Sender struct {
-	items *framing.Writer
-	send  func([]byte) error
-	hold  int
+	items  *framing.Writer
+	output Output
+	hold   int
 	// timer is nil while items are held, when there is nothing to lock against.
 	timer *time.Timer
 
@@ -34,14 +37,12 @@ type Sender struct {
 	err     error
 }
 
-// NewSender returns a sender that sends nothing until more than hold bytes
-// wait. With a hold of zero its first send comes at once, even if it is empty.
-func NewSender(items *framing.Writer, hold int, send func([]byte) error) *Sender {
-	s := &Sender{items: items, send: send, hold: hold}
-	if hold == 0 {
+// Start has the sender send nothing until more than hold bytes wait. With a hold of
+// zero its first send comes at once, even if it is empty.
+func (s *Sender) Start(items *framing.Writer, hold int, output Output) {
+	if s.items, s.hold, s.output = items, hold, output; hold == 0 {
 		s.startTimer()
 	}
-	return s
 }
 
 // Append adds an item. It fails if the item cannot be encoded or a send failed.
@@ -74,15 +75,15 @@ func (s *Sender) Append(encode codecs.Encoder, pointer any) error {
 	return s.err
 }
 
-// Stop hands the writer back, with whatever still waits in it. It reports
-// whether anything was sent, and the error of a send that failed.
-func (s *Sender) Stop() (started bool, err error) {
+// Stop hands the writer back, with whatever still waits in it. It returns the
+// error of a send that failed.
+func (s *Sender) Stop() error {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.stopped = true; s.timer != nil {
 		s.timer.Stop()
 	}
-	return s.started, s.err
+	return s.err
 }
 
 func (s *Sender) startTimer() {
@@ -107,5 +108,5 @@ func (s *Sender) flushLate() {
 
 func (s *Sender) flush() {
 	s.started = true
-	s.err = s.send(s.items.Take())
+	s.err = s.output.Send(s.items.Take())
 }

@@ -52,7 +52,7 @@ func (x *Exchange) receiveEnveloped() error {
 
 func (x *Exchange) open(sealed []byte) error {
 	path, query := targetAsSent(x.request)
-	opened, err := x.route.Config.Envelope.Open(x.Context, &envelope.Request{
+	opened, err := x.route.Config.Envelope.Open(x.ctx, &envelope.Request{
 		Method: x.request.Method, Path: path, Query: query,
 		Header: x.request.Header, InputHeaders: x.route.inputHeaders, Body: sealed,
 	})
@@ -65,7 +65,8 @@ func (x *Exchange) open(sealed []byte) error {
 	// Later stages see the inner type; the router's middleware keeps the outer.
 	inner := *x.request
 	inner.Header = maps.Clone(inner.Header)
-	x.opened, x.request = opened, &inner
+	x.opened, x.request, x.scope.request = opened, &inner, &inner
+	x.scope.identity = &identity{signer: opened.Signer, isSigned: true}
 	for _, name := range []string{"Content-Encoding", "Content-Length", "Content-Type", envelope.Header} {
 		x.request.Header.Del(name)
 	}
@@ -109,7 +110,7 @@ func (x *Exchange) seal(status int, body []byte) ([]byte, error) {
 	if response.Bodiless = !x.allowsBody(status); response.Bodiless {
 		response.Body = nil
 	}
-	if err := x.route.Config.Envelope.Seal(x.Context, x.opened, response); err != nil {
+	if err := x.route.Config.Envelope.Seal(x.ctx, x.opened, response); err != nil {
 		x.opened = nil
 		return nil, apierror.Internal(err)
 	}

@@ -2,13 +2,9 @@ package pipeline
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"net"
 	"net/http"
 	"runtime/debug"
-	"sync"
-	"time"
 
 	"github.com/cratewire/cratewire/envelope"
 	"github.com/cratewire/cratewire/framework/apierror"
@@ -26,22 +22,25 @@ type Incoming struct {
 	PathValues []string
 }
 
-// Exchange is one request on its way, and its handler's context. A handler may
-// keep its context, so an exchange is never reused.
+// Exchange is one request on its way. It may be reused for another, so user code
+// is given its [Scope] and never the exchange itself.
 type Exchange struct {
-	context.Context
-
+	ctx      context.Context
+	scope    *Scope
 	route    *Route
 	request  *http.Request
 	writer   http.ResponseWriter
 	store    Store
-	caller   any
 	response *responseOffer   // nil until one is selected
 	body     *requestBody     // nil where there is none
 	opened   *envelope.Opened // nil for a plain request
 	live     *liveness        // nil unless a body streams
-	buffer   *[]byte
-	length   contentLength
+	buffer   *buffer
+	// room holds memory for body and live, where the route has set some aside.
+	room struct {
+		body *requestBody
+		live *liveness
+	}
 
 	status        int32
 	touchedHeader bool
@@ -52,44 +51,14 @@ type Exchange struct {
 	answered      bool
 }
 
-type exchangeKey struct{}
-
-// From returns the exchange that ctx derives from, or nil.
-func From(ctx context.Context) *Exchange {
-	if x, ok := ctx.(*Exchange); ok {
-		return x
-	}
-	x, _ := ctx.Value(exchangeKey{}).(*Exchange)
-	return x
-}
-
-// Value implements [context.Context].
-func (x *Exchange) Value(key any) any {
-	if key == (exchangeKey{}) {
-		return x
-	}
-	return x.Context.Value(key)
-}
-
 // Route returns the route that is being served.
 func (x *Exchange) Route() *Route { return x.route }
 
 // Request returns the request, whose body is the pipeline's to read.
 func (x *Exchange) Request() *http.Request { return x.request }
 
-// Caller returns what the authenticator found, or nil.
-func (x *Exchange) Caller() any { return x.caller }
-
-// Opened returns the content of the request's envelope, or nil.
-func (x *Exchange) Opened() *envelope.Opened { return x.opened }
-
-// Stored returns what middleware kept under key, while the request lasts.
-func (x *Exchange) Stored(key string) any {
-	if x.store == nil {
-		return nil
-	}
-	return x.store.Get(key)
-}
+// Stored returns what middleware kept under key.
+func (x *Exchange) Stored(key string) any { return x.store.Get(key) }
 
 // ResponseHeader returns the header to send. Once it is too late for that, it
 // returns a spare one, so that a late caller races with nobody.
@@ -111,9 +80,10 @@ func (x *Exchange) SetStatus(status int) {
 	}
 }
 
-func (x *Exchange) begin(route *Route, in *Incoming) {
-	x.Context, x.route, x.status = in.Request.Context(), route, int32(route.Status)
+func (x *Exchange) begin(route *Route, in *Incoming, scope *Scope) {
+	x.ctx, x.scope, x.route, x.status = in.Request.Context(), scope, route, int32(route.Status)
 	x.request, x.writer, x.store = in.Request, in.Writer, in.Store
+	scope.Context, scope.exchange, scope.route, scope.request = x.ctx, x, route, in.Request
 }
 
 // admit runs the stages that come before decoding, in the contract's order.
@@ -131,15 +101,18 @@ func (x *Exchange) admit() error {
 	}
 	if x.streams() {
 		x.goLive()
+		x.scope.Context = x.ctx
 	}
 	return x.authenticate()
 }
 
-func (x *Exchange) authenticate() (err error) {
+func (x *Exchange) authenticate() error {
 	if x.route.Config.Authenticate == nil {
 		return nil
 	}
-	if x.caller, err = x.route.Config.Authenticate(x, x.request); err == nil {
+	caller, err := x.route.Config.Authenticate(x.scope, x.request)
+	if err == nil {
+		x.scope.identify().caller = caller
 		return nil
 	}
 	if known := x.recognize(err); known != nil {
@@ -170,7 +143,7 @@ func panicError(cause any) error {
 	return apierror.Internal(fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
 }
 
-// release lets go of what the router will reuse for other requests.
+// release ends what the request began, and parts the exchange from its scope.
 func (x *Exchange) release() {
 	if x.body != nil {
 		x.body.abandon()
@@ -178,67 +151,5 @@ func (x *Exchange) release() {
 	if x.live != nil {
 		x.live.end()
 	}
-	if x.buffer != nil && cap(*x.buffer) <= maxPooledBytes {
-		buffers.Put(x.buffer)
-	}
-	x.writer, x.store, x.buffer = nil, nil, nil
-	if !x.headerIsFixed {
-		x.headerIsFixed = true
-	}
-}
-
-const maxPooledBytes = 2 << 20
-
-var buffers = sync.Pool{New: func() any { return new(make([]byte, 0, 4<<10)) }}
-
-// scratch returns the exchange's buffer, emptied. Store it back after growing it.
-func (x *Exchange) scratch() []byte {
-	if x.buffer == nil {
-		x.buffer = buffers.Get().(*[]byte)
-	}
-	return (*x.buffer)[:0]
-}
-
-// liveness is the part of an exchange that lasts as long as it makes progress.
-type liveness struct {
-	cancel    context.CancelCauseFunc
-	unhook    func() bool
-	deadlines writeDeadliner // nil where the writer has none
-}
-
-var errShuttingDown = apierror.Unavailable("the service is shutting down")
-
-// goLive trades the server's fixed timeouts for the limit on stalling, and lets
-// EndStreams reach the exchange.
-func (x *Exchange) goLive() {
-	ctx, cancel := context.WithCancelCause(x.Context)
-	body := x.body
-	x.Context, x.live = ctx, &liveness{cancel: cancel, deadlines: findWriter[writeDeadliner](x.writer)}
-	x.live.unhook = context.AfterFunc(x.route.Config.Table.ending, func() {
-		cancel(errShuttingDown)
-		if body != nil {
-			body.wire.end(errShuttingDown, 0)
-		}
-	})
-	x.live.setDeadline(time.Time{})
-}
-
-func (l *liveness) setDeadline(deadline time.Time) {
-	if l.deadlines != nil {
-		_ = l.deadlines.SetWriteDeadline(deadline) // A connection that refuses it fails the write too.
-	}
-}
-
-// cut fails the rest of the response, its end included, and reports whether it could.
-func (l *liveness) cut() bool {
-	if l == nil || l.deadlines == nil {
-		return false
-	}
-	err := l.deadlines.SetWriteDeadline(time.Unix(1, 0))
-	return err == nil || errors.Is(err, net.ErrClosed)
-}
-
-func (l *liveness) end() {
-	l.unhook()
-	l.cancel(nil)
+	x.scope.exchange = nil
 }

@@ -34,7 +34,8 @@ type inBandError struct{ error }
 // Refuse answers an error that came before the pipeline, as from middleware.
 func (r *Route) Refuse(in *Incoming, err error) {
 	var x Exchange
-	x.begin(r, in)
+	x.begin(r, in, &Scope{})
+	defer x.returnBuffer()
 	defer x.release()
 	if accept := joinedHeader(in.Request.Header["Accept"]); r.accepts != nil && len(accept) <= r.Config.Limits.AcceptBytes {
 		if index, ok := r.accepts.Accept(accept); ok {
@@ -100,7 +101,7 @@ func (x *Exchange) recognize(err error) *apierror.Error {
 	if translated := x.route.Config.Table.router.Translate(err); translated != nil {
 		return translated
 	}
-	switch cause := context.Cause(x.Context); {
+	switch cause := context.Cause(x.ctx); {
 	case cause == nil:
 		return nil
 	case errors.Is(cause, errShuttingDown):
@@ -138,7 +139,7 @@ func (x *Exchange) log(reported *apierror.Error) {
 		level, message = slog.LevelWarn, "request refused"
 	}
 	// fmt survives an Error method that panics, as that of a nil pointer may.
-	x.route.logger().Log(x, level, message, "route", x.route.Descriptor.Name, "method", x.request.Method,
+	x.route.logger().Log(x.scope, level, message, "route", x.route.Descriptor.Name, "method", x.request.Method,
 		"path", x.request.URL.Path, "status", reported.Status, "cause", fmt.Sprint(reported.Cause))
 }
 

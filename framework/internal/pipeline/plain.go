@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -25,18 +24,19 @@ func NewPlain(config Config, method, path string) (*Route, error) {
 func (r *Route) ServePlain(incoming Incoming, handler func(http.ResponseWriter, *http.Request) error) (err error) {
 	call := new(struct {
 		exchange Exchange
-		ctx      plainContext
+		scope    Scope
 		direct   directWriter
 	})
 	x, direct := &call.exchange, &call.direct
-	x.begin(r, &incoming)
+	x.begin(r, &incoming, &call.scope)
+	defer x.returnBuffer()
 	defer x.finish(&err)
 	if err := x.admit(); err != nil {
 		return err
 	}
 	x.addStandingHeaders(x.ResponseHeader())
-	call.ctx, direct.x = plainContext{x.Context, x}, x
-	if err := handler(direct, x.innerRequest(&call.ctx)); err != nil {
+	direct.x = x
+	if err := handler(direct, x.innerRequest()); err != nil {
 		if _, delivered := errors.AsType[deliveredError](err); x.answered && !delivered {
 			// As in Echo, an error after the response changes nothing.
 			x.log(x.resolve(err))
@@ -47,22 +47,8 @@ func (r *Route) ServePlain(incoming Incoming, handler func(http.ResponseWriter, 
 	return direct.finish()
 }
 
-// plainContext stands in for the exchange, whose own context changes if Respond
-// begins a stream, while the handler's goroutines may be using it.
-type plainContext struct {
-	context.Context
-	x *Exchange
-}
-
-func (c *plainContext) Value(key any) any {
-	if key == (exchangeKey{}) {
-		return c.x
-	}
-	return c.Context.Value(key)
-}
-
-func (x *Exchange) innerRequest(ctx context.Context) *http.Request {
-	request := x.request.WithContext(ctx)
+func (x *Exchange) innerRequest() *http.Request {
+	request := x.request.WithContext(x.scope)
 	if x.body == nil {
 		return request
 	}

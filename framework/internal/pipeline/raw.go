@@ -52,9 +52,9 @@ func (x *Exchange) respondRaw(result reflect.Value) error {
 	if x.opened != nil {
 		hold = x.heldBytes()
 	}
-	for buffer := x.scratch(); x.Err() == nil; {
+	for buffer := x.scratch(); x.ctx.Err() == nil; {
 		buffer = slices.Grow(buffer, batch.Size)
-		*x.buffer = buffer
+		x.keep(buffer)
 		n, err := source.Read(buffer[len(buffer):cap(buffer)])
 		switch buffer = buffer[:len(buffer)+n]; {
 		case err == io.EOF && (hold == 0 || len(buffer) <= hold):
@@ -68,5 +68,5 @@ func (x *Exchange) respondRaw(result reflect.Value) error {
 			buffer = buffer[:0]
 		}
 	}
-	return x.Err()
+	return x.ctx.Err()
 }

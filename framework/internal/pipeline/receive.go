@@ -69,7 +69,7 @@ func (x *Exchange) receivePlain() (err error) {
 		buffer = x.scratch()
 	}
 	if body.data, err = x.readWhole(buffer, limits.BodyBytes); isPooled && body.data != nil {
-		*x.buffer = body.data
+		x.keep(body.data)
 	}
 	return err
 }
@@ -100,7 +100,7 @@ func (x *Exchange) isBodiless() bool {
 }
 
 func (x *Exchange) startBody() *requestBody {
-	x.body = &requestBody{}
+	x.body = roomOrNew(x.room.body)
 	wire := &x.body.wire
 	if x.isBodiless() {
 		wire.ended = io.EOF
@@ -165,8 +165,9 @@ func (x *Exchange) readWhole(buffer []byte, limit int64) ([]byte, error) {
 		return nil, err
 	}
 	if wire := &x.body.wire; wire.deadlines != nil {
+		wire.isWhole, wire.expected = x.request.ContentLength > 0, x.request.ContentLength
 		// Only a stream may outlive the server's own timeout.
-		if server, ok := x.Context.Value(http.ServerContextKey).(*http.Server); ok && server.ReadTimeout > 0 {
+		if server, ok := x.ctx.Value(http.ServerContextKey).(*http.Server); ok && server.ReadTimeout > 0 {
 			wire.notAfter = time.Now().Add(server.ReadTimeout)
 		}
 	}

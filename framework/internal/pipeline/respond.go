@@ -21,7 +21,7 @@ func (x *Exchange) respond(shape *binding.Body, pointer any, encode codecs.Encod
 	case shape.Kind == binding.Raw:
 		return x.respondRaw(reflect.ValueOf(pointer).Elem())
 	case shape.Kind == binding.Sequence, x.response.IsSequence() && isList(shape):
-		return x.respondItems(shape, binding.ItemsOf(reflect.ValueOf(pointer).Elem()), encode)
+		return x.respondItems(shape, reflectedItems(binding.ItemsOf(reflect.ValueOf(pointer).Elem())), &itemSink{encode: encode})
 	}
 	if settled, err := x.settle(shape.Kind != binding.NoBody); settled {
 		return err
@@ -30,7 +30,7 @@ func (x *Exchange) respond(shape *binding.Body, pointer any, encode codecs.Encod
 	if err != nil {
 		return encodeError(err)
 	}
-	*x.buffer = body
+	x.keep(body)
 	if x.route.Config.Protocol.DigestETag && x.isUnchangedByDigest(body) {
 		return x.send(http.StatusNotModified, nil, nil)
 	}
@@ -74,7 +74,7 @@ func (x *Exchange) send(status int, contentType []string, body []byte) (err erro
 	}
 	allowsBody := x.allowsBody(status)
 	if len(body) > selfMeasuredBytes || len(body) > 0 && !allowsBody {
-		header["Content-Length"] = x.length.of(len(body))
+		header["Content-Length"] = x.scope.length.of(len(body))
 	}
 	x.leaveBody(header)
 	x.writeStatus(status)
@@ -159,7 +159,7 @@ func variesByAccept(lines []string) bool {
 	return false
 }
 
-// contentLength is room for that header's value inside the exchange's own
+// contentLength is room for that header's value inside the scope's own
 // allocation. It can be used once.
 type contentLength struct {
 	values [1]string

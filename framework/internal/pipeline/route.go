@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"reflect"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/cratewire/cratewire/capabilities"
@@ -36,6 +37,7 @@ type Route struct {
 	parameters   *binding.Reader
 	inputHeaders []string
 
+	buffers                    sync.Pool
 	notAcceptable, unsupported atomic.Uint64
 }
 

@@ -1,24 +1,21 @@
 package pipeline
 
 import (
-	"context"
 	"net/http"
 	"reflect"
 	"time"
 
-	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/apierror"
-	"github.com/cratewire/cratewire/framework/internal/batch"
 	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/errorbody"
-	"github.com/cratewire/cratewire/framing"
 )
 
 // An array is held up to this size, so that a failure is an ordinary error.
 const heldArrayBytes = 1 << 20
 
 // respondItems sends a sequence, or the one array that stands for it.
-func (x *Exchange) respondItems(shape *binding.Body, items binding.Items, encode codecs.Encoder) error {
+func (x *Exchange) respondItems(shape *binding.Body, items itemSource, sink *itemSink) error {
+	sink.x = x
 	if settled, err := x.settle(true); settled {
 		return err
 	}
@@ -30,27 +27,23 @@ func (x *Exchange) respondItems(shape *binding.Body, items binding.Items, encode
 	case x.request.Method == http.MethodHead:
 		return x.send(int(x.status), x.response.contentType, nil)
 	case !format.Streams():
-		return x.respondCollected(shape, items, encode)
+		return x.respondCollected(shape, items, sink)
 	}
 
 	x.prepareToStream()
-	writer := framing.NewWriter(format, x.scratch())
-	defer func() { *x.buffer = writer.Buffer() }()
-	sender := batch.NewSender(writer, x.heldBytes(), x.sendPart)
-	defer sender.Stop() //nolint:errcheck // For a panic that aborts the response.
-	count := 0
-	failure := x.drain(items, func(pointer any) error {
-		count++
-		return sender.Append(encode, pointer)
-	})
-	_, sendErr := sender.Stop()
+	writer := &sink.writer
+	writer.Reset(format, x.scratch())
+	defer func() { x.keep(writer.Buffer()) }()
+	sink.sender.Start(writer, x.heldBytes(), sink)
+	defer sink.sender.Stop() //nolint:errcheck // For a panic that aborts the response.
+	failure := sink.drain(items)
 
-	switch {
+	switch sendErr := sink.sender.Stop(); {
 	case sendErr != nil:
 		return sendErr
 	case failure == nil:
 		return x.sendRest(writer.Close())
-	case !format.IsSequence(), !x.answered && count == 0 && x.bodyFailure() != nil:
+	case !format.IsSequence(), !x.answered && sink.count == 0 && x.bodyFailure() != nil:
 		return failure
 	}
 	return x.endWithFailure(writer.Close(), failure)
@@ -73,17 +66,13 @@ func (x *Exchange) isStorableSequence() bool {
 }
 
 // respondCollected serves a codec that can only encode a whole list.
-func (x *Exchange) respondCollected(shape *binding.Body, items binding.Items, encode codecs.Encoder) error {
-	list := reflect.New(shape.Whole)
-	list.Elem().Set(reflect.MakeSlice(shape.Whole, 0, 0))
-	err := x.drain(items, func(pointer any) error {
-		list.Elem().Set(reflect.Append(list.Elem(), reflect.ValueOf(pointer).Elem()))
-		return nil
-	})
-	if err != nil {
+func (x *Exchange) respondCollected(shape *binding.Body, items itemSource, sink *itemSink) error {
+	sink.list = reflect.New(shape.Whole).Elem()
+	sink.list.Set(reflect.MakeSlice(shape.Whole, 0, 0))
+	if err := sink.drain(items); err != nil {
 		return err
 	}
-	return x.respond(&binding.Body{Kind: binding.Value, Type: shape.Whole}, list.Interface(), encode)
+	return x.respond(&binding.Body{Kind: binding.Value, Type: shape.Whole}, sink.list.Addr().Interface(), sink.encode)
 }
 
 func (x *Exchange) heldBytes() int {
@@ -94,30 +83,6 @@ func (x *Exchange) heldBytes() int {
 		return 0
 	}
 	return heldArrayBytes
-}
-
-// drain runs the handler's iterator, and returns why it did not end well.
-func (x *Exchange) drain(items binding.Items, take func(pointer any) error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = panicError(cause)
-		}
-	}()
-	var takeErr error
-	err = items(func(pointer any) bool {
-		takeErr = take(pointer)
-		return takeErr == nil && x.Err() == nil
-	})
-	switch failure := x.bodyFailure(); {
-	case failure != nil:
-		return failure
-	case err != nil:
-		return err
-	case takeErr != nil:
-		return encodeError(takeErr)
-	}
-	// An iterator that stops quietly on cancellation has not reached its end.
-	return context.Cause(x.Context)
 }
 
 // prepareToStream lets a response go out while the request is still coming in.

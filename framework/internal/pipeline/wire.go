@@ -40,6 +40,10 @@ type wireReader struct {
 	deadlines        readDeadliner // nil where the connection has none
 	stall            time.Duration
 	notAfter         time.Time
+	// expected is the declared length that is still to come of a body read in one go.
+	// Its last read only finds the end, and needs no new deadline.
+	expected int64
+	isWhole  bool
 
 	// mutex keeps a deadline from being set once the connection has moved on.
 	mutex sync.Mutex
@@ -54,6 +58,7 @@ func (r *wireReader) Read(p []byte) (int, error) {
 		p = p[:r.remaining+1]
 	}
 	n, err := r.source.Read(p)
+	r.expected -= int64(n)
 	if r.remaining -= int64(n); r.remaining < 0 {
 		r.end(tooLarge("the body", r.limit), lingerTime)
 		n--
@@ -64,7 +69,7 @@ func (r *wireReader) Read(p []byte) (int, error) {
 func (r *wireReader) beforeRead() error {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if r.ended == nil && r.deadlines != nil {
+	if r.ended == nil && r.deadlines != nil && (!r.isWhole || r.expected != 0) {
 		deadline := time.Now().Add(r.stall)
 		if !r.notAfter.IsZero() && r.notAfter.Before(deadline) {
 			deadline = r.notAfter
@@ -80,7 +85,7 @@ func (r *wireReader) afterRead(err error) error {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	if r.ended == nil {
-		if r.ended = err; err == nil || err == io.EOF {
+		if r.ended = err; err == nil && !r.isWhole || err == io.EOF {
 			r.setDeadline(time.Time{})
 		}
 	}

@@ -1,0 +1,94 @@
+package pipeline
+
+import (
+	"context"
+	"iter"
+	"reflect"
+
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/internal/batch"
+	"github.com/cratewire/cratewire/framework/internal/binding"
+	"github.com/cratewire/cratewire/framing"
+)
+
+// itemSource is a handler's items. It returns the error that ended them.
+type itemSource interface{ runInto(*itemSink) error }
+
+type reflectedItems binding.Items
+
+func (items reflectedItems) runInto(sink *itemSink) error { return items(sink.take) }
+
+type typedItems[Item any] struct {
+	sequence iter.Seq2[Item, error]
+	sink     *itemSink
+	item     Item // Encoders take a pointer.
+	err      error
+}
+
+// runInto calls the iterator by hand, since a range loop would allocate its state.
+func (t *typedItems[Item]) runInto(sink *itemSink) error {
+	if t.sink = sink; t.sequence != nil {
+		t.sequence(t.yield)
+	}
+	return t.err
+}
+
+func (t *typedItems[Item]) yield(item Item, err error) bool {
+	if t.sink.isClosed {
+		return false
+	}
+	if err != nil {
+		t.err, t.sink.isClosed = err, true
+		return false
+	}
+	t.item = item
+	return t.sink.take(&t.item)
+}
+
+// itemSink encodes and sends a response's items, or collects them in list.
+type itemSink struct {
+	x      *Exchange
+	encode codecs.Encoder
+	writer framing.Writer
+	sender batch.Sender
+	list   reflect.Value
+
+	count    int
+	err      error
+	isClosed bool
+}
+
+// take reports whether it wants more items.
+func (s *itemSink) take(pointer any) bool {
+	if s.count++; s.list.IsValid() {
+		s.list.Set(reflect.Append(s.list, reflect.ValueOf(pointer).Elem()))
+	} else if err := s.sender.Append(s.encode, pointer); err != nil {
+		s.err = err
+	}
+	s.isClosed = s.err != nil || s.x.ctx.Err() != nil
+	return !s.isClosed
+}
+
+// Send implements [batch.Output].
+func (s *itemSink) Send(data []byte) error { return s.x.sendPart(data) }
+
+// drain runs the handler's iterator, and returns why it did not end well.
+func (s *itemSink) drain(items itemSource) (err error) {
+	defer func() {
+		s.isClosed = true
+		if cause := recover(); cause != nil {
+			err = panicError(cause)
+		}
+	}()
+	err = items.runInto(s)
+	switch failure := s.x.bodyFailure(); {
+	case failure != nil:
+		return failure
+	case err != nil:
+		return err
+	case s.err != nil:
+		return encodeError(s.err)
+	}
+	// An iterator that stops quietly on cancellation has not reached its end.
+	return context.Cause(s.x.ctx)
+}

@@ -1,0 +1,79 @@
+package pipeline
+
+import (
+	"context"
+	"net/http"
+)
+
+// Scope is the context that user code is given. It may be kept past the request,
+// so it is never reused, and holds by itself what stays true afterwards.
+type Scope struct {
+	context.Context
+
+	exchange *Exchange // nil once the request is over
+	route    *Route
+	request  *http.Request
+	identity *identity // nil for most anonymous requests
+	// length is here because the response's header outlives the exchange too.
+	length contentLength
+}
+
+type identity struct {
+	caller   any
+	signer   string
+	isSigned bool
+}
+
+type scopeKey struct{}
+
+// ScopeOf returns the scope that ctx derives from, or nil.
+func ScopeOf(ctx context.Context) *Scope {
+	if s, ok := ctx.(*Scope); ok {
+		return s
+	}
+	s, _ := ctx.Value(scopeKey{}).(*Scope)
+	return s
+}
+
+// From returns the exchange of ctx's request while that lasts, or nil.
+func From(ctx context.Context) *Exchange {
+	if s := ScopeOf(ctx); s != nil {
+		return s.exchange
+	}
+	return nil
+}
+
+// Value implements [context.Context].
+func (s *Scope) Value(key any) any {
+	if key == (scopeKey{}) {
+		return s
+	}
+	return s.Context.Value(key)
+}
+
+// Route returns the route that is being served.
+func (s *Scope) Route() *Route { return s.route }
+
+// Request returns the request, whose body is the pipeline's to read.
+func (s *Scope) Request() *http.Request { return s.request }
+
+// Caller returns what the authenticator found, or nil.
+func (s *Scope) Caller() any {
+	if s.identity == nil {
+		return nil
+	}
+	return s.identity.caller
+}
+
+// Signer returns who sealed the request's envelope.
+func (s *Scope) Signer() (signer string, ok bool) {
+	if s.identity == nil {
+		return "", false
+	}
+	return s.identity.signer, s.identity.isSigned
+}
+
+func (s *Scope) identify() *identity {
+	s.identity = roomOrNew(s.identity)
+	return s.identity
+}
