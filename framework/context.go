@@ -30,9 +30,12 @@ func SetStatus(ctx context.Context, status int) {
 }
 
 // Caller returns whom the authenticator found, and false for an anonymous
-// request or a caller of another type. See [WithAuthenticator].
+// request or a caller that is neither a C nor a *C. See [WithAuthenticator].
 func Caller[C any](ctx context.Context) (caller C, ok bool) {
 	if scope := pipeline.ScopeOf(ctx); scope != nil {
+		if pointer, isPointer := scope.Caller().(*C); isPointer && pointer != nil {
+			return *pointer, true
+		}
 		caller, ok = scope.Caller().(C)
 	}
 	return caller, ok

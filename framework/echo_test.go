@@ -145,3 +145,15 @@ func TestTwoAPIsShareAnEcho(t *testing.T) {
 	send(t, s, "GET /second", "").fails(400).has("Content-Type", typeJSON)
 	send(t, s, "PUT /first", "").fails(405)
 }
+
+func TestValidateTagsWithNoValidatorAreLoggedOnce(t *testing.T) {
+	s := apitest.New(t)
+	echoBody[[]struct {
+		Name string `json:"name" validate:"required"`
+	}](s, "/echo")
+	post(t, s, "/echo", "[]").is(200, "[]")
+	post(t, s, "/echo", "[]").is(200, "[]")
+	if log := s.Log.String(); strings.Count(log, "Echo has no Validator") != 1 {
+		t.Errorf("the log is:\n%s", log)
+	}
+}

@@ -183,3 +183,14 @@ func TestAContextThatIsKeptNeverShowsAnotherRequest(t *testing.T) {
 		get(t, s, "/later").is(200, `"root /first"`).has("X-Late", "")
 	}
 }
+
+func TestACallerCanBeAPointerAndAMessageCanWrap(t *testing.T) {
+	s := apitest.New(t, framework.WithAuthenticator(func(context.Context, *http.Request) (*operator, bool, error) {
+		return &operator{"root"}, true, nil
+	}))
+	framework.Handle(s.API, "GET /me", func(ctx context.Context, _ none) (none, error) {
+		caller, _ := framework.Caller[operator](ctx)
+		return none{}, apierror.NotFound("%s: %w", caller.name, fs.ErrNotExist)
+	})
+	get(t, s, "/me").fails(404, "root: file does not exist")
+}

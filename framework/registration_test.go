@@ -47,7 +47,12 @@ func TestARouteThatCannotWorkPanicsWithTheFix(t *testing.T) {
 		"embed the struct itself":          taking[struct{ *item }]("GET /x"),
 		"application/x-ndjson is not offered": with(framework.WithDefaultResponseType(typeNDJSON),
 			framework.When(func(capabilities.RouteTransportDescriptor) bool { return true })),
-		"the body cannot be read": taking[struct{ Body func() }]("POST /x"),
+		"the body cannot be read":          taking[struct{ Body func() }]("POST /x"),
+		"use framework_test.search itself": taking[*search]("GET /x"),
+		"is an iterator: use HandleSeq":    func(api *framework.API) { constant[iter.Seq2[int, error]](api, "GET /x", nil, nil) },
+		"set the default in the handler": taking[struct {
+			Limit int `query:"limit" default:"10"`
+		}]("GET /x"),
 		"a type with UnmarshalText": taking[struct {
 			Item item `query:"item"`
 		}]("GET /x"),

@@ -46,9 +46,9 @@ func Formats(codec codecs.Codec) []Format {
 	return formats
 }
 
-// WithCodec returns a copy of formats that also holds those of codec, each in
+// AddCodec returns a copy of formats that also holds those of codec, each in
 // place of any other of its media type.
-func WithCodec(formats []Format, codec codecs.Codec) []Format {
+func AddCodec(formats []Format, codec codecs.Codec) []Format {
 	formats = slices.Clone(formats)
 	for _, format := range Formats(codec) {
 		if i := slices.IndexFunc(formats, func(f Format) bool { return f.MediaType == format.MediaType }); i >= 0 {

@@ -64,9 +64,12 @@ func CodeOf(err error) Code {
 	return ""
 }
 
-// New returns an error with any status, and the code that belongs to it.
+// New returns an error with any status, and the code that belongs to it. The caller
+// sees the whole message, so an error given for %w is both shown and the Cause; to
+// hide one, use [Error.WithCause].
 func New(status int, format string, args ...any) *Error {
-	return &Error{Status: status, Code: codeForStatus(status), Message: fmt.Sprintf(format, args...)}
+	formatted := fmt.Errorf(format, args...)
+	return &Error{Status: status, Code: codeForStatus(status), Message: formatted.Error(), Cause: errors.Unwrap(formatted)}
 }
 
 // BadRequest returns a 400 error.

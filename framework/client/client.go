@@ -36,7 +36,7 @@ func New(baseURL string, options ...Option) (*Client, error) {
 	}
 	c := &Client{base: base, config: clientconfig.Config{
 		HTTPClient:    http.DefaultClient,
-		Formats:       framing.WithCodec(framing.Formats(codecs.CBOR()), codecs.JSON()),
+		Formats:       framing.AddCodec(framing.Formats(codecs.CBOR()), codecs.JSON()),
 		MaxValueBytes: 64 << 20,
 	}}
 	for _, option := range options {

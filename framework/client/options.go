@@ -58,7 +58,7 @@ func WithAccept(mediaTypes ...string) Option {
 // WithCodec adds a format after CBOR and JSON, or replaces the codec of the same
 // media type.
 func WithCodec(codec codecs.Codec) Option {
-	return func(c *clientconfig.Config) { c.Formats = framing.WithCodec(c.Formats, codec) }
+	return func(c *clientconfig.Config) { c.Formats = framing.AddCodec(c.Formats, codec) }
 }
 
 // WithEnvelope seals requests, and takes only responses that are sealed for them:

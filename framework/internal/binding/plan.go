@@ -65,6 +65,9 @@ func For(input reflect.Type) (*Plan, error) {
 	if plan, found := plans.Load(input); found {
 		return plan.(*Plan), nil
 	}
+	if input.Kind() == reflect.Pointer && input.Elem().Kind() == reflect.Struct {
+		return nil, fmt.Errorf("the input is a pointer: use %s itself", input.Elem())
+	}
 	if input.Kind() != reflect.Struct {
 		return nil, fmt.Errorf("the input %s is no struct: write struct{ Body %[1]s }, or struct{} for no input", input)
 	}
@@ -153,6 +156,8 @@ func (p *Plan) addParameter(field reflect.StructField, source Source, tag string
 	switch {
 	case name == "":
 		return fmt.Errorf(`name the parameter, as in %s:"name"`, source)
+	case field.Tag.Get("default") != "":
+		return errors.New("the tag default is not read: make the field a pointer, and set the default in the handler")
 	case option != "" && option != "required":
 		return fmt.Errorf("the option %q is unknown: the only one is required", option)
 	case slices.ContainsFunc(p.Parameters, func(other Parameter) bool { return other.Source == source && other.Name == name }):

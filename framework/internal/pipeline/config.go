@@ -119,8 +119,8 @@ func NewConfig(table *Table) Config {
 
 // AddCodec makes a codec's formats known to both sides.
 func (c *Config) AddCodec(codec codecs.Codec) {
-	c.Request.Formats = framing.WithCodec(c.Request.Formats, codec)
-	c.Response.Formats = framing.WithCodec(c.Response.Formats, codec)
+	c.Request.Formats = framing.AddCodec(c.Request.Formats, codec)
+	c.Response.Formats = framing.AddCodec(c.Response.Formats, codec)
 }
 
 // SetHeader puts a header on every response.

@@ -37,6 +37,9 @@ type Route struct {
 	parameters   *binding.Reader
 	inputHeaders []string
 
+	needsValidator bool
+	checkValidator sync.Once
+
 	buffers                    sync.Pool
 	notAcceptable, unsupported atomic.Uint64
 }
@@ -161,6 +164,7 @@ func (r *Route) planInput() (err error) {
 		return nil
 	}
 	r.inputHeaders = r.Input.InputHeaders()
+	r.needsValidator = r.Input.HasValidateTags || hasValidateTags(r.Input.Body.Type)
 	if r.parameters, err = r.Input.NewReader(r.Path.Parameters()); err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"iter"
 	"reflect"
 	"sync"
@@ -15,6 +16,9 @@ type Serve func(Incoming) error
 
 // NewTyped registers a route whose handler returns one result.
 func NewTyped[In, Out any](config Config, method, path string, handler func(context.Context, In) (Out, error)) (*Route, Serve, error) {
+	if resultOf(reflect.TypeFor[Out]()).Kind == binding.Sequence {
+		return nil, nil, errors.New("its result is an iterator: use HandleSeq")
+	}
 	route, err := newTypedRoute(config, method, path, reflect.TypeFor[In](), reflect.TypeFor[Out]())
 	var calls sync.Pool
 	return route, func(incoming Incoming) error {
@@ -121,6 +125,9 @@ func resultOf(out reflect.Type) binding.Body {
 func (x *Exchange) prepare(input any, pathValues []string) error {
 	if err := x.admit(); err != nil {
 		return err
+	}
+	if x.route.needsValidator {
+		x.route.checkValidator.Do(x.route.warnOfNoValidator)
 	}
 	return x.decodeInput(input, pathValues)
 }

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"net/http"
 	"reflect"
+	"slices"
 
 	"github.com/cratewire/cratewire/framework/apierror"
 )
@@ -95,4 +96,24 @@ func locate(invalid *apierror.Error, path string) *apierror.Error {
 	located := apierror.Invalid(details...)
 	located.Status, located.Code, located.Cause = invalid.Status, invalid.Code, invalid.Cause
 	return located
+}
+
+// hasValidateTags reports a body that has rules for the router's validator.
+func hasValidateTags(body reflect.Type) bool {
+	const maxWrappers = 4 // A type such as "type T []T" has no end.
+	for range maxWrappers {
+		if body != nil && (body.Kind() == reflect.Pointer || body.Kind() == reflect.Slice) {
+			body = body.Elem()
+		}
+	}
+	return body != nil && body.Kind() == reflect.Struct &&
+		slices.ContainsFunc(reflect.VisibleFields(body), func(field reflect.StructField) bool { return field.Tag.Get("validate") != "" })
+}
+
+// warnOfNoValidator waits for a request, since a validator may be set after the routes.
+func (r *Route) warnOfNoValidator() {
+	if r.Config.Table.router.Validator() == nil {
+		r.logger().Warn("the input has validate tags, but Echo has no Validator to enforce them: set one, or write a Validate method",
+			"route", r.Descriptor.Name)
+	}
 }
