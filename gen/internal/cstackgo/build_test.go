@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cratewire/cratewire/gen/internal/cstackgo"
 	"github.com/cratewire/cratewire/gen/internal/model"
 	"github.com/cratewire/cratewire/internal/testenv"
 )
@@ -54,39 +55,53 @@ func (m scratchModule) goCommand(args ...string) string {
 	return string(output)
 }
 
+// add generates a schema into a folder, and returns its files.
+func (m scratchModule) add(folder, source string, options cstackgo.Options) map[string][]byte {
+	files := generated(m, source, options)
+	for name, source := range files {
+		if formatted, _ := format.Source(source); !bytes.Equal(formatted, source) {
+			m.Errorf("gofmt changes %s of %s", name, folder)
+		}
+	}
+	m.write(folder, files)
+	return files
+}
+
+func TestPublicSchemasPassVet(t *testing.T) {
+	paths, _ := filepath.Glob(filepath.Join(testenv.Vectors(t, "cstack", "valid"), "*.cstack"))
+	module, count := newScratchModule(t), 0
+	for _, path := range paths {
+		if source := read(t, path); checked(t, source).Transport == model.REST {
+			module.add(strings.TrimSuffix(filepath.Base(path), ".cstack"), source, withRowRule)
+			count++
+		}
+	}
+	if t.Logf("%d REST schemas", count); count == 0 {
+		t.Fatal("no schema was found")
+	}
+	module.goCommand("vet", "./...")
+}
+
 var (
 	serviceType  = regexp.MustCompile(`(?s)type (\w+) struct \{(.*?)\}`)
 	serviceField = regexp.MustCompile(`(\S+) +(\S+)`)
 	registerFunc = regexp.MustCompile(`func (Register\w*)`)
 )
 
-// vetAndRegister generates each REST schema, and has go vet look at them all.
-// Then one program registers each, which fails for a route that cannot work.
-func (m scratchModule) vetAndRegister(pattern string) {
-	paths, _ := filepath.Glob(pattern)
+// A route that cannot work passes go vet, and panics when it is registered.
+func TestOddSchemasPassVetAndRegister(t *testing.T) {
+	module := newScratchModule(t)
 	var imports, calls []string
-	for _, path := range paths {
-		source := read(m, path)
-		if checked(m, source).Transport != model.REST {
-			continue
-		}
-		folder, files := strings.TrimSuffix(filepath.Base(path), ".cstack"), generated(m, source, withRowRule)
-		for name, source := range files {
-			if formatted, _ := format.Source(source); !bytes.Equal(formatted, source) {
-				m.Errorf("gofmt changes %s of %s", name, folder)
-			}
-		}
-		m.write(folder, files)
-		alias, server := fmt.Sprint("api", len(imports)), string(files["server.gen.go"])
+	for _, name := range []string{"empty", "keys", "names"} {
+		source := read(t, "testdata/"+name+".cstack")
+		module.add(name+"-client", source, clientOnly)
+		alias, server := name+"API", string(module.add(name, source, withRowRule)["server.gen.go"])
 		service := serviceType.FindStringSubmatch(server)
 		stubs := serviceField.ReplaceAllString(service[2], "$1: struct{ "+alias+".$2 }{},")
-		imports = append(imports, fmt.Sprintf("%s %q", alias, "scratch/"+folder))
+		imports = append(imports, fmt.Sprintf("%s %q", alias, "scratch/"+name))
 		calls = append(calls, fmt.Sprintf("%s.%s(newAPI(), %[1]s.%[3]s{%s})", alias, registerFunc.FindStringSubmatch(server)[1], service[1], stubs))
 	}
-	if m.Logf("%d REST schemas", len(calls)); len(calls) == 0 {
-		m.Fatal("no schema was found")
-	}
-	m.write("main", map[string][]byte{"main.go": fmt.Appendf(nil, `package main
+	module.write("main", map[string][]byte{"main.go": fmt.Appendf(nil, `package main
 
 		import (
 			"github.com/cratewire/cratewire/envelope/cose"
@@ -100,20 +115,8 @@ func (m scratchModule) vetAndRegister(pattern string) {
 		func main() {
 			%s
 		}`, strings.Join(imports, "\n"), strings.Join(calls, "\n"))})
-	m.goCommand("vet", "./...")
-	m.goCommand("run", "./main")
-}
-
-func TestPublicSchemasPassVetAndRegister(t *testing.T) {
-	newScratchModule(t).vetAndRegister(filepath.Join(testenv.Vectors(t, "cstack", "valid"), "*.cstack"))
-}
-
-func TestOddSchemasPassVetAndRegister(t *testing.T) {
-	module := newScratchModule(t)
-	for _, name := range []string{"empty", "keys", "names"} {
-		module.write(name+"-client", generated(t, read(t, "testdata/"+name+".cstack"), clientOnly))
-	}
-	module.vetAndRegister("testdata/*.cstack")
+	module.goCommand("vet", "./...")
+	module.goCommand("run", "./main")
 }
 
 func TestClientOnlyHasNothingOfTheServer(t *testing.T) {
