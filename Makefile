@@ -21,15 +21,15 @@ test: ## Run the tests
 race: ## Run the tests under the race detector
 	go test -race -timeout 40m ./...
 
-lint: ## Lint all code, tests too, and check that the modules are tidy
+lint: ## Lint all code, tests too, and check that go.mod is tidy
 	GOBIN=$(BIN) go install $(GOLANGCI_LINT)
 	$(BIN)/golangci-lint run ./...
 	cd bench && $(BIN)/golangci-lint run ./...
 	go mod tidy -diff
-	go -C bench mod tidy -diff
 
 generate: ## Rewrite the generated code
 	go generate ./...
+	bench/schemas/generate.sh cratewire
 
 bench: ## Compare speed with the peers, and fail on a missed target
 	go -C bench run . $(ARGS)

@@ -15,6 +15,7 @@ type Kind string
 const (
 	Generated   Kind = "generated"    // Cratewire with generated types, which must reach the targets
 	HandWritten Kind = "hand-written" // Cratewire with hand-written types, which must keep up with Huma
+	Variant     Kind = "variant"      // Cratewire set up another way, which is shown and not judged
 	Peer        Kind = "peer"
 )
 
@@ -40,6 +41,7 @@ func All() []Contender {
 		{"routes", "Cratewire, generated routes", Generated, serveRoutes, restJSON(), restCBOR(), streamRoutes},
 		{"handle", "Cratewire, Handle with generated types", Generated, serveGeneratedTypes, restJSON(), restCBOR(), streamGeneratedTypes},
 		{"plain", "Cratewire, hand-written types", HandWritten, serveHandWrittenTypes, restJSON(), restCBOR(), streamFeed[work.Product]},
+		{"iterator", "Cratewire, the list from an iterator", Variant, serveIterator, restJSON(), restCBOR(), nil},
 		{"echo", "Echo", Peer, serveEcho, restJSON(), nil, nil},
 		{"echo-cbor", "Echo + fxamacker", Peer, serveEchoByHand, restJSON(), restCBOR(), nil},
 		{Huma, "Huma", Peer, serveHuma, restJSON(), restCBOR(), nil},

@@ -16,17 +16,28 @@ import (
 	"github.com/cratewire/cratewire/framework/cstack"
 )
 
-// All three ways run with the default options and limits.
+// All ways run with the default options and limits.
 
 func serveRoutes(products []work.Product) http.Handler {
 	e := echo.New()
-	catalog.Register(framework.New(e), catalog.Service{Products: store(work.Convert(products, toCatalog))})
+	rows := store(work.Convert(products, toCatalog))
+	catalog.Register(framework.New(e), catalog.Service{Products: rows, Procedures: rows})
 	return e
 }
 
 func serveGeneratedTypes(products []work.Product) http.Handler {
 	e := echo.New()
 	handleProducts(framework.New(e), work.Convert(products, toCatalog))
+	return e
+}
+
+// serveIterator lists as a model with @@stream does.
+func serveIterator(products []work.Product) http.Handler {
+	e := echo.New()
+	api, converted := framework.New(e), work.Convert(products, toCatalog)
+	handleGet(api, converted)
+	handlePost[catalog.Product](api)
+	handleSequence(api, "GET /products", converted)
 	return e
 }
 
@@ -57,13 +68,21 @@ type (
 
 func handleProducts[P any](api *framework.API, products []P) {
 	handleGet(api, products)
+	handlePost[P](api)
+	handleSequence(api, "GET /feed", products)
 	framework.Handle(api, "GET /products", func(context.Context, struct{}) ([]P, error) {
 		return products, nil
 	})
+}
+
+func handlePost[P any](api *framework.API) {
 	framework.Handle(api, "POST /products", func(_ context.Context, in postInput[P]) (P, error) {
 		return in.Body, nil
 	}, framework.WithStatus(http.StatusCreated))
-	framework.HandleSeq(api, "GET /feed", func(context.Context, struct{}) (iter.Seq2[P, error], error) {
+}
+
+func handleSequence[P any](api *framework.API, pattern string, products []P) {
+	framework.HandleSeq(api, pattern, func(context.Context, struct{}) (iter.Seq2[P, error], error) {
 		return sequenceOf(products), nil
 	})
 }
@@ -99,7 +118,11 @@ func (s store) GetProduct(_ context.Context, id int64) (catalog.Product, error) 
 	return *product, nil
 }
 
-func (s store) ListProducts(context.Context, catalog.ProductQuery) (iter.Seq2[catalog.Product, error], error) {
+func (s store) ListProducts(context.Context, catalog.ProductQuery) ([]catalog.Product, error) {
+	return s, nil
+}
+
+func (s store) Feed(context.Context) (iter.Seq2[catalog.Product, error], error) {
 	return sequenceOf(s), nil
 }
 
@@ -120,7 +143,7 @@ func streamRoutes(ctx context.Context, httpClient *http.Client, url string, visi
 	if err != nil {
 		return err
 	}
-	return visitAll(c.ListProducts(ctx, catalog.ProductQuery{}), func(p catalog.Product) { visit(work.Product(p)) })
+	return visitAll(c.Feed(ctx), func(p catalog.Product) { visit(work.Product(p)) })
 }
 
 func streamGeneratedTypes(ctx context.Context, httpClient *http.Client, url string, visit func(work.Product)) error {

@@ -118,7 +118,9 @@ func contendersOf(rows []results.Row) []results.Figure {
 }
 
 func ourWays(run results.Results) []results.Figure {
-	return slices.DeleteFunc(contendersOf(run.Rows), func(f results.Figure) bool { return f.Kind == contenders.Peer })
+	return slices.DeleteFunc(contendersOf(run.Rows), func(f results.Figure) bool {
+		return f.Kind == contenders.Peer || f.Kind == contenders.Variant
+	})
 }
 
 func shortTitle(figure results.Figure) string {

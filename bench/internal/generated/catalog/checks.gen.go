@@ -92,6 +92,11 @@ func (UpdateProductInput) Describe() codecs.Description {
 	}}
 }
 
+// Describe implements [codecs.Describer].
+func (feedArgs) Describe() codecs.Description {
+	return codecs.Description{}
+}
+
 // QueryFields implements [cstack.Model].
 func (Product) QueryFields() *glue.QueryFields { return &productQueryFields }
 

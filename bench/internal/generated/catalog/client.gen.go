@@ -26,9 +26,9 @@ func NewClient(baseURL string, options ...client.Option) (*Client, error) {
 }
 
 // ListProducts returns the rows of [Product] that the query asks for.
-func (c *Client) ListProducts(ctx context.Context, query ProductQuery, options ...client.Option) iter.Seq2[Product, error] {
+func (c *Client) ListProducts(ctx context.Context, query ProductQuery, options ...client.Option) ([]Product, error) {
 	in := listProductsRequest{Query: query}
-	return client.Stream[Product](ctx, c.client, "GET /products", in, options...)
+	return client.Call[[]Product](ctx, c.client, "GET /products", in, options...)
 }
 
 // GetProduct returns one row of [Product].
@@ -53,4 +53,12 @@ func (c *Client) UpdateProduct(ctx context.Context, id int64, input UpdateProduc
 func (c *Client) DeleteProduct(ctx context.Context, id int64, options ...client.Option) (Product, error) {
 	in := deleteProductRequest{ID: id}
 	return client.Call[Product](ctx, c.client, "DELETE /products/{id}", in, options...)
+}
+
+// Feed calls the procedure feed.
+//
+// Every product, as a stream.
+func (c *Client) Feed(ctx context.Context, options ...client.Option) iter.Seq2[Product, error] {
+	in := feedRequest{}
+	return client.Stream[Product](ctx, c.client, "POST /$procs/feed", in, options...)
 }

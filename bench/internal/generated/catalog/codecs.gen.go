@@ -242,3 +242,25 @@ func decodeUpdateProductInput(d *wire.Decoder) (v UpdateProductInput) {
 	}
 	return v
 }
+
+// WireCodec lets package codecs do without reflection.
+func (*feedArgs) WireCodec() wire.Codec {
+	return wire.For(appendFeedArgsCBOR, appendFeedArgsJSON, decodeFeedArgs)
+}
+
+func appendFeedArgsCBOR(dst []byte, _ *feedArgs) ([]byte, error) {
+	return append(dst, "\xa0"...), nil
+}
+
+func appendFeedArgsJSON(dst []byte, _ *feedArgs) ([]byte, error) {
+	return append(dst, "{}"...), nil
+}
+
+var feedArgsKeys = wire.NewFields()
+
+func decodeFeedArgs(d *wire.Decoder) (v feedArgs) {
+	for range d.Object(feedArgsKeys) {
+		d.Skip()
+	}
+	return v
+}

@@ -22,15 +22,17 @@ var ROUTE_TRANSPORTS = []capabilities.RouteTransportDescriptor{
 	MODEL_PRODUCT_LIST_POST,
 	MODEL_PRODUCT_DETAIL_PATCH,
 	MODEL_PRODUCT_DETAIL_DELETE,
+	PROCEDURE_FEED_POST,
 }
 
 // The descriptor of each route, under the name that CrateStack gives it.
 var (
-	MODEL_PRODUCT_LIST_GET      = glue.Route("Product", "GET", "/products", glue.SequenceResponse)
+	MODEL_PRODUCT_LIST_GET      = glue.Route("Product", "GET", "/products")
 	MODEL_PRODUCT_DETAIL_GET    = glue.Route("Product", "GET", "/products/{id}")
 	MODEL_PRODUCT_LIST_POST     = glue.Route("Product", "POST", "/products")
 	MODEL_PRODUCT_DETAIL_PATCH  = glue.Route("Product", "PATCH", "/products/{id}")
 	MODEL_PRODUCT_DETAIL_DELETE = glue.Route("Product", "DELETE", "/products/{id}")
+	PROCEDURE_FEED_POST         = glue.Route("feed", "POST", "/$procs/feed", glue.SequenceResponse)
 )
 
 type listProductsRequest struct {
@@ -54,3 +56,9 @@ type updateProductRequest struct {
 type deleteProductRequest struct {
 	ID int64 `path:"id"`
 }
+
+type feedRequest struct {
+	Body feedArgs `body:",optional"`
+}
+
+type feedArgs struct{}

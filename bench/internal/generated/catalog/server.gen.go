@@ -15,14 +15,15 @@ import (
 // Service is everything that [Register] needs to serve the schema. One value
 // may fill several fields.
 type Service struct {
-	Products ProductStore
+	Products   ProductStore
+	Procedures Procedures
 }
 
 // ProductStore keeps the rows of [Product]. Its methods get only valid input,
 // and return [cstack.ErrNotFound] for a row that is not there.
 type ProductStore interface {
 	// ListProducts returns the rows of [Product] that the query asks for.
-	ListProducts(ctx context.Context, query ProductQuery) (iter.Seq2[Product, error], error)
+	ListProducts(ctx context.Context, query ProductQuery) ([]Product, error)
 
 	// GetProduct returns one row of [Product].
 	GetProduct(ctx context.Context, id int64) (Product, error)
@@ -37,16 +38,26 @@ type ProductStore interface {
 	DeleteProduct(ctx context.Context, id int64) (Product, error)
 }
 
+// Procedures runs the schema's procedures. Its methods get only valid arguments.
+type Procedures interface {
+	// Feed is the procedure feed.
+	//
+	// Every product, as a stream.
+	Feed(ctx context.Context) (iter.Seq2[Product, error], error)
+}
+
 // Register adds every route of the schema to api. The options go to each route;
 // [framework.When] picks some. Any caller that the API's authenticator names is
 // signed in. It panics if service lacks a field that a route needs.
 func Register(api *framework.API, service Service, options ...framework.Option) {
 	glue.Require(service.Products, "Products")
+	glue.Require(service.Procedures, "Procedures")
 	registerProducts(api, service.Products, options)
+	registerProcedures(api, service.Procedures, options)
 }
 
 func registerProducts(api *framework.API, store ProductStore, options []framework.Option) {
-	framework.HandleSeq(api, "GET /products", func(ctx context.Context, in listProductsRequest) (out iter.Seq2[Product, error], err error) {
+	framework.Handle(api, "GET /products", func(ctx context.Context, in listProductsRequest) (out []Product, err error) {
 		return store.ListProducts(ctx, in.Query)
 	}, routeOptions(MODEL_PRODUCT_LIST_GET, options,
 		framework.WithDoc("Returns the rows of Product that the query asks for."))...)
@@ -76,6 +87,12 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		return out, glue.StoreError(err, "Product")
 	}, routeOptions(MODEL_PRODUCT_DETAIL_DELETE, options,
 		framework.WithDoc("Removes a row of Product, and returns it as it was."))...)
+}
+
+func registerProcedures(api *framework.API, service Procedures, options []framework.Option) {
+	framework.HandleSeq(api, "POST /$procs/feed", func(ctx context.Context, in feedRequest) (out iter.Seq2[Product, error], err error) {
+		return service.Feed(ctx)
+	}, routeOptions(PROCEDURE_FEED_POST, options, framework.WithDoc("Every product, as a stream."))...)
 }
 
 // routeOptions lets the user's options change a descriptor, but not what else the schema says.
