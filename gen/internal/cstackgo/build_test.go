@@ -133,4 +133,3 @@ func TestClientOnlyHasNothingOfTheServer(t *testing.T) {
 		t.Errorf("it links\n%s", deps)
 	}
 }
-
