@@ -132,6 +132,9 @@ func (c *caller) anyFormat() string { return formats[c.random.IntN(len(formats))
 // mark returns text that no other request has.
 func (c *caller) mark() string { return fmt.Sprintf("%s_%x", c.name, c.random.Uint32()) }
 
+// description varies in size, so that a reused buffer has room for another's bytes.
+func (c *caller) description() string { return strings.Repeat(c.mark(), c.random.IntN(300)) }
+
 // behave makes one good request.
 func (c *caller) behave() (err error) {
 	ctx, want := c.t.Context(), c.product
@@ -140,15 +143,18 @@ func (c *caller) behave() (err error) {
 	switch dice := c.random.IntN(20); {
 	case want.ID == 0:
 		input := inputOf(c.mark())
-		if c.product, err = c.client.CreateProduct(ctx, input, options...); err == nil && (c.product.SKU != input.SKU || !isWhole(c.product)) {
-			return fmt.Errorf("created %+v for %s", c.product, input.SKU)
+		input.Description = new(c.description())
+		got[0], err = c.client.CreateProduct(ctx, input, options...)
+		want = catalog.Product{
+			ID: got[0].ID, SKU: input.SKU, Name: input.Name, Description: input.Description,
+			PriceCents: input.PriceCents, Tags: input.Tags, CreatedAt: got[0].CreatedAt,
 		}
-		return err
+		c.product = want
 	case dice == 0:
 		got[0], err = c.client.DeleteProduct(ctx, want.ID, cstack.IfVersion(want.Version), options...)
 		c.product = catalog.Product{}
-	case dice < 3: // Sizes vary, so that a reused buffer has room for another's bytes.
-		want.Description, want.Version = new(strings.Repeat(c.mark(), c.random.IntN(300))), want.Version+1
+	case dice < 3:
+		want.Description, want.Version = new(c.description()), want.Version+1
 		patch := catalog.UpdateProductInput{Description: codecs.Some(*want.Description)}
 		got[0], err = c.client.UpdateProduct(ctx, want.ID, cstack.IfVersion(want.Version-1), patch, options...)
 		c.product = want

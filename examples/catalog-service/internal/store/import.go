@@ -33,15 +33,11 @@ func (s *Store) ImportProducts(ctx context.Context, drafts iter.Seq2[catalog.Pro
 	if err := s.Ping(ctx); err != nil {
 		return summary, err
 	}
-	select {
-	case s.imports <- struct{}{}:
-		defer func() { <-s.imports }()
-	case <-ctx.Done():
-		return summary, ctx.Err()
-	}
-	err = s.transact(ctx, func(ctx context.Context, tx *sql.Tx) (err error) {
-		summary.Imported, err = s.insertAll(ctx, tx, spool.batches())
-		return err
+	err = s.imports.inTurn(ctx, func() error {
+		return s.transact(ctx, func(ctx context.Context, tx *sql.Tx) (err error) {
+			summary.Imported, err = s.insertAll(ctx, tx, spool.batches())
+			return err
+		})
 	})
 	return summary, s.explain(ctx, err)
 }

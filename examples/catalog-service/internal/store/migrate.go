@@ -43,7 +43,7 @@ func (s *Store) newProvider() (*goose.Provider, error) {
 	if err != nil {
 		return nil, err
 	}
-	return goose.NewProvider(s.name, s.writer, folder, s.gooseOptions...)
+	return goose.NewProvider(s.name, s.writer.DB, folder, s.gooseOptions...)
 }
 
 func checkNotNewer(ctx context.Context, provider *goose.Provider) error {

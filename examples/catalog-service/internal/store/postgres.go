@@ -39,7 +39,7 @@ func openPostgres(ctx context.Context, location string) (*Store, error) {
 	}
 	db := newPool(stdlib.GetConnector(*config), postgresConnections)
 	db.SetConnMaxLifetime(30 * time.Minute) // Follows a change of address.
-	if err := checkEncoding(ctx, db); err != nil {
+	if err := checkEncoding(ctx, db.DB); err != nil {
 		_ = db.Close()
 		return nil, err
 	}

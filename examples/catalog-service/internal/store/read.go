@@ -17,7 +17,7 @@ const (
 
 // GetProduct implements [catalog.ProductStore].
 func (s *Store) GetProduct(ctx context.Context, id int64) (product catalog.Product, err error) {
-	err = s.bounded(ctx, func(ctx context.Context) (err error) {
+	err = s.read(ctx, func(ctx context.Context) (err error) {
 		product, err = scanProduct(s.reader.QueryRowContext(ctx, selectProducts+"WHERE id = $1", id).Scan)
 		return err
 	})
@@ -69,7 +69,7 @@ func (s *Store) ExportProducts(ctx context.Context, afterID *int64) (iter.Seq2[c
 
 // find returns the products that the clauses select, until they fill maxBytes.
 func (s *Store) find(ctx context.Context, maxBytes int, clauses string, args ...any) (products []catalog.Product, err error) {
-	err = s.bounded(ctx, func(ctx context.Context) error {
+	err = s.read(ctx, func(ctx context.Context) error {
 		rows, err := s.reader.QueryContext(ctx, selectProducts+clauses, args...)
 		if err != nil {
 			return err

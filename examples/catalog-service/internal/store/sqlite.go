@@ -48,7 +48,7 @@ func openSQLite(ctx context.Context, path string) (*Store, error) {
 			isTaken:        hasSQLiteCode(sqlite3.SQLITE_CONSTRAINT_UNIQUE),
 		},
 	}
-	if err := checkIntact(ctx, s.reader); err != nil {
+	if err := checkIntact(ctx, s.reader.DB); err != nil {
 		_ = s.Close()
 		return nil, err
 	}
@@ -83,6 +83,8 @@ func checkIntact(ctx context.Context, db *sql.DB) error {
 	switch err := db.QueryRowContext(ctx, "PRAGMA quick_check(1)").Scan(&verdict); {
 	case hasSQLiteCode(sqlite3.SQLITE_NOTADB)(err):
 		return errors.New("the file is damaged, or is not an SQLite database")
+	case hasSQLiteCode(sqlite3.SQLITE_READONLY_DIRECTORY)(err):
+		return errors.New("cannot write in the file's folder, where SQLite keeps its log")
 	case hasSQLiteCode(sqlite3.SQLITE_CORRUPT)(err):
 		return fmt.Errorf("the file is damaged: %w", err)
 	case err != nil:

@@ -6,8 +6,6 @@ package store
 
 import (
 	"context"
-	"database/sql"
-	"database/sql/driver"
 	"errors"
 	"fmt"
 	"regexp"
@@ -22,10 +20,10 @@ import (
 // other processes.
 type Store struct {
 	// reader and writer are one pool on PostgreSQL.
-	reader, writer *sql.DB
+	reader, writer pool
 	dialect
-	// imports has an element for each import that is writing.
-	imports chan struct{}
+	// imports is where they wait to write.
+	imports queue
 	// nextSweep is when to delete expired nonces again, in nanoseconds since 1970.
 	nextSweep atomic.Int64
 }
@@ -64,7 +62,7 @@ func Open(ctx context.Context, location string, seed int) (*Store, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	s.imports = make(chan struct{}, maxImports)
+	s.imports = make(queue, maxImports)
 	if err = s.migrate(ctx); err == nil {
 		err = s.seed(ctx, seed)
 	}
@@ -80,36 +78,10 @@ func (s *Store) Close() error { return errors.Join(s.reader.Close(), s.writer.Cl
 
 // Ping reports whether the catalog can be read.
 func (s *Store) Ping(ctx context.Context) error {
-	return s.bounded(ctx, func(ctx context.Context) error {
+	return s.read(ctx, func(ctx context.Context) error {
 		_, err := s.reader.ExecContext(ctx, "SELECT 1 FROM products LIMIT 1")
 		return err
 	})
-}
-
-// bounded runs work under the timeout, so that a database that has gone silent
-// is reported like one that refuses.
-func (s *Store) bounded(ctx context.Context, work func(context.Context) error) error {
-	ctx, cancel := context.WithTimeout(ctx, s.timeout)
-	defer cancel()
-	return s.explain(ctx, work(ctx))
-}
-
-// write runs work in a short transaction.
-func (s *Store) write(ctx context.Context, work func(context.Context, *sql.Tx) error) error {
-	return s.bounded(ctx, func(ctx context.Context) error { return s.transact(ctx, work) })
-}
-
-// transact commits what work does, unless it fails.
-func (s *Store) transact(ctx context.Context, work func(context.Context, *sql.Tx) error) error {
-	tx, err := s.writer.BeginTx(ctx, nil)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = tx.Rollback() }()
-	if err := work(ctx, tx); err != nil {
-		return err
-	}
-	return tx.Commit()
 }
 
 // arguments collects the values of a statement that is built at run time.
@@ -133,10 +105,3 @@ func (a *arguments) bind(value any) string {
 // value of a filter, and SQLite has none. Unlike UnixNano, Sub stops at the ends
 // of its range, so a filter for the year 9999 still means what it says.
 func nanoseconds(t time.Time) int64 { return int64(t.Sub(time.Unix(0, 0))) }
-
-func newPool(connector driver.Connector, connections int) *sql.DB {
-	db := sql.OpenDB(connector)
-	db.SetMaxOpenConns(connections)
-	db.SetMaxIdleConns(connections)
-	return db
-}
