@@ -26,7 +26,7 @@ func BenchmarkCall(b *testing.B) {
 		Text: new("a short text"), Count: new(int32(7)), Time: new(time.Unix(1e9, 0).UTC()), Color: new(testapi.ColorRed),
 		Rid: new(conjure.RID("ri.paint.main.tin.42")), Shape: &testapi.Shape{Point: &testapi.Point{X: 1.5, Tags: []string{"a", "b"}}},
 	}
-	for name, format := range map[string]string{"CBOR": conjure.FormatCBOR, "JSON": conjure.FormatJSON} {
+	for name, format := range map[string]string{"CBOR": conjure.MediaTypeCBOR, "JSON": conjure.MediaTypeJSON} {
 		b.Run(name, func(b *testing.B) {
 			transport := inProcess{handlerOf(mirror{})}
 			kinds, err := testapi.NewKindsClient("http://in-process", client.WithAccept(format), client.WithHTTPClient(&http.Client{Transport: transport}))

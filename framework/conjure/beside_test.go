@@ -51,10 +51,10 @@ func TestBesideOtherRoutes(t *testing.T) {
 
 func TestRegistryAndAdminPage(t *testing.T) {
 	isBags := func(route capabilities.RouteTransportDescriptor) bool { return route.Name == "Kinds.echoBags" }
-	api, handler := mixedAPI(framework.When(isBags, framework.WithResponseTypes(conjure.FormatJSON)))
+	api, handler := mixedAPI(framework.When(isBags, framework.WithResponseTypes(conjure.MediaTypeJSON)))
 	for path, want := range map[string]string{
 		"/conjure/sample": "Kinds.echoSample: " + cborAndJSON + ", application/json",
-		"/conjure/bags":   "Kinds.echoBags: " + conjure.FormatJSON + ", application/json",
+		"/conjure/bags":   "Kinds.echoBags: " + conjure.MediaTypeJSON + ", application/json",
 		"/conjure/bytes":  "Kinds.echoBytes: " + octets,
 	} {
 		route, _ := api.Registry().Lookup(http.MethodPost, path)
@@ -62,7 +62,7 @@ func TestRegistryAndAdminPage(t *testing.T) {
 		equal(t, "responses", route.Name+": "+strings.Join(route.Capabilities.ResponseTypes, ", "), want)
 	}
 	send(t, serve(t, handler), "GET /_admin/routes", "", "Accept", "text/html", "Authorization", "Bearer s3cret").
-		expect(t, 200, "<html", "Kinds.echoSample", "/points", conjure.FormatCBOR)
+		expect(t, 200, "<html", "Kinds.echoSample", "/points", conjure.MediaTypeCBOR)
 }
 
 func TestOpenAPI(t *testing.T) {

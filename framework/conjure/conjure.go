@@ -11,10 +11,10 @@ package conjure
 // The formats of bodies. Servers and clients speak all three by default. To speak
 // fewer, list them in framework.WithResponseTypes or client.WithAccept.
 const (
-	FormatCBOR = "application/cbor; conjure=1"
-	FormatJSON = "application/json; conjure=1"
-	// FormatBareJSON is FormatJSON as peers that do not negotiate name it.
-	FormatBareJSON = "application/json"
+	MediaTypeCBOR = "application/cbor; conjure=1"
+	MediaTypeJSON = "application/json; conjure=1"
+	// MediaTypeBareJSON is MediaTypeJSON as peers that do not negotiate name it.
+	MediaTypeBareJSON = "application/json"
 )
 
 // BinaryKey is a binary value as the key of a map: the bytes, not their base64.

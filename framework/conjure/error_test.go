@@ -25,7 +25,7 @@ func TestDeclaredErrorIsTypedAtBothEnds(t *testing.T) {
 	send(t, serve(t, handler), "POST /fail", "").expect(t, 409, `{"errorCode":"CONFLICT","errorName":"Paint:OutOfPaint","errorInstanceId":"`,
 		`","parameters":{"color":"RED","litres":0.5,"customer":"private"}}`)
 
-	for _, format := range []string{conjure.FormatJSON, conjure.FormatCBOR} {
+	for _, format := range []string{conjure.MediaTypeJSON, conjure.MediaTypeCBOR} {
 		err := connect(t, handler, client.WithAccept(format)).Fail(t.Context())
 		typed, isTyped := errors.AsType[*testapi.OutOfPaint](err)
 		general, isGeneral := errors.AsType[*conjure.Error](err)

@@ -23,20 +23,20 @@ func FuzzBody(f *testing.F) {
 		"/sample": `{"free":[1.0,{"a":null}],"time":"20180719T0811+01","shape":{"group":[{"type":"x","x":1},{"type":"blob","blob":"/w=="}],"type":"group"}}`,
 		"/bags":   `{"doubles":["NaN",-0],"frees":[1,"1"],"nested":[[1],[]],"maps":[{"a":1}],"byDouble":{"1e2":""},"byBlob":{"":""},"byTime":{"2018-07-19T08:11Z":""}}`,
 	} {
-		_, asCBOR := post(path, []byte(seed), conjure.FormatJSON, conjure.FormatCBOR)
+		_, asCBOR := post(path, []byte(seed), conjure.MediaTypeJSON, conjure.MediaTypeCBOR)
 		f.Add([]byte(seed))
 		f.Add(asCBOR)
 	}
 	f.Fuzz(func(t *testing.T, body []byte) {
 		for _, path := range []string{"/sample", "/bags"} {
-			for _, format := range []string{conjure.FormatJSON, conjure.FormatCBOR} {
-				status, asJSON := post(path, body, format, conjure.FormatJSON)
+			for _, format := range []string{conjure.MediaTypeJSON, conjure.MediaTypeCBOR} {
+				status, asJSON := post(path, body, format, conjure.MediaTypeJSON)
 				if status == http.StatusBadRequest {
 					continue
 				}
-				_, asCBOR := post(path, body, format, conjure.FormatCBOR)
-				_, throughCBOR := post(path, asCBOR, conjure.FormatCBOR, conjure.FormatJSON)
-				_, throughJSON := post(path, asJSON, conjure.FormatJSON, conjure.FormatJSON)
+				_, asCBOR := post(path, body, format, conjure.MediaTypeCBOR)
+				_, throughCBOR := post(path, asCBOR, conjure.MediaTypeCBOR, conjure.MediaTypeJSON)
+				_, throughJSON := post(path, asJSON, conjure.MediaTypeJSON, conjure.MediaTypeJSON)
 				if status != http.StatusOK || !bytes.Equal(throughCBOR, asJSON) || !bytes.Equal(throughJSON, asJSON) {
 					t.Errorf("%q gives %d %s, then through CBOR %s, and through JSON %s", body, status, asJSON, throughCBOR, throughJSON)
 				}

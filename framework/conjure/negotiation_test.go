@@ -57,7 +57,7 @@ func (p *tap) expect(t *testing.T, kinds testapi.Kinds, lines ...string) {
 
 func TestTheExampleExchangeOfTheRFC(t *testing.T) {
 	wire := &tap{Handler: handlerOf(mirror{})}
-	kinds := connect(t, wire, client.WithAccept("application/cbor; conjure=2", conjure.FormatCBOR, conjure.FormatJSON))
+	kinds := connect(t, wire, client.WithAccept("application/cbor; conjure=2", conjure.MediaTypeCBOR, conjure.MediaTypeJSON))
 	wire.expect(t, kinds,
 		"> application/json; conjure=1 | application/cbor; conjure=2, application/cbor; conjure=1, application/json; conjure=1",
 		"200 application/cbor; conjure=1 | application/cbor; conjure=1, application/json; conjure=1")
@@ -67,10 +67,10 @@ func TestTheExampleExchangeOfTheRFC(t *testing.T) {
 }
 
 const (
-	sendsJSON = "> " + conjure.FormatJSON + " | " + cborAndJSON
-	sendsCBOR = "> " + conjure.FormatCBOR + " | " + cborAndJSON
-	getsCBOR  = "200 " + conjure.FormatCBOR + " | " + cborAndJSON
-	getsJSON  = "200 " + conjure.FormatJSON + " | " + conjure.FormatJSON
+	sendsJSON = "> " + conjure.MediaTypeJSON + " | " + cborAndJSON
+	sendsCBOR = "> " + conjure.MediaTypeCBOR + " | " + cborAndJSON
+	getsCBOR  = "200 " + conjure.MediaTypeCBOR + " | " + cborAndJSON
+	getsJSON  = "200 " + conjure.MediaTypeJSON + " | " + conjure.MediaTypeJSON
 )
 
 // deployment is a server whose program can be replaced.
@@ -90,8 +90,8 @@ func TestServerLosesCBORBetweenTwoCalls(t *testing.T) {
 	server.run(handlerOf(mirror{}))
 	wire.expect(t, kinds, sendsJSON, getsCBOR)
 
-	server.run(handlerOf(mirror{}, framework.WithResponseTypes(conjure.FormatJSON)))
-	wire.expect(t, kinds, sendsCBOR, "415 "+conjure.FormatJSON+" | "+conjure.FormatJSON, sendsJSON, getsJSON)
+	server.run(handlerOf(mirror{}, framework.WithResponseTypes(conjure.MediaTypeJSON)))
+	wire.expect(t, kinds, sendsCBOR, "415 "+conjure.MediaTypeJSON+" | "+conjure.MediaTypeJSON, sendsJSON, getsJSON)
 	wire.expect(t, kinds, sendsJSON, getsJSON)
 
 	server.run(handlerOf(mirror{}))
@@ -111,14 +111,14 @@ func TestServerLosesCBORBetweenTwoCalls(t *testing.T) {
 }
 
 func TestClientRetriesWhereTheBootstrapFormatIsRefused(t *testing.T) {
-	wire := &tap{Handler: handlerOf(mirror{}, framework.WithRequestTypes(conjure.FormatCBOR))}
-	const onlyCBOR = conjure.FormatCBOR + " | " + conjure.FormatCBOR
+	wire := &tap{Handler: handlerOf(mirror{}, framework.WithRequestTypes(conjure.MediaTypeCBOR))}
+	const onlyCBOR = conjure.MediaTypeCBOR + " | " + conjure.MediaTypeCBOR
 	wire.expect(t, connect(t, wire), sendsJSON, "415 "+onlyCBOR, sendsCBOR, "200 "+onlyCBOR)
 }
 
 func TestClientCanKeepToBareJSON(t *testing.T) {
 	wire := &tap{Handler: handlerOf(mirror{})}
-	kinds := connect(t, wire, client.WithAccept(conjure.FormatBareJSON))
+	kinds := connect(t, wire, client.WithAccept(conjure.MediaTypeBareJSON))
 	for range 2 {
 		wire.expect(t, kinds, "> application/json | application/json", "200 application/json | "+cborAndJSON)
 	}
@@ -151,10 +151,10 @@ func TestServerChoosesTheFormat(t *testing.T) {
 		{"application/json", "application/json", 200, "application/json"},
 		{"application/json; charset=utf-8", "*/*", 200, "application/json"},
 		{"application/json", "", 200, "application/json"},
-		{"application/json;conjure=1", "", 200, conjure.FormatJSON},
-		{"application/json", conjure.FormatJSON + ", " + conjure.FormatCBOR, 200, conjure.FormatJSON},
+		{"application/json;conjure=1", "", 200, conjure.MediaTypeJSON},
+		{"application/json", conjure.MediaTypeJSON + ", " + conjure.MediaTypeCBOR, 200, conjure.MediaTypeJSON},
 		{"application/json; conjure=2", "application/json; conjure=2", 415, "application/json"},
-		{"application/json; conjure=2", "application/json; conjure=2, " + conjure.FormatCBOR, 415, conjure.FormatCBOR},
+		{"application/json; conjure=2", "application/json; conjure=2, " + conjure.MediaTypeCBOR, 415, conjure.MediaTypeCBOR},
 		{"application/cbor", "application/cbor", 415, "application/json"},
 		{"application/smile; conjure=1", "*/*", 415, "application/json"},
 		{"application/json", "text/html", 415, "application/json"},

@@ -28,7 +28,7 @@ func TestValuesSurviveBothFormats(t *testing.T) {
 		return testapi.Point{X: doubles.Draw(t, "x"), Y: doubles.Draw(t, "y"), Tags: rapid.SliceOf(rapid.String()).Draw(t, "tags")}
 	})
 	blobs := rapid.Map(rapid.SliceOf(rapid.Byte()), func(data []byte) conjure.BinaryKey { return conjure.BinaryKey(data) })
-	clients := []testapi.Kinds{connect(t, handlerOf(mirror{})), connect(t, handlerOf(mirror{}), client.WithAccept(conjure.FormatJSON))}
+	clients := []testapi.Kinds{connect(t, handlerOf(mirror{})), connect(t, handlerOf(mirror{}), client.WithAccept(conjure.MediaTypeJSON))}
 	rapid.Check(t, func(r *rapid.T) {
 		sent := testapi.Bags{
 			Doubles:  rapid.SliceOf(doubles).Draw(r, "doubles"),

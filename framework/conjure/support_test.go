@@ -23,7 +23,7 @@ import (
 //go:generate go run github.com/cratewire/cratewire/cmd/cratewire gen --out internal/testapi --package testapi internal/testapi/kinds.conjure.json
 
 const (
-	cborAndJSON = conjure.FormatCBOR + ", " + conjure.FormatJSON
+	cborAndJSON = conjure.MediaTypeCBOR + ", " + conjure.MediaTypeJSON
 	octets      = "application/octet-stream"
 )
 
@@ -112,7 +112,7 @@ func send(t *testing.T, url, route, body string, headers ...string) reply {
 	method, path, _ := strings.Cut(route, " ")
 	request, err := http.NewRequestWithContext(t.Context(), method, url+path, strings.NewReader(body))
 	must(t, err)
-	request.Header.Set("Content-Type", conjure.FormatBareJSON)
+	request.Header.Set("Content-Type", conjure.MediaTypeBareJSON)
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])
 	}

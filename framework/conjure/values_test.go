@@ -93,7 +93,7 @@ func TestCBORMapping(t *testing.T) {
 		equal(t, given, text(send(t, url, "POST /sample", given, "Accept", cborAndJSON).body), want)
 	}
 	asCBOR := func(body string) reply {
-		return send(t, url, "POST /sample", body, "Content-Type", conjure.FormatCBOR, "Accept", conjure.FormatJSON)
+		return send(t, url, "POST /sample", body, "Content-Type", conjure.MediaTypeCBOR, "Accept", conjure.MediaTypeJSON)
 	}
 	asCBOR("\xa1\x64blob\x64/w==").expect(t, 200, `{"blob":"/w=="}`)
 	asCBOR("\xa1\x65ratio\x63NaN").expect(t, 200, `{"ratio":"NaN"}`)

@@ -33,7 +33,7 @@ func NewClient(baseURL string, declared Errors, options []client.Option) (*Clien
 		config.Formats = formats(c.mediaTypes, Value{}, Value{})
 		config.Protocol = clientconfig.Protocol{
 			SignificantParameters: []string{versionParameter},
-			FollowsAdvertised:     slices.Contains(c.mediaTypes, conjure.FormatCBOR), // Else there is nothing to move to.
+			FollowsAdvertised:     slices.Contains(c.mediaTypes, conjure.MediaTypeCBOR), // Else there is nothing to move to.
 			RawRequestType:        mediaTypeBinary,
 			AllowsEmptyPathValues: true,
 			DecodeError:           declared.decode,
@@ -42,7 +42,7 @@ func NewClient(baseURL string, declared Errors, options []client.Option) (*Clien
 			config.RequestType = bootstrapFormat(c.mediaTypes)
 		}
 	}
-	defaults := []client.Option{client.WithAccept(conjure.FormatCBOR, conjure.FormatJSON), client.WithHeader("User-Agent", userAgent())}
+	defaults := []client.Option{client.WithAccept(conjure.MediaTypeCBOR, conjure.MediaTypeJSON), client.WithHeader("User-Agent", userAgent())}
 	var err error
 	if c.client, err = client.New(baseURL, slices.Concat(defaults, options, []client.Option{finish})...); err != nil {
 		return nil, err
@@ -54,12 +54,12 @@ func NewClient(baseURL string, declared Errors, options []client.Option) (*Clien
 // a server may answer with. One that ignores parameters answers CBOR bare.
 func readable(asked []string) []string {
 	var names []string
-	for _, name := range slices.Concat(asked, []string{conjure.FormatJSON, conjure.FormatBareJSON}) {
+	for _, name := range slices.Concat(asked, []string{conjure.MediaTypeJSON, conjure.MediaTypeBareJSON}) {
 		if slices.Contains(allFormats(), name) && !slices.Contains(names, name) {
 			names = append(names, name)
 		}
 	}
-	if slices.Contains(names, conjure.FormatCBOR) {
+	if slices.Contains(names, conjure.MediaTypeCBOR) {
 		names = append(names, codecs.MediaTypeCBOR)
 	}
 	return names
@@ -67,7 +67,7 @@ func readable(asked []string) []string {
 
 // bootstrapFormat is JSON, under the name that the client prefers.
 func bootstrapFormat(names []string) string {
-	return names[slices.IndexFunc(names, func(name string) bool { return name != conjure.FormatCBOR })]
+	return names[slices.IndexFunc(names, func(name string) bool { return name != conjure.MediaTypeCBOR })]
 }
 
 // userAgent has the form that Conjure's services parse: a name and a version.

@@ -115,9 +115,9 @@ func formats(mediaTypes []string, sent, got Value) []framing.Format {
 	known := make([]framing.Format, 0, len(mediaTypes))
 	for _, mediaType := range mediaTypes {
 		switch mediaType {
-		case conjure.FormatCBOR, codecs.MediaTypeCBOR:
+		case conjure.MediaTypeCBOR, codecs.MediaTypeCBOR:
 			known = append(known, framing.Format{MediaType: mediaType, Codec: &codec{wire.CBOR, sent, got}})
-		case conjure.FormatJSON, conjure.FormatBareJSON:
+		case conjure.MediaTypeJSON, conjure.MediaTypeBareJSON:
 			known = append(known, framing.Format{MediaType: mediaType, Codec: &codec{wire.JSON, sent, got}})
 		}
 	}

@@ -34,7 +34,7 @@ func (e *Endpoint) hasAuth() bool { return e.HeaderAuth || e.Cookie != "" }
 const versionParameter = "conjure"
 
 func allFormats() []string {
-	return []string{conjure.FormatCBOR, conjure.FormatJSON, conjure.FormatBareJSON}
+	return []string{conjure.MediaTypeCBOR, conjure.MediaTypeJSON, conjure.MediaTypeBareJSON}
 }
 
 // Options returns the options of an endpoint's route: Conjure's, then those that
@@ -52,7 +52,7 @@ func (e *Endpoint) begin(c *pipeline.Config) {
 	c.MayHaveNoContent = e.OptionalResult
 	c.Request = pipeline.Side{Formats: formats(allFormats(), e.Result, e.Body)}
 	c.Response = c.Request
-	c.DefaultType, c.OwnDefault = conjure.FormatBareJSON, false
+	c.DefaultType, c.OwnDefault = conjure.MediaTypeBareJSON, false
 	c.Protocol = pipeline.Protocol{
 		SignificantParameters: []string{versionParameter},
 		AnswerInKind:          true,
@@ -76,7 +76,7 @@ func (e *Endpoint) finish(c *pipeline.Config) {
 		panic("conjure: endpoint " + e.Name + ": its request and response types share no format: list them once, in framework.WithResponseTypes")
 	}
 	c.Request.Types, c.Response.Types = spoken, spoken
-	advertised := slices.DeleteFunc(slices.Clone(spoken), func(format string) bool { return format == conjure.FormatBareJSON })
+	advertised := slices.DeleteFunc(slices.Clone(spoken), func(format string) bool { return format == conjure.MediaTypeBareJSON })
 	c.Protocol.Header = http.Header{"Accept": {strings.Join(advertised, ", ")}}
 
 	c.ErrorMappers = Each(c.ErrorMappers, func(users func(error) error) func(error) error {
@@ -90,7 +90,9 @@ func (e *Endpoint) finish(c *pipeline.Config) {
 
 // allows reports whether a user's list has a format under either of its names.
 func allows(listed []string, format string) bool {
-	isJSON := func(format string) bool { return format == conjure.FormatJSON || format == conjure.FormatBareJSON }
+	isJSON := func(format string) bool {
+		return format == conjure.MediaTypeJSON || format == conjure.MediaTypeBareJSON
+	}
 	return len(listed) == 0 || slices.Contains(listed, format) || isJSON(format) && slices.ContainsFunc(listed, isJSON)
 }
 
@@ -99,7 +101,7 @@ func errorFormat(selected framing.Format) framing.Format {
 	if selected.Codec != nil {
 		return selected
 	}
-	return formats([]string{conjure.FormatBareJSON}, Value{}, Value{})[0]
+	return formats([]string{conjure.MediaTypeBareJSON}, Value{}, Value{})[0]
 }
 
 type authenticator = func(context.Context, *http.Request) (caller any, err error)

@@ -21,13 +21,13 @@ import (
 
 // testClient plays the verification server against the generated clients.
 func (s *suite) testClient(t *testing.T) {
-	s.runClients(t, "JSON", 563, slices.Concat(s.bodies, s.parameters), conjure.FormatBareJSON, conjure.FormatJSON)
-	s.runClients(t, "CBOR", 238, positives(s.bodies), conjure.FormatCBOR, conjure.FormatCBOR)
+	s.runClients(t, "JSON", 563, slices.Concat(s.bodies, s.parameters), conjure.MediaTypeBareJSON, conjure.MediaTypeJSON)
+	s.runClients(t, "CBOR", 238, positives(s.bodies), conjure.MediaTypeCBOR, conjure.MediaTypeCBOR)
 }
 
 // runClients has the server answer in one format, and expect bodies in another.
 func (s *suite) runClients(t *testing.T, what string, want int, cases []testCase, answered, expected string) {
-	if expected == conjure.FormatCBOR {
+	if expected == conjure.MediaTypeCBOR {
 		// A client's first body is JSON, so that case is run once more.
 		cases = slices.Insert(cases, 0, cases[0])
 	}
@@ -77,8 +77,8 @@ type verifier struct {
 func (v *verifier) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	segments := strings.Split(r.URL.EscapedPath(), "/") // "", service, endpoint, index, parameter
 	c := v.cases[segments[2]+"/"+segments[3]]
-	if v.answered == conjure.FormatCBOR {
-		w.Header().Set("Accept", conjure.FormatCBOR+", "+conjure.FormatJSON)
+	if v.answered == conjure.MediaTypeCBOR {
+		w.Header().Set("Accept", conjure.MediaTypeCBOR+", "+conjure.MediaTypeJSON)
 	}
 	var verdict error
 	switch segments[1] {

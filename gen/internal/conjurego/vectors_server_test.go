@@ -17,10 +17,10 @@ import (
 func (s *suite) testServer(t *testing.T) {
 	url := s.startServer(t)
 	tally(t, "JSON", 481, s.bodies, func(c testCase) error {
-		return s.echo(url, c, conjure.FormatBareJSON, "*/*; q=0.5, application/json", conjure.FormatBareJSON)
+		return s.echo(url, c, conjure.MediaTypeBareJSON, "*/*; q=0.5, application/json", conjure.MediaTypeBareJSON)
 	})
 	for _, pair := range [][2]string{
-		{conjure.FormatCBOR, conjure.FormatCBOR}, {conjure.FormatCBOR, conjure.FormatJSON}, {conjure.FormatJSON, conjure.FormatCBOR},
+		{conjure.MediaTypeCBOR, conjure.MediaTypeCBOR}, {conjure.MediaTypeCBOR, conjure.MediaTypeJSON}, {conjure.MediaTypeJSON, conjure.MediaTypeCBOR},
 	} {
 		sent, answered := pair[0], pair[1]
 		tally(t, sent+" answered as "+answered, 238, positives(s.bodies), func(c testCase) error {

@@ -138,7 +138,7 @@ func (s *suite) bodyOf(c testCase, format string) (data []byte, contentType stri
 	switch {
 	case s.isRaw(c):
 		return orPanic(base64.StdEncoding.DecodeString(strings.Trim(c.text, `"`))), mediaTypeBinary
-	case format == conjure.FormatCBOR:
+	case format == conjure.MediaTypeCBOR:
 		return orPanic(s.valueOf(c.irType, []byte(c.text), inJSON)), format
 	}
 	return []byte(c.text), format
@@ -156,7 +156,7 @@ func (s *suite) checkBody(c testCase, format string, data []byte, contentType st
 		return fmt.Errorf("the bytes %.40q are not those of the case", data)
 	case s.isRaw(c):
 		return nil
-	case format == conjure.FormatCBOR:
+	case format == conjure.MediaTypeCBOR:
 		return s.same(c.irType, c.text, data, inCBOR)
 	}
 	return s.same(c.irType, c.text, data, inJSON)
