@@ -39,6 +39,26 @@ func cborHead(data []byte) (major, info byte, argument uint64, size int) {
 	return major, info, min(argument, endless), size
 }
 
+// cborSteps has what a first byte alone tells of most items: how far to move, and
+// how many items they hold. The size is 0 for the others.
+var cborSteps = func() (steps [256]struct{ size, children uint8 }) {
+	for first := range steps {
+		major, info := byte(first>>5), byte(first&31)
+		switch step := &steps[first]; {
+		case info >= 24:
+		case major == majorBytes, major == majorText:
+			step.size = 1 + info
+		case major == majorArray:
+			step.size, step.children = 1, info
+		case major == majorMap:
+			step.size, step.children = 1, 2*info
+		case major != majorTag:
+			step.size = 1
+		}
+	}
+	return steps
+}()
+
 // cborSplitter finds CBOR items that stand end to end.
 type cborSplitter struct {
 	offset uint64   // how far the item has been scanned; past data inside a string
@@ -55,6 +75,10 @@ func (s *cborSplitter) split(data []byte, atEOF bool) (int, []byte, error) {
 		owed = 1
 	}
 	for (owed > 0 || len(s.open) > 0) && offset < uint64(len(data)) {
+		if step := cborSteps[data[offset]]; step.size > 0 && owed > 0 {
+			offset, owed = offset+uint64(step.size), owed-1+uint64(step.children)
+			continue
+		}
 		major, info, argument, size := cborHead(data[offset:])
 		if size == 0 {
 			break

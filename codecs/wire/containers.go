@@ -62,6 +62,20 @@ func (d *Decoder) members(yield func(string) bool) {
 
 // open enters a list or an object, and returns its length or untilBreak.
 func (d *Decoder) open(kind Kind) int {
+	major := byte(majorMap)
+	if kind == KindList {
+		major = majorArray
+	}
+	if n := int(d.peek() - major); d.format == CBOR && n < follows8 && n < len(d.data)-d.pos && d.depth < d.options.MaxDepth {
+		d.pos++
+		d.depth++
+		return n
+	}
+	return d.openAny(kind)
+}
+
+// openAny is open for every spelling, and for the faults.
+func (d *Decoder) openAny(kind Kind) int {
 	if d.Peek() != kind {
 		d.Expected(d.describe(kind))
 		return 0

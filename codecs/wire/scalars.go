@@ -16,6 +16,10 @@ import (
 
 // Bool reads true or false.
 func (d *Decoder) Bool() bool {
+	if c := d.peek(); d.format == CBOR && c|1 == cborTrue {
+		d.pos++
+		return c == cborTrue
+	}
 	if d.Peek() != KindBool {
 		d.Expected("true or false")
 		return false
