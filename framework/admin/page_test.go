@@ -157,7 +157,10 @@ func TestSequencesByKeyboard(t *testing.T) {
 	})
 	framework.HandleSeq(s.API, "GET /feed/endless", func(context.Context, struct{}) (iter.Seq2[int, error], error) {
 		return func(yield func(int, error) bool) {
-			for i := 0; i < 5000 && yield(i, nil); i++ {
+			for i := range 5000 {
+				if !yield(i, nil) {
+					return
+				}
 			}
 		}, nil
 	})

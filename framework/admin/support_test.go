@@ -51,7 +51,7 @@ type note struct {
 	Text string `json:"text"`
 }
 
-func echoBody[T any](_ context.Context, in struct{ Body T }) (T, error) { return in.Body, nil }
+func echoBody[T any](ctx context.Context, in struct{ Body T }) (T, error) { return in.Body, ctx.Err() }
 
 func returning[T any](value T) func(context.Context, struct{}) (T, error) {
 	return func(context.Context, struct{}) (T, error) { return value, nil }

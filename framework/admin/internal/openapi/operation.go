@@ -94,7 +94,7 @@ func appendWholeQuery(parameters []parameter, query reflect.Type) []parameter {
 	if query == nil {
 		return parameters
 	}
-	describer, ok := reflect.New(query).Interface().(interface{ DescribeQuery() codecs.Description })
+	describer, ok := reflect.TypeAssert[interface{ DescribeQuery() codecs.Description }](reflect.New(query))
 	if !ok {
 		return parameters
 	}

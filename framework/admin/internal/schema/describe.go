@@ -17,7 +17,7 @@ func describe(t reflect.Type) codecs.Description {
 		return description
 	}
 	defer func() { _ = recover() }() // A method that is promoted through a nil pointer says nothing.
-	if describer, ok := reflect.New(t).Interface().(codecs.Describer); ok {
+	if describer, ok := reflect.TypeAssert[codecs.Describer](reflect.New(t)); ok {
 		return describer.Describe()
 	}
 	return codecs.Description{}
