@@ -66,7 +66,11 @@ func (r *registryReader) load(command *cobra.Command, name string) (snapshot.Sna
 	if err != nil {
 		return nil, fmt.Errorf("%s is not a snapshot: %w", name, err)
 	}
-	return parseSnapshot(name+" is not a snapshot", data)
+	routes, err := parseSnapshot(name+" is not a snapshot", data)
+	if err != nil {
+		return nil, fmt.Errorf("%w\nMake one with 'cratewire routes URL --json'", err)
+	}
+	return routes, nil
 }
 
 func printChanges(out io.Writer, changes []snapshot.Change) error {

@@ -17,8 +17,9 @@ type genFlags struct {
 func newGenCommand() *cobra.Command {
 	var flags genFlags
 	command := &cobra.Command{
-		Use:   "gen --out DIR --package NAME SCHEMA",
-		Short: "Write a Go package from a schema",
+		Use:        "gen --out DIR --package NAME SCHEMA",
+		SuggestFor: []string{"generate"},
+		Short:      "Write a Go package from a schema",
 		Long: `Gen checks a schema, and writes its types, codecs, routes and client into a folder.
 The schema is a .cstack file or Conjure IR.
 

@@ -79,6 +79,10 @@ func TestRoot(t *testing.T) {
 		"completion tcsh":       {2, "", `unknown command "tcsh"`},
 		"help chekc":            {2, "", `unknown command "chekc"`},
 		"chekc":                 {2, "", "Did you mean this?\n\tcheck"},
+		"generate":              {2, "", "Did you mean this?\n\tgen"},
+		"gen -out=x a":          {2, "", "write -out with two dashes: --out"},
+		"routes -json a":        {2, "", "write -json with two dashes: --json"},
+		"gen -x a":              {2, "", "unknown shorthand flag"},
 		"check --strict a":      {2, "", "unknown flag: --strict\nUsage: cratewire check"},
 
 		"__complete gen --row-policies s": {0, "store\n", "NoFileComp"},

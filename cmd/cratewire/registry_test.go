@@ -95,7 +95,7 @@ func TestRegistryCannotBeRead(t *testing.T) {
 		"routes":                                     "needs the base URL",
 		"diff none.json":                             "needs an old and a new",
 		"diff none.json missing.json":                "missing.json",
-		"diff other.json none.json":                  `other.json is not a snapshot: it has no list under "routes"`,
+		"diff other.json none.json":                  "other.json is not a snapshot: it has no list under \"routes\"\nMake one with 'cratewire routes URL --json'",
 		"diff none.json .":                           ". is not a snapshot",
 		"diff none.json -":                           "standard input is not a snapshot: it is empty",
 		"diff - -":                                   "only one registry",

@@ -1,10 +1,13 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"runtime/debug"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 )
 
 // version is set in release builds, with -ldflags "-X main.version=v1.2.3".
@@ -28,7 +31,7 @@ Exit codes:
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("cratewire {{.Version}}\n")
-	root.SetFlagErrorFunc(usageError)
+	root.SetFlagErrorFunc(flagError)
 	root.AddCommand(
 		newCheckCommand(),
 		newGenCommand(),
@@ -63,6 +66,16 @@ func buildVersion() string {
 		return info.Main.Version
 	}
 	return version
+}
+
+// flagError helps those who write -out, as Go's own tools take it.
+func flagError(command *cobra.Command, err error) error {
+	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
+		if name, _, _ := strings.Cut(unknown.GetSpecifiedShortnames(), "="); command.Flag(name) != nil {
+			err = fmt.Errorf("write -%s with two dashes: --%[1]s", name)
+		}
+	}
+	return usageError(command, err)
 }
 
 // usageError adds where to find help to a fault in the command line.
