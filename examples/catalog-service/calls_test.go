@@ -116,7 +116,10 @@ func allOf[T any](tb testing.TB, items iter.Seq2[T, error]) (all []T) {
 // feed yields count drafts, with the skus prefix-0, prefix-1 and so on.
 func feed(prefix string, count int) iter.Seq2[catalog.ProductDraft, error] {
 	return func(yield func(catalog.ProductDraft, error) bool) {
-		for i := 0; i < count && yield(draftOf(fmt.Sprintf("%s-%d", prefix, i)), nil); i++ {
+		for i := range count {
+			if !yield(draftOf(fmt.Sprintf("%s-%d", prefix, i)), nil) {
+				return
+			}
 		}
 	}
 }

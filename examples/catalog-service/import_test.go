@@ -2,6 +2,7 @@ package main_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -11,8 +12,8 @@ import (
 
 func ndjson(prefix string, count int) string {
 	var lines strings.Builder
-	for draft := range feed(prefix, count) {
-		_ = json.NewEncoder(&lines).Encode(draft) // A draft always encodes.
+	for i := range count {
+		_ = json.NewEncoder(&lines).Encode(draftOf(fmt.Sprint(prefix, "-", i))) // A draft always encodes.
 	}
 	return lines.String()
 }

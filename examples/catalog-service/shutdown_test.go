@@ -74,7 +74,8 @@ func (u upload) reply(t *testing.T) reply {
 func addBulk(t *testing.T, s *service) {
 	t.Helper()
 	_, err := operator(t, s.URL).ImportProducts(t.Context(), func(yield func(catalog.ProductDraft, error) bool) {
-		for draft := range feed("bulk", 300) {
+		for i := range 300 {
+			draft := draftOf(fmt.Sprint("bulk-", i))
 			if draft.Description = new(strings.Repeat("x", 100_000)); !yield(draft, nil) {
 				return
 			}
