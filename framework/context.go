@@ -52,8 +52,8 @@ func Signer(ctx context.Context) (signer string, ok bool) {
 // Stored returns what Echo middleware kept under key with Set. It works until the
 // response ends.
 func Stored[T any](ctx context.Context, key string) (value T, ok bool) {
-	if x := pipeline.From(ctx); x != nil {
-		value, ok = x.Stored(key).(T)
+	if scope := pipeline.ScopeOf(ctx); scope != nil {
+		value, ok = scope.Stored(key).(T)
 	}
 	return value, ok
 }

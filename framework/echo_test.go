@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"runtime"
+	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/labstack/echo/v4"
@@ -155,5 +158,30 @@ func TestValidateTagsWithNoValidatorAreLoggedOnce(t *testing.T) {
 	post(t, s, "/echo", "[]").is(200, "[]")
 	if log := s.Log.String(); strings.Count(log, "Echo has no Validator") != 1 {
 		t.Errorf("the log is:\n%s", log)
+	}
+}
+
+func TestAGoroutineThatOutlivesItsRequestReadsNoOtherStore(t *testing.T) {
+	s := apitest.New(t, framework.WithMiddleware(func(next echo.HandlerFunc) echo.HandlerFunc {
+		return func(c echo.Context) error {
+			c.Set("path", c.Request().URL.Path)
+			return next(c)
+		}
+	}))
+	var readers sync.WaitGroup
+	defer readers.Wait()
+	framework.Handle(s.API, "GET /{n}", func(ctx context.Context, _ none) (none, error) {
+		readers.Go(func() {
+			for path, ok := framework.Stored[string](ctx, "path"); ok; path, ok = framework.Stored[string](ctx, "path") {
+				if want := framework.Request(ctx).URL.Path; path != want {
+					t.Errorf("%s read the store of %s", want, path)
+				}
+				runtime.Gosched()
+			}
+		})
+		return none{}, nil
+	})
+	for n := range 50 {
+		get(t, s, "/"+strconv.Itoa(n)).is(204, "")
 	}
 }

@@ -57,9 +57,6 @@ func (x *Exchange) Route() *Route { return x.route }
 // Request returns the request, whose body is the pipeline's to read.
 func (x *Exchange) Request() *http.Request { return x.request }
 
-// Stored returns what middleware kept under key.
-func (x *Exchange) Stored(key string) any { return x.store.Get(key) }
-
 // ResponseHeader returns the header to send. Once it is too late for that, it
 // returns a spare one, so that a late caller races with nobody.
 func (x *Exchange) ResponseHeader() http.Header {
@@ -151,5 +148,5 @@ func (x *Exchange) release() {
 	if x.live != nil {
 		x.live.end()
 	}
-	x.scope.exchange = nil
+	x.scope.end()
 }

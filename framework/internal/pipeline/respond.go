@@ -163,7 +163,7 @@ func variesByAccept(lines []string) bool {
 // allocation. It can be used once.
 type contentLength struct {
 	values [1]string
-	digits [16]byte
+	digits [8]byte
 }
 
 func (l *contentLength) of(length int) []string {

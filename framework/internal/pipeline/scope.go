@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"net/http"
+	"sync"
 )
 
 // Scope is the context that user code is given. It may be kept past the request,
@@ -10,6 +11,8 @@ import (
 type Scope struct {
 	context.Context
 
+	// ending keeps a goroutine that outlives the request out of the next one's store.
+	ending   sync.Mutex
 	exchange *Exchange // nil once the request is over
 	route    *Route
 	request  *http.Request
@@ -56,6 +59,22 @@ func (s *Scope) Route() *Route { return s.route }
 
 // Request returns the request, whose body is the pipeline's to read.
 func (s *Scope) Request() *http.Request { return s.request }
+
+// Stored returns what middleware kept under key, while the request lasts.
+func (s *Scope) Stored(key string) any {
+	s.ending.Lock()
+	defer s.ending.Unlock()
+	if s.exchange == nil {
+		return nil
+	}
+	return s.exchange.store.Get(key)
+}
+
+func (s *Scope) end() {
+	s.ending.Lock()
+	s.exchange = nil
+	s.ending.Unlock()
+}
 
 // Caller returns what the authenticator found, or nil.
 func (s *Scope) Caller() any {
