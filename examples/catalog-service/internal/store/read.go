@@ -13,6 +13,8 @@ const (
 	searchLimit = 1000
 	// A page of an export ends at whichever of these comes first.
 	pageRows, pageBytes = 1000, 1 << 20
+	// firstPageRows is small because the size of the products is not known yet.
+	firstPageRows = 32
 )
 
 // GetProduct implements [catalog.ProductStore].
@@ -51,20 +53,30 @@ func (s *Store) ExportProducts(ctx context.Context, afterID *int64) (iter.Seq2[c
 	if afterID == nil {
 		afterID = new(int64(0))
 	}
-	const pageAfter = "WHERE id > $1 ORDER BY id LIMIT $2"
 	// The first page is read at once, so that an outage is a status and not an item.
-	first, err := s.find(ctx, pageBytes, pageAfter, *afterID, 16)
+	page, nextRows, err := s.page(ctx, *afterID, firstPageRows)
 	return func(yield func(catalog.Product, error) bool) {
-		for page := first; len(page) > 0 && yieldAll(page, yield); {
-			// Where products are large, ask for no more than will be kept.
-			rows := min(2*len(page), pageRows)
-			var err error
-			if page, err = s.find(ctx, pageBytes, pageAfter, page[len(page)-1].ID, rows); err != nil {
+		for yieldAll(page, yield) && nextRows > 0 {
+			if page, nextRows, err = s.page(ctx, page[len(page)-1].ID, nextRows); err != nil {
 				yield(catalog.Product{}, err)
 				return
 			}
 		}
 	}, err
+}
+
+// page returns up to rows products after an id. nextRows is how many like them
+// would fill the next page, or 0 at the end of the catalog.
+func (s *Store) page(ctx context.Context, afterID int64, rows int) (products []catalog.Product, nextRows int, err error) {
+	products, err = s.find(ctx, pageBytes, "WHERE id > $1 ORDER BY id LIMIT $2", afterID, rows)
+	bytes := 0
+	for _, product := range products {
+		bytes += size(product.Description, product.Tags...)
+	}
+	if err != nil || len(products) < rows && bytes < pageBytes {
+		return products, 0, err
+	}
+	return products, min(pageBytes*len(products)/bytes+1, pageRows), nil
 }
 
 // find returns the products that the clauses select, until they fill maxBytes.
