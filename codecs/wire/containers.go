@@ -204,11 +204,29 @@ func List[T any](d *Decoder, decode func(*Decoder) T) []T {
 	if d.Null() {
 		return nil
 	}
+	n := d.open(KindList)
+	if n == untilBreak || n > fewItems {
+		return listOfAnyLength(d, n, decode)
+	}
+	items := make([]T, n)
+	for i := 0; d.more(i, n, ']'); i++ {
+		if items[i] = decode(d); d.Failed() {
+			d.atIndex(i)
+			return nil
+		}
+	}
+	return items
+}
+
+// fewItems is the longest declared length that is believed before its items come.
+const fewItems = 8
+
+func listOfAnyLength[T any](d *Decoder, n int, decode func(*Decoder) T) []T {
 	// A short list is gathered here, so that it takes one allocation of its size.
-	var few [8]T
+	var few [fewItems]T
 	var many []T
 	count := 0
-	for n := d.open(KindList); d.more(count, n, ']'); count++ {
+	for ; d.more(count, n, ']'); count++ {
 		item := decode(d)
 		switch {
 		case d.Failed():

@@ -60,7 +60,7 @@ func Decode(format Format, data []byte, options Options, read func(*Decoder)) er
 	if cap(d.scratch) > maxPooledScratch {
 		d.scratch = nil
 	}
-	*d = Decoder{scratch: d.scratch}
+	*d = Decoder{chunk: d.chunk, scratch: d.scratch}
 	decoders.Put(d)
 	return err
 }
@@ -144,17 +144,18 @@ func (d *Decoder) peek() byte {
 // endOfInput is reserved in CBOR, and not found in UTF-8.
 const endOfInput = 0xfe
 
-// keep copies text out of the input. Short strings share a small chunk, which
-// saves allocations and lets none of them pin much.
+// keep copies text out of the input. Short strings share a small chunk, also with
+// those of the next value, which saves allocations and lets none of them pin much.
 func (d *Decoder) keep(text string) string {
 	const chunkSize = 512
 	if len(text) > cap(d.chunk)-len(d.chunk) {
 		if len(text) > chunkSize/2 {
 			return strings.Clone(text)
 		}
-		d.chunk = make([]byte, 0, min(chunkSize, len(text)+len(d.data)-d.pos))
+		d.chunk = make([]byte, 0, chunkSize)
 	}
 	start := len(d.chunk)
-	d.chunk = append(d.chunk, text...)
+	d.chunk = d.chunk[:start+len(text)]
+	copy(d.chunk[start:], text)
 	return view(d.chunk[start:])
 }

@@ -5,13 +5,14 @@ import (
 	"iter"
 	"slices"
 	"strings"
+	"unsafe"
 )
 
 // Fields is the set of keys that an object may have. It is built once, and is
 // then safe for concurrent use.
 type Fields struct {
 	names    []string
-	keys     [2][]string // each name as each format most likely spells it
+	keys     [2][]spelling // each name as each format most likely spells it
 	index    map[string]int
 	required []int
 }
@@ -22,10 +23,36 @@ func NewFields(names ...string) *Fields {
 	f := &Fields{names: names, index: make(map[string]int, len(names))}
 	for i, name := range names {
 		f.index[name] = i
-		f.keys[CBOR] = append(f.keys[CBOR], string(AppendCBORText(nil, name)))
-		f.keys[JSON] = append(f.keys[JSON], string(AppendJSONText(nil, name))+":")
+		f.keys[CBOR] = append(f.keys[CBOR], spell(AppendCBORText(nil, name)))
+		f.keys[JSON] = append(f.keys[JSON], spell(append(AppendJSONText(nil, name), ':')))
 	}
 	return f
+}
+
+// spelling is a key as it is sent. One of up to 16 bytes is also held as two
+// words, which compare faster than text.
+type spelling struct {
+	text        string
+	words, mask [2]uint64
+}
+
+func spell(key []byte) spelling {
+	s := spelling{text: string(key)}
+	if len(key) > 16 {
+		s.words[0] = 1 // No input matches it under an empty mask.
+		return s
+	}
+	for i, c := range key {
+		s.words[i/8] |= uint64(c) << (i % 8 * 8)
+		s.mask[i/8] |= 0xff << (i % 8 * 8)
+	}
+	return s
+}
+
+// atShort may miss a key that stands here: one that is long, or near the end.
+func (d *Decoder) atShort(key *spelling) bool {
+	p := unsafe.Pointer(unsafe.StringData(d.data))
+	return len(d.data)-d.pos >= 16 && load64(p, d.pos)&key.mask[0] == key.words[0] && load64(p, d.pos+8)&key.mask[1] == key.words[1]
 }
 
 // Require makes it a fault to leave any of these fields out, and returns f.
@@ -65,8 +92,8 @@ func (d *Decoder) object(fields *Fields, yield func(int, string) bool) {
 	keys, next, wanted := fields.keys[d.format], 0, true
 	for i, n := 0, d.open(KindObject); d.more(i, n, '}'); i++ {
 		field := next
-		if field < len(keys) && d.at(keys[field]) {
-			d.pos += len(keys[field])
+		if field < len(keys) && (d.atShort(&keys[field]) || d.at(keys[field].text)) {
+			d.pos += len(keys[field].text)
 			d.skipSpace()
 		} else {
 			key := d.key()
@@ -85,7 +112,10 @@ func (d *Decoder) object(fields *Fields, yield func(int, string) bool) {
 			return
 		}
 		next = field + 1
-		start := d.begin()
+		if d.peek()&majorMask == majorTag { // This is begin, which is too large to be inlined.
+			d.skipSelfDescribed()
+		}
+		start := d.pos
 		if d.absent() {
 			states[field] = seenAbsent
 			continue

@@ -33,6 +33,8 @@ type Plan struct {
 	Body       Body
 	// HasValidateTags is set where a parameter has rules for Echo's Validator.
 	HasValidateTags bool
+	// HasValidate is set where the input itself has that method.
+	HasValidate bool
 
 	wholeQueryIndex []int
 }
@@ -52,6 +54,7 @@ type Parameter struct {
 	scalar    scalar
 	isPointer bool
 	isList    bool
+	isInt64   bool
 }
 
 type queryUnmarshaler interface{ UnmarshalQuery(url.Values) error }
@@ -71,7 +74,7 @@ func For(input reflect.Type) (*Plan, error) {
 	if input.Kind() != reflect.Struct {
 		return nil, fmt.Errorf("the input %s is no struct: write struct{ Body %[1]s }, or struct{} for no input", input)
 	}
-	plan := &Plan{}
+	plan := &Plan{HasValidate: reflect.PointerTo(input).Implements(reflect.TypeFor[interface{ Validate() error }]())}
 	if err := plan.addFields(input, nil); err != nil {
 		return nil, err
 	}
@@ -177,6 +180,7 @@ func (p *Plan) addParameter(field reflect.StructField, source Source, tag string
 
 func (p *Parameter) chooseScalar() (ok bool) {
 	if p.scalar, ok = scalarFor(p.Type); ok {
+		p.isInt64 = p.Type == reflect.TypeFor[int64]() || p.Type == reflect.TypeFor[int]() && p.Type.Bits() == 64
 		return true
 	}
 	p.isPointer = p.Type.Kind() == reflect.Pointer

@@ -53,6 +53,12 @@ func (r *Reader) Read(input reflect.Value, request *http.Request, pathValues []s
 		switch parameter.Source {
 		case Path:
 			texts = pathValues[r.positions[i]:][:1]
+			if parameter.isInt64 {
+				if id, ok := plainInt(texts[0]); ok {
+					input.FieldByIndex(parameter.index).SetInt(id)
+					continue
+				}
+			}
 		case Query:
 			texts = query[parameter.Name]
 		case Header:

@@ -18,8 +18,10 @@ import (
 // decodeInput fills and validates a typed handler's input.
 func (x *Exchange) decodeInput(pointer any, pathValues []string) error {
 	plan, input := x.route.Input, reflect.ValueOf(pointer).Elem()
-	if err := x.route.parameters.Read(input, x.request, pathValues); err != nil {
-		return err
+	if len(plan.Parameters) > 0 || plan.WholeQuery != nil {
+		if err := x.route.parameters.Read(input, x.request, pathValues); err != nil {
+			return err
+		}
 	}
 	if plan.Body.Kind != binding.NoBody {
 		var decode codecs.Decoder
@@ -29,6 +31,9 @@ func (x *Exchange) decodeInput(pointer any, pathValues []string) error {
 		if err := x.decodeBody(&plan.Body, plan.Body.In(input), decode); err != nil {
 			return err
 		}
+	}
+	if !plan.HasValidate && !plan.HasValidateTags {
+		return nil
 	}
 	return x.runValidators(pointer, plan.HasValidateTags)
 }
