@@ -58,7 +58,7 @@ func TestAWrongAnswerIsNotTimed(t *testing.T) {
 	}
 }
 
-func TestRoundsRotateAndKeepTheBest(t *testing.T) {
+func TestRoundsRotateAndKeepTheMedian(t *testing.T) {
 	var order strings.Builder
 	scripted := func(name string, times ...float64) *Trial {
 		return &Trial{run: func(time.Duration) (cost results.Cost, _ error) {
@@ -67,11 +67,11 @@ func TestRoundsRotateAndKeepTheBest(t *testing.T) {
 			return cost, nil
 		}}
 	}
-	costs, err := Plan{Rounds: 3}.best(scripted("a", 5, 3, 4), scripted("b", 7, 9, 8), scripted("c", 2, 2, 1))
+	costs, err := Plan{Rounds: 3}.median(scripted("a", 5, 3, 4), scripted("b", 7, 9, 8), scripted("c", 2, 2, 1))
 	if err != nil {
 		t.Fatal(err)
 	}
-	if order.String() != "abcbcacab" || costs[0].Nanoseconds != 3 || costs[1].Nanoseconds != 7 || costs[2].Nanoseconds != 1 {
+	if order.String() != "abcbcacab" || costs[0].Nanoseconds != 4 || costs[1].Nanoseconds != 8 || costs[2].Nanoseconds != 2 {
 		t.Errorf("order %s, costs %v", &order, costs)
 	}
 }

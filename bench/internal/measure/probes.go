@@ -92,7 +92,7 @@ func probeNegotiation(plan Plan) ([]results.Check, error) {
 	}
 
 	// Counts do not vary as times do, so one round is enough.
-	costs, err := Plan{Rounds: 1, Turn: plan.Turn}.best(matching, exact.trial(), weighed.trial())
+	costs, err := Plan{Rounds: 1, Turn: plan.Turn}.median(matching, exact.trial(), weighed.trial())
 	if err != nil {
 		return nil, err
 	}
@@ -118,7 +118,7 @@ func probeRoutes(plan Plan) ([]results.Check, error) {
 		}
 		trials = append(trials, last.trial())
 	}
-	costs, err := plan.best(trials...)
+	costs, err := plan.median(trials...)
 	if err != nil {
 		return nil, err
 	}
@@ -159,7 +159,7 @@ func growthPerItem(plan Plan, contender contenders.Contender, format contenders.
 		trial.Items = length
 		trials = append(trials, trial)
 	}
-	costs, err := plan.best(trials...)
+	costs, err := plan.median(trials...)
 	if err != nil {
 		return 0, err
 	}
@@ -184,7 +184,7 @@ func probeFlood(plan Plan) ([]results.Check, error) {
 	if err != nil {
 		return nil, err
 	}
-	costs, err := plan.best(beside(bystander.trial(), repeating), beside(bystander.trial(), flooding))
+	costs, err := plan.median(beside(bystander.trial(), repeating), beside(bystander.trial(), flooding))
 	if err != nil {
 		return nil, err
 	}

@@ -103,7 +103,10 @@ func (r Row) Measure(plan Plan, field []contenders.Contender) (results.Row, erro
 		trials = append(trials, trial)
 		row.Figures = append(row.Figures, results.Figure{Name: contender.Name, Title: contender.Title, Kind: contender.Kind})
 	}
-	costs, err := plan.best(trials...)
+	if r.Unit == results.RequestsPerSecond {
+		plan.Rounds = plan.wrkRounds()
+	}
+	costs, err := plan.median(trials...)
 	if err != nil {
 		return row, fmt.Errorf("%s: %w", r.Name, err)
 	}

@@ -27,7 +27,7 @@ func (p Plan) Setting() []results.Fact {
 		{Name: "connect-go", Value: version("connectrpc.com/connect")},
 		{Name: "Protobuf", Value: version("google.golang.org/protobuf")},
 		{Name: "wrk", Value: wrkVersion()},
-		{Name: "Rounds", Value: fmt.Sprintf("best of %d, with turns of %v (%v with wrk)", p.Rounds, p.Turn, wrkTurn(p.Turn))},
+		{Name: "Rounds", Value: fmt.Sprintf("median of %d turns of %v; with wrk, %d of %v", p.Rounds, p.Turn, p.wrkRounds(), wrkTurn(p.Turn))},
 	}
 }
 

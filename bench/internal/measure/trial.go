@@ -1,8 +1,10 @@
 package measure
 
 import (
+	"cmp"
 	"math"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/cratewire/cratewire/bench/internal/results"
@@ -15,10 +17,13 @@ type Plan struct {
 	Turn time.Duration
 }
 
-// best gives every trial a turn in each round, and returns the cost in its fastest.
+// wrkRounds is fewer than Rounds, since a turn of wrk takes a second at least.
+func (p Plan) wrkRounds() int { return (p.Rounds + 4) / 5 }
+
+// median gives every trial a turn in each round, and returns the cost in its middle one.
 // The order rotates, so that a drift in the machine's speed favours nobody.
-func (p Plan) best(trials ...*Trial) ([]results.Cost, error) {
-	best := make([]results.Cost, len(trials))
+func (p Plan) median(trials ...*Trial) ([]results.Cost, error) {
+	turns := make([][]results.Cost, len(trials))
 	for round := range p.Rounds {
 		for turn := range trials {
 			i := (round + turn) % len(trials)
@@ -27,12 +32,15 @@ func (p Plan) best(trials ...*Trial) ([]results.Cost, error) {
 			if err != nil {
 				return nil, err
 			}
-			if round == 0 || cost.Nanoseconds < best[i].Nanoseconds {
-				best[i] = cost
-			}
+			turns[i] = append(turns[i], cost)
 		}
 	}
-	return best, nil
+	medians := make([]results.Cost, len(trials))
+	for i, costs := range turns {
+		slices.SortFunc(costs, func(a, b results.Cost) int { return cmp.Compare(a.Nanoseconds, b.Nanoseconds) })
+		medians[i] = costs[len(costs)/2]
+	}
+	return medians, nil
 }
 
 // Trial is one contender, set up for one row.

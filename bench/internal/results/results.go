@@ -43,7 +43,7 @@ type Row struct {
 	Skipped string `json:"skipped,omitempty"`
 }
 
-// Figure is a contender's best round.
+// Figure is a contender's median round.
 type Figure struct {
 	Name  string          `json:"name"`
 	Title string          `json:"title"`
