@@ -60,6 +60,7 @@ func (x *Exchange) receivePlain() (err error) {
 		return x.refuseType(x.route.unsupportedType(contentType))
 	}
 	if body.offer.holdsMany() {
+		body.wire.guard.isNeeded = true
 		body.source, err = x.openBody(limits.SequenceBytes)
 		return err
 	}

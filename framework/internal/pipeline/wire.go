@@ -45,9 +45,28 @@ type wireReader struct {
 	expected int64
 	isWhole  bool
 
-	// mutex keeps a deadline from being set once the connection has moved on.
-	mutex sync.Mutex
+	// guard keeps a deadline from being set once the connection has moved on.
+	guard guard
 	ended error
+}
+
+// guard is a lock for a body that the handler reads, perhaps on another goroutine.
+// One that is read to its end before the handler runs needs none.
+type guard struct {
+	isNeeded bool
+	mutex    sync.Mutex
+}
+
+func (g *guard) lock() {
+	if g.isNeeded {
+		g.mutex.Lock()
+	}
+}
+
+func (g *guard) unlock() {
+	if g.isNeeded {
+		g.mutex.Unlock()
+	}
 }
 
 func (r *wireReader) Read(p []byte) (int, error) {
@@ -67,8 +86,8 @@ func (r *wireReader) Read(p []byte) (int, error) {
 }
 
 func (r *wireReader) beforeRead() error {
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
+	r.guard.lock()
+	defer r.guard.unlock()
 	if r.ended == nil && r.deadlines != nil && (!r.isWhole || r.expected != 0) {
 		deadline := time.Now().Add(r.stall)
 		if !r.notAfter.IsZero() && r.notAfter.Before(deadline) {
@@ -82,8 +101,8 @@ func (r *wireReader) beforeRead() error {
 // afterRead clears the deadline: on HTTP/2 it would also end a body that waits
 // for a slow handler.
 func (r *wireReader) afterRead(err error) error {
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
+	r.guard.lock()
+	defer r.guard.unlock()
 	if r.ended == nil {
 		if r.ended = err; err == nil && !r.isWhole || err == io.EOF {
 			r.setDeadline(time.Time{})
@@ -94,8 +113,8 @@ func (r *wireReader) afterRead(err error) error {
 
 // end fails every later read, and within wait the one in progress.
 func (r *wireReader) end(reason error, wait time.Duration) {
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
+	r.guard.lock()
+	defer r.guard.unlock()
 	if r.ended == nil {
 		r.ended = reason
 		r.setDeadline(time.Now().Add(wait))
@@ -109,8 +128,8 @@ func (r *wireReader) setDeadline(deadline time.Time) {
 }
 
 func (r *wireReader) state() error {
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
+	r.guard.lock()
+	defer r.guard.unlock()
 	return r.ended
 }
 
