@@ -17,7 +17,7 @@ import (
 // a number, a boolean, a time, a duration or an [encoding.TextUnmarshaler], a
 // pointer to one, which tells absent from zero, or a slice of them. A field
 // tagged `query:"*"` takes the whole query through its method
-// UnmarshalQuery(url.Values) error.
+// UnmarshalQuery(url.Values) error, and stays zero where there is none.
 //
 // A field named Body is the body:
 //   - a value, which may be left out if it is a pointer. Tagged `body:",optional"`,

@@ -111,6 +111,7 @@ func TestAFieldCanTakeTheWholeQuery(t *testing.T) {
 		return int(in.Count), nil
 	})
 	get(t, s, "/keys?a=1&b=2").is(200, "2")
+	get(t, s, "/keys").is(200, "0")
 	get(t, s, "/keys?bad").fails(400, "bad is not a filter")
 }
 

@@ -78,13 +78,13 @@ func (r *Reader) Read(input reflect.Value, request *http.Request, pathValues []s
 	if refusal != nil {
 		return refusal
 	}
+	if query == nil || r.plan.WholeQuery == nil {
+		return nil
+	}
 	return r.readWholeQuery(input, query)
 }
 
 func (r *Reader) readWholeQuery(input reflect.Value, query url.Values) error {
-	if r.plan.WholeQuery == nil {
-		return nil
-	}
 	err := input.FieldByIndex(r.plan.wholeQueryIndex).Addr().Interface().(queryUnmarshaler).UnmarshalQuery(query)
 	if err != nil && apierror.CodeOf(err) == "" {
 		return apierror.BadRequest("the query is not valid: %v", err)
