@@ -107,6 +107,7 @@ func (c *call) attachBody(request *http.Request, format framing.Format) error {
 	if err != nil {
 		return fmt.Errorf("encoding the body: %w", err)
 	}
+	c.encoded = data
 	attachBytes(request, data)
 	return nil
 }

@@ -4,10 +4,9 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"maps"
-	"mime"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/cratewire/cratewire/envelope"
 )
@@ -51,9 +50,14 @@ func (c *call) doSealed(request *http.Request) (*http.Response, error) {
 func (c *call) seal(request *http.Request) (binding []byte, err error) {
 	plain := &envelope.Request{
 		Method: request.Method, Path: request.URL.EscapedPath(), Query: request.URL.RawQuery, Header: request.Header,
-		InputHeaders: slices.DeleteFunc(slices.Sorted(maps.Keys(c.header)), func(name string) bool { return name == "Accept" }),
+		Body: c.encoded,
 	}
-	if request.Body != nil {
+	for name := range c.header {
+		if name != "Accept" {
+			plain.InputHeaders = append(plain.InputHeaders, name)
+		}
+	}
+	if slices.Sort(plain.InputHeaders); c.bodyIsSpent && request.Body != nil {
 		defer request.Body.Close()
 		if plain.Body, err = io.ReadAll(request.Body); err != nil {
 			return nil, err
@@ -70,7 +74,7 @@ func (c *call) seal(request *http.Request) (binding []byte, err error) {
 }
 
 func (c *call) isSealed(response *http.Response) bool {
-	outer, _, _ := mime.ParseMediaType(c.config.Envelope.MediaType())
-	actual, _, _ := mime.ParseMediaType(response.Header.Get("Content-Type"))
-	return actual == outer || response.Header.Get(envelope.Header) != ""
+	outer, _, _ := strings.Cut(c.config.Envelope.MediaType(), ";")
+	actual, _, _ := strings.Cut(response.Header.Get("Content-Type"), ";")
+	return strings.EqualFold(strings.TrimSpace(actual), strings.TrimSpace(outer)) || response.Header.Get(envelope.Header) != ""
 }

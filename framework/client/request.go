@@ -33,6 +33,7 @@ type call struct {
 	header  http.Header
 	shape   *binding.Body
 	body    reflect.Value // not valid where none is sent
+	encoded []byte        // the last attempt's body, unless that streams
 	// bodyIsSpent is set once a body that can be read only once has been.
 	bodyIsSpent bool
 }

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // Segment is the text between two slashes.
@@ -22,17 +22,24 @@ type Segment struct {
 // Path is a parsed route path.
 type Path []Segment
 
-var (
-	parameterSyntax = regexp.MustCompile(`^\{([\pL\pN_-]+)(\.\.\.)?\}$`)
-	methodSyntax    = regexp.MustCompile(`^[A-Z]+$`)
-)
+// A client reads its pattern on every call, so these checks use no regular expression.
+
+func isMethod(text string) bool {
+	return text != "" && !strings.ContainsFunc(text, func(r rune) bool { return r < 'A' || r > 'Z' })
+}
+
+func isName(text string) bool {
+	return text != "" && !strings.ContainsFunc(text, func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsNumber(r) && r != '_' && r != '-'
+	})
+}
 
 // Split takes "GET /products/{id}" apart. The path may be empty, for the
 // route at a group's own prefix.
 func Split(pattern string) (method, path string, err error) {
 	method, path, _ = strings.Cut(strings.TrimSpace(pattern), " ")
 	path = strings.TrimSpace(path)
-	if !methodSyntax.MatchString(method) || path != "" && path[0] != '/' {
+	if !isMethod(method) || path != "" && path[0] != '/' {
 		return "", "", errors.New(`write the pattern as a method in capitals and a path, such as "GET /products/{id}"`)
 	}
 	return method, path, nil
@@ -61,8 +68,10 @@ func Parse(path string) (Path, error) {
 }
 
 func parseSegment(text string) (Segment, error) {
-	if match := parameterSyntax.FindStringSubmatch(text); match != nil {
-		return Segment{Text: match[1], IsParameter: true, IsRest: match[2] != ""}, nil
+	if strings.HasPrefix(text, "{") && strings.HasSuffix(text, "}") {
+		if name, isRest := strings.CutSuffix(text[1:len(text)-1], "..."); isName(name) {
+			return Segment{Text: name, IsParameter: true, IsRest: isRest}, nil
+		}
 	}
 	switch {
 	case strings.HasPrefix(text, ":"):

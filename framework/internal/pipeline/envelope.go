@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"maps"
 	"net/http"
@@ -88,7 +87,11 @@ func (x *Exchange) refuseEnvelope(cause error) error {
 
 // targetAsSent prefers RequestURI, which rewriting middleware leaves alone.
 func targetAsSent(request *http.Request) (path, query string) {
-	path, query, _ = strings.Cut(cmp.Or(request.RequestURI, request.URL.RequestURI()), "?")
+	target := request.RequestURI
+	if target == "" {
+		target = request.URL.RequestURI()
+	}
+	path, query, _ = strings.Cut(target, "?")
 	if _, afterScheme, isAbsolute := strings.Cut(path, "://"); isAbsolute && path[0] != '/' {
 		_, afterHost, _ := strings.Cut(afterScheme, "/")
 		path = "/" + afterHost
