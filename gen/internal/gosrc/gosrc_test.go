@@ -103,7 +103,7 @@ func TestFaultsAreErrors(t *testing.T) {
 func FuzzTextStaysText(f *testing.F) {
 	for _, seed := range []string{
 		"plain", "a\nfunc init() {}", "*/ x /*", "`\"\\", "+build ignore", "\t+build ignore", "go:generate rm", "\ngo:build ignore",
-		"line x.go:1", "\uFEFF\x00\xff\r\u202e", "ϒ", "İd", "ſql", "%s%d", strings.Repeat("word ", 15) + "+build " + strings.Repeat("word ", 9),
+		"ui```````", "A\n A\nA", "line x.go:1", "\uFEFF\x00\xff\r\u202e", "ϒ", "İd", "ſql", "%s%d", strings.Repeat("word ", 15) + "+build " + strings.Repeat("word ", 9),
 	} {
 		f.Add(seed)
 	}

@@ -91,13 +91,13 @@ func scan(code []byte) (qualifiers map[string]bool, parts [][]byte) {
 func gofmt(head []byte, parts [][]byte) ([]byte, error) {
 	const clause = "package p\n"
 	formatted, errs := make([][]byte, 1+len(parts)), make([]error, 1+len(parts))
-	formatted[0], errs[0] = format.Source(head)
+	formatted[0], errs[0] = settle(head)
 	var work sync.WaitGroup
 	slots := make(chan struct{}, runtime.GOMAXPROCS(0))
 	for i, part := range parts {
 		slots <- struct{}{}
 		work.Go(func() {
-			source, err := format.Source(append([]byte(clause+"\n"), part...))
+			source, err := settle(append([]byte(clause+"\n"), part...))
 			formatted[1+i], errs[1+i] = bytes.TrimPrefix(source, []byte(clause)), err
 			<-slots
 		})
@@ -109,4 +109,28 @@ func gofmt(head []byte, parts [][]byte) ([]byte, error) {
 		}
 	}
 	return bytes.Join(formatted, nil), nil
+}
+
+// settle formats source until gofmt would leave it alone. One pass does that for
+// code, but a doc comment that gofmt rewrote may read differently the next time,
+// as when a line that it set apart becomes a heading.
+func settle(source []byte) ([]byte, error) {
+	const maxPasses = 8
+	for range maxPasses {
+		formatted, err := format.Source(source)
+		if err != nil || bytes.Equal(wholeLineComments(formatted), wholeLineComments(source)) {
+			return formatted, err
+		}
+		source = formatted
+	}
+	return source, nil
+}
+
+func wholeLineComments(source []byte) (comments []byte) {
+	for line := range bytes.Lines(source) {
+		if line = bytes.TrimLeft(line, " \t"); bytes.HasPrefix(line, []byte("//")) {
+			comments = append(comments, line...)
+		}
+	}
+	return comments
 }

@@ -1,6 +1,7 @@
 package gosrc
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -32,6 +33,10 @@ func Tag(key, value string) string {
 // commentWidth is where a comment's lines are broken, not counting its "// ".
 const commentWidth = 77
 
+// gofmt turns a little more of such a run into curly quotes each time it runs, so
+// prose gets Markdown's other fence in its place.
+var longBackquotes = regexp.MustCompile("`{3,}")
+
 // commentLines turns any text into the lines of a comment, without their "//".
 // A line that starts with a tab is code, and is not broken.
 func commentLines(text string) []string {
@@ -42,7 +47,7 @@ func commentLines(text string) []string {
 			lines = append(lines, line)
 			continue
 		}
-		for _, part := range wrap(line) {
+		for _, part := range wrap(longBackquotes.ReplaceAllLiteralString(line, "~~~")) {
 			lines = append(lines, " "+part)
 		}
 	}
