@@ -1,14 +1,11 @@
 package framing
 
 import (
-	"encoding/binary"
-	"math"
-
 	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/codecs/wire"
 )
 
 const (
-	cborArrayHead       = 0x80
 	cborIndefiniteArray = 0x9f
 	cborBreak           = 0xff
 	maxCBORHeadSize     = 9
@@ -21,7 +18,7 @@ type Writer struct {
 	layout layout
 	buffer []byte
 	start  int // where the bytes to send begin
-	items  uint64
+	items  int
 	taken  bool
 	peak   int // the most that the buffer has held
 }
@@ -82,7 +79,7 @@ func (w *Writer) Close() []byte {
 	case w.layout == cborArray && w.taken:
 		w.buffer = append(w.buffer, cborBreak)
 	case w.layout == cborArray:
-		head := appendArrayHead(make([]byte, 0, maxCBORHeadSize), w.items)
+		head := wire.AppendCBORArray(make([]byte, 0, maxCBORHeadSize), w.items)
 		w.start = maxCBORHeadSize - len(head)
 		copy(w.buffer[w.start:], head)
 	}
@@ -92,17 +89,3 @@ func (w *Writer) Close() []byte {
 // Buffer returns the writer's memory, grown as it may be, for reuse. Its length is
 // the most that was taken at once.
 func (w *Writer) Buffer() []byte { return w.buffer[:w.peak] }
-
-func appendArrayHead(dst []byte, length uint64) []byte {
-	switch {
-	case length < 24:
-		return append(dst, cborArrayHead|byte(length))
-	case length <= math.MaxUint8:
-		return append(dst, cborArrayHead|24, byte(length))
-	case length <= math.MaxUint16:
-		return binary.BigEndian.AppendUint16(append(dst, cborArrayHead|25), uint16(length))
-	case length <= math.MaxUint32:
-		return binary.BigEndian.AppendUint32(append(dst, cborArrayHead|26), uint32(length))
-	}
-	return binary.BigEndian.AppendUint64(append(dst, cborArrayHead|27), length)
-}

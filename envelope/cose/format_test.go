@@ -6,7 +6,6 @@ import (
 	"crypto/rand"
 	"encoding/base64"
 	"encoding/hex"
-	"flag"
 	"math"
 	"math/big"
 	"net/http"
@@ -21,6 +20,7 @@ import (
 
 	"github.com/cratewire/cratewire/envelope"
 	"github.com/cratewire/cratewire/envelope/cose"
+	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 // draft is a request that go-cose and a general CBOR encoder put together, so
@@ -178,7 +178,7 @@ func TestRoundTrip(t *testing.T) {
 	client, server := keys.client(), keys.server()
 	verifier := must(gocose.NewVerifier(gocose.AlgorithmEdDSA, keys.caller.Public()))
 	sizes := rapid.SampledFrom([]int{1, 23, 24, 255, 256, 65535, 65536})
-	must(0, flag.Set("rapid.seed", "1"))
+	testenv.SeedProperties()
 	rapid.Check(t, func(rt *rapid.T) {
 		path := "/" + rapid.String().Draw(rt, "path")
 		query := string(rapid.SliceOf(rapid.Byte()).Draw(rt, "query"))

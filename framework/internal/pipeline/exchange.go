@@ -51,9 +51,6 @@ type Exchange struct {
 	answered      bool
 }
 
-// Route returns the route that is being served.
-func (x *Exchange) Route() *Route { return x.route }
-
 // Request returns the request, whose body is the pipeline's to read.
 func (x *Exchange) Request() *http.Request { return x.request }
 

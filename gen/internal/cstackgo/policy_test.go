@@ -1,7 +1,6 @@
 package cstackgo_test
 
 import (
-	"flag"
 	"fmt"
 	"go/token"
 	"go/types"
@@ -10,13 +9,12 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 func TestMain(m *testing.M) {
-	// A fixed seed, unless -rapid.seed gives another.
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
+	testenv.SeedProperties()
 	m.Run()
 }
 

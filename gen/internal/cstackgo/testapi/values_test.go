@@ -1,7 +1,6 @@
 package testapi_test
 
 import (
-	"flag"
 	"fmt"
 	"reflect"
 	"strings"
@@ -14,10 +13,11 @@ import (
 
 	"github.com/cratewire/cratewire/framework/cstack"
 	"github.com/cratewire/cratewire/gen/internal/cstackgo/testapi"
+	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 func TestMain(m *testing.M) {
-	must(0, flag.Set("rapid.seed", "1")) // unless -rapid.seed gives another
+	testenv.SeedProperties()
 	m.Run()
 }
 
