@@ -35,11 +35,11 @@ func (b builtin) EncoderFor(t reflect.Type) (Encoder, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot encode %v: %w", t, err)
 	}
-	pointerType := reflect.PointerTo(t)
+	want := pointerTo(t)
 	return func(dst []byte, pointer any) ([]byte, error) {
-		p, err := address(pointer, pointerType)
-		if err != nil {
-			return dst, err
+		p := want.address(pointer)
+		if p == nil {
+			return dst, want.refuse(pointer)
 		}
 		out, err := encode(dst, p, 0)
 		return appended(dst, out, err)
@@ -71,11 +71,11 @@ func (b builtin) DecoderFor(t reflect.Type) (Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	pointerType := reflect.PointerTo(t)
+	want := pointerTo(t)
 	return func(data []byte, pointer any, options DecodeOptions) error {
-		p, err := address(pointer, pointerType)
-		if err != nil {
-			return err
+		p := want.address(pointer)
+		if p == nil {
+			return want.refuse(pointer)
 		}
 		return b.run(decode, data, p, options)
 	}, nil
@@ -106,12 +106,26 @@ func (b builtin) run(decode plan.DecodeFunc, data []byte, p unsafe.Pointer, opti
 	return nil
 }
 
-// address is the one check that makes a plan's untyped pointers safe.
-func address(pointer any, want reflect.Type) (unsafe.Pointer, error) {
-	if reflect.TypeOf(pointer) == want {
-		if p := reflect.ValueOf(pointer).UnsafePointer(); p != nil {
-			return p, nil
-		}
+// pointerType makes the one check that keeps a plan's untyped pointers safe. It
+// compares the first word of two interface values, as a type assertion does.
+type pointerType struct{ nilPointer any }
+
+type interfaceWords struct{ dynamicType, value unsafe.Pointer }
+
+func wordsOf(value any) interfaceWords { return *(*interfaceWords)(unsafe.Pointer(&value)) }
+
+func pointerTo(t reflect.Type) pointerType {
+	return pointerType{reflect.Zero(reflect.PointerTo(t)).Interface()}
+}
+
+// address returns nil for a pointer of any other type.
+func (t pointerType) address(pointer any) unsafe.Pointer {
+	if words := wordsOf(pointer); words.dynamicType == wordsOf(t.nilPointer).dynamicType {
+		return words.value
 	}
-	return nil, fmt.Errorf("got %T where a %v that is not nil is needed", pointer, want)
+	return nil
+}
+
+func (t pointerType) refuse(pointer any) error {
+	return fmt.Errorf("got %T where a %T that is not nil is needed", pointer, t.nilPointer)
 }

@@ -45,6 +45,9 @@ var cborSteps = func() (steps [256]struct{ size, children uint8 }) {
 	for first := range steps {
 		major, info := byte(first>>5), byte(first&31)
 		switch step := &steps[first]; {
+		case info > 27:
+		case info >= 24 && (major < majorBytes || major > majorTag):
+			step.size = 1 + 1<<(info-24)
 		case info >= 24:
 		case major == majorBytes, major == majorText:
 			step.size = 1 + info
@@ -58,6 +61,22 @@ var cborSteps = func() (steps [256]struct{ size, children uint8 }) {
 	}
 	return steps
 }()
+
+// skipCommonItems moves over owed items until one needs a closer look.
+func skipCommonItems(data []byte, offset, owed uint64) (newOffset, stillOwed uint64) {
+	const textOf8BitLength = majorText<<5 | 24
+	for owed > 0 && offset < uint64(len(data)) {
+		first := data[offset]
+		if step := &cborSteps[first]; step.size > 0 {
+			offset, owed = offset+uint64(step.size), owed-1+uint64(step.children)
+		} else if first == textOf8BitLength && offset+1 < uint64(len(data)) {
+			offset, owed = offset+2+uint64(data[offset+1]), owed-1
+		} else {
+			break
+		}
+	}
+	return offset, owed
+}
 
 // cborSplitter finds CBOR items that stand end to end.
 type cborSplitter struct {
@@ -75,9 +94,8 @@ func (s *cborSplitter) split(data []byte, atEOF bool) (int, []byte, error) {
 		owed = 1
 	}
 	for (owed > 0 || len(s.open) > 0) && offset < uint64(len(data)) {
-		if step := cborSteps[data[offset]]; step.size > 0 && owed > 0 {
-			offset, owed = offset+uint64(step.size), owed-1+uint64(step.children)
-			continue
+		if offset, owed = skipCommonItems(data, offset, owed); owed == 0 && len(s.open) == 0 || offset >= uint64(len(data)) {
+			break
 		}
 		major, info, argument, size := cborHead(data[offset:])
 		if size == 0 {

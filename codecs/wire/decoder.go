@@ -1,7 +1,6 @@
 package wire
 
 import (
-	"strings"
 	"sync"
 	"unsafe"
 )
@@ -36,7 +35,7 @@ type Decoder struct {
 	strict  bool
 	options Options
 	fault   *fault
-	chunk   []byte // where short strings are kept
+	chunk   chunk
 	scratch []byte // the last string that had to be pieced together
 }
 
@@ -60,7 +59,7 @@ func Decode(format Format, data []byte, options Options, read func(*Decoder)) er
 	if cap(d.scratch) > maxPooledScratch {
 		d.scratch = nil
 	}
-	*d = Decoder{chunk: d.chunk, scratch: d.scratch}
+	d.data, d.fault, d.depth = "", nil, 0
 	decoders.Put(d)
 	return err
 }
@@ -141,21 +140,8 @@ func (d *Decoder) peek() byte {
 	return endOfInput
 }
 
+// base is where the input starts, for reads that their caller has checked.
+func (d *Decoder) base() unsafe.Pointer { return unsafe.Pointer(unsafe.StringData(d.data)) }
+
 // endOfInput is reserved in CBOR, and not found in UTF-8.
 const endOfInput = 0xfe
-
-// keep copies text out of the input. Short strings share a small chunk, also with
-// those of the next value, which saves allocations and lets none of them pin much.
-func (d *Decoder) keep(text string) string {
-	const chunkSize = 512
-	if len(text) > cap(d.chunk)-len(d.chunk) {
-		if len(text) > chunkSize/2 {
-			return strings.Clone(text)
-		}
-		d.chunk = make([]byte, 0, chunkSize)
-	}
-	start := len(d.chunk)
-	d.chunk = d.chunk[:start+len(text)]
-	copy(d.chunk[start:], text)
-	return view(d.chunk[start:])
-}

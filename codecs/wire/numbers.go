@@ -13,7 +13,12 @@ const outOfRange = "is a number out of range"
 
 // Int reads an integer of 64 bits. Any spelling of a whole number will do, such
 // as 1999.0; nothing is rounded or wrapped.
-func (d *Decoder) Int() int64 { return d.IntBetween(math.MinInt64, math.MaxInt64) }
+func (d *Decoder) Int() int64 {
+	if i, ok := d.commonInt(); ok {
+		return i
+	}
+	return d.IntBetween(math.MinInt64, math.MaxInt64)
+}
 
 // IntBetween is [Decoder.Int] for a narrower range, both ends included.
 func (d *Decoder) IntBetween(lowest, highest int64) int64 {
@@ -48,6 +53,10 @@ func (d *Decoder) UintUpTo(highest uint64) uint64 {
 func (d *Decoder) commonInt() (int64, bool) {
 	if d.format == CBOR {
 		c := d.peek()
+		if c < follows8 {
+			d.pos++
+			return int64(c), true
+		}
 		argument, size := d.peekHead()
 		if c >= majorBytes || size == 0 || argument > math.MaxInt64 {
 			return 0, false

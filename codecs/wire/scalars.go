@@ -37,33 +37,6 @@ func (d *Decoder) Bool() bool {
 	}
 }
 
-// Text reads a string, which is valid UTF-8.
-func (d *Decoder) Text() string { return d.keep(d.text("text")) }
-
-// text reads a string that is valid until the next read. What is for the
-// message, if something else stands there.
-func (d *Decoder) text(what string) string {
-	switch c := d.peek(); {
-	case d.format == JSON && c == '"':
-		return d.jsonText()
-	case d.format == JSON:
-	case c-majorText <= follows8 && d.pos+1 < len(d.data):
-		start, n := d.pos+1, int(c-majorText)
-		if n == follows8 {
-			start, n = start+1, int(d.data[start])
-		}
-		if end := start + n; end <= len(d.data) && isASCII(d.data[start:end]) {
-			d.pos = end
-			return d.data[start:end]
-		}
-		return d.cborString()
-	case d.Peek() == KindText:
-		return d.cborString()
-	}
-	d.Expected(what)
-	return ""
-}
-
 // Enum reads text that is one of variants.
 func Enum[E ~string](d *Decoder, variants []E) E {
 	if d.Peek() != KindText {

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"math"
+	"math/bits"
 	"unicode/utf8"
 )
 
@@ -15,9 +16,12 @@ func (d *Decoder) peekHead() (argument uint64, size int) {
 	if info < follows8 {
 		return uint64(info), 1
 	}
-	size = 1 + 1<<(info-follows8)
-	if info > follows64 || size > len(d.data)-d.pos {
+	size = 1 + 1<<(info&3)
+	switch rest := len(d.data) - d.pos; {
+	case info > follows64 || size > rest:
 		return 0, 0
+	case rest > 8:
+		return bits.ReverseBytes64(load64(d.base(), d.pos+1)) >> ((72 - 8*size) & 63), size
 	}
 	for _, b := range []byte(d.data[d.pos+1 : d.pos+size]) {
 		argument = argument<<8 | uint64(b)
@@ -102,13 +106,13 @@ func (d *Decoder) take(major byte, n int) string {
 // cborFloat reads the float that starts here, whatever its size.
 func (d *Decoder) cborFloat() float64 {
 	var f float64
-	switch c, bits := d.peek(), d.head(); c {
+	switch c, argument := d.peek(), d.head(); c {
 	case cborFloat16:
-		f = fromFloat16(uint16(bits))
+		f = fromFloat16(uint16(argument))
 	case cborFloat32:
-		f = float64(math.Float32frombits(uint32(bits)))
+		f = float64(math.Float32frombits(uint32(argument)))
 	default:
-		f = math.Float64frombits(bits)
+		f = math.Float64frombits(argument)
 	}
 	if !isFinite(f) && !d.options.AllowNonFinite {
 		d.Fail(mustBeFinite)
@@ -125,8 +129,8 @@ func (d *Decoder) atCBORFloat() bool {
 	return d.format == CBOR && d.peek()-cborFloat16 <= cborFloat64-cborFloat16
 }
 
-func fromFloat16(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&0x1f), float64(bits&0x3ff)
+func fromFloat16(half uint16) float64 {
+	exponent, fraction := int(half>>10&0x1f), float64(half&0x3ff)
 	var f float64
 	switch {
 	case exponent == 0:
@@ -138,7 +142,7 @@ func fromFloat16(bits uint16) float64 {
 	default:
 		return math.NaN()
 	}
-	if bits&0x8000 != 0 {
+	if half&0x8000 != 0 {
 		return -f
 	}
 	return f

@@ -53,8 +53,9 @@ func (*codec[T]) sealed() {}
 
 func (*codec[T]) Type() reflect.Type { return reflect.TypeFor[T]() }
 
-func (c *codec[T]) Append(format Format, dst []byte, p unsafe.Pointer) ([]byte, error) {
-	return c.encode[format](dst, (*T)(p))
+func (c *codec[T]) Encoder(format Format) func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
+	encode := c.encode[format]
+	return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) { return encode(dst, (*T)(p)) }
 }
 
 func (c *codec[T]) AppendList(format Format, dst []byte, p unsafe.Pointer) ([]byte, error) {

@@ -17,8 +17,7 @@ import (
 // write is checked, so that no type can break the message around it.
 func (s *syntax) ownEncoder(t reflect.Type, form structfields.Form) EncodeFunc {
 	if form == structfields.Generated {
-		codec := generatedCodec(t)
-		return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) { return codec.Append(s.format, dst, p) }
+		return generatedCodec(t).Encoder(s.format)
 	}
 	return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) {
 		data, err := marshal(t, form, p)

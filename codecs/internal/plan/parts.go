@@ -21,7 +21,8 @@ type member struct {
 // beside the struct's own on the wire, but its own code writes and reads them:
 // its Go fields do not say which are required, or how a UUID goes out.
 type part struct {
-	codec generated
+	encode [2]EncodeFunc // by format
+	decode DecodeFunc
 	// shown holds its fields, and is false for one that the outer struct hides.
 	shown map[string]bool
 }
@@ -76,7 +77,9 @@ func generatedOnTheWay(t reflect.Type, index []int) ([]int, reflect.Type) {
 
 func newPart(t reflect.Type) (*part, error) {
 	fields, err := structfields.Of(t)
-	p := &part{generatedCodec(t), make(map[string]bool, len(fields))}
+	codec := generatedCodec(t)
+	encode := [...]EncodeFunc{wire.CBOR: codec.Encoder(wire.CBOR), wire.JSON: codec.Encoder(wire.JSON)}
+	p := &part{encode, codec.Decode, make(map[string]bool, len(fields))}
 	for _, field := range fields {
 		p.shown[field.Name] = false
 	}
@@ -85,7 +88,7 @@ func newPart(t reflect.Type) (*part, error) {
 
 // splice appends the members of the part at p, and counts them.
 func (p *part) splice(s *syntax, dst []byte, value unsafe.Pointer) (_ []byte, count int, err error) {
-	object, err := p.codec.Append(s.format, make([]byte, 0, 256), value)
+	object, err := p.encode[s.format](make([]byte, 0, 256), value, 0)
 	if err != nil {
 		return dst, 0, err
 	}
@@ -130,7 +133,7 @@ func (b decoderBuilder) objectWithParts(t reflect.Type, names []string, fields [
 		}
 		for i, m := range parts {
 			if counts[i] > 0 || len(m.hops) == 0 {
-				rereadInto(d, s.closeObject(objects[i], 0, counts[i]), m.part.codec.Decode, m.make(p))
+				rereadInto(d, s.closeObject(objects[i], 0, counts[i]), m.part.decode, m.make(p))
 			}
 		}
 	}, nil

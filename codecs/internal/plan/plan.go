@@ -59,7 +59,7 @@ func Append(format wire.Format, dst []byte, value any) ([]byte, error) {
 
 // generated is what a [wire.Codec] can do. The methods for lists take a *[]T.
 type generated interface {
-	Append(format wire.Format, dst []byte, p unsafe.Pointer) ([]byte, error)
+	Encoder(format wire.Format) func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error)
 	AppendList(format wire.Format, dst []byte, p unsafe.Pointer) ([]byte, error)
 	Decode(d *wire.Decoder, p unsafe.Pointer)
 	DecodeList(d *wire.Decoder, p unsafe.Pointer)

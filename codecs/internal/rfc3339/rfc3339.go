@@ -107,16 +107,13 @@ func date(days uint32) (year, month, day uint32) {
 // Parse reads a timestamp. It refuses what a time.Time would change: a leap
 // second, and a fraction finer than a nanosecond.
 func Parse(text string) (time.Time, bool) {
-	if len(text) <= wholeLength || text[4] != '-' || text[7] != '-' ||
-		text[10]|0x20 != 't' && text[10] != ' ' || text[13] != ':' || text[16] != ':' {
+	if len(text) <= wholeLength || text[10]|0x20 != 't' && text[10] != ' ' {
 		return time.Time{}, false
 	}
-	century, year, month, day := two(text, 0), two(text, 2), two(text, 5), two(text, 8)
-	hour, minute, second := two(text, 11), two(text, 14), two(text, 17)
-	nanos, zone, fractionOK := parseFraction(text[wholeLength:])
-	offset, zoneOK := parseZone(zone)
-	if !fractionOK || !zoneOK || century > 99 || year > 99 || month < 1 || month > 12 ||
-		day < 1 || day > 31 || hour > 23 || minute > 59 || second > 59 {
+	century := two(text, 0)
+	year, month, day, dateOK := readPairs(text[2:10], '-')
+	hour, minute, second, clockOK := readPairs(text[11:wholeLength], ':')
+	if !dateOK || !clockOK || century > 99 || month-1 > 11 || day-1 > 30 || hour > 23 || minute > 59 || second > 59 {
 		return time.Time{}, false
 	}
 	days := daysSinceYearZero(100*century+year, month, day)
@@ -126,11 +123,31 @@ func Parse(text string) (time.Time, bool) {
 		}
 	}
 	unix := MinUnix + int64(days)*secondsPerDay + int64(hour*3600+minute*60+second)
-	t := time.Unix(unix-int64(offset), nanos)
-	if offset == 0 {
-		return t.UTC(), true
+	if text[wholeLength:] == "Z" {
+		return time.Unix(unix, 0).UTC(), true
 	}
-	return t.In(time.FixedZone("", offset)), true
+	return withFractionAndZone(unix, text[wholeLength:])
+}
+
+func withFractionAndZone(unix int64, text string) (time.Time, bool) {
+	nanos, zone, fractionOK := parseFraction(text)
+	offset, zoneOK := parseZone(zone)
+	switch t := time.Unix(unix-int64(offset), nanos); {
+	case !fractionOK || !zoneOK:
+		return time.Time{}, false
+	case offset == 0:
+		return t.UTC(), true
+	default:
+		return t.In(time.FixedZone("", offset)), true
+	}
+}
+
+// readPairs reads the eight bytes that pairs spells.
+func readPairs(text string, separator uint64) (a, b, c uint32, ok bool) {
+	digits := binary.LittleEndian.Uint64([]byte(text)) ^ (0x3030_003030_003030 | separator<<16 | separator<<40)
+	all := 10*digits + digits>>8
+	// The sum sets the high bit of a digit above 9, and of a separator above 0.
+	return uint32(uint8(all)), uint32(uint8(all >> 24)), uint32(uint8(all >> 48)), (digits+0x7676_7f7676_7f7676|digits)&0x8080808080808080 == 0
 }
 
 // two reads two digits. Anything else gives a number above 99.

@@ -1,0 +1,101 @@
+package wire
+
+import (
+	"math/bits"
+	"strings"
+	"unsafe"
+)
+
+// Text reads a string, which is valid UTF-8.
+func (d *Decoder) Text() string {
+	// Short ASCII is checked while it is copied, in whole words. So both the input
+	// and the chunk must go on for a word past it.
+	const longestHead, word = 2, 8
+	most := min(len(d.data)-d.pos-longestHead, d.chunk.room) - word
+	if most < 0 {
+		return d.keep(d.text("text"))
+	}
+	to, from := d.chunk.next(), unsafe.Add(d.base(), d.pos+1)
+	first := load8(from, -1)
+	if d.format == JSON {
+		for i := 0; first == '"' && i <= most; i += word {
+			if marks := notPlain(copy64(to, from, i)) & highs; marks != 0 {
+				n := i + bits.TrailingZeros64(marks)/8
+				if load8(from, n) != '"' {
+					break
+				}
+				d.pos += n + len(`""`)
+				return d.chunk.take(n)
+			}
+		}
+	} else if n, head := int(first-majorText), 1; n <= follows8 {
+		if n == follows8 {
+			n, head, from = int(load8(from, 0)), 2, unsafe.Add(from, 1)
+		}
+		var seen uint64
+		if i := 0; n <= most {
+			for ; i < n-word; i += word {
+				seen |= copy64(to, from, i)
+			}
+			if seen |= copy64(to, from, i) << uint(8*(i+word-n)); seen&highs == 0 {
+				d.pos += head + n
+				return d.chunk.take(n)
+			}
+		}
+	}
+	return d.keep(d.text("text"))
+}
+
+// text reads a string that is valid until the next read. What is for the
+// message, if something else stands there.
+func (d *Decoder) text(what string) string {
+	switch c := d.peek(); {
+	case d.format == JSON && c == '"':
+		return d.jsonText()
+	case d.format == JSON:
+	case c-majorText <= follows8 && d.pos+1 < len(d.data):
+		start, n := d.pos+1, int(c-majorText)
+		if n == follows8 {
+			start, n = start+1, int(d.data[start])
+		}
+		if end := start + n; end <= len(d.data) && isASCII(d.data[start:end]) {
+			d.pos = end
+			return d.data[start:end]
+		}
+		return d.cborString()
+	case d.Peek() == KindText:
+		return d.cborString()
+	}
+	d.Expected(what)
+	return ""
+}
+
+const chunkSize = 512
+
+// chunk is where short strings are kept, also those of the next value. That saves
+// allocations, and lets none of them pin much.
+type chunk struct {
+	bytes *[chunkSize]byte
+	room  int
+}
+
+// next is where the next string goes. The chunk must have room.
+func (c *chunk) next() unsafe.Pointer { return unsafe.Add(unsafe.Pointer(c.bytes), chunkSize-c.room) }
+
+// take returns the n bytes that were put at next.
+func (c *chunk) take(n int) string {
+	text := unsafe.String((*byte)(c.next()), n)
+	c.room -= n
+	return text
+}
+
+// keep copies text out of the input.
+func (d *Decoder) keep(text string) string {
+	if len(text) >= d.chunk.room {
+		if text == "" || len(text) > chunkSize/2 {
+			return strings.Clone(text)
+		}
+		d.chunk = chunk{new([chunkSize]byte), chunkSize}
+	}
+	return d.chunk.take(copy(d.chunk.bytes[chunkSize-d.chunk.room:], text))
+}
