@@ -26,7 +26,7 @@ func (api *API) Add(descriptor capabilities.RouteTransportDescriptor, handler ec
 		request, response := c.Request(), c.Response()
 		defer c.SetRequest(request)
 		defer c.SetResponse(response)
-		return route.ServePlain(incoming(c), func(w http.ResponseWriter, r *http.Request) error {
+		return route.ServePlain(response, request, c, func(w http.ResponseWriter, r *http.Request) error {
 			c.SetRequest(r)
 			c.SetResponse(echo.NewResponse(w, c.Echo()))
 			return handler(c)

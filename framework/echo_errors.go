@@ -24,8 +24,7 @@ func (r *echoRouter) errorHandler(unrouted *pipeline.Route, previous echo.HTTPEr
 		case route == nil:
 			previous(err, c)
 		case !c.Response().Committed:
-			in := incoming(c)
-			route.Refuse(&in, refusal)
+			route.Refuse(c.Response(), c.Request(), c, refusal)
 		}
 	}
 }

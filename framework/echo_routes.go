@@ -48,12 +48,8 @@ func (r *echoRouter) attach(unrouted *pipeline.Route) {
 	r.echo.Pre(r.beforeRouting)
 }
 
-func incoming(c echo.Context) pipeline.Incoming {
-	return pipeline.Incoming{Writer: c.Response(), Request: c.Request(), Store: c, PathValues: c.ParamValues()}
-}
-
 func (r *echoRouter) mountTyped(route *pipeline.Route, serve pipeline.Serve) {
-	r.mount(route, func(c echo.Context) error { return serve(incoming(c)) })
+	r.mount(route, func(c echo.Context) error { return serve(c.Response(), c.Request(), c, c.ParamValues()) })
 }
 
 // mount adds a route with the automatic answers to HEAD and OPTIONS.

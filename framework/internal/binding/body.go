@@ -25,6 +25,7 @@ type Body struct {
 	// Type is that of the value, or of a sequence's items.
 	Type     reflect.Type
 	Optional bool
+	IsStruct bool
 	// Whole is the type of the body as a single value. For a sequence it is a
 	// list, or a map that holds the list under Key.
 	Whole reflect.Type
@@ -42,7 +43,7 @@ func BodyOf(t reflect.Type) Body {
 		item := t.In(0).In(0)
 		return Body{Kind: Sequence, Type: item, Whole: reflect.SliceOf(item)}
 	}
-	return Body{Kind: Value, Type: t, Whole: t, Optional: t.Kind() == reflect.Pointer}
+	return Body{Kind: Value, Type: t, Whole: t, Optional: t.Kind() == reflect.Pointer, IsStruct: t.Kind() == reflect.Struct}
 }
 
 func bodyOfField(field reflect.StructField) (Body, error) {

@@ -36,6 +36,7 @@ type Plan struct {
 	// HasValidate is set where the input itself has that method.
 	HasValidate bool
 
+	input           reflect.Type
 	wholeQueryIndex []int
 }
 
@@ -54,7 +55,6 @@ type Parameter struct {
 	scalar    scalar
 	isPointer bool
 	isList    bool
-	isInt64   bool
 }
 
 type queryUnmarshaler interface{ UnmarshalQuery(url.Values) error }
@@ -74,7 +74,7 @@ func For(input reflect.Type) (*Plan, error) {
 	if input.Kind() != reflect.Struct {
 		return nil, fmt.Errorf("the input %s is no struct: write struct{ Body %[1]s }, or struct{} for no input", input)
 	}
-	plan := &Plan{HasValidate: reflect.PointerTo(input).Implements(reflect.TypeFor[interface{ Validate() error }]())}
+	plan := &Plan{input: input, HasValidate: reflect.PointerTo(input).Implements(reflect.TypeFor[interface{ Validate() error }]())}
 	if err := plan.addFields(input, nil); err != nil {
 		return nil, err
 	}
@@ -180,7 +180,6 @@ func (p *Plan) addParameter(field reflect.StructField, source Source, tag string
 
 func (p *Parameter) chooseScalar() (ok bool) {
 	if p.scalar, ok = scalarFor(p.Type); ok {
-		p.isInt64 = p.Type == reflect.TypeFor[int64]() || p.Type == reflect.TypeFor[int]() && p.Type.Bits() == 64
 		return true
 	}
 	p.isPointer = p.Type.Kind() == reflect.Pointer

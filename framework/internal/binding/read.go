@@ -18,6 +18,9 @@ type Reader struct {
 	plan       *Plan
 	positions  []int // by parameter: where a path parameter stands in the path
 	readsQuery bool
+	// plain is the parameters again, if all are ids in the path.
+	plain   []plainID
+	isPlain bool
 }
 
 // NewReader returns the reader for a path with the given parameters.
@@ -34,11 +37,13 @@ func (p *Plan) NewReader(pathParameters []string) (*Reader, error) {
 		r.positions = append(r.positions, position)
 		r.readsQuery = r.readsQuery || parameter.Source == Query
 	}
+	r.planPlain()
 	return r, nil
 }
 
 // Read sets every parameter of input, and reports all that are at fault.
-func (r *Reader) Read(input reflect.Value, request *http.Request, pathValues []string) error {
+func (r *Reader) Read(target *Input, request *http.Request, pathValues []string) error {
+	input := reflect.ValueOf(target.Pointer).Elem()
 	var query url.Values
 	if r.readsQuery && request.URL.RawQuery != "" {
 		var err error
@@ -53,12 +58,6 @@ func (r *Reader) Read(input reflect.Value, request *http.Request, pathValues []s
 		switch parameter.Source {
 		case Path:
 			texts = pathValues[r.positions[i]:][:1]
-			if parameter.isInt64 {
-				if id, ok := plainInt(texts[0]); ok {
-					input.FieldByIndex(parameter.index).SetInt(id)
-					continue
-				}
-			}
 		case Query:
 			texts = query[parameter.Name]
 		case Header:

@@ -61,19 +61,6 @@ func parseBool(text string, target reflect.Value) error {
 	return nil
 }
 
-// plainInt reads what nearly every id is: a few digits and nothing else.
-func plainInt(text string) (value int64, ok bool) {
-	const safeDigits = 18
-	for i := range len(text) {
-		digit := text[i] - '0'
-		if digit > 9 {
-			return 0, false
-		}
-		value = value*10 + int64(digit)
-	}
-	return value, text != "" && len(text) <= safeDigits
-}
-
 func parseInt(text string, target reflect.Value) error {
 	value, err := strconv.ParseInt(text, 10, 64)
 	switch {

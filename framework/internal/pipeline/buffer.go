@@ -12,15 +12,22 @@ type buffer struct {
 	// bytes has the length of the most that the current request put in it.
 	bytes        []byte
 	wastefulUses int
+	lengths      slab[lengthHeader]
 }
 
 // scratch returns the exchange's buffer, emptied. Pass it to keep once it is filled.
-func (x *Exchange) scratch() []byte {
+func (x *Exchange) scratch() []byte { return x.memory().bytes[:0] }
+
+func (x *Exchange) memory() *buffer {
 	if x.buffer == nil {
-		pooled, _ := x.route.buffers.Get().(*buffer)
-		x.buffer = roomOrNew(pooled)
+		x.takeBuffer()
 	}
-	return x.buffer.bytes[:0]
+	return x.buffer
+}
+
+func (x *Exchange) takeBuffer() {
+	pooled, _ := x.route.buffers.Get().(*buffer)
+	x.buffer = roomOrNew(pooled)
 }
 
 func (x *Exchange) keep(filled []byte) {

@@ -16,26 +16,40 @@ import (
 )
 
 // decodeInput fills and validates a typed handler's input.
-func (x *Exchange) decodeInput(pointer any, pathValues []string) error {
-	plan, input := x.route.Input, reflect.ValueOf(pointer).Elem()
-	if len(plan.Parameters) > 0 || plan.WholeQuery != nil {
-		if err := x.route.parameters.Read(input, x.request, pathValues); err != nil {
+func (x *Exchange) decodeInput(input *binding.Input, pathValues []string) error {
+	route, plan := x.route, x.route.Input
+	if route.needsValidator {
+		route.checkValidator.Do(route.warnOfNoValidator)
+	}
+	if !route.parameters.ReadPlain(input, x.request, pathValues) {
+		if err := route.parameters.Read(input, x.request, pathValues); err != nil {
 			return err
 		}
 	}
 	if plan.Body.Kind != binding.NoBody {
-		var decode codecs.Decoder
-		if x.body.offer != nil {
-			decode = x.body.offer.decode
-		}
-		if err := x.decodeBody(&plan.Body, plan.Body.In(input), decode); err != nil {
+		if err := x.decodeInputBody(input); err != nil {
 			return err
 		}
 	}
 	if !plan.HasValidate && !plan.HasValidateTags {
 		return nil
 	}
-	return x.runValidators(pointer, plan.HasValidateTags)
+	return x.runValidators(input.Pointer, plan.HasValidateTags)
+}
+
+func (x *Exchange) decodeInputBody(input *binding.Input) error {
+	shape, offer := &x.route.Input.Body, x.body.offer
+	switch {
+	case offer == nil:
+		return x.decodeBody(shape, reflect.ValueOf(input.Body).Elem(), nil)
+	case !shape.IsStruct || len(x.body.data) == 0:
+		return x.decodeBody(shape, reflect.ValueOf(input.Body).Elem(), offer.decode)
+	}
+	// The usual body needs no reflection.
+	if err := x.decodeValue(input.Body, offer.decode); err != nil {
+		return err
+	}
+	return x.runValidators(input.Body, true)
 }
 
 // decodeBody fills target. A sequence or raw bytes are left for the handler to read.
@@ -57,7 +71,7 @@ func (x *Exchange) decodeBody(shape *binding.Body, target reflect.Value, decode 
 	case shape.Kind == binding.Sequence:
 		return x.decodeList(shape, target, decode)
 	default:
-		if err := x.decodeValue(target, decode); err != nil {
+		if err := x.decodeValue(target.Addr().Interface(), decode); err != nil {
 			return err
 		}
 		return x.validate(target)
@@ -71,10 +85,10 @@ func (x *Exchange) missingBody() error {
 	return missing
 }
 
-func (x *Exchange) decodeValue(target reflect.Value, decode codecs.Decoder) error {
+func (x *Exchange) decodeValue(pointer any, decode codecs.Decoder) error {
 	options := x.decodeOptions()
 	options.Charset = x.body.charset
-	if err := decode(x.body.data, target.Addr().Interface(), options); err != nil {
+	if err := decode(x.body.data, pointer, options); err != nil {
 		return decodeError(err, "")
 	}
 	return nil
@@ -105,7 +119,7 @@ func (x *Exchange) decodeOptions() codecs.DecodeOptions {
 // checked before the handler runs.
 func (x *Exchange) decodeList(shape *binding.Body, target reflect.Value, decode codecs.Decoder) error {
 	whole := reflect.New(shape.Whole).Elem()
-	if err := x.decodeValue(whole, decode); err != nil {
+	if err := x.decodeValue(whole.Addr().Interface(), decode); err != nil {
 		return err
 	}
 	list, next := shape.List(whole), 0

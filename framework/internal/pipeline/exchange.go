@@ -13,15 +13,6 @@ import (
 // Store holds what the router's middleware kept for a request.
 type Store interface{ Get(key string) any }
 
-// Incoming is a request as the router hands it over.
-type Incoming struct {
-	Writer  http.ResponseWriter
-	Request *http.Request
-	Store   Store
-	// PathValues are decoded, and stand in the order of the path.
-	PathValues []string
-}
-
 // Exchange is one request on its way. It may be reused for another, so user code
 // is given its [Scope] and never the exchange itself.
 type Exchange struct {
@@ -42,7 +33,9 @@ type Exchange struct {
 		live *liveness
 	}
 
-	status        int32
+	status int32
+	// isReceived is set once nothing of the request is left on the wire.
+	isReceived    bool
 	touchedHeader bool
 	// ownsCoding is set where a Content-Encoding would be the handler's, and not
 	// that of middleware which compresses whatever is written.
@@ -74,16 +67,16 @@ func (x *Exchange) SetStatus(status int) {
 	}
 }
 
-func (x *Exchange) begin(route *Route, in *Incoming, scope *Scope) {
-	x.ctx, x.scope, x.route, x.status = in.Request.Context(), scope, route, int32(route.Status)
-	x.request, x.writer, x.store = in.Request, in.Writer, in.Store
-	scope.Context, scope.exchange, scope.route, scope.request = x.ctx, x, route, in.Request
+func (x *Exchange) begin(route *Route, scope *Scope, w http.ResponseWriter, request *http.Request, store Store) {
+	x.ctx, x.scope, x.route, x.status = request.Context(), scope, route, int32(route.Status)
+	x.request, x.writer, x.store = request, w, store
+	scope.Context, scope.exchange, scope.route, scope.request = x.ctx, x, route, request
 }
 
 // admit runs the stages that come before decoding, in the contract's order.
 func (x *Exchange) admit() error {
-	if err := x.negotiate(); err != nil {
-		return err
+	if refusal := x.selectResponseType(); refusal != nil {
+		return x.refuseAccept(refusal)
 	}
 	if admit := x.route.Config.Protocol.Admit; admit != nil {
 		if err := admit(x); err != nil {
@@ -97,13 +90,13 @@ func (x *Exchange) admit() error {
 		x.goLive()
 		x.scope.Context = x.ctx
 	}
+	if x.route.Config.Authenticate == nil {
+		return nil
+	}
 	return x.authenticate()
 }
 
 func (x *Exchange) authenticate() error {
-	if x.route.Config.Authenticate == nil {
-		return nil
-	}
 	caller, err := x.route.Config.Authenticate(x.scope, x.request)
 	if err == nil {
 		x.scope.identify().caller = caller
@@ -139,7 +132,7 @@ func panicError(cause any) error {
 
 // release ends what the request began, and parts the exchange from its scope.
 func (x *Exchange) release() {
-	if x.body != nil {
+	if x.body != nil && !x.isReceived {
 		x.body.abandon()
 	}
 	if x.live != nil {

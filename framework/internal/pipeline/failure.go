@@ -32,12 +32,12 @@ func InBand(err error) error { return inBandError{err} }
 type inBandError struct{ error }
 
 // Refuse answers an error that came before the pipeline, as from middleware.
-func (r *Route) Refuse(in *Incoming, err error) {
+func (r *Route) Refuse(w http.ResponseWriter, request *http.Request, store Store, err error) {
 	var x Exchange
-	x.begin(r, in, &Scope{})
+	x.begin(r, &Scope{}, w, request, store)
 	defer x.returnBuffer()
 	defer x.release()
-	if accept := joinedHeader(in.Request.Header["Accept"]); r.accepts != nil && len(accept) <= r.Config.Limits.AcceptBytes {
+	if accept := joinedHeader(request.Header["Accept"]); r.accepts != nil && len(accept) <= r.Config.Limits.AcceptBytes {
 		if index, ok := r.accepts.Accept(accept); ok {
 			x.response = &r.responses[index]
 		}

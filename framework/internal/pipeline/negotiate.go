@@ -11,12 +11,8 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/binding"
 )
 
-// negotiate selects the response type, and counts a 406.
-func (x *Exchange) negotiate() error {
-	refusal := x.selectResponseType()
-	if refusal == nil {
-		return nil
-	}
+// refuseAccept counts a 406.
+func (x *Exchange) refuseAccept(refusal *apierror.Error) error {
 	if refusal.Status == http.StatusNotAcceptable {
 		x.route.notAcceptable.Add(1)
 	}

@@ -21,14 +21,14 @@ func NewPlain(config Config, method, path string) (*Route, error) {
 // ServePlain admits a request and hands it to a handler, as one that was never
 // compressed or enveloped. The handler calls [Exchange.Bind] and
 // [Exchange.Respond], or reads and writes for itself.
-func (r *Route) ServePlain(incoming Incoming, handler func(http.ResponseWriter, *http.Request) error) (err error) {
+func (r *Route) ServePlain(w http.ResponseWriter, request *http.Request, store Store, handler func(http.ResponseWriter, *http.Request) error) (err error) {
 	call := new(struct {
 		exchange Exchange
 		scope    Scope
 		direct   directWriter
 	})
 	x, direct := &call.exchange, &call.direct
-	x.begin(r, &incoming, &call.scope)
+	x.begin(r, &call.scope, w, request, store)
 	defer x.returnBuffer()
 	defer x.finish(&err)
 	if err := x.admit(); err != nil {

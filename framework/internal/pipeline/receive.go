@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"bufio"
-	"bytes"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -10,10 +9,8 @@ import (
 	"net/http"
 	"os"
 	"reflect"
-	"slices"
 	"strings"
 	"sync/atomic"
-	"time"
 
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/framework/apierror"
@@ -39,7 +36,7 @@ func (x *Exchange) receive() error {
 		return x.receiveEnveloped()
 	}
 	// A route that takes none ignores the Content-Type of an absent body.
-	if len(x.route.requests) > 0 || !x.isBodiless() {
+	if x.isReceived = x.isBodiless(); len(x.route.requests) > 0 || !x.isReceived {
 		if err := x.receivePlain(); err != nil {
 			return err
 		}
@@ -60,8 +57,10 @@ func (x *Exchange) receivePlain() (err error) {
 		return x.refuseType(x.route.unsupportedType(contentType))
 	}
 	if body.offer.holdsMany() {
-		body.wire.guard.isNeeded = true
-		body.source, err = x.openBody(limits.SequenceBytes)
+		source, err := x.openBody(limits.SequenceBytes)
+		if err == nil {
+			body.source = source
+		}
 		return err
 	}
 	var buffer []byte
@@ -109,7 +108,7 @@ func (x *Exchange) startBody() *requestBody {
 	}
 	wire.source, wire.stall = x.request.Body, x.route.Config.Limits.Stall
 	if x.request.ContentLength != 0 {
-		wire.deadlines = findWriter[readDeadliner](x.writer)
+		wire.deadlines = readDeadlinesOf(x.writer)
 	}
 	return x.body
 }
@@ -121,7 +120,7 @@ func (x *Exchange) bodyIsWrapped() bool {
 }
 
 // openBody returns the inflated body, which fails past limit.
-func (x *Exchange) openBody(limit int64) (io.Reader, error) {
+func (x *Exchange) openBody(limit int64) (*wireReader, error) {
 	wire := &x.body.wire
 	isGzip, err := x.isGzipped()
 	if wire.limit, wire.remaining = limit, limit; isGzip {
@@ -165,24 +164,20 @@ func (x *Exchange) readWhole(buffer []byte, limit int64) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if wire := &x.body.wire; wire.deadlines != nil {
-		wire.isWhole, wire.expected = x.request.ContentLength > 0, x.request.ContentLength
-		// Only a stream may outlive the server's own timeout.
-		if server, ok := x.ctx.Value(http.ServerContextKey).(*http.Server); ok && server.ReadTimeout > 0 {
-			wire.notAfter = time.Now().Add(server.ReadTimeout)
-		}
+	wire := &x.body.wire
+	// Only a stream may outlive the server's own timeout.
+	if server, ok := x.ctx.Value(http.ServerContextKey).(*http.Server); ok && server.ReadTimeout > 0 {
+		wire.notAfter = deadlineIn(server.ReadTimeout)
 	}
-	for {
-		if len(buffer) == cap(buffer) {
-			buffer = slices.Grow(buffer, max(bytes.MinRead, len(buffer)))
-		}
-		n, err := source.Read(buffer[len(buffer):cap(buffer)])
-		if buffer = buffer[:len(buffer)+n]; err == io.EOF {
-			return buffer, nil
-		} else if err != nil {
-			return nil, x.readError(err)
-		}
+	declared := x.request.ContentLength
+	if source != wire {
+		declared = -1
 	}
+	if buffer, err = source.appendAll(buffer, declared); err != nil {
+		return nil, x.readError(err)
+	}
+	x.isReceived = source == wire
+	return buffer, nil
 }
 
 // readError says why a body could not be read. That is never the server's fault.

@@ -23,7 +23,11 @@ func (x *Exchange) respond(shape *binding.Body, pointer any, encode codecs.Encod
 	case shape.Kind == binding.Sequence, x.response.IsSequence() && isList(shape):
 		return x.respondItems(shape, reflectedItems(binding.ItemsOf(reflect.ValueOf(pointer).Elem())), &itemSink{encode: encode})
 	}
-	if settled, err := x.settle(shape.Kind != binding.NoBody); settled {
+	return x.respondValue(shape.Kind != binding.NoBody, pointer, encode)
+}
+
+func (x *Exchange) respondValue(hasContent bool, pointer any, encode codecs.Encoder) error {
+	if settled, err := x.settle(hasContent); settled {
 		return err
 	}
 	body, err := x.response.AppendValue(x.scratch(), encode, pointer)
@@ -74,9 +78,11 @@ func (x *Exchange) send(status int, contentType []string, body []byte) (err erro
 	}
 	allowsBody := x.allowsBody(status)
 	if len(body) > selfMeasuredBytes || len(body) > 0 && !allowsBody {
-		header["Content-Length"] = x.scope.length.of(len(body))
+		header["Content-Length"] = x.contentLength(len(body))
 	}
-	x.leaveBody(header)
+	if !x.isReceived {
+		x.leaveBody(header)
+	}
 	x.writeStatus(status)
 	// Given no bytes, Echo's Gzip would still name a type for them.
 	if allowsBody && len(body) > 0 {
@@ -159,15 +165,15 @@ func variesByAccept(lines []string) bool {
 	return false
 }
 
-// contentLength is room for that header's value inside the scope's own
-// allocation. It can be used once.
-type contentLength struct {
+// lengthHeader is the memory of a Content-Length, which outlives the exchange.
+type lengthHeader struct {
 	values [1]string
-	digits [8]byte
+	digits [16]byte
 }
 
-func (l *contentLength) of(length int) []string {
-	digits := strconv.AppendInt(l.digits[:0], int64(length), 10)
-	l.values[0] = unsafe.String(&digits[0], len(digits))
-	return l.values[:]
+func (x *Exchange) contentLength(length int) []string {
+	header := x.memory().lengths.next()
+	digits := strconv.AppendInt(header.digits[:0], int64(length), 10)
+	header.values[0] = unsafe.String(&digits[0], len(digits))
+	return header.values[:]
 }

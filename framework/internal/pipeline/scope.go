@@ -17,8 +17,6 @@ type Scope struct {
 	route    *Route
 	request  *http.Request
 	identity *identity // nil for most anonymous requests
-	// length is here because the response's header outlives the exchange too.
-	length contentLength
 }
 
 type identity struct {

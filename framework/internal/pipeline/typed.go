@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"net/http"
 	"reflect"
 	"sync"
 
@@ -11,8 +12,9 @@ import (
 )
 
 // Serve answers a request. The error that it returns has been answered too, and
-// is for the router's middleware to see.
-type Serve func(Incoming) error
+// is for the router's middleware to see. The path's values are decoded, and stand
+// in its order.
+type Serve func(w http.ResponseWriter, request *http.Request, store Store, pathValues []string) error
 
 // NewTyped registers a route whose handler returns one result.
 func NewTyped[In, Out any](config Config, method, path string, handler func(context.Context, In) (Out, error)) (*Route, Serve, error) {
@@ -20,11 +22,16 @@ func NewTyped[In, Out any](config Config, method, path string, handler func(cont
 		return nil, nil, errors.New("its result is an iterator: use HandleSeq")
 	}
 	route, err := newTypedRoute(config, method, path, reflect.TypeFor[In](), reflect.TypeFor[Out]())
-	var calls sync.Pool
-	return route, func(incoming Incoming) error {
-		pooled, _ := calls.Get().(*typedCall[In, Out])
-		call := roomOrNew(pooled)
-		err := call.serve(route, &incoming, handler)
+	calls := sync.Pool{New: func() any {
+		call := &typedCall[In, Out]{handler: handler}
+		call.input = route.Input.InputAt(&call.in)
+		return call
+	}}
+	return route, func(w http.ResponseWriter, request *http.Request, store Store, pathValues []string) error {
+		call := calls.Get().(*typedCall[In, Out])
+		call.exchange.room.body = &call.body
+		call.exchange.begin(route, call.scopes.next(), w, request, store)
+		err := call.serve(pathValues)
 		if call.exchange.recycle() {
 			call.values = values[In, Out]{}
 			calls.Put(call)
@@ -37,8 +44,11 @@ func NewTyped[In, Out any](config Config, method, path string, handler func(cont
 // all its methods again for each route.
 type typedCall[In, Out any] struct {
 	exchange Exchange
-	body     requestBody
+	handler  func(context.Context, In) (Out, error)
+	input    binding.Input
+	scopes   slab[Scope]
 	values[In, Out]
+	body requestBody
 }
 
 type values[In, Out any] struct {
@@ -46,18 +56,22 @@ type values[In, Out any] struct {
 	out Out
 }
 
-func (c *typedCall[In, Out]) serve(route *Route, incoming *Incoming, handler func(context.Context, In) (Out, error)) (err error) {
+func (c *typedCall[In, Out]) serve(pathValues []string) (err error) {
 	x := &c.exchange
-	x.room.body = &c.body
-	x.begin(route, incoming, &Scope{})
 	defer x.finish(&err)
-	if err := x.prepare(&c.in, incoming.PathValues); err != nil {
+	if err := x.admit(); err != nil {
 		return err
 	}
-	if c.out, err = handler(x.scope, c.in); err != nil {
+	if err := x.decodeInput(&c.input, pathValues); err != nil {
 		return err
 	}
-	return x.respond(&route.Output, &c.out, x.response.encode)
+	if c.out, err = c.handler(x.scope, c.in); err != nil {
+		return err
+	}
+	if x.route.Output.Kind == binding.Value && x.live == nil {
+		return x.respondValue(true, &c.out, x.response.encode)
+	}
+	return x.respond(&x.route.Output, &c.out, x.response.encode)
 }
 
 // recycle readies a finished exchange for another request, and reports whether it
@@ -80,7 +94,7 @@ func (x *Exchange) recycle() bool {
 // NewSequence registers a route whose handler returns many items.
 func NewSequence[In, Item any](config Config, method, path string, handler func(context.Context, In) (iter.Seq2[Item, error], error)) (*Route, Serve, error) {
 	route, err := newTypedRoute(config, method, path, reflect.TypeFor[In](), reflect.TypeFor[iter.Seq2[Item, error]]())
-	return route, func(incoming Incoming) (err error) {
+	return route, func(w http.ResponseWriter, request *http.Request, store Store, pathValues []string) (err error) {
 		// An iterator could keep its yield, so none of this is reused.
 		call := new(struct {
 			exchange Exchange
@@ -92,10 +106,14 @@ func NewSequence[In, Item any](config Config, method, path string, handler func(
 		})
 		x := &call.exchange
 		x.room.live = &call.live
-		x.begin(route, &incoming, &call.scope)
+		x.begin(route, &call.scope, w, request, store)
 		defer x.returnBuffer()
 		defer x.finish(&err)
-		if err := x.prepare(&call.in, incoming.PathValues); err != nil {
+		if err := x.admit(); err != nil {
+			return err
+		}
+		input := route.Input.InputAt(&call.in)
+		if err := x.decodeInput(&input, pathValues); err != nil {
 			return err
 		}
 		if call.items.sequence, err = handler(x.scope, call.in); err != nil {
@@ -119,15 +137,4 @@ func resultOf(out reflect.Type) binding.Body {
 		return binding.Body{Kind: binding.NoBody}
 	}
 	return binding.BodyOf(out)
-}
-
-// prepare runs every stage that comes before a typed handler.
-func (x *Exchange) prepare(input any, pathValues []string) error {
-	if err := x.admit(); err != nil {
-		return err
-	}
-	if x.route.needsValidator {
-		x.route.checkValidator.Do(x.route.warnOfNoValidator)
-	}
-	return x.decodeInput(input, pathValues)
 }

@@ -1,8 +1,10 @@
 package pipeline
 
 import (
+	"bytes"
 	"io"
 	"net/http"
+	"slices"
 	"sync"
 	"time"
 
@@ -33,6 +35,26 @@ func findWriter[Ability any](w http.ResponseWriter) (found Ability) {
 	}
 }
 
+// readDeadlinesOf is findWriter for every request with a body: Go caches the
+// assertions of a type that it knows, and not those of a type parameter.
+func readDeadlinesOf(w http.ResponseWriter) readDeadliner {
+	for {
+		switch found := w.(type) {
+		case readDeadliner:
+			return found
+		case unwrapper:
+			w = found.Unwrap()
+		default:
+			return nil
+		}
+	}
+}
+
+var started = time.Now()
+
+// deadlineIn reads the monotonic clock alone, which is all that a deadline uses.
+func deadlineIn(wait time.Duration) time.Time { return started.Add(time.Since(started) + wait) }
+
 // wireReader reads a body under the limits on size and on stalling.
 type wireReader struct {
 	source           io.Reader
@@ -40,60 +62,26 @@ type wireReader struct {
 	deadlines        readDeadliner // nil where the connection has none
 	stall            time.Duration
 	notAfter         time.Time
-	// expected is the declared length that is still to come of a body read in one go.
-	// Its last read only finds the end, and needs no new deadline.
-	expected int64
-	isWhole  bool
 
-	// guard keeps a deadline from being set once the connection has moved on.
-	guard guard
+	// mutex keeps a deadline from being set once the connection has moved on.
+	mutex sync.Mutex
 	ended error
 }
 
-// guard is a lock for a body that the handler reads, perhaps on another goroutine.
-// One that is read to its end before the handler runs needs none.
-type guard struct {
-	isNeeded bool
-	mutex    sync.Mutex
-}
-
-func (g *guard) lock() {
-	if g.isNeeded {
-		g.mutex.Lock()
-	}
-}
-
-func (g *guard) unlock() {
-	if g.isNeeded {
-		g.mutex.Unlock()
-	}
-}
-
+// Read is for a body that the handler reads, perhaps on another goroutine.
 func (r *wireReader) Read(p []byte) (int, error) {
 	if err := r.beforeRead(); err != nil {
 		return 0, err
 	}
-	if int64(len(p)) > r.remaining {
-		p = p[:r.remaining+1]
-	}
-	n, err := r.source.Read(p)
-	r.expected -= int64(n)
-	if r.remaining -= int64(n); r.remaining < 0 {
-		r.end(tooLarge("the body", r.limit), lingerTime)
-		n--
-	}
+	n, err := r.readWithinLimit(p)
 	return n, r.afterRead(err)
 }
 
 func (r *wireReader) beforeRead() error {
-	r.guard.lock()
-	defer r.guard.unlock()
-	if r.ended == nil && r.deadlines != nil && (!r.isWhole || r.expected != 0) {
-		deadline := time.Now().Add(r.stall)
-		if !r.notAfter.IsZero() && r.notAfter.Before(deadline) {
-			deadline = r.notAfter
-		}
-		r.setDeadline(deadline)
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if r.ended == nil {
+		r.renewDeadline()
 	}
 	return r.ended
 }
@@ -101,23 +89,71 @@ func (r *wireReader) beforeRead() error {
 // afterRead clears the deadline: on HTTP/2 it would also end a body that waits
 // for a slow handler.
 func (r *wireReader) afterRead(err error) error {
-	r.guard.lock()
-	defer r.guard.unlock()
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
 	if r.ended == nil {
-		if r.ended = err; err == nil && !r.isWhole || err == io.EOF {
+		if r.ended = err; err == nil || err == io.EOF {
 			r.setDeadline(time.Time{})
 		}
 	}
 	return r.ended
 }
 
+// appendAll reads to the end before any handler runs, and so takes no lock. The
+// buffer grows with the bytes that arrive, whatever length was declared.
+func (r *wireReader) appendAll(buffer []byte, declared int64) ([]byte, error) {
+	for start := len(buffer); r.ended == nil; {
+		if len(buffer) == cap(buffer) {
+			buffer = slices.Grow(buffer, max(bytes.MinRead, len(buffer)))
+		}
+		// A read past the declared length only finds the end.
+		if declared <= 0 || int64(len(buffer)-start) != declared {
+			r.renewDeadline()
+		}
+		n, err := r.readWithinLimit(buffer[len(buffer):cap(buffer)])
+		if buffer = buffer[:len(buffer)+n]; r.ended == nil && err == io.EOF {
+			r.setDeadline(time.Time{})
+		}
+		if r.ended == nil {
+			r.ended = err
+		}
+	}
+	if r.ended != io.EOF {
+		return nil, r.ended
+	}
+	return buffer, nil
+}
+
+func (r *wireReader) readWithinLimit(p []byte) (int, error) {
+	if int64(len(p)) > r.remaining {
+		p = p[:r.remaining+1]
+	}
+	n, err := r.source.Read(p)
+	if r.remaining -= int64(n); r.remaining < 0 {
+		r.end(tooLarge("the body", r.limit), lingerTime)
+		n--
+	}
+	return n, err
+}
+
+func (r *wireReader) renewDeadline() {
+	if r.deadlines == nil {
+		return
+	}
+	deadline := deadlineIn(r.stall)
+	if !r.notAfter.IsZero() && r.notAfter.Before(deadline) {
+		deadline = r.notAfter
+	}
+	r.setDeadline(deadline)
+}
+
 // end fails every later read, and within wait the one in progress.
 func (r *wireReader) end(reason error, wait time.Duration) {
-	r.guard.lock()
-	defer r.guard.unlock()
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
 	if r.ended == nil {
 		r.ended = reason
-		r.setDeadline(time.Now().Add(wait))
+		r.setDeadline(deadlineIn(wait))
 	}
 }
 
@@ -128,8 +164,8 @@ func (r *wireReader) setDeadline(deadline time.Time) {
 }
 
 func (r *wireReader) state() error {
-	r.guard.lock()
-	defer r.guard.unlock()
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
 	return r.ended
 }
 
@@ -154,7 +190,7 @@ func (x *Exchange) write(data []byte) error {
 	}
 	for {
 		piece := data[:min(len(data), batch.Size)]
-		x.live.setDeadline(time.Now().Add(x.route.Config.Limits.Stall))
+		x.live.setDeadline(deadlineIn(x.route.Config.Limits.Stall))
 		if _, err := x.writer.Write(piece); err != nil {
 			x.live.cancel(err)
 			return err
