@@ -35,6 +35,7 @@ type offer struct {
 	contenttype.MediaType
 	text       string
 	isSequence bool
+	isBare     bool // it has no parameters
 }
 
 // match is a verdict on a header. Its index is noMatch for a refusal.
@@ -56,7 +57,7 @@ func NewMatcher(offers Offers) (*Matcher, error) {
 		if twin := m.find(mediaType); twin != noMatch {
 			return nil, fmt.Errorf("%s and %s cannot be told apart: remove one", m.offers[twin].text, text)
 		}
-		m.offers = append(m.offers, offer{mediaType, text, slices.Contains(offers.Sequences, text)})
+		m.offers = append(m.offers, offer{mediaType, text, slices.Contains(offers.Sequences, text), len(mediaType.Parameters) == 0})
 	}
 	if offers.Default != "" {
 		if m.defaultIndex = slices.Index(offers.Types, offers.Default); m.defaultIndex < 0 {
@@ -75,23 +76,33 @@ func (m *Matcher) Accept(header string) (index int, ok bool) {
 	if header == "" {
 		return m.defaultIndex, m.defaultIndex != noMatch
 	}
-	index = m.lookup(&m.accepts, header, (*Matcher).matchAccept).index
+	if index = m.named(header); index == noMatch {
+		index = m.lookup(&m.accepts, header, (*Matcher).matchAccept).index
+	}
 	return index, index != noMatch
 }
 
 // ContentType returns the index of the offer that a Content-Type header names,
 // and its charset parameter in lower case.
 func (m *Matcher) ContentType(header string) (index int, charset string, ok bool) {
+	if index = m.named(header); index != noMatch {
+		return index, "", true
+	}
 	found := m.lookup(&m.contentTypes, header, (*Matcher).matchContentType)
 	return found.index, found.charset, found.index != noMatch
 }
 
-func (m *Matcher) lookup(cache *headerCache, header string, decide func(*Matcher, string) match) match {
+// named finds the offer that a header spells exactly.
+func (m *Matcher) named(header string) int {
 	for i := range m.offers {
-		if offer := &m.offers[i]; offer.text == header && len(offer.Parameters) == 0 {
-			return match{index: i}
+		if offer := &m.offers[i]; offer.isBare && offer.text == header {
+			return i
 		}
 	}
+	return noMatch
+}
+
+func (m *Matcher) lookup(cache *headerCache, header string, decide func(*Matcher, string) match) match {
 	found, cached := cache.get(header)
 	if !cached {
 		found = decide(m, header)

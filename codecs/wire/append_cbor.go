@@ -108,30 +108,29 @@ func AppendCBORText(dst []byte, s string) []byte {
 	if n > math.MaxUint8 || cap(dst)-start < n+3 {
 		return appendCBORAnyText(dst, s)
 	}
-	to, from := unsafe.Add(unsafe.Pointer(unsafe.SliceData(dst)), start), unsafe.Pointer(unsafe.StringData(s))
-	head := 1
-	if n < follows8 {
-		*(*byte)(to) = majorText | byte(n)
-	} else {
-		*(*[2]byte)(to), head = [2]byte{majorText | follows8, byte(n)}, 2
-	}
-	to = unsafe.Add(to, head)
+	// The text is copied in words, which overlap where its length is no multiple.
+	to, from := unsafe.Add(unsafe.Pointer(unsafe.SliceData(dst)), start+1), unsafe.Pointer(unsafe.StringData(s))
+	head, end := majorText|byte(n), start+1+n
 	var seen uint64
 	switch {
-	case n >= 8:
-		seen = copy64(to, from, 0) | copy64(to, from, n-8)
-		for i := 8; i < n-8; i += 16 {
-			seen |= copy64(to, from, i) | copy64(to, from, min(i+8, n-8))
+	case n >= follows8:
+		*(*byte)(to), head, end = byte(n), majorText|follows8, end+1
+		text := unsafe.Add(to, 1)
+		for i := 0; i < n-24; i += 24 {
+			seen |= copy64(text, from, i) | copy64(text, from, i+8) | copy64(text, from, i+16)
 		}
+		seen |= copy64(text, from, n-24) | copy64(text, from, n-16) | copy64(text, from, n-8)
+	case n >= 8:
+		seen = copy64(to, from, 0) | copy64(to, from, n>>1-4) | copy64(to, from, n-8)
 	case n >= 4:
-		seen = copy4to7(to, from, n)
+		seen = copy32(to, from, 0) | copy32(to, from, n-4)
 	case n > 0:
 		seen = copy1to3(to, from, n)
 	}
-	if seen&highs != 0 {
+	if *(*byte)(unsafe.Add(to, -1)) = head; seen&highs != 0 {
 		return appendCBORAnyText(dst, s)
 	}
-	return dst[:start+head+n]
+	return dst[:end]
 }
 
 func appendCBORAnyText(dst []byte, s string) []byte {

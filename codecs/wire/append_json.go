@@ -97,7 +97,7 @@ func AppendJSONText(dst []byte, s string) []byte {
 			marks |= notPlain(copy64(to, from, i))
 		}
 	case n >= 4:
-		marks = notPlain(copy4to7(to, from, n))
+		marks = notPlain(copy32(to, from, 0)<<32 | copy32(to, from, n-4))
 	case n > 0:
 		marks = notPlain(copy1to3(to, from, n))
 	}

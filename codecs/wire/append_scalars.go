@@ -19,26 +19,30 @@ var (
 // AppendCBORDateTime appends a schema's DateTime: RFC 3339 text in UTC, with 0,
 // 3, 6 or 9 digits of fraction. A year outside 0000 to 9999 is an error.
 func AppendCBORDateTime(dst []byte, t time.Time) ([]byte, error) {
-	start := len(dst)
-	if t.Nanosecond() == 0 {
-		dst = append(dst, 0)
-	} else {
-		dst = append(dst, majorText|follows8, 0)
+	text := len(dst) + 1
+	if t.Nanosecond() != 0 {
+		text++ // From 24 bytes on, the length has a byte of its own.
 	}
-	text := len(dst)
-	dst, ok := rfc3339.AppendUTC(dst, t)
-	if !ok {
+	out := slices.Grow(dst, 2+rfc3339.Room)[:text+rfc3339.Room]
+	n := rfc3339.PutUTC((*[rfc3339.Room]byte)(out[text:]), t)
+	if n == 0 {
 		return dst, errYear
 	}
-	if dst[text-1] = byte(len(dst) - text); text == start+1 {
-		dst[start] |= majorText
-	}
-	return dst, nil
+	out[text-1] = byte(n)
+	out[len(dst)] = majorText | byte(min(n, follows8))
+	return out[:text+n], nil
 }
 
 // AppendJSONDateTime is [AppendCBORDateTime] for JSON.
 func AppendJSONDateTime(dst []byte, t time.Time) ([]byte, error) {
-	return closeJSONTime(rfc3339.AppendUTC(append(dst, '"'), t))
+	text := len(dst) + 1
+	out := slices.Grow(dst, 1+rfc3339.Room)[:text+rfc3339.Room]
+	n := rfc3339.PutUTC((*[rfc3339.Room]byte)(out[text:]), t)
+	if n == 0 {
+		return dst, errYear
+	}
+	out[text-1], out[text+n] = '"', '"'
+	return out[:text+n+1], nil
 }
 
 // AppendCBORTime appends t as RFC 3339 text that keeps its offset.
@@ -53,14 +57,11 @@ func AppendCBORTime(dst []byte, t time.Time) ([]byte, error) {
 
 // AppendJSONTime is [AppendCBORTime] for JSON.
 func AppendJSONTime(dst []byte, t time.Time) ([]byte, error) {
-	return closeJSONTime(rfc3339.Append(append(dst, '"'), t))
-}
-
-func closeJSONTime(dst []byte, ok bool) ([]byte, error) {
+	out, ok := rfc3339.Append(append(dst, '"'), t)
 	if !ok {
 		return dst, errYear
 	}
-	return append(dst, '"'), nil
+	return append(out, '"'), nil
 }
 
 // AppendCBORUUID appends id as a string of 16 bytes.

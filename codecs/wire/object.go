@@ -1,14 +1,55 @@
 package wire
 
-import "iter"
+import (
+	"iter"
+	"unsafe"
+)
 
 // Object reads an object and yields the index and name of each field that it
 // has, for the loop's body to read the value. A value that it does not read is
 // skipped. A key that is unknown or stands twice is a fault, and so is a
 // required field that is missing.
 func (d *Decoder) Object(fields *Fields) iter.Seq2[int, string] {
-	return func(yield func(int, string) bool) { d.object(fields, yield) }
+	// This is small, so that the compiler makes one plain loop of it and its caller's.
+	return func(yield func(int, string) bool) {
+		var o object
+		for o.open(d, fields); o.next(d); {
+			if !yield(o.field, o.name) {
+				o.skipRest(d)
+				return
+			}
+		}
+	}
 }
+
+// object is a place among an object's members.
+type object struct {
+	fields *Fields
+	// inOrder holds the keys that are expected. It is dropped at the first member
+	// that is not the next of them, or has anything but a separator before its value.
+	inOrder []spelling
+	// length is the declared one, and count how many members have been reached.
+	length, count int
+
+	// These are of the member that is being read. Start is 0 if there is none.
+	field, start int
+	name         string
+
+	// The fields below ordered came in order, and need no entry in the states.
+	ordered    int
+	fewStates  [64]fieldState
+	manyStates []fieldState
+	unknown    *keySet
+}
+
+// fieldState is what an object has said of a field.
+type fieldState uint8
+
+const (
+	unseen fieldState = iota
+	seenAbsent
+	seenValue
+)
 
 // precedesValue marks the bytes after a key that may not yet be its value: white
 // space, the heads of CBOR's self-described tag, and an undefined that stands for none.
@@ -17,99 +58,108 @@ var precedesValue = [2][256]bool{
 	JSON: {' ': true, '\n': true, '\r': true, '\t': true},
 }
 
-// object reads the members that stand in order and with nothing between them,
-// which is most often all. They need no record of what has been seen.
-func (d *Decoder) object(fields *Fields, yield func(int, string) bool) {
-	n, keys := d.open(KindObject), fields.keys[d.format&1]
-	if uint(n) < uint(len(keys)) {
-		keys = keys[:n]
+func (o *object) open(d *Decoder, fields *Fields) {
+	o.fields, o.length, o.inOrder = fields, d.open(KindObject), fields.keys[d.format]
+	if o.length != untilBreak && o.length < len(o.inOrder) {
+		o.inOrder = o.inOrder[:o.length]
 	}
-	i, wanted := 0, true
-	for ; i < len(keys) && wanted; i++ {
-		key := &keys[i]
-		start := d.pos + len(key.joined)
-		if start >= len(d.data) || !d.atWords(key) && !d.at(key.joined) || precedesValue[d.format&1][load8(d.base(), start)] {
-			break
+}
+
+// next moves to the value of the next known field, and reports whether there is one.
+func (o *object) next(d *Decoder) bool {
+	// The widest key that fits two words has its value in the byte after them. No
+	// bytes are left after a fault.
+	if i, pos := o.count, d.pos; uint(i) < uint(len(o.inOrder)) && pos != o.start && pos+16 < len(d.data) {
+		key, at := &o.inOrder[i], unsafe.Add(d.base(), pos)
+		if load64(at, 0)&key.mask[0] == key.words[0] && load64(at, 8)&key.mask[1] == key.words[1] &&
+			!precedesValue[d.format&1][load8(at, len(key.joined))] {
+			o.enterInOrder(d, key)
+			return true
 		}
-		d.pos = start
-		if wanted = yield(i, key.name); !d.finish(start) {
-			d.atKey(key.name)
-			return
-		}
 	}
-	if more := d.more(i, n, '}'); more || i < fields.enough {
-		d.laterMembers(fields, yield, objectPlace{i, n, more, wanted})
-	}
+	return o.nextOfAnySpelling(d)
 }
 
-// atWords may miss a key that stands here: one that is long, or near the end.
-func (d *Decoder) atWords(key *spelling) bool {
-	return len(d.data)-d.pos >= 16 &&
-		load64(d.base(), d.pos)&key.mask[0] == key.words[0] && load64(d.base(), d.pos+8)&key.mask[1] == key.words[1]
+func (o *object) enterInOrder(d *Decoder, key *spelling) {
+	d.pos += len(key.joined)
+	o.field, o.name, o.start = o.count, key.name, d.pos
+	o.count++
 }
 
-// objectPlace is how far object has come: past the first i fields, of n members.
-type objectPlace struct {
-	i, n         int
-	more, wanted bool
-}
-
-// What an object has said of each field.
-const (
-	unseen = iota
-	seenAbsent
-	seenValue
-)
-
-// laterMembers reads the rest of an object, in any order and spelling.
-func (d *Decoder) laterMembers(fields *Fields, yield func(int, string) bool, from objectPlace) {
-	var few [64]uint8
-	states := few[:]
-	if len(fields.names) > len(few) {
-		states = make([]uint8, len(fields.names))
+func (o *object) nextOfAnySpelling(d *Decoder) bool {
+	if o.start > 0 && !d.finish(o.start) {
+		d.atKey(o.name)
+		return false
 	}
-	for field := range from.i {
-		states[field] = seenValue
-	}
-	var unknown *keySet
-	keys, next, wanted := fields.keys[d.format], from.i, from.wanted
-	for i, more := from.i, from.more; more; i, more = i+1, d.more(i+1, from.n, '}') {
-		field := next
-		if field < len(keys) && d.at(keys[field].text) {
-			d.pos += len(keys[field].text)
-			d.skipSpace()
-		} else {
-			key := d.key()
-			if d.Failed() {
-				return
-			}
-			var known bool
-			if field, known = fields.index[key]; !known {
-				unknown = d.unknownField(fields, key, unknown)
-				continue
+	if o.inOrder != nil {
+		if o.count < len(o.inOrder) {
+			key := &o.inOrder[o.count]
+			if start := d.pos + len(key.joined); start < len(d.data) && d.at(key.joined) && !precedesValue[d.format][d.data[start]] {
+				o.enterInOrder(d, key)
+				return true
 			}
 		}
-		name := fields.names[field]
-		if states[field] != unseen {
-			d.FailAt(name, standsTwice)
-			return
-		}
-		next = field + 1
-		start := d.begin()
-		if d.absent() {
-			states[field] = seenAbsent
-			continue
-		}
-		states[field] = seenValue
-		wanted = wanted && yield(field, name)
-		if !d.finish(start) {
-			d.atKey(name)
+		o.inOrder, o.ordered, o.field = nil, o.count, o.count-1
+	}
+	for d.more(o.count, o.length, '}') {
+		if o.count++; o.enter(d) {
+			return true
 		}
 	}
-	for _, field := range fields.required {
-		if states[field] != seenValue {
-			d.FailAt(fields.names[field], "is required")
+	if o.ordered < o.fields.enough {
+		o.checkRequired(d)
+	}
+	return false
+}
+
+// enter reads a key, and reports whether a value follows that is for the caller.
+func (o *object) enter(d *Decoder) bool {
+	keys := o.fields.keys[d.format]
+	if next := o.field + 1; next < len(keys) && d.at(keys[next].text) {
+		o.field, d.pos = next, d.pos+len(keys[next].text)
+		d.skipSpace()
+	} else if key := d.key(); d.Failed() {
+		return false
+	} else if field, known := o.fields.index[key]; known {
+		o.field = field
+	} else {
+		o.unknown = d.unknownField(o.fields, key, o.unknown)
+		return false
+	}
+	o.name, o.start = keys[o.field].name, d.begin()
+	switch state := o.stateOf(o.field); {
+	case o.field < o.ordered || *state != unseen:
+		d.FailAt(o.name, standsTwice)
+	case d.absent():
+		*state = seenAbsent
+	default:
+		*state = seenValue
+		return true
+	}
+	return false
+}
+
+func (o *object) stateOf(field int) *fieldState {
+	if field < len(o.fewStates) {
+		return &o.fewStates[field]
+	}
+	if o.manyStates == nil {
+		o.manyStates = make([]fieldState, len(o.fields.names))
+	}
+	return &o.manyStates[field]
+}
+
+func (o *object) checkRequired(d *Decoder) {
+	for _, field := range o.fields.required {
+		if field >= o.ordered && *o.stateOf(field) != seenValue {
+			d.FailAt(o.fields.names[field], "is required")
 		}
+	}
+}
+
+// skipRest checks the members that the caller does not want.
+func (o *object) skipRest(d *Decoder) {
+	for o.next(d) {
 	}
 }
 

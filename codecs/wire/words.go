@@ -19,22 +19,18 @@ func load64(p unsafe.Pointer, i int) uint64 {
 	return binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(p, i))[:])
 }
 
-func store64(p unsafe.Pointer, i int, word uint64) {
-	binary.LittleEndian.PutUint64((*[8]byte)(unsafe.Add(p, i))[:], word)
-}
-
 // copy64 copies eight bytes at offset i and returns them.
 func copy64(to, from unsafe.Pointer, i int) uint64 {
-	word := load64(from, i)
-	store64(to, i, word)
+	word := binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(from, i))[:])
+	binary.LittleEndian.PutUint64((*[8]byte)(unsafe.Add(to, i))[:], word)
 	return word
 }
 
-// copy4to7 copies n bytes as two halves that overlap, and returns both.
-func copy4to7(to, from unsafe.Pointer, n int) uint64 {
-	first, last := *(*[4]byte)(from), *(*[4]byte)(unsafe.Add(from, n-4))
-	*(*[4]byte)(to), *(*[4]byte)(unsafe.Add(to, n-4)) = first, last
-	return uint64(binary.LittleEndian.Uint32(first[:]))<<32 | uint64(binary.LittleEndian.Uint32(last[:]))
+// copy32 is copy64 for four bytes.
+func copy32(to, from unsafe.Pointer, i int) uint64 {
+	word := binary.LittleEndian.Uint32((*[4]byte)(unsafe.Add(from, i))[:])
+	binary.LittleEndian.PutUint32((*[4]byte)(unsafe.Add(to, i))[:], word)
+	return uint64(word)
 }
 
 // copy1to3 copies n bytes, and returns them in a word that is padded with letters.

@@ -26,11 +26,18 @@ const (
 	zoneLength     = len("+07:00")
 )
 
-// AppendUTC appends t in UTC with 0, 3, 6 or 9 digits of fraction. It reports
-// false if the year is out of range.
-func AppendUTC(dst []byte, t time.Time) ([]byte, bool) {
-	dst, ok := appendClock(dst, t.Unix(), uint32(t.Nanosecond()))
-	return append(dst, 'Z'), ok
+// Room is space for the longest text in UTC, and for what is written past it.
+const Room = 32
+
+// PutUTC writes t in UTC with 0, 3, 6 or 9 digits of fraction. It returns the
+// length, which is 0 if the year is out of range.
+func PutUTC(out *[Room]byte, t time.Time) int {
+	if !putClock(out, t.Unix()) {
+		return 0
+	}
+	length := putFraction(out, uint32(t.Nanosecond()))
+	out[length] = 'Z'
+	return length + 1
 }
 
 // Append appends t with its offset and the shortest fraction, as encoding/json
@@ -40,46 +47,57 @@ func Append(dst []byte, t time.Time) ([]byte, bool) {
 	if offset%60 != 0 || offset <= -secondsPerDay || offset >= secondsPerDay {
 		offset = 0
 	}
-	dst, ok := appendClock(dst, t.Unix()+int64(offset), uint32(t.Nanosecond()))
-	for ok && t.Nanosecond() != 0 && dst[len(dst)-1] == '0' {
+	start := len(dst)
+	dst = slices.Grow(dst, Room)
+	out := (*[Room]byte)(dst[start : start+Room])
+	if !putClock(out, t.Unix()+int64(offset)) {
+		return dst, false
+	}
+	dst = dst[:start+putFraction(out, uint32(t.Nanosecond()))]
+	for t.Nanosecond() != 0 && dst[len(dst)-1] == '0' {
 		dst = dst[:len(dst)-1]
 	}
 	if offset == 0 {
-		return append(dst, 'Z'), ok
+		return append(dst, 'Z'), true
 	}
 	sign := byte('+')
 	if offset < 0 {
 		sign, offset = '-', -offset
 	}
 	zone := pairs(uint32(offset/3600), uint32(offset/60%60), 0, ':')
-	return binary.LittleEndian.AppendUint64(dst, zone<<8|uint64(sign))[:len(dst)+zoneLength], ok
+	return binary.LittleEndian.AppendUint64(dst, zone<<8|uint64(sign))[:len(dst)+zoneLength], true
 }
 
-func appendClock(dst []byte, unix int64, nanos uint32) ([]byte, bool) {
+// putClock writes the date and the time of day, unless the year is out of range.
+func putClock(out *[Room]byte, unix int64) bool {
 	seconds := uint64(unix - MinUnix)
 	if seconds > MaxUnix-MinUnix {
-		return dst, false
+		return false
 	}
-	year, month, day := date(uint32(seconds / secondsPerDay))
 	clock := uint32(seconds % secondsPerDay)
-
-	start := len(dst)
-	dst = slices.Grow(dst, 32)
-	out := (*[32]byte)(dst[start : start+32])
-	binary.LittleEndian.PutUint16(out[0:], uint16(pairs(year/100, 0, 0, 0)))
-	binary.LittleEndian.PutUint64(out[2:], pairs(year%100, month, day, '-'))
-	out[10] = 'T'
 	binary.LittleEndian.PutUint64(out[11:], pairs(clock/3600, clock/60-clock/3600*60, clock%60, ':'))
+	year, month, day := date(uint32(seconds / secondsPerDay))
+	out[0], out[1], out[10] = '0'+byte(year/1000), '0'+byte(year/100-year/1000*10), 'T'
+	binary.LittleEndian.PutUint64(out[2:], pairs(year%100, month, day, '-'))
+	return true
+}
+
+// putFraction writes after the clock, and returns the length of both.
+func putFraction(out *[Room]byte, nanos uint32) int {
 	if nanos == 0 {
-		return dst[:start+wholeLength], true
+		return wholeLength
 	}
+	return putDigitGroups(out, nanos)
+}
+
+func putDigitGroups(out *[Room]byte, nanos uint32) int {
 	out[wholeLength] = '.'
 	length := wholeLength + 1
 	for ; nanos != 0; nanos, length = nanos%1e6*1e3, length+3 {
 		group := nanos / 1e6
 		out[length], out[length+1], out[length+2] = '0'+byte(group/100), '0'+byte(group/10%10), '0'+byte(group%10)
 	}
-	return dst[:start+length], true
+	return length
 }
 
 // pairs spells three numbers below 100 at once, as "aa:bb:cc" in a little-endian word.
@@ -94,10 +112,9 @@ func pairs(a, b, c uint32, separator uint64) uint64 {
 // algorithms".
 func date(days uint32) (year, month, day uint32) {
 	n := 4*(days+marchShift) + 3
-	century, ofCentury := n/daysPer400, n%daysPer400|3
-	ofYear := ofCentury % 1461 / 4
-	packed := 2141*ofYear + 197913
-	year, month, day = 100*century+ofCentury/1461-400, packed>>16, packed&0xffff/2141+1
+	ofCentury := n%daysPer400 | 3
+	packed := 2141*(ofCentury%1461/4) + 197913
+	year, month, day = 100*(n/daysPer400)+ofCentury/1461-400, packed>>16, packed&0xffff/2141+1
 	if month > 12 {
 		return year + 1, month - 12, day
 	}

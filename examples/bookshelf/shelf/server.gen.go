@@ -70,7 +70,7 @@ func registerBooks(api *framework.API, store BookStore, options []framework.Opti
 		if out, err = store.CreateBook(ctx, in.Body); err != nil {
 			return out, err
 		}
-		glue.SetLocation(framework.ResponseHeader(ctx), framework.Request(ctx), out.ID)
+		glue.SetLocation(ctx, out.ID)
 		return out, nil
 	}, routeOptions(MODEL_BOOK_LIST_POST, options, framework.WithStatus(201),
 		framework.WithDoc("Adds a row of Book, and returns it."))...)

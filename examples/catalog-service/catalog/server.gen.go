@@ -94,7 +94,7 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		if out, err = store.GetProduct(ctx, in.ID); err != nil {
 			return out, glue.StoreError(err, "Product")
 		}
-		glue.SetETag(framework.ResponseHeader(ctx), out.Version)
+		glue.SetETag(ctx, out.Version)
 		return out, nil
 	}, routeOptions(MODEL_PRODUCT_DETAIL_GET, options, framework.WithDoc("Returns one row of Product."))...)
 
@@ -105,8 +105,8 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		if out, err = store.CreateProduct(ctx, in.Body); err != nil {
 			return out, err
 		}
-		glue.SetLocation(framework.ResponseHeader(ctx), framework.Request(ctx), out.ID)
-		glue.SetETag(framework.ResponseHeader(ctx), out.Version)
+		glue.SetLocation(ctx, out.ID)
+		glue.SetETag(ctx, out.Version)
 		return out, nil
 	}, routeOptions(MODEL_PRODUCT_LIST_POST, options, framework.WithStatus(201),
 		framework.WithDoc("Adds a row of Product, and returns it."))...)
@@ -118,7 +118,7 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		if out, err = store.UpdateProduct(ctx, in.ID, in.IfMatch, in.Body); err != nil {
 			return out, glue.StoreError(err, "Product")
 		}
-		glue.SetETag(framework.ResponseHeader(ctx), out.Version)
+		glue.SetETag(ctx, out.Version)
 		return out, nil
 	}, routeOptions(MODEL_PRODUCT_DETAIL_PATCH, options,
 		framework.WithDoc("Changes a row of Product, and returns it as it is then."))...)

@@ -12,7 +12,7 @@ type buffer struct {
 	// bytes has the length of the most that the current request put in it.
 	bytes        []byte
 	wastefulUses int
-	lengths      slab[lengthHeader]
+	headerLines  slab[HeaderLine]
 }
 
 // scratch returns the exchange's buffer, emptied. Pass it to keep once it is filled.

@@ -47,6 +47,14 @@ type Exchange struct {
 // Request returns the request, whose body is the pipeline's to read.
 func (x *Exchange) Request() *http.Request { return x.request }
 
+// EscapedPath returns the request's path as a URL spells it.
+func (x *Exchange) EscapedPath() string {
+	if x.route.escapedPath != "" {
+		return x.route.escapedPath
+	}
+	return x.request.URL.EscapedPath()
+}
+
 // ResponseHeader returns the header to send. Once it is too late for that, it
 // returns a spare one, so that a late caller races with nobody.
 func (x *Exchange) ResponseHeader() http.Header {

@@ -5,10 +5,7 @@ import (
 	"io"
 	"net/http"
 	"reflect"
-	"slices"
 	"strconv"
-	"strings"
-	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/apierror"
@@ -78,7 +75,8 @@ func (x *Exchange) send(status int, contentType []string, body []byte) (err erro
 	}
 	allowsBody := x.allowsBody(status)
 	if len(body) > selfMeasuredBytes || len(body) > 0 && !allowsBody {
-		header["Content-Length"] = x.contentLength(len(body))
+		line := x.NewHeaderLine()
+		header["Content-Length"] = line.Of(strconv.AppendInt(line.Room(), int64(len(body)), 10))
 	}
 	if !x.isReceived {
 		x.leaveBody(header)
@@ -124,56 +122,4 @@ func (x *Exchange) leaveBody(header http.Header) {
 		header.Set("Connection", "close")
 	}
 	x.body.abandon()
-}
-
-// Responses share these values. They have no spare capacity, so Add copies them.
-var (
-	varyAccept = []string{"Accept"}
-	noSniff    = []string{"nosniff"}
-)
-
-func (x *Exchange) addStandingHeaders(header http.Header) {
-	if len(header) == 0 || header["Vary"] == nil {
-		header["Vary"] = varyAccept
-	} else if !variesByAccept(header["Vary"]) {
-		header.Add("Vary", "Accept")
-	}
-	header["X-Content-Type-Options"] = noSniff
-	if x.route.Config.Header != nil {
-		share(header, x.route.Config.Header)
-	}
-	if x.route.Config.Protocol.Header != nil {
-		x.route.AddProtocolHeader(header)
-	}
-}
-
-// AddProtocolHeader sets what the route's protocol asks of every response.
-func (r *Route) AddProtocolHeader(header http.Header) { share(header, r.Config.Protocol.Header) }
-
-func share(header, standing http.Header) {
-	for name, values := range standing {
-		header[name] = slices.Clip(values)
-	}
-}
-
-func variesByAccept(lines []string) bool {
-	for name := range strings.SplitSeq(joinedHeader(lines), ",") {
-		if strings.EqualFold(strings.TrimSpace(name), "Accept") {
-			return true
-		}
-	}
-	return false
-}
-
-// lengthHeader is the memory of a Content-Length, which outlives the exchange.
-type lengthHeader struct {
-	values [1]string
-	digits [16]byte
-}
-
-func (x *Exchange) contentLength(length int) []string {
-	header := x.memory().lengths.next()
-	digits := strconv.AppendInt(header.digits[:0], int64(length), 10)
-	header.values[0] = unsafe.String(&digits[0], len(digits))
-	return header.values[:]
 }

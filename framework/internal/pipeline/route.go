@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"net/url"
 	"reflect"
 	"slices"
 	"sync"
@@ -36,6 +37,7 @@ type Route struct {
 	outerType    *capabilities.Matcher // nil where no envelope is taken
 	parameters   *binding.Reader
 	inputHeaders []string
+	escapedPath  string // empty where the path has parameters
 
 	needsValidator bool
 	checkValidator sync.Once
@@ -82,6 +84,9 @@ func newRoute(config Config, method, path string, input *binding.Plan, output bi
 	var err error
 	if r.Path, err = pathpattern.Parse(path); err != nil {
 		return nil, err
+	}
+	if len(r.Path.Parameters()) == 0 {
+		r.escapedPath = (&url.URL{Path: path}).EscapedPath()
 	}
 	if err := r.applyConditions(); err != nil {
 		return nil, err

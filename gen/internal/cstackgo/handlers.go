@@ -188,10 +188,10 @@ func (p *plan) writeRowCall(f *gosrc.File, r *route, call string) {
 	failure := "glue.StoreError(err, " + gosrc.Quote(r.name) + ")"
 	if r.action == model.Create {
 		failure = "err"
-		headers = append(headers, "glue.SetLocation(framework.ResponseHeader(ctx), framework.Request(ctx), out."+p.fieldNames[res.ID]+")")
+		headers = append(headers, "glue.SetLocation(ctx, out."+p.fieldNames[res.ID]+")")
 	}
 	if res.Version != nil && r.action != model.Delete {
-		headers = append(headers, "glue.SetETag(framework.ResponseHeader(ctx), out."+p.fieldNames[res.Version]+")")
+		headers = append(headers, "glue.SetETag(ctx, out."+p.fieldNames[res.Version]+")")
 	}
 	if len(headers) == 0 {
 		f.Line("out, err = %s\nreturn out, %s", call, failure)

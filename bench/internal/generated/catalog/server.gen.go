@@ -71,7 +71,7 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		if out, err = store.CreateProduct(ctx, in.Body); err != nil {
 			return out, err
 		}
-		glue.SetLocation(framework.ResponseHeader(ctx), framework.Request(ctx), out.ID)
+		glue.SetLocation(ctx, out.ID)
 		return out, nil
 	}, routeOptions(MODEL_PRODUCT_LIST_POST, options, framework.WithStatus(201),
 		framework.WithDoc("Adds a row of Product, and returns it."))...)

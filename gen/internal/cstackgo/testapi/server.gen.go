@@ -215,7 +215,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		if out, err = store.GetNote(ctx, in.ID); err != nil {
 			return out, glue.StoreError(err, "Note")
 		}
-		glue.SetETag(framework.ResponseHeader(ctx), out.Version)
+		glue.SetETag(ctx, out.Version)
 		return out, nil
 	}, routeOptions(MODEL_NOTE_DETAIL_GET, options, framework.WithDoc("Returns one row of Note."))...)
 
@@ -231,8 +231,8 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		if out, err = store.CreateNote(ctx, in.Body); err != nil {
 			return out, err
 		}
-		glue.SetLocation(framework.ResponseHeader(ctx), framework.Request(ctx), out.ID)
-		glue.SetETag(framework.ResponseHeader(ctx), out.Version)
+		glue.SetLocation(ctx, out.ID)
+		glue.SetETag(ctx, out.Version)
 		return out, nil
 	}, routeOptions(MODEL_NOTE_LIST_POST, options, framework.WithStatus(201),
 		framework.WithDoc("Adds a row of Note, and returns it."))...)
@@ -244,7 +244,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		if out, err = store.UpdateNote(ctx, in.ID, in.IfMatch, in.Body); err != nil {
 			return out, glue.StoreError(err, "Note")
 		}
-		glue.SetETag(framework.ResponseHeader(ctx), out.Version)
+		glue.SetETag(ctx, out.Version)
 		return out, nil
 	}, routeOptions(MODEL_NOTE_DETAIL_PATCH, options,
 		framework.WithDoc("Changes a row of Note, and returns it as it is then."))...)
@@ -287,7 +287,7 @@ func registerComments(api *framework.API, store CommentStore, options []framewor
 		if out, err = store.CreateComment(ctx, in.Body); err != nil {
 			return out, err
 		}
-		glue.SetLocation(framework.ResponseHeader(ctx), framework.Request(ctx), out.ID)
+		glue.SetLocation(ctx, out.ID)
 		return out, nil
 	}, routeOptions(MODEL_COMMENT_LIST_POST, options, framework.WithStatus(201),
 		framework.WithDoc("Adds a row of Comment, and returns it."))...)
@@ -318,7 +318,7 @@ func registerLabels(api *framework.API, store LabelStore, options []framework.Op
 		if out, err = store.CreateLabel(ctx, in.Body); err != nil {
 			return out, err
 		}
-		glue.SetLocation(framework.ResponseHeader(ctx), framework.Request(ctx), out.Name)
+		glue.SetLocation(ctx, out.Name)
 		return out, nil
 	}, routeOptions(MODEL_LABEL_LIST_POST, options, framework.WithStatus(201),
 		framework.WithDoc("Adds a row of Label, and returns it."))...)
@@ -351,7 +351,7 @@ func registerPrices(api *framework.API, store PriceStore, options []framework.Op
 		if out, err = store.CreatePrice(ctx, in.Body); err != nil {
 			return out, err
 		}
-		glue.SetLocation(framework.ResponseHeader(ctx), framework.Request(ctx), out.Amount)
+		glue.SetLocation(ctx, out.Amount)
 		return out, nil
 	}, routeOptions(MODEL_PRICE_LIST_POST, options, framework.WithStatus(201),
 		framework.WithDoc("Adds a row of Price, and returns it."))...)
