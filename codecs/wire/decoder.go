@@ -28,15 +28,16 @@ type Options struct {
 // [Decode] returns the fault. What the methods return shares no memory with the
 // input, unless they say so.
 type Decoder struct {
-	data    string // the input, not copied
-	pos     int    // in JSON, never at white space when a value is due
-	depth   int
-	format  Format
-	strict  bool
-	options Options
-	fault   *fault
-	chunk   chunk
-	scratch []byte // the last string that had to be pieced together
+	data       string // the input, not copied
+	pos        int    // in JSON, never at white space when a value is due
+	depth      int
+	format     Format
+	strict     bool
+	options    Options
+	fault      *fault
+	chunk      chunk
+	spareItems []string // where short lists of strings are kept
+	scratch    []byte   // the last string that had to be pieced together
 }
 
 var decoders = sync.Pool{New: func() any { return new(Decoder) }}

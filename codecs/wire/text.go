@@ -2,6 +2,7 @@ package wire
 
 import (
 	"math/bits"
+	"slices"
 	"strings"
 	"unsafe"
 )
@@ -70,7 +71,41 @@ func (d *Decoder) text(what string) string {
 	return ""
 }
 
-const chunkSize = 512
+// Texts is [List] of [Decoder.Text], with fewer allocations.
+func (d *Decoder) Texts() []string {
+	if d.Null() {
+		return nil
+	}
+	if len(d.spareItems) < fewItems {
+		d.spareItems = make([]string, 4*fewItems)
+	}
+	start, items := d.pos, d.spareItems[:0]
+	for i, n := 0, d.open(KindList); d.more(i, n, ']'); i++ {
+		if items = append(items, d.Text()); d.Failed() {
+			d.atIndex(i)
+			clear(d.spareItems)
+			return nil
+		}
+	}
+	// Lists that share memory pin each other's strings, so only short ones do.
+	switch n := len(items); {
+	case n == 0:
+		return []string{}
+	case n > len(d.spareItems): // It has moved already.
+	case d.pos-start > longestShared:
+		items = slices.Clone(items)
+	default:
+		d.spareItems = d.spareItems[n:]
+		return items[:n:n]
+	}
+	clear(d.spareItems)
+	return items
+}
+
+const (
+	chunkSize     = 512
+	longestShared = chunkSize / 2
+)
 
 // chunk is where short strings are kept, also those of the next value. That saves
 // allocations, and lets none of them pin much.
@@ -92,7 +127,7 @@ func (c *chunk) take(n int) string {
 // keep copies text out of the input.
 func (d *Decoder) keep(text string) string {
 	if len(text) >= d.chunk.room {
-		if text == "" || len(text) > chunkSize/2 {
+		if text == "" || len(text) > longestShared {
 			return strings.Clone(text)
 		}
 		d.chunk = chunk{new([chunkSize]byte), chunkSize}

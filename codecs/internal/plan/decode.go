@@ -167,7 +167,7 @@ func (b decoderBuilder) slice(t reflect.Type) (DecodeFunc, error) {
 	case codec != nil:
 		return codec.DecodeList, nil
 	case isPlain(t.Elem(), reflect.String):
-		return stored(func(d *wire.Decoder) []string { return wire.List(d, (*wire.Decoder).Text) }), nil
+		return stored((*wire.Decoder).Texts), nil
 	case isPlain(t.Elem(), reflect.Uint8):
 		return stored(func(d *wire.Decoder) []byte {
 			if d.Null() {

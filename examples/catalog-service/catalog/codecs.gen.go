@@ -79,7 +79,7 @@ func decodeProductDraft(d *wire.Decoder) (v ProductDraft) {
 		case "priceCents":
 			v.PriceCents = d.Int()
 		case "tags":
-			v.Tags = wire.List(d, (*wire.Decoder).Text)
+			v.Tags = d.Texts()
 		}
 	}
 	v.Tags = glue.OrEmpty(v.Tags)
@@ -172,7 +172,7 @@ func decodeProduct(d *wire.Decoder) (v Product) {
 		case "priceCents":
 			v.PriceCents = d.Int()
 		case "tags":
-			v.Tags = wire.List(d, (*wire.Decoder).Text)
+			v.Tags = d.Texts()
 		case "published":
 			v.Published = d.Bool()
 		case "createdAt":
@@ -231,7 +231,7 @@ func decodeCreateProductInput(d *wire.Decoder) (v CreateProductInput) {
 		case "priceCents":
 			v.PriceCents = d.Int()
 		case "tags":
-			v.Tags = wire.List(d, (*wire.Decoder).Text)
+			v.Tags = d.Texts()
 		}
 	}
 	v.Tags = glue.OrEmpty(v.Tags)
@@ -318,7 +318,7 @@ func decodeUpdateProductInput(d *wire.Decoder) (v UpdateProductInput) {
 		case "priceCents":
 			wire.Optional(d, &v.PriceCents, (*wire.Decoder).Int)
 		case "tags":
-			wire.Optional(d, &v.Tags, func(d *wire.Decoder) []string { return wire.List(d, (*wire.Decoder).Text) })
+			wire.Optional(d, &v.Tags, func(d *wire.Decoder) []string { return d.Texts() })
 		}
 	}
 	return v

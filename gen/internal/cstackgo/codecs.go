@@ -160,6 +160,8 @@ func (p *plan) decodeField(r *record, f *field) string {
 // decodeCall returns an expression that reads a t from d.
 func (p *plan) decodeCall(t model.Type) string {
 	switch {
+	case t.List && builtIns[t.Kind].decodeMethod == "Text":
+		return "d.Texts()"
 	case t.List:
 		return "wire.List(d, " + p.decodeFunc(itemOf(t)) + ")"
 	case isPointer(t):

@@ -57,7 +57,7 @@ func decodeProduct(d *wire.Decoder) (v Product) {
 		case "priceCents":
 			v.PriceCents = d.Int()
 		case "tags":
-			v.Tags = wire.List(d, (*wire.Decoder).Text)
+			v.Tags = d.Texts()
 		case "published":
 			v.Published = d.Bool()
 		case "createdAt":
@@ -118,7 +118,7 @@ func decodeCreateProductInput(d *wire.Decoder) (v CreateProductInput) {
 		case "priceCents":
 			v.PriceCents = d.Int()
 		case "tags":
-			v.Tags = wire.List(d, (*wire.Decoder).Text)
+			v.Tags = d.Texts()
 		case "published":
 			v.Published = d.Bool()
 		case "createdAt":
@@ -233,7 +233,7 @@ func decodeUpdateProductInput(d *wire.Decoder) (v UpdateProductInput) {
 		case "priceCents":
 			wire.Optional(d, &v.PriceCents, (*wire.Decoder).Int)
 		case "tags":
-			wire.Optional(d, &v.Tags, func(d *wire.Decoder) []string { return wire.List(d, (*wire.Decoder).Text) })
+			wire.Optional(d, &v.Tags, func(d *wire.Decoder) []string { return d.Texts() })
 		case "published":
 			wire.Optional(d, &v.Published, (*wire.Decoder).Bool)
 		case "createdAt":

@@ -476,7 +476,7 @@ func decodeLists(d *wire.Decoder) (v Lists) {
 		case "boolean":
 			v.Boolean = wire.List(d, (*wire.Decoder).Bool)
 		case "string":
-			v.String = wire.List(d, (*wire.Decoder).Text)
+			v.String = d.Texts()
 		case "uuid":
 			v.UUID = wire.List(d, wire.UUID[uuid.UUID])
 		case "time":
@@ -981,7 +981,7 @@ func decodeNote(d *wire.Decoder) (v Note) {
 		case "rating":
 			v.Rating = wire.Nullable(d, (*wire.Decoder).Float)
 		case "tags":
-			v.Tags = wire.List(d, (*wire.Decoder).Text)
+			v.Tags = d.Texts()
 		case "extra":
 			v.Extra = d.Any()
 		case "limit":
@@ -1065,7 +1065,7 @@ func decodeCreateNoteModelInput(d *wire.Decoder) (v CreateNoteModelInput) {
 		case "rating":
 			v.Rating = wire.Nullable(d, (*wire.Decoder).Float)
 		case "tags":
-			v.Tags = wire.List(d, (*wire.Decoder).Text)
+			v.Tags = d.Texts()
 		case "extra":
 			v.Extra = d.Any()
 		case "limit":
@@ -1207,7 +1207,7 @@ func decodeUpdateNoteInput(d *wire.Decoder) (v UpdateNoteInput) {
 		case "rating":
 			wire.Optional(d, &v.Rating, (*wire.Decoder).Float)
 		case "tags":
-			wire.Optional(d, &v.Tags, func(d *wire.Decoder) []string { return wire.List(d, (*wire.Decoder).Text) })
+			wire.Optional(d, &v.Tags, func(d *wire.Decoder) []string { return d.Texts() })
 		case "extra":
 			wire.Optional(d, &v.Extra, (*wire.Decoder).Any)
 		case "limit":
