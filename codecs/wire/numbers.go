@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"math/bits"
 	"strconv"
 
 	"github.com/cratewire/cratewire/codecs/internal/number"
@@ -14,8 +15,17 @@ const outOfRange = "is a number out of range"
 // Int reads an integer of 64 bits. Any spelling of a whole number will do, such
 // as 1999.0; nothing is rounded or wrapped.
 func (d *Decoder) Int() int64 {
-	if i, ok := d.commonInt(); ok {
-		return i
+	if d.format == CBOR && len(d.data)-d.pos > 8 {
+		// A number of up to 32 bits that is not negative.
+		switch word := bits.ReverseBytes64(load64(d.base(), d.pos)); {
+		case word>>56 < follows8:
+			d.pos++
+			return int64(word >> 56)
+		case word>>56 < follows64:
+			size := 1 << (word >> 56 & 3)
+			d.pos += 1 + size
+			return int64(word << 8 >> ((64 - 8*size) & 63))
+		}
 	}
 	return d.IntBetween(math.MinInt64, math.MaxInt64)
 }
@@ -53,10 +63,6 @@ func (d *Decoder) UintUpTo(highest uint64) uint64 {
 func (d *Decoder) commonInt() (int64, bool) {
 	if d.format == CBOR {
 		c := d.peek()
-		if c < follows8 {
-			d.pos++
-			return int64(c), true
-		}
 		argument, size := d.peekHead()
 		if c >= majorBytes || size == 0 || argument > math.MaxInt64 {
 			return 0, false

@@ -114,6 +114,13 @@ func (d *Decoder) Time() time.Time {
 
 // DateTime reads a schema's DateTime: a [Decoder.Time], in UTC.
 func (d *Decoder) DateTime() time.Time {
+	if text, size := d.peekShortText(); size > 0 && !d.strict {
+		// What parses is ASCII with no escape, and in UTC needs no check of its year.
+		if t, ok := rfc3339.Parse(text); ok && text[len(text)-1] == 'Z' {
+			d.pos += size
+			return t
+		}
+	}
 	t := d.Time().UTC()
 	if t.Unix() < rfc3339.MinUnix || t.Unix() > rfc3339.MaxUnix {
 		d.Fail(badlyTimed)

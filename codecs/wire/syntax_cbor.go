@@ -2,7 +2,6 @@ package wire
 
 import (
 	"math"
-	"math/bits"
 	"unicode/utf8"
 )
 
@@ -16,12 +15,9 @@ func (d *Decoder) peekHead() (argument uint64, size int) {
 	if info < follows8 {
 		return uint64(info), 1
 	}
-	size = 1 + 1<<(info&3)
-	switch rest := len(d.data) - d.pos; {
-	case info > follows64 || size > rest:
+	size = 1 + 1<<(info-follows8)
+	if info > follows64 || size > len(d.data)-d.pos {
 		return 0, 0
-	case rest > 8:
-		return bits.ReverseBytes64(load64(d.base(), d.pos+1)) >> ((72 - 8*size) & 63), size
 	}
 	for _, b := range []byte(d.data[d.pos+1 : d.pos+size]) {
 		argument = argument<<8 | uint64(b)

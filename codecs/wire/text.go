@@ -71,6 +71,24 @@ func (d *Decoder) text(what string) string {
 	return ""
 }
 
+// peekShortText returns the bytes of a string that has the usual form of a short
+// one, neither checked nor unescaped, and its size in the input. That is 0 otherwise.
+func (d *Decoder) peekShortText() (text string, size int) {
+	rest := d.data[d.pos:]
+	switch {
+	case len(rest) < 2:
+	case d.format == JSON:
+		if n := strings.IndexByte(rest[1:min(len(rest), 64)], '"'); rest[0] == '"' && n >= 0 {
+			return rest[1 : 1+n], n + len(`""`)
+		}
+	case rest[0] == majorText|follows8 && 2+int(rest[1]) <= len(rest):
+		return rest[2 : 2+int(rest[1])], 2 + int(rest[1])
+	case rest[0]-majorText < follows8 && 1+int(rest[0]-majorText) <= len(rest):
+		return rest[1 : 1+rest[0]-majorText], 1 + int(rest[0]-majorText)
+	}
+	return "", 0
+}
+
 // Texts is [List] of [Decoder.Text], with fewer allocations.
 func (d *Decoder) Texts() []string {
 	if d.Null() {

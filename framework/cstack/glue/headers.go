@@ -3,8 +3,8 @@ package glue
 import (
 	"context"
 	"net/url"
-	"strconv"
 
+	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
 )
@@ -13,7 +13,7 @@ import (
 func SetETag(ctx context.Context, version int64) {
 	x := pipeline.From(ctx)
 	line := x.NewHeaderLine()
-	x.ResponseHeader()["Etag"] = line.Of(append(strconv.AppendInt(append(line.Room(), '"'), version, 10), '"'))
+	x.ResponseHeader()["Etag"] = line.Of(append(wire.AppendJSONInt(append(line.Room(), '"'), version), '"'))
 }
 
 // SetLocation points the response to a create request at the new row.
@@ -26,7 +26,7 @@ func SetLocation[Key any](ctx context.Context, key Key) {
 	}
 	switch typed := any(key).(type) {
 	case int64:
-		text = strconv.AppendInt(text, typed, 10)
+		text = wire.AppendJSONInt(text, typed)
 	case string:
 		text = append(text, url.PathEscape(typed)...)
 	default:
