@@ -94,6 +94,27 @@ func TestParameters(t *testing.T) {
 	get(t, s, "/search?text=forbidden").fails(422, "that word")
 }
 
+func TestIDsInThePath(t *testing.T) {
+	type Shelf struct {
+		_    bool
+		Name string `path:"shelf"`
+	}
+	type input struct {
+		Copy int `path:"copy"`
+		Shelf
+		Book int64 `path:"book"`
+	}
+	s := apitest.New(t)
+	framework.Handle(s.API, "GET /{shelf}/{book}/{copy}", func(_ context.Context, in input) (string, error) {
+		return fmt.Sprint(in.Name, " ", in.Book, " ", in.Copy), nil
+	})
+	get(t, s, "/%C3%A9/12/3").is(200, `"é 12 3"`)
+	get(t, s, "/a/9223372036854775807/-3").is(200, `"a 9223372036854775807 -3"`)
+	get(t, s, "/a/9223372036854775808/3").fails(400, "path parameter 'book' must be an integer from")
+	get(t, s, "/a/1/3x").fails(400, "path parameter 'copy' must be an integer")
+	get(t, s, "/%FF/1/3").fails(400, "path parameter 'shelf' is not valid UTF-8")
+}
+
 type keyCount int
 
 func (c *keyCount) UnmarshalQuery(query url.Values) error {

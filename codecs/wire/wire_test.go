@@ -27,8 +27,8 @@ func must[T any](value T, err error) T {
 // Every special byte at every place in every length, with and without room in dst,
 // reaches each branch of the word-at-a-time code.
 func TestTextAtEveryAlignment(t *testing.T) {
-	lengths := []int{255, 256}
-	for n := range 42 {
+	lengths := []int{72, 73, 255, 256}
+	for n := range 50 {
 		lengths = append(lengths, n)
 	}
 	for _, n := range lengths {

@@ -177,6 +177,23 @@ func TestResponseHeaders(t *testing.T) {
 	}
 }
 
+func TestLocationsBelowAParameterOutliveTheirRequests(t *testing.T) {
+	e := echo.New()
+	testapi.Register(newAPI(e).Group("/t/{tenant}"), (&fake{}).service())
+	locations := map[string]http.Header{}
+	for i := range 40 {
+		name := strings.Repeat("k", i+1)
+		request := httptest.NewRequest(http.MethodPost, "/t/a%2Fb/labels", strings.NewReader(`{"name":"`+name+`","color":""}`))
+		request.Header = http.Header{"Caller": {owner}, "Content-Type": {"application/json"}}
+		response := httptest.NewRecorder()
+		e.ServeHTTP(response, request)
+		locations["/t/a%2Fb/labels/"+name] = response.Header()
+	}
+	for want, header := range locations {
+		expect(t, header.Get("Location"), want)
+	}
+}
+
 func TestWireForms(t *testing.T) {
 	h := serve(t)
 	const note = `{"createdAt":"1970-01-01T00:00:00Z","id":1,"title":"one","body":null,"stage":"draft","rating":null,"tags":[],` +
