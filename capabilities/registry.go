@@ -11,13 +11,11 @@ import (
 
 // ROUTE_TRANSPORTS lists the routes of every API in the process. It refuses
 // none: the latest descriptor for a method and path stands.
-var ROUTE_TRANSPORTS = &Registry{isGlobal: true} //nolint:revive // The name is CrateStack's.
+var ROUTE_TRANSPORTS = &Registry{} //nolint:revive // The name is CrateStack's.
 
 // Registry is a set of route descriptors. It is safe for concurrent use and
-// hands out copies. The zero value is an empty registry.
+// hands out copies.
 type Registry struct {
-	isGlobal bool
-
 	mutex  sync.RWMutex
 	routes map[routeKey]RouteTransportDescriptor
 	paths  map[routeKey]string // by the shape of the path
@@ -25,10 +23,17 @@ type Registry struct {
 
 type routeKey struct{ method, path string }
 
-// Register adds a route, here and to [ROUTE_TRANSPORTS]. It refuses a second
-// route of the same method and path shape, such as /p/{id} and /p/{sku}.
-// An API registers its own routes.
-func (r *Registry) Register(route RouteTransportDescriptor) error {
+// NewRegistry returns an empty registry and the only means to add to it, so that
+// it lists what its owner serves and nothing else. Each API has its own.
+//
+// Register also adds the route to [ROUTE_TRANSPORTS]. It refuses a second route of
+// the same method and path shape, such as /p/{id} and /p/{sku}.
+func NewRegistry() (registry *Registry, register func(RouteTransportDescriptor) error) {
+	registry = &Registry{}
+	return registry, registry.register
+}
+
+func (r *Registry) register(route RouteTransportDescriptor) error {
 	path, err := pathpattern.Parse(route.Path)
 	if err != nil {
 		return err
@@ -37,20 +42,29 @@ func (r *Registry) Register(route RouteTransportDescriptor) error {
 
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if taken, clash := r.paths[shape]; clash && !r.isGlobal {
+	if taken, clash := r.paths[shape]; clash {
 		first := r.routes[routeKey{route.Method, taken}]
 		return fmt.Errorf("%s %s (%q) matches the same requests as %s %s (%q): change or remove one",
 			route.Method, route.Path, route.Name, first.Method, first.Path, first.Name)
 	}
-	if r.routes == nil {
-		r.routes, r.paths = map[routeKey]RouteTransportDescriptor{}, map[routeKey]string{}
+	if r.paths == nil {
+		r.paths = map[routeKey]string{}
 	}
 	r.paths[shape] = route.Path
-	r.routes[routeKey{route.Method, route.Path}] = route.clone()
-	if r.isGlobal {
-		return nil
+	r.put(route)
+
+	ROUTE_TRANSPORTS.mutex.Lock()
+	defer ROUTE_TRANSPORTS.mutex.Unlock()
+	ROUTE_TRANSPORTS.put(route)
+	return nil
+}
+
+// put needs the lock.
+func (r *Registry) put(route RouteTransportDescriptor) {
+	if r.routes == nil {
+		r.routes = map[routeKey]RouteTransportDescriptor{}
 	}
-	return ROUTE_TRANSPORTS.Register(route)
+	r.routes[routeKey{route.Method, route.Path}] = route.clone()
 }
 
 // All returns every route, sorted by path and then method.

@@ -17,15 +17,16 @@ func route(name, path string) capabilities.RouteTransportDescriptor {
 }
 
 func TestRegistryRefusesTheSameShapeAndTheGlobalOneDoesNot(t *testing.T) {
-	var first, second capabilities.Registry
-	if err := first.Register(route("byID", "/p/{id}")); err != nil {
+	_, first := capabilities.NewRegistry()
+	_, second := capabilities.NewRegistry()
+	if err := first(route("byID", "/p/{id}")); err != nil {
 		t.Fatal(err)
 	}
-	err := first.Register(route("bySKU", "/p/{sku}"))
+	err := first(route("bySKU", "/p/{sku}"))
 	if err == nil || !strings.Contains(err.Error(), `/p/{sku} ("bySKU")`) || !strings.Contains(err.Error(), `/p/{id} ("byID")`) {
 		t.Errorf("the clash is reported as %v", err)
 	}
-	if err := second.Register(route("later", "/p/{id}")); err != nil {
+	if err := second(route("later", "/p/{id}")); err != nil {
 		t.Fatal(err)
 	}
 	if got, _ := capabilities.ROUTE_TRANSPORTS.Lookup("GET", "/p/{id}"); got.Name != "later" {
@@ -34,12 +35,12 @@ func TestRegistryRefusesTheSameShapeAndTheGlobalOneDoesNot(t *testing.T) {
 }
 
 func TestRegistryHandsOutCopiesConcurrently(t *testing.T) {
-	var registry capabilities.Registry
+	registry, register := capabilities.NewRegistry()
 	var users sync.WaitGroup
 	for i := range 8 {
 		users.Go(func() {
 			given := route("r", "/copies/"+strconv.Itoa(i))
-			if err := registry.Register(given); err != nil {
+			if err := register(given); err != nil {
 				t.Error(err)
 			}
 			found, _ := registry.Lookup("GET", given.Path)

@@ -69,7 +69,7 @@ func decodeProduct(d *wire.Decoder) (p product) {
 		case "priceCents":
 			p.PriceCents = d.Int()
 		case "tags":
-			p.Tags = wire.List(d, (*wire.Decoder).Text)
+			p.Tags = d.Texts()
 		case "published":
 			p.Published = d.Bool()
 		case "createdAt":
@@ -122,7 +122,9 @@ func decodeRow(d *wire.Decoder) (r row) {
 		case "any":
 			r.Any = d.Any()
 		case "s":
-			wire.Optional(d, &r.S, (*wire.Decoder).Text)
+			if r.S = codecs.Null[string](); !d.Null() {
+				r.S = codecs.Some(d.Text())
+			}
 		case "tags":
 			r.Tags = wire.List(d, (*wire.Decoder).Text)
 		case "rows":

@@ -32,12 +32,6 @@ func (o Optional[T]) IsNull() bool { return o.null }
 // IsZero reports whether o is absent.
 func (o Optional[T]) IsZero() bool { return !o.present }
 
-// Set makes o hold value.
-func (o *Optional[T]) Set(value T) { *o = Some(value) }
-
-// SetNull makes o null.
-func (o *Optional[T]) SetNull() { *o = Null[T]() }
-
 // MarshalJSON lets encoding/json write o. Absent becomes null.
 func (o Optional[T]) MarshalJSON() ([]byte, error) {
 	if _, ok := o.Get(); !ok {
@@ -49,7 +43,7 @@ func (o Optional[T]) MarshalJSON() ([]byte, error) {
 // UnmarshalJSON lets encoding/json read o.
 func (o *Optional[T]) UnmarshalJSON(data []byte) error {
 	if string(bytes.TrimSpace(data)) == "null" {
-		o.SetNull()
+		*o = Null[T]()
 		return nil
 	}
 	o.present, o.null = true, false

@@ -51,7 +51,7 @@ func (api *API) Group(prefix string, options ...Option) *API {
 }
 
 // Registry returns the descriptors of the whole API's routes.
-func (api *API) Registry() *capabilities.Registry { return &api.config.Table.Registry }
+func (api *API) Registry() *capabilities.Registry { return api.config.Table.Registry }
 
 // EndStreams ends the contexts of the whole API's streams, those in progress and
 // any to come. Their clients are told that the service is unavailable, by an

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"regexp"
+	"slices"
 
 	"github.com/labstack/echo/v4"
 
@@ -53,6 +55,9 @@ func (r *echoRouter) whoRefuses(err error, c echo.Context, unrouted *pipeline.Ro
 	return nil, nil
 }
 
+// chunkFault matches net/http's errors for bad chunks, which have no type or variable.
+var chunkFault = regexp.MustCompile(`^(malformed chunked encoding|header line too long|[\w ]*chunk(ed line| length)[\w ]*|chunked encoding contains .*)$`)
+
 // explainBadBody keeps a bad body from being a 500 under Echo's Decompress and
 // BodyDump, which return the bare error of reading it.
 func explainBadBody(err error, request *http.Request) error {
@@ -64,6 +69,8 @@ func explainBadBody(err error, request *http.Request) error {
 		return apierror.BadRequest("the body is not valid gzip, which its Content-Encoding names")
 	case isShort && request.ContentLength != 0 && request.Context().Err() != nil:
 		return apierror.BadRequest("the body was cut off before its end")
+	case slices.Contains(request.TransferEncoding, "chunked") && chunkFault.MatchString(err.Error()):
+		return apierror.BadRequest("the body is not in the chunks that its Transfer-Encoding names")
 	}
 	return err
 }

@@ -80,6 +80,22 @@ func (r *echoRouter) mount(route *pipeline.Route, handler echo.HandlerFunc) {
 			return r.answerOptions(c)
 		}))
 	}
+	if route.Config.IsIndex {
+		r.redirectParent(route.Path)
+	}
+}
+
+// redirectParent leads /a and /a/ to /a/b, where they are free. The locations are
+// relative, so they hold behind a proxy too.
+func (r *echoRouter) redirectParent(path pathpattern.Path) {
+	parent, last := path[:len(path)-1], path[len(path)-1].Text
+	redirect := func(from pathpattern.Path, to string) {
+		if !r.serves(http.MethodGet, from) {
+			r.echo.GET(echoPath(from), func(c echo.Context) error { return c.Redirect(http.StatusFound, to) })
+		}
+	}
+	redirect(parent, parent[len(parent)-1].Text+"/"+last)
+	redirect(append(slices.Clip(parent), pathpattern.Segment{}), last)
 }
 
 func withMiddleware(route *pipeline.Route, handler echo.HandlerFunc) echo.HandlerFunc {

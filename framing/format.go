@@ -1,12 +1,11 @@
 // Package framing says whether a body holds one value or many, and finds the
 // values in it. It never looks inside a value: that is a codec's work.
+//
+// Services and clients need only its media types. [Reader] and [Writer] serve a
+// program that has such a body without either, as in a saved export.
 package framing
 
-import (
-	"slices"
-
-	"github.com/cratewire/cratewire/codecs"
-)
+import "github.com/cratewire/cratewire/codecs"
 
 // The media types of sequences.
 const (
@@ -42,20 +41,6 @@ func Formats(codec codecs.Codec) []Format {
 		return append(formats, Format{MediaTypeCBORSeq, codec, CBORSequence})
 	case codecs.MediaTypeJSON:
 		return append(formats, Format{MediaTypeNDJSON, codec, Lines})
-	}
-	return formats
-}
-
-// AddCodec returns a copy of formats that also holds those of codec, each in
-// place of any other of its media type.
-func AddCodec(formats []Format, codec codecs.Codec) []Format {
-	formats = slices.Clone(formats)
-	for _, format := range Formats(codec) {
-		if i := slices.IndexFunc(formats, func(f Format) bool { return f.MediaType == format.MediaType }); i >= 0 {
-			formats[i] = format
-		} else {
-			formats = append(formats, format)
-		}
 	}
 	return formats
 }

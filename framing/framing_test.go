@@ -27,7 +27,7 @@ func TestMain(m *testing.M) {
 }
 
 var (
-	formats                               = framing.AddCodec(framing.Formats(codecs.CBOR()), codecs.JSON())
+	formats                               = append(framing.Formats(codecs.CBOR()), framing.Formats(codecs.JSON())...)
 	cborArray, cborSeq, jsonArray, ndjson = formats[0], formats[1], formats[2], formats[3]
 )
 

@@ -27,12 +27,12 @@ type Writer struct {
 // must be one that [Format.Streams].
 func NewWriter(format Format, buffer []byte) *Writer {
 	w := &Writer{}
-	w.Reset(format, buffer)
+	w.begin(format, buffer)
 	return w
 }
 
-// Reset begins another body, as [NewWriter] does.
-func (w *Writer) Reset(format Format, buffer []byte) {
+// begin stands apart so that NewWriter is inlined, and need not allocate.
+func (w *Writer) begin(format Format, buffer []byte) {
 	*w = Writer{format: format, layout: format.layout(), buffer: buffer[:0]}
 	switch w.layout {
 	case jsonArray:

@@ -35,7 +35,7 @@ func Generate(source Source, dir, packageName string, options ...Option) (Diagno
 	}
 	settings := settings{packageName: packageName}
 	for _, option := range options {
-		option.apply(&settings)
+		option(&settings)
 	}
 	in := read(source)
 	if in.faults.HasErrors() {
@@ -49,8 +49,8 @@ func Generate(source Source, dir, packageName string, options ...Option) (Diagno
 	return diagnostics, write(dir, files)
 }
 
-// An Option changes what [Generate] writes.
-type Option struct{ apply func(*settings) }
+// Option changes what [Generate] writes.
+type Option func(*settings)
 
 type settings struct {
 	packageName        string
@@ -61,11 +61,11 @@ type settings struct {
 // WithClientOnly leaves out the server, so that the package does not link Echo.
 // By default it has both server and client.
 func WithClientOnly() Option {
-	return Option{func(s *settings) { s.clientOnly = true }}
+	return func(s *settings) { s.clientOnly = true }
 }
 
 // WithRowPoliciesInStore leaves rules that read a stored row to the store, whose
 // methods then state what they must enforce. By default such a rule is an error.
 func WithRowPoliciesInStore() Option {
-	return Option{func(s *settings) { s.rowPoliciesInStore = true }}
+	return func(s *settings) { s.rowPoliciesInStore = true }
 }

@@ -58,11 +58,6 @@ func eightDigits(u uint64) uint64 {
 // float. NaN and the infinities are an error.
 func AppendJSONFloat(dst []byte, f float64) ([]byte, error) { return appendPointed(dst, f, 64) }
 
-// AppendJSONFloat32 is [AppendJSONFloat] with the digits that 32 bits need.
-func AppendJSONFloat32(dst []byte, f float32) ([]byte, error) {
-	return appendPointed(dst, float64(f), 32)
-}
-
 func appendPointed(dst []byte, f float64, size int) ([]byte, error) {
 	start := len(dst)
 	dst, err := number.AppendFloat(dst, f, size)

@@ -133,6 +133,6 @@ func AppendCBORVector(dst []byte, vector []float32) []byte {
 // AppendJSONVector is [AppendCBORVector] for JSON.
 func AppendJSONVector(dst []byte, vector []float32) ([]byte, error) {
 	return AppendJSONRecords(dst, vector, func(dst []byte, f *float32) ([]byte, error) {
-		return AppendJSONFloat32(dst, *f)
+		return appendPointed(dst, float64(*f), 32)
 	})
 }

@@ -254,21 +254,6 @@ func Nullable[T any](d *Decoder, decode func(*Decoder) T) *T {
 	return new(decode(d))
 }
 
-// optional is a *codecs.Optional[T].
-type optional[T any] interface {
-	Set(T)
-	SetNull()
-}
-
-// Optional reads null or a value into a *codecs.Optional[T].
-func Optional[T any](d *Decoder, target optional[T], decode func(*Decoder) T) {
-	if d.Null() {
-		target.SetNull()
-	} else {
-		target.Set(decode(d))
-	}
-}
-
 // NotNull is decode, but refuses null even where decode would take it.
 func NotNull[T any](d *Decoder, decode func(*Decoder) T) T {
 	if d.Null() {

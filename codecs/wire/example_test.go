@@ -83,11 +83,13 @@ func decodeNote(d *wire.Decoder) (n Note) {
 		case "body":
 			n.Body = wire.Nullable(d, (*wire.Decoder).Text)
 		case "tags":
-			n.Tags = wire.List(d, (*wire.Decoder).Text)
+			n.Tags = d.Texts()
 		case "due":
 			n.Due = d.DateTime()
 		case "rank":
-			wire.Optional(d, &n.Rank, (*wire.Decoder).Int)
+			if n.Rank = codecs.Null[int64](); !d.Null() {
+				n.Rank = codecs.Some(d.Int())
+			}
 		}
 	}
 	return n

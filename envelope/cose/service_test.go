@@ -12,7 +12,6 @@ import (
 	"net/http/httptest"
 	"strconv"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"testing"
 
@@ -23,6 +22,7 @@ import (
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
+	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 type note struct {
@@ -56,7 +56,7 @@ type notesService struct {
 	handler http.Handler
 	url     string
 	handled atomic.Int32
-	log     lockedBuffer
+	log     testenv.Log
 }
 
 func startService(tb testing.TB, server envelope.Server, options ...framework.Option) *notesService {
@@ -155,23 +155,6 @@ func collect(items iter.Seq2[note, error]) (texts string, err error) {
 
 func dial(url string, signer envelope.Client) *client.Client {
 	return must(client.New(url, client.WithEnvelope(signer)))
-}
-
-type lockedBuffer struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
-
-func (b *lockedBuffer) Write(data []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.Write(data)
-}
-
-func (b *lockedBuffer) String() string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.String()
 }
 
 // transit is a request or a response in a proxy's hands.

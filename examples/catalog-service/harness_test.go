@@ -1,7 +1,6 @@
 package main_test
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"os"
@@ -16,6 +15,7 @@ import (
 	"time"
 
 	"github.com/cratewire/cratewire/examples/catalog-service/internal/dbtest"
+	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 // token is that of every service that a test starts.
@@ -58,7 +58,7 @@ type service struct {
 	// URL is as in "http://127.0.0.1:41234".
 	URL            string
 	command        *exec.Cmd
-	stdout, stderr transcript
+	stdout, stderr testenv.Log
 	exited         chan struct{}
 }
 
@@ -179,22 +179,4 @@ func eventually(tb testing.TB, what string, holds func() bool) {
 		}
 		time.Sleep(10 * time.Millisecond)
 	}
-}
-
-// transcript is a process's output, which can be read while it is written.
-type transcript struct {
-	mu     sync.Mutex
-	buffer bytes.Buffer
-}
-
-func (t *transcript) Write(p []byte) (int, error) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.buffer.Write(p)
-}
-
-func (t *transcript) String() string {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.buffer.String()
 }

@@ -47,7 +47,7 @@ func WithBearerAuth() Option {
 //
 // They cover the whole API, routes added later too. They keep its middleware and
 // limits, but take no envelope, and the guard stands in for its authenticator.
-// Mount panics on a nil guard.
+// /_admin alone redirects to the first. Mount panics on a nil guard.
 func Mount(api *framework.API, guard Guard, options ...Option) {
 	if guard == nil {
 		panic("admin: Mount needs a guard, such as admin.TokenGuard(token)")
@@ -55,7 +55,7 @@ func Mount(api *framework.API, guard Guard, options ...Option) {
 	inspector, html := newInspector(api, options), htmlCodec{page.New()}
 	framework.Handle(api, "GET /_admin/routes", guarded(guard, inspector.list),
 		framework.WithName("admin.routes"), framework.WithDoc("Lists what each route speaks, and counts its responses."),
-		offering(html.Policy(), codecs.JSON(), codecs.CBOR(), html))
+		offering(html.Policy(), codecs.JSON(), codecs.CBOR(), html), func(c *pipeline.Config) { c.IsIndex = true })
 	framework.Handle(api, "GET /_admin/openapi.json", guarded(guard, inspector.document),
 		framework.WithName("admin.openapi"), framework.WithDoc("Describes the API in OpenAPI 3.1."),
 		offering("default-src 'none'", codecs.JSON()))

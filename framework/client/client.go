@@ -14,9 +14,8 @@ import (
 	"sync"
 
 	"github.com/cratewire/cratewire/capabilities"
-	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/internal/clientconfig"
-	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/framework/internal/formats"
 )
 
 // Client calls one service. It is safe for concurrent use.
@@ -36,7 +35,7 @@ func New(baseURL string, options ...Option) (*Client, error) {
 	}
 	c := &Client{base: base, config: clientconfig.Config{
 		HTTPClient:    http.DefaultClient,
-		Formats:       framing.AddCodec(framing.Formats(codecs.CBOR()), codecs.JSON()),
+		Formats:       formats.Default(),
 		MaxValueBytes: 64 << 20,
 	}}
 	for _, option := range options {

@@ -8,7 +8,7 @@ import (
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/envelope"
 	"github.com/cratewire/cratewire/framework/internal/clientconfig"
-	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/framework/internal/formats"
 )
 
 // Option configures a client or one call. A call's wins.
@@ -58,7 +58,7 @@ func WithAccept(mediaTypes ...string) Option {
 // WithCodec adds a format after CBOR and JSON, or replaces the codec of the same
 // media type.
 func WithCodec(codec codecs.Codec) Option {
-	return func(c *clientconfig.Config) { c.Formats = framing.AddCodec(c.Formats, codec) }
+	return func(c *clientconfig.Config) { c.Formats = formats.With(c.Formats, codec) }
 }
 
 // WithEnvelope seals requests, and takes only responses that are sealed for them:

@@ -16,7 +16,7 @@ import (
 // missing or that the caller may not see. It is answered 404.
 var ErrNotFound error = apierror.NotFound("not found")
 
-// Model is a type that was generated from a model.
+// Model is a type that was generated from a model. Its method is not for use by hand.
 type Model interface {
 	// QueryFields says what lists of the model can be filtered and sorted by.
 	QueryFields() *listquery.Fields

@@ -156,9 +156,9 @@ func decodeUpdateBookInput(d *wire.Decoder) (v UpdateBookInput) {
 	for _, key := range d.Object(updateBookInputKeys) {
 		switch key {
 		case "title":
-			wire.Optional(d, &v.Title, (*wire.Decoder).Text)
+			v.Title = glue.DecodeOptional(d, (*wire.Decoder).Text)
 		case "year":
-			wire.Optional(d, &v.Year, (*wire.Decoder).Int)
+			v.Year = glue.DecodeOptional(d, (*wire.Decoder).Int)
 		}
 	}
 	return v

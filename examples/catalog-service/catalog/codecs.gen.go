@@ -310,15 +310,15 @@ func decodeUpdateProductInput(d *wire.Decoder) (v UpdateProductInput) {
 	for _, key := range d.Object(updateProductInputKeys) {
 		switch key {
 		case "sku":
-			wire.Optional(d, &v.SKU, (*wire.Decoder).Text)
+			v.SKU = glue.DecodeOptional(d, (*wire.Decoder).Text)
 		case "name":
-			wire.Optional(d, &v.Name, (*wire.Decoder).Text)
+			v.Name = glue.DecodeOptional(d, (*wire.Decoder).Text)
 		case "description":
-			wire.Optional(d, &v.Description, (*wire.Decoder).Text)
+			v.Description = glue.DecodeOptional(d, (*wire.Decoder).Text)
 		case "priceCents":
-			wire.Optional(d, &v.PriceCents, (*wire.Decoder).Int)
+			v.PriceCents = glue.DecodeOptional(d, (*wire.Decoder).Int)
 		case "tags":
-			wire.Optional(d, &v.Tags, func(d *wire.Decoder) []string { return d.Texts() })
+			v.Tags = glue.DecodeOptional(d, (*wire.Decoder).Texts)
 		}
 	}
 	return v

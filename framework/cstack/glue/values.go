@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/framework/cstack"
 )
@@ -17,6 +18,14 @@ func AppendJSONBytes(dst []byte, data cstack.Bytes) []byte { return wire.AppendJ
 
 // DecodeBytes reads what they write.
 func DecodeBytes(d *wire.Decoder) cstack.Bytes { return d.Bytes() }
+
+// DecodeOptional reads a field of an update that is present: null, or a value.
+func DecodeOptional[T any](d *wire.Decoder, decode func(*wire.Decoder) T) codecs.Optional[T] {
+	if d.Null() {
+		return codecs.Null[T]()
+	}
+	return codecs.Some(decode(d))
+}
 
 // DecodeVector returns what reads a vector of this size.
 func DecodeVector(size int) func(*wire.Decoder) []float32 {

@@ -16,6 +16,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 // Patience is how long a test waits for what should happen at once.
@@ -26,7 +27,7 @@ type Service struct {
 	*httptest.Server
 	Echo *echo.Echo
 	API  *framework.API
-	Log  *Log
+	Log  *testenv.Log
 
 	start sync.Once
 }
@@ -38,7 +39,7 @@ func New(tb testing.TB, options ...framework.Option) *Service {
 
 // On is [New] on an Echo that the test has prepared.
 func On(tb testing.TB, e *echo.Echo, options ...framework.Option) *Service {
-	s := &Service{Server: httptest.NewUnstartedServer(e), Echo: e, Log: &Log{}}
+	s := &Service{Server: httptest.NewUnstartedServer(e), Echo: e, Log: &testenv.Log{}}
 	logger := framework.WithLogger(slog.New(slog.NewTextHandler(s.Log, nil)))
 	s.API = framework.New(e, append([]framework.Option{logger}, options...)...)
 	s.Config.ErrorLog = log.New(s.Log, "net/http: ", 0)
@@ -92,24 +93,6 @@ func (s *Service) Open(tb testing.TB, method, path string, body io.Reader, heade
 	}
 	tb.Cleanup(func() { response.Body.Close() })
 	return response
-}
-
-// Log collects text from many goroutines.
-type Log struct {
-	mutex sync.Mutex
-	text  bytes.Buffer
-}
-
-func (l *Log) Write(p []byte) (int, error) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	return l.text.Write(p)
-}
-
-func (l *Log) String() string {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	return l.text.String()
 }
 
 // Await returns the next value from a channel, and fails if none comes.

@@ -14,6 +14,7 @@ import (
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/envelope"
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/formats"
 	"github.com/cratewire/cratewire/framing"
 )
 
@@ -27,6 +28,8 @@ type Config struct {
 	Status     int
 	// MayHaveNoContent documents that a route with a result also answers 204.
 	MayHaveNoContent bool
+	// IsIndex has a GET of the path above the route's lead to it.
+	IsIndex bool
 	// Header stands on every response, errors too.
 	Header http.Header
 
@@ -105,22 +108,21 @@ type Protocol struct {
 
 // NewConfig returns the defaults.
 func NewConfig(table *Table) Config {
-	config := Config{
-		Table: table,
+	return Config{
+		Table:    table,
+		Request:  Side{Formats: formats.Default()},
+		Response: Side{Formats: formats.Default()},
 		Limits: Limits{
 			BodyBytes: 2 << 20, SequenceBytes: 1 << 30, SealedBytes: 16 << 20,
 			Depth: 64, AcceptBytes: 4 << 10, Stall: 30 * time.Second,
 		},
 	}
-	config.AddCodec(codecs.CBOR())
-	config.AddCodec(codecs.JSON())
-	return config
 }
 
 // AddCodec makes a codec's formats known to both sides.
 func (c *Config) AddCodec(codec codecs.Codec) {
-	c.Request.Formats = framing.AddCodec(c.Request.Formats, codec)
-	c.Response.Formats = framing.AddCodec(c.Response.Formats, codec)
+	c.Request.Formats = formats.With(c.Request.Formats, codec)
+	c.Response.Formats = formats.With(c.Response.Formats, codec)
 }
 
 // SetHeader puts a header on every response.

@@ -8,6 +8,7 @@ import (
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/errorbody"
+	"github.com/cratewire/cratewire/framing"
 )
 
 // An array is held up to this size, so that a failure is an ordinary error.
@@ -31,8 +32,8 @@ func (x *Exchange) respondItems(shape *binding.Body, items itemSource, sink *ite
 	}
 
 	x.prepareToStream()
+	sink.writer = *framing.NewWriter(format, x.scratch())
 	writer := &sink.writer
-	writer.Reset(format, x.scratch())
 	defer func() { x.keep(writer.Buffer()) }()
 	sink.sender.Start(writer, x.heldBytes(), sink)
 	defer sink.sender.Stop() //nolint:errcheck // For a panic that aborts the response.

@@ -23,8 +23,9 @@ type Validator interface{ Validate(pointer any) error }
 
 // Table holds the routes of one API.
 type Table struct {
-	Registry capabilities.Registry
+	Registry *capabilities.Registry
 
+	register   func(capabilities.RouteTransportDescriptor) error
 	router     Router
 	ending     context.Context
 	endStreams context.CancelFunc
@@ -37,6 +38,7 @@ type Table struct {
 // NewTable returns an empty table.
 func NewTable(router Router) *Table {
 	t := &Table{router: router, matchers: map[string]*capabilities.Matcher{}}
+	t.Registry, t.register = capabilities.NewRegistry()
 	t.ending, t.endStreams = context.WithCancel(context.Background())
 	return t
 }
@@ -52,7 +54,7 @@ func (t *Table) Routes() []*Route {
 func (t *Table) EndStreams() { t.endStreams() }
 
 func (t *Table) add(route *Route) error {
-	if err := t.Registry.Register(route.Descriptor); err != nil {
+	if err := t.register(route.Descriptor); err != nil {
 		return err
 	}
 	t.mutex.Lock()

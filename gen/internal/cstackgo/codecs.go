@@ -152,7 +152,7 @@ func (p *plan) writeDecoder(f *gosrc.File, r *record) {
 
 func (p *plan) decodeField(r *record, f *field) string {
 	if r.isPatch {
-		return fmt.Sprintf("wire.Optional(d, &v.%s, %s)", f.goName, p.decodeFunc(notOptional(f.Type)))
+		return fmt.Sprintf("v.%s = glue.DecodeOptional(d, %s)", f.goName, p.decodeFunc(notOptional(f.Type)))
 	}
 	return "v." + f.goName + " = " + p.decodeCall(f.Type)
 }
@@ -160,7 +160,7 @@ func (p *plan) decodeField(r *record, f *field) string {
 // decodeCall returns an expression that reads a t from d.
 func (p *plan) decodeCall(t model.Type) string {
 	switch {
-	case t.List && builtIns[t.Kind].decodeMethod == "Text":
+	case isTextList(t):
 		return "d.Texts()"
 	case t.List:
 		return "wire.List(d, " + p.decodeFunc(itemOf(t)) + ")"
@@ -174,9 +174,13 @@ func (p *plan) decodeCall(t model.Type) string {
 	return p.decodeFunc(t) + "(d)"
 }
 
+func isTextList(t model.Type) bool { return t.List && builtIns[t.Kind].decodeMethod == "Text" }
+
 // decodeFunc returns a function that reads a t, which is not optional.
 func (p *plan) decodeFunc(t model.Type) string {
-	if t.List {
+	if isTextList(t) {
+		return "(*wire.Decoder).Texts"
+	} else if t.List {
 		return fmt.Sprintf("func(d *wire.Decoder) %s { return %s }", p.goType(t), p.decodeCall(t))
 	}
 	if c, ok := p.codecOf(t); ok {

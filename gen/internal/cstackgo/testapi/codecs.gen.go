@@ -1199,23 +1199,23 @@ func decodeUpdateNoteInput(d *wire.Decoder) (v UpdateNoteInput) {
 	for _, key := range d.Object(updateNoteInputKeys) {
 		switch key {
 		case "title":
-			wire.Optional(d, &v.Title, (*wire.Decoder).Text)
+			v.Title = glue.DecodeOptional(d, (*wire.Decoder).Text)
 		case "body":
-			wire.Optional(d, &v.Body, (*wire.Decoder).Text)
+			v.Body = glue.DecodeOptional(d, (*wire.Decoder).Text)
 		case "stage":
-			wire.Optional(d, &v.Stage, decodeStage)
+			v.Stage = glue.DecodeOptional(d, decodeStage)
 		case "rating":
-			wire.Optional(d, &v.Rating, (*wire.Decoder).Float)
+			v.Rating = glue.DecodeOptional(d, (*wire.Decoder).Float)
 		case "tags":
-			wire.Optional(d, &v.Tags, func(d *wire.Decoder) []string { return d.Texts() })
+			v.Tags = glue.DecodeOptional(d, (*wire.Decoder).Texts)
 		case "extra":
-			wire.Optional(d, &v.Extra, (*wire.Decoder).Any)
+			v.Extra = glue.DecodeOptional(d, (*wire.Decoder).Any)
 		case "limit":
-			wire.Optional(d, &v.Limit, (*wire.Decoder).Int)
+			v.Limit = glue.DecodeOptional(d, (*wire.Decoder).Int)
 		case "ownerId":
-			wire.Optional(d, &v.OwnerID, (*wire.Decoder).Int)
+			v.OwnerID = glue.DecodeOptional(d, (*wire.Decoder).Int)
 		case "tenantId":
-			wire.Optional(d, &v.TenantID, (*wire.Decoder).Text)
+			v.TenantID = glue.DecodeOptional(d, (*wire.Decoder).Text)
 		}
 	}
 	return v
@@ -1346,11 +1346,11 @@ func decodeUpdateCommentInput(d *wire.Decoder) (v UpdateCommentInput) {
 	for _, key := range d.Object(updateCommentInputKeys) {
 		switch key {
 		case "noteId":
-			wire.Optional(d, &v.NoteID, (*wire.Decoder).Int)
+			v.NoteID = glue.DecodeOptional(d, (*wire.Decoder).Int)
 		case "authorId":
-			wire.Optional(d, &v.AuthorID, (*wire.Decoder).Int)
+			v.AuthorID = glue.DecodeOptional(d, (*wire.Decoder).Int)
 		case "role":
-			wire.Optional(d, &v.Role, (*wire.Decoder).Text)
+			v.Role = glue.DecodeOptional(d, (*wire.Decoder).Text)
 		}
 	}
 	return v
@@ -1448,7 +1448,7 @@ var updateLabelInputKeys = wire.NewFields("color", "name")
 func decodeUpdateLabelInput(d *wire.Decoder) (v UpdateLabelInput) {
 	for _, key := range d.Object(updateLabelInputKeys) {
 		if key == "color" {
-			wire.Optional(d, &v.Color, (*wire.Decoder).Text)
+			v.Color = glue.DecodeOptional(d, (*wire.Decoder).Text)
 		}
 	}
 	return v
