@@ -2,6 +2,7 @@ package framework_test
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 	"time"
@@ -122,4 +123,11 @@ func TestASingleValueDoesNotOutliveTheServersReadTimeout(t *testing.T) {
 		fmt.Fprint(c, " ")
 	}
 	c.reply().fails(408)
+}
+
+func TestTheLongestStallIsNoLimit(t *testing.T) {
+	s := apitest.New(t, framework.WithLimits(framework.Limits{Stall: math.MaxInt64}))
+	echoBody[string](s, "/echo")
+	long := `"` + strings.Repeat("a", 1<<16) + `"` // more than arrives with the header
+	send(t, s, "POST /echo", long, "Content-Type", typeJSON, "Accept", typeJSON).is(200, long)
 }

@@ -134,11 +134,11 @@ func TestRegistry(t *testing.T) {
 
 func TestTheFolderLeadsToThePage(t *testing.T) {
 	s := newService(t)
-	admin.Mount(s.API.Group("/t/{tenant}"), admin.TokenGuard(token))
+	admin.Mount(s.Group("/t/{tenant}"), admin.TokenGuard(token))
 	for _, path := range []string{"/t/a/_admin", "/t/a/_admin/"} {
 		s.ask(t, "GET "+path, "", "Authorization: Bearer "+token).is(t, 200, `"admin.routes"`)
 		s.ask(t, "GET "+path, "", "Authorization: none").is(t, 401)
-		if _, listed := s.API.Registry().Lookup("GET", strings.Replace(path, "/a/", "/{tenant}/", 1)); listed {
+		if _, listed := s.Registry().Lookup("GET", strings.Replace(path, "/a/", "/{tenant}/", 1)); listed {
 			t.Errorf("%s is in the registry", path)
 		}
 	}

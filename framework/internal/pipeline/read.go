@@ -3,57 +3,13 @@ package pipeline
 import (
 	"bytes"
 	"io"
-	"net/http"
 	"slices"
 	"sync"
 	"time"
-
-	"github.com/cratewire/cratewire/framework/internal/batch"
 )
 
 // lingerTime bounds net/http's wait for the rest of a body that we do not want.
 const lingerTime = 500 * time.Millisecond
-
-type (
-	readDeadliner  interface{ SetReadDeadline(time.Time) error }
-	writeDeadliner interface{ SetWriteDeadline(time.Time) error }
-	unwrapper      interface{ Unwrap() http.ResponseWriter }
-)
-
-// findWriter follows Unwrap as [http.ResponseController] does, but allocates no
-// error where the ability is missing.
-func findWriter[Ability any](w http.ResponseWriter) (found Ability) {
-	for {
-		if found, ok := w.(Ability); ok {
-			return found
-		}
-		outer, ok := w.(unwrapper)
-		if !ok {
-			return found
-		}
-		w = outer.Unwrap()
-	}
-}
-
-// readDeadlinesOf is findWriter for every request with a body: Go caches the
-// assertions of a type that it knows, and not those of a type parameter.
-func readDeadlinesOf(w http.ResponseWriter) readDeadliner {
-	for {
-		switch found := w.(type) {
-		case readDeadliner:
-			return found
-		case unwrapper:
-			w = found.Unwrap()
-		default:
-			return nil
-		}
-	}
-}
-
-var started = time.Now()
-
-// deadlineIn reads the monotonic clock alone, which is all that a deadline uses.
-func deadlineIn(wait time.Duration) time.Time { return started.Add(time.Since(started) + wait) }
 
 // wireReader reads a body under the limits on size and on stalling.
 type wireReader struct {
@@ -111,16 +67,14 @@ func (r *wireReader) appendAll(buffer []byte, declared int64) ([]byte, error) {
 			r.renewDeadline()
 		}
 		n, err := r.readWithinLimit(buffer[len(buffer):cap(buffer)])
-		if buffer = buffer[:len(buffer)+n]; r.ended == nil && err == io.EOF {
-			r.setDeadline(time.Time{})
-		}
-		if r.ended == nil {
+		if buffer = buffer[:len(buffer)+n]; r.ended == nil {
 			r.ended = err
 		}
 	}
 	if r.ended != io.EOF {
 		return nil, r.ended
 	}
+	r.setDeadline(time.Time{})
 	return buffer, nil
 }
 
@@ -179,44 +133,4 @@ func (r *wireReader) isEmpty() bool {
 	r.remaining = 1
 	_, err := io.ReadFull(r, make([]byte, 1))
 	return err == io.EOF
-}
-
-// write sends part of a body. A live exchange gets a deadline for each piece, so
-// that only a peer which stalls is cut off.
-func (x *Exchange) write(data []byte) error {
-	if x.live == nil {
-		_, err := x.writer.Write(data)
-		return err
-	}
-	for {
-		piece := data[:min(len(data), batch.Size)]
-		x.live.setDeadline(deadlineIn(x.route.Config.Limits.Stall))
-		if _, err := x.writer.Write(piece); err != nil {
-			x.live.cancel(err)
-			return err
-		}
-		if data = data[len(piece):]; len(data) == 0 {
-			return nil
-		}
-	}
-}
-
-// writeNow puts part of a live exchange's body on the wire.
-func (x *Exchange) writeNow(data []byte) error {
-	if err := x.write(data); err != nil {
-		return err
-	}
-	// Echo's own Flush drops errors, and panics where it is not supported.
-	writer := x.writer
-	if outer, ok := writer.(unwrapper); ok {
-		writer = outer.Unwrap()
-	}
-	if findWriter[http.Flusher](writer) != nil {
-		if err := http.NewResponseController(writer).Flush(); err != nil {
-			x.live.cancel(err)
-			return err
-		}
-	}
-	x.live.setDeadline(time.Time{}) // On HTTP/2 it would reset an idle stream.
-	return nil
 }
