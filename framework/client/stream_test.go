@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cratewire/cratewire/codecs/dag"
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
@@ -265,4 +266,15 @@ func TestARefusalInTheMiddleOfALongUploadArrives(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestACodecOfTheUsersOwnCarriesValuesAndLists(t *testing.T) {
+	s := apitest.New(t, framework.WithCodec(dag.JSON()), framework.WithRequestTypes(dag.MediaTypeJSON), framework.WithResponseTypes(dag.MediaTypeJSON))
+	framework.HandleSeq(s.API, "POST /count", func(_ context.Context, in itemInput) (iter.Seq2[item, error], error) {
+		return counting(in.Body.N, func() error { return nil }), nil
+	})
+	c := connect(t, s, client.WithCodec(dag.JSON()), client.WithRequestType(dag.MediaTypeJSON))
+	if items, err := collect(client.Stream[item](t.Context(), c, "POST /count", itemInput{item{3}})); err != nil || len(items) != 3 || items[2].N != 2 {
+		t.Errorf("got %v, %v", items, err)
+	}
 }

@@ -20,29 +20,27 @@ func (items reflectedItems) runInto(sink *itemSink) error { return items(sink.ta
 
 type typedItems[Item any] struct {
 	sequence iter.Seq2[Item, error]
-	sink     *itemSink
 	item     Item // Encoders take a pointer.
 	err      error
 }
 
 // runInto calls the iterator by hand, since a range loop would allocate its state.
 func (t *typedItems[Item]) runInto(sink *itemSink) error {
-	if t.sink = sink; t.sequence != nil {
-		t.sequence(t.yield)
+	if t.sequence == nil {
+		return nil
 	}
+	t.sequence(func(item Item, err error) bool {
+		if sink.isClosed {
+			return false
+		}
+		if err != nil {
+			t.err, sink.isClosed = err, true
+			return false
+		}
+		t.item = item
+		return sink.take(&t.item)
+	})
 	return t.err
-}
-
-func (t *typedItems[Item]) yield(item Item, err error) bool {
-	if t.sink.isClosed {
-		return false
-	}
-	if err != nil {
-		t.err, t.sink.isClosed = err, true
-		return false
-	}
-	t.item = item
-	return t.sink.take(&t.item)
 }
 
 // itemSink encodes and sends a response's items, or collects them in list.
