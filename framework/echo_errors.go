@@ -55,8 +55,9 @@ func (r *echoRouter) whoRefuses(err error, c echo.Context, unrouted *pipeline.Ro
 	return nil, nil
 }
 
-// chunkFault matches net/http's errors for bad chunks, which have no type or variable.
-var chunkFault = regexp.MustCompile(`^(malformed chunked encoding|header line too long|[\w ]*chunk(ed line| length)[\w ]*|chunked encoding contains .*)$`)
+// chunkFault matches net/http's errors for bad chunks and trailers, most of which
+// have no type or variable.
+var chunkFault = regexp.MustCompile(`^(malformed (chunked|MIME header)|header line too long|chunked encoding contains|http: .* trailer|[\w ]*chunk(ed line| length))`)
 
 // explainBadBody keeps a bad body from being a 500 under Echo's Decompress and
 // BodyDump, which return the bare error of reading it.

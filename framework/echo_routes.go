@@ -55,6 +55,9 @@ func (r *echoRouter) mountTyped(route *pipeline.Route, serve pipeline.Serve) {
 // mount adds a route with the automatic answers to HEAD and OPTIONS.
 func (r *echoRouter) mount(route *pipeline.Route, handler echo.HandlerFunc) {
 	method, path := route.Descriptor.Method, echoPath(route.Path)
+	if route.Config.IsAutomatic && r.serves(method, route.Path) {
+		return
+	}
 	res := r.resources[route.Path.Shape()]
 	if res == nil {
 		res = &resource{route.Path, map[string]*pipeline.Route{}, map[string]echo.HandlerFunc{}, route.ForOtherMethods()}
@@ -64,7 +67,7 @@ func (r *echoRouter) mount(route *pipeline.Route, handler echo.HandlerFunc) {
 
 	handler = withPathValues(route.Path, withMiddleware(route, handler))
 	methods := []string{method}
-	if method == http.MethodGet && !r.serves(http.MethodHead, route.Path) {
+	if head := res.routes[http.MethodHead]; method == http.MethodGet && (head != nil && head.Config.IsAutomatic || !r.serves(http.MethodHead, route.Path)) {
 		methods = append(methods, http.MethodHead)
 	}
 	for _, method := range methods {
@@ -80,22 +83,6 @@ func (r *echoRouter) mount(route *pipeline.Route, handler echo.HandlerFunc) {
 			return r.answerOptions(c)
 		}))
 	}
-	if route.Config.IsIndex {
-		r.redirectParent(route.Path)
-	}
-}
-
-// redirectParent leads /a and /a/ to /a/b, where they are free. The locations are
-// relative, so they hold behind a proxy too.
-func (r *echoRouter) redirectParent(path pathpattern.Path) {
-	parent, last := path[:len(path)-1], path[len(path)-1].Text
-	redirect := func(from pathpattern.Path, to string) {
-		if !r.serves(http.MethodGet, from) {
-			r.echo.GET(echoPath(from), func(c echo.Context) error { return c.Redirect(http.StatusFound, to) })
-		}
-	}
-	redirect(parent, parent[len(parent)-1].Text+"/"+last)
-	redirect(append(slices.Clip(parent), pathpattern.Segment{}), last)
 }
 
 func withMiddleware(route *pipeline.Route, handler echo.HandlerFunc) echo.HandlerFunc {

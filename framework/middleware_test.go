@@ -136,7 +136,8 @@ func TestABadBodyThatMiddlewareReadsIsNoServerError(t *testing.T) {
 		t.Fatal(err)
 	}
 	c.reply().fails(400, "cut off")
-	for _, chunks := range []string{"zz\r\n", "\r\n", "1\r\nabc", "1\n", "1\r1\r\n", "11111111111111111\r\n", strings.Repeat("1", 5000)} {
+	for _, chunks := range []string{"zz\r\n", "\r\n", "1\r\nabc", "1\n", "1\r1\r\n", "11111111111111111\r\n", strings.Repeat("1", 5000),
+		"0\r\nbad trailer\r\n\r\n", "0\r\nA: " + strings.Repeat("a", 5000)} {
 		dial(t, s, head("/echo", typeJSON, "Transfer-Encoding: chunked")+chunks).reply().fails(400, "chunks")
 	}
 }

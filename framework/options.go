@@ -110,10 +110,10 @@ func WithCodec(codec codecs.Codec) Option {
 	return func(c *pipeline.Config) { c.AddCodec(codec) }
 }
 
-// WithUnknownFields ignores keys in a body that its type lacks. By default they
-// are refused, so that a misspelt key loses no data.
-func WithUnknownFields() Option {
-	return func(c *pipeline.Config) { c.AllowUnknownFields = true }
+// WithUnknownFieldsAllowed says whether to ignore keys in a body that its type
+// lacks. By default they are refused, so that a misspelt key loses no data.
+func WithUnknownFieldsAllowed(allowed bool) Option {
+	return func(c *pipeline.Config) { c.AllowUnknownFields = allowed }
 }
 
 // Limits bounds what a request may cost. A zero field keeps the value in force.

@@ -25,6 +25,10 @@ func with(options ...framework.Option) func(*framework.API) {
 	return func(api *framework.API) { constant(api, "GET /x", 1, nil, options...) }
 }
 
+type misvalidated struct{}
+
+func (misvalidated) Validate(context.Context) error { return nil }
+
 func TestARouteThatCannotWorkPanicsWithTheFix(t *testing.T) {
 	flagged := posting("/x", typeJSON)
 	flagged.Capabilities.SupportsSequenceResponse = true
@@ -47,9 +51,11 @@ func TestARouteThatCannotWorkPanicsWithTheFix(t *testing.T) {
 		"embed the struct itself":          taking[struct{ *item }]("GET /x"),
 		"application/x-ndjson is not offered": with(framework.WithDefaultResponseType(typeNDJSON),
 			framework.When(func(capabilities.RouteTransportDescriptor) bool { return true })),
-		"the body cannot be read":          taking[struct{ Body func() }]("POST /x"),
-		"use framework_test.search itself": taking[*search]("GET /x"),
-		"is an iterator: use HandleSeq":    func(api *framework.API) { constant[iter.Seq2[int, error]](api, "GET /x", nil, nil) },
+		"Validate of framework_test.misvalidated is a func": taking[struct{ Body []*misvalidated }]("POST /x"),
+		"make it Validate() error, or rename it":            taking[misvalidated]("GET /x"),
+		"the body cannot be read":                           taking[struct{ Body func() }]("POST /x"),
+		"use framework_test.search itself":                  taking[*search]("GET /x"),
+		"is an iterator: use HandleSeq":                     func(api *framework.API) { constant[iter.Seq2[int, error]](api, "GET /x", nil, nil) },
 		"set the default in the handler": taking[struct {
 			Limit int `query:"limit" default:"10"`
 		}]("GET /x"),

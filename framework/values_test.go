@@ -82,7 +82,7 @@ func TestValuesThatAreRefused(t *testing.T) {
 }
 
 func TestUnknownFieldsByOption(t *testing.T) {
-	s := apitest.New(t, framework.WithUnknownFields())
+	s := apitest.New(t, framework.WithUnknownFieldsAllowed(true))
 	echoBody[item](s, "/echo")
 	post(t, s, "/echo", `{"n":1,"N":2}`).is(200, `{"n":1}`)
 }

@@ -25,7 +25,8 @@ const (
 	Lines
 )
 
-// Format is what a media type stands for.
+// Format is what a media type stands for. All three fields must be set, as
+// [Formats] does for a codec.
 type Format struct {
 	MediaType string
 	Codec     codecs.Codec

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log"
 	"reflect"
 	"slices"
 	"strings"
@@ -131,19 +132,34 @@ func FuzzReader(f *testing.F) {
 	})
 }
 
+// A saved export is whole only if it ends cleanly and no item reports a failure.
 func ExampleReader() {
-	lines := framing.Formats(codecs.JSON())[1]
-	reader := framing.NewReader(lines, strings.NewReader("{\"id\":1}\r\n\n{\"id\":2}"), 1<<20)
-	for {
-		item, err := reader.Next()
-		if err != nil {
-			fmt.Println(err)
+	saved := strings.NewReader(`{"id":1}
+{"id":2}
+{"$error":{"code":"unavailable","message":"the service is shutting down"}}`)
+
+	ndjson := framing.Format{MediaType: framing.MediaTypeNDJSON, Codec: codecs.JSON(), Framing: framing.Lines}
+	for items := framing.NewReader(ndjson, saved, 0); ; {
+		item, err := items.Next()
+		if err == io.EOF {
+			return
+		} else if err != nil {
+			log.Panic(err)
+		}
+		if failure, hasFailed := ndjson.Failure(item); hasFailed {
+			fmt.Println("it failed:", string(failure))
 			return
 		}
-		fmt.Println(string(item))
+		var product struct {
+			ID int `json:"id"`
+		}
+		if err := ndjson.Codec.Decode(item, &product, codecs.DecodeOptions{}); err != nil {
+			log.Panic(err)
+		}
+		fmt.Println(product.ID)
 	}
 	// Output:
-	// {"id":1}
-	// {"id":2}
-	// EOF
+	// 1
+	// 2
+	// it failed: {"code":"unavailable","message":"the service is shutting down"}
 }

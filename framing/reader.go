@@ -37,8 +37,11 @@ type Reader struct {
 }
 
 // NewReader returns a reader of the items in source. The format must be one
-// that [Format.Streams], and text must be UTF-8.
+// that [Format.Streams], and text must be UTF-8. A limit of zero is 64 MiB.
 func NewReader(format Format, source io.Reader, maxItemBytes int) *Reader {
+	if maxItemBytes <= 0 {
+		maxItemBytes = 64 << 20
+	}
 	r := &Reader{source: source, maxItemBytes: maxItemBytes}
 	switch format.layout() {
 	case cborSequence:
@@ -58,6 +61,8 @@ func NewReader(format Format, source io.Reader, maxItemBytes int) *Reader {
 // Next returns the next item, which is valid until the following call. Only a
 // clean end gives io.EOF. A body that ends too early gives io.ErrUnexpectedEOF,
 // and one whose items cannot be told apart a [*codecs.DecodeError].
+//
+// A sequence that failed on its server ends cleanly: ask [Format.Failure] of each item.
 func (r *Reader) Next() ([]byte, error) {
 	for r.err == nil {
 		waiting := r.buffer[r.start:]

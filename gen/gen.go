@@ -17,7 +17,8 @@ type Source struct {
 	Data []byte // UTF-8 or UTF-16, with any line ends
 }
 
-// Check returns every error and warning in a schema.
+// Check returns every error and warning in a schema. [Generate] adds those that
+// concern the service, such as a route that no caller may use.
 func Check(source Source) Diagnostics {
 	in := read(source)
 	return in.locate(in.faults)

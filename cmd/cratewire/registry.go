@@ -60,7 +60,7 @@ func (r *registryReader) fetch(ctx context.Context, address string) (snapshot.Sn
 func (r *registryReader) download(ctx context.Context, base *url.URL, header *http.Header) ([]byte, error) {
 	// A redirect could take the token somewhere else.
 	stay := &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
-	options := []client.Option{client.WithHTTPClient(stay), client.WithAccept(codecs.MediaTypeJSON), client.WithResponseHeader(header)}
+	options := []client.Option{client.WithHTTPClient(stay), client.WithAccept(codecs.MediaTypeJSON), client.WithHeaderCapture(header)}
 	if token := strings.TrimSpace(cmp.Or(r.token, os.Getenv(tokenVariable))); token != "" && base.User == nil {
 		options = append(options, client.WithHeader("Authorization", "Bearer "+token))
 	}

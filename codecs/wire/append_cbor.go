@@ -127,7 +127,8 @@ func AppendCBORText(dst []byte, s string) []byte {
 	case n > 0:
 		seen = copy1to3(to, from, n)
 	}
-	if *(*byte)(unsafe.Add(to, -1)) = head; seen&highs != 0 {
+	*(*byte)(unsafe.Add(to, -1)) = head
+	if seen&highs != 0 {
 		return appendCBORAnyText(dst, s)
 	}
 	return dst[:end]

@@ -33,12 +33,13 @@ func (d *Decoder) Text() string {
 		if n == follows8 {
 			n, head, from = int(load8(from, 0)), 2, unsafe.Add(from, 1)
 		}
-		var seen uint64
-		if i := 0; n <= most {
+		if n <= most {
+			seen, i := uint64(0), 0
 			for ; i < n-word; i += word {
 				seen |= copy64(to, from, i)
 			}
-			if seen |= copy64(to, from, i) << uint(8*(i+word-n)); seen&highs == 0 {
+			seen |= copy64(to, from, i) << uint(8*(i+word-n)) // without the bytes past the text
+			if seen&highs == 0 {
 				d.pos += head + n
 				return d.chunk.take(n)
 			}

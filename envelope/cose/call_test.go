@@ -86,7 +86,7 @@ func TestResponseHeaders(t *testing.T) {
 	c := dial(startService(t, keys.server()).url, keys.client())
 	for _, pattern := range []string{"GET /notes/{id}", "HEAD /notes/{id}"} {
 		var header http.Header
-		_, err := client.Call[struct{}](t.Context(), c, pattern, byID{"a"}, client.WithResponseHeader(&header))
+		_, err := client.Call[struct{}](t.Context(), c, pattern, byID{"a"}, client.WithHeaderCapture(&header))
 		wantError(t, err, "")
 		for name, want := range map[string]string{"ETag": `"1"`, "Content-Type": "application/cbor", "Cache-Control": "no-store"} {
 			if got := header.Get(name); got != want {

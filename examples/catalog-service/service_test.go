@@ -80,7 +80,7 @@ func tryManyProducts(t *testing.T, c *catalog.Client, prefix, wantType string) {
 		t.Fatalf("got %+v, %v, want 30 imported", summary, err)
 	}
 	var header http.Header
-	listed := allOf(t, c.ListProducts(ctx, catalog.ProductQuery{}.Where(catalog.ProductFieldSKU.StartsWith(prefix+"-")), client.WithResponseHeader(&header)))
+	listed := allOf(t, c.ListProducts(ctx, catalog.ProductQuery{}.Where(catalog.ProductFieldSKU.StartsWith(prefix+"-")), client.WithHeaderCapture(&header)))
 	if got := header.Get("Content-Type"); len(listed) != 30 || got != wantType {
 		t.Fatalf("listed %d products as %s, want 30 as %s", len(listed), got, wantType)
 	}

@@ -88,7 +88,7 @@ func TestARepeatedCallIsAHitInNginx(t *testing.T) {
 	for _, cache := range []string{"MISS", "HIT"} {
 		for _, mediaType := range []string{reframe.MediaTypeCBOR, reframe.MediaTypeJSON} {
 			var header http.Header
-			counts, err := find(t, proxy+"/reframe", true, client.WithAccept(mediaType), client.WithResponseHeader(&header))
+			counts, err := find(t, proxy+"/reframe", true, client.WithAccept(mediaType), client.WithHeaderCapture(&header))
 			if err != nil || !slices.Equal(counts, []int{2}) || header.Get("X-Cache") != cache || header.Get("Content-Type") != mediaType {
 				t.Errorf("want a %s of %s, got %v, %v with %v", cache, mediaType, counts, err, header)
 			}

@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"net/http"
 	"slices"
 	"strings"
 
@@ -34,9 +35,9 @@ func WithVersion(version string) Option {
 	return func(s *openapi.Service) { s.Version = version }
 }
 
-// WithBearerAuth says in the OpenAPI document that the API's authenticator takes
-// Bearer tokens. By default the document names no security scheme.
-func WithBearerAuth() Option {
+// WithBearerScheme says in the OpenAPI document that the API's authenticator takes
+// Bearer tokens. It guards nothing. By default the document names no security scheme.
+func WithBearerScheme() Option {
 	return func(s *openapi.Service) { s.TakesBearer = true }
 }
 
@@ -55,10 +56,26 @@ func Mount(api *framework.API, guard Guard, options ...Option) {
 	inspector, html := newInspector(api, options), htmlCodec{page.New()}
 	framework.Handle(api, "GET /_admin/routes", guarded(guard, inspector.list),
 		framework.WithName("admin.routes"), framework.WithDoc("Lists what each route speaks, and counts its responses."),
-		offering(html.Policy(), codecs.JSON(), codecs.CBOR(), html), func(c *pipeline.Config) { c.IsIndex = true })
+		offering(html.Policy(), codecs.JSON(), codecs.CBOR(), html))
 	framework.Handle(api, "GET /_admin/openapi.json", guarded(guard, inspector.document),
 		framework.WithName("admin.openapi"), framework.WithDoc("Describes the API in OpenAPI 3.1."),
 		offering("default-src 'none'", codecs.JSON()))
+	for _, pattern := range []string{"GET /_admin", "GET /_admin/"} {
+		framework.Handle(api, pattern, redirectToRoutes, func(c *pipeline.Config) { c.IsAutomatic = true },
+			offering(html.Policy(), codecs.JSON(), codecs.CBOR(), html))
+	}
+}
+
+// redirectToRoutes gives a location relative to the path as it was sent, which
+// holds behind a proxy and under middleware that rewrites it.
+func redirectToRoutes(ctx context.Context, _ struct{}) (struct{}, error) {
+	location := "_admin/routes"
+	if sent, _, _ := strings.Cut(framework.Request(ctx).RequestURI, "?"); strings.HasSuffix(sent, "/") {
+		location = "routes"
+	}
+	framework.ResponseHeader(ctx).Set("Location", location)
+	framework.SetStatus(ctx, http.StatusFound)
+	return struct{}{}, nil
 }
 
 // OpenAPI returns the OpenAPI 3.1 document of the whole API as JSON, to publish

@@ -137,9 +137,22 @@ func TestTheFolderLeadsToThePage(t *testing.T) {
 	admin.Mount(s.Group("/t/{tenant}"), admin.TokenGuard(token))
 	for _, path := range []string{"/t/a/_admin", "/t/a/_admin/"} {
 		s.ask(t, "GET "+path, "", "Authorization: Bearer "+token).is(t, 200, `"admin.routes"`)
-		s.ask(t, "GET "+path, "", "Authorization: none").is(t, 401)
+		s.ask(t, "HEAD "+path, "", "Authorization: none").is(t, 401)
+		s.ask(t, "POST "+path, "").is(t, 405, "METHOD_NOT_ALLOWED")
 		if _, listed := s.Registry().Lookup("GET", strings.Replace(path, "/a/", "/{tenant}/", 1)); listed {
 			t.Errorf("%s is in the registry", path)
 		}
+	}
+}
+
+func TestTheFolderYieldsToTheServicesOwnRoute(t *testing.T) {
+	s, own := newService(t), func(context.Context, struct{}) (string, error) { return "own", nil }
+	framework.Handle(s.API, "GET /before/_admin", own)
+	admin.Mount(s.Group("/before"), admin.TokenGuard(token))
+	admin.Mount(s.Group("/after"), admin.TokenGuard(token))
+	framework.Handle(s.API, "GET /after/_admin", own)
+	for _, path := range []string{"/before/_admin", "/after/_admin"} {
+		s.ask(t, "GET "+path, "", "Accept: application/json").is(t, 200, "own")
+		s.ask(t, "HEAD "+path, "", "Authorization: none").is(t, 200)
 	}
 }

@@ -231,7 +231,7 @@ func TestOperations(t *testing.T) {
 	framework.Handle(shared, "PURGE /{name}", returning(struct{}{}))
 	s.Add(capabilities.RouteTransportDescriptor{Method: "GET", Path: "/plain"}, func(echo.Context) error { return nil })
 
-	document := describe(t, s, admin.WithTitle("Shop"), admin.WithVersion("2"), admin.WithBearerAuth())
+	document := describe(t, s, admin.WithTitle("Shop"), admin.WithVersion("2"), admin.WithBearerScheme())
 	const flags = `{"type":"array","items":{"type":"boolean"}}`
 	for path, want := range map[string]string{
 		"info":                           `{"title":"Shop","version":"2"}`,

@@ -161,7 +161,7 @@ func TestHeadersPerClientAndPerCall(t *testing.T) {
 	})
 	c := connect(t, s, client.WithHeader("A", "a"), client.WithHeader("B", "b"))
 	var header http.Header
-	first, _ := client.Call[string](t.Context(), c, "GET /h", none{}, client.WithHeader("b", "call"), client.WithResponseHeader(&header))
+	first, _ := client.Call[string](t.Context(), c, "GET /h", none{}, client.WithHeader("b", "call"), client.WithHeaderCapture(&header))
 	second, _ := client.Call[string](t.Context(), c, "GET /h", none{})
 	if first != "acall" || second != "ab" {
 		t.Errorf("got %q and then %q", first, second)

@@ -31,9 +31,9 @@ func WithHeader(name, value string) Option {
 	}
 }
 
-// WithResponseHeader stores the header of a call's response, also that of an error.
+// WithHeaderCapture stores the header of a call's response, also that of an error.
 // Give it to one call: on a client, concurrent calls would race for header.
-func WithResponseHeader(header *http.Header) Option {
+func WithHeaderCapture(header *http.Header) Option {
 	return func(c *clientconfig.Config) { c.ResponseHeader = header }
 }
 
@@ -49,8 +49,8 @@ func WithRequestType(mediaType string) Option {
 }
 
 // WithAccept asks for these response types, in order. The default is CBOR and then
-// JSON, after cbor-seq and NDJSON for [Stream]. For [Call], cbor-seq and NDJSON
-// stand for CBOR and JSON. A response is decoded by the type that it really has.
+// JSON, after cbor-seq and NDJSON for [Stream]. Where [Call] decodes a value, cbor-seq
+// and NDJSON stand for CBOR and JSON. A response is decoded by the type that it has.
 func WithAccept(mediaTypes ...string) Option {
 	return func(c *clientconfig.Config) { c.Accept = slices.Clone(mediaTypes) }
 }

@@ -119,7 +119,7 @@ func (c *call) accept(result binding.Kind) string {
 	}
 	var types []string
 	for _, mediaType := range c.config.Accept {
-		if format, known := c.format(mediaType); known && result != binding.Sequence {
+		if format, known := c.format(mediaType); known && result == binding.Value {
 			mediaType = c.singleOf(format).MediaType
 		}
 		if !slices.Contains(types, mediaType) {

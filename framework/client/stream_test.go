@@ -87,7 +87,7 @@ func TestSequencesTravelInEveryPairOfTypes(t *testing.T) {
 				for _, asked := range types {
 					var header http.Header
 					got, err := collect(client.Stream[item](t.Context(), c, "POST /mirror", itemsInput{counting(count, nil)},
-						client.WithRequestType(sent), client.WithAccept(asked), client.WithResponseHeader(&header)))
+						client.WithRequestType(sent), client.WithAccept(asked), client.WithHeaderCapture(&header)))
 					if err != nil || !slices.Equal(got, want) || header.Get("Content-Type") != asked {
 						t.Errorf("%s for %s: got %d items as %s, %v", sent, asked, len(got), header.Get("Content-Type"), err)
 					}
@@ -276,5 +276,18 @@ func TestACodecOfTheUsersOwnCarriesValuesAndLists(t *testing.T) {
 	c := connect(t, s, client.WithCodec(dag.JSON()), client.WithRequestType(dag.MediaTypeJSON))
 	if items, err := collect(client.Stream[item](t.Context(), c, "POST /count", itemInput{item{3}})); err != nil || len(items) != 3 || items[2].N != 2 {
 		t.Errorf("got %v, %v", items, err)
+	}
+}
+
+func TestASequenceCanBeSavedAsItWasSent(t *testing.T) {
+	s := apitest.New(t)
+	addFeed(s, 2, func(context.Context) error { return nil })
+	body, err := client.Call[io.ReadCloser](t.Context(), connect(t, s), "GET /feed", none{}, client.WithAccept(typeNDJSON))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer body.Close()
+	if got, err := io.ReadAll(body); string(got) != "{\"n\":0}\n{\"n\":1}\n" || err != nil {
+		t.Errorf("got %q, %v", got, err)
 	}
 }

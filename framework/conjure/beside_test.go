@@ -27,7 +27,7 @@ import (
 func mixedAPI(options ...framework.Option) (*framework.API, http.Handler) {
 	e := echo.New()
 	api := framework.New(e, framework.WithResponseTypes(codecs.MediaTypeCBOR, codecs.MediaTypeJSON),
-		framework.WithDefaultResponseType(codecs.MediaTypeCBOR), framework.WithUnknownFields(), framework.WithStatus(http.StatusAccepted))
+		framework.WithDefaultResponseType(codecs.MediaTypeCBOR), framework.WithUnknownFieldsAllowed(true), framework.WithStatus(http.StatusAccepted))
 	framework.Handle(api, "POST /points", func(_ context.Context, in struct{ Body testapi.Point }) (testapi.Point, error) { return in.Body, nil })
 	testapi.RegisterKinds(api.Group("/conjure"), mirror{}, options...)
 	admin.Mount(api, admin.TokenGuard("s3cret"))

@@ -154,7 +154,7 @@ func TestTypedCalls(t *testing.T) {
 			c := typedClient(t, startNoteService(t), client.WithRequestType(mediaType), client.WithAccept(mediaType))
 
 			want := note{Key: "a/é %41", Data: []byte{0, 0xff}, N: math.MaxInt64}
-			got, err := client.Call[note](ctx, c, "PUT /notes/{key}", putInput{want.Key, want}, client.WithResponseHeader(&header))
+			got, err := client.Call[note](ctx, c, "PUT /notes/{key}", putInput{want.Key, want}, client.WithHeaderCapture(&header))
 			must(t, err)
 			equal(t, got, want)
 			equal(t, header.Get("Content-Type"), mediaType)

@@ -4,10 +4,12 @@ import (
 	"context"
 	"iter"
 	"net/http"
+	"reflect"
 	"slices"
 	"time"
 
 	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/framework/internal/pipeline"
 )
 
 // Server is a Reframe endpoint. Add all its methods before serving.
@@ -71,6 +73,9 @@ func newRoutes[Request, Response, Out any](s *Server, method Method[Request, Res
 	}
 	if !hasHandler {
 		panic("reframe: the handler of " + method.Name + " is nil")
+	}
+	if err := pipeline.CheckValidateMethod(reflect.TypeFor[Request]()); err != nil {
+		panic("reframe: " + method.Name + ": " + err.Error())
 	}
 	s.methods = append(s.methods, method.Name)
 	r := &routes[Request, Out]{name: method.Name, requestKey: method.requestKey()}

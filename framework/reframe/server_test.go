@@ -171,6 +171,10 @@ func TestRoutesStandInTheRegistry(t *testing.T) {
 	}
 }
 
+type uncheckedPhrase struct{ Text string }
+
+func (uncheckedPhrase) Validate() bool { return false }
+
 func TestAMethodThatCannotWorkPanics(t *testing.T) {
 	same := func(_ context.Context, p phrase) (phrase, error) { return p, nil }
 	for part, register := range map[string]func(*reframe.Server){
@@ -178,6 +182,9 @@ func TestAMethodThatCannotWorkPanics(t *testing.T) {
 		"POST /reframe/Echo":   func(s *reframe.Server) { reframe.Handle(s, echoing, same) },
 		"is nil":               func(s *reframe.Server) { reframe.HandleSeq(s, reframe.Method[phrase, phrase]{Name: "New"}, nil) },
 		"make both positive":   func(*reframe.Server) { reframe.WithPostLimit(reframe.PostLimit{Requests: 1}) },
+		"would never run": func(s *reframe.Server) {
+			reframe.Handle(s, reframe.Method[uncheckedPhrase, phrase]{Name: "New"}, func(context.Context, uncheckedPhrase) (phrase, error) { return phrase{}, nil })
+		},
 		"has no form on the wire": func(s *reframe.Server) {
 			reframe.Handle(s, reframe.Method[phrase, func()]{Name: "New"}, func(context.Context, phrase) (func(), error) { return nil, nil })
 		},

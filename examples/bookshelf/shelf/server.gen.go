@@ -65,7 +65,7 @@ func registerBooks(api *framework.API, store BookStore, options []framework.Opti
 
 	framework.Handle(api, "POST /books", func(ctx context.Context, in createBookRequest) (out Book, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
-			return out, glue.Denied("create")
+			return out, glue.Denied(ctx, "create")
 		}
 		if out, err = store.CreateBook(ctx, in.Body); err != nil {
 			return out, err
@@ -76,12 +76,12 @@ func registerBooks(api *framework.API, store BookStore, options []framework.Opti
 		framework.WithDoc("Adds a row of Book, and returns it."))...)
 
 	framework.Handle(api, "PATCH /books/{id}", func(ctx context.Context, in updateBookRequest) (out Book, err error) {
-		return out, glue.Denied("update")
+		return out, glue.Denied(ctx, "update")
 	}, routeOptions(MODEL_BOOK_DETAIL_PATCH, options,
 		framework.WithDoc("Changes a row of Book, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /books/{id}", func(ctx context.Context, in deleteBookRequest) (out Book, err error) {
-		return out, glue.Denied("delete")
+		return out, glue.Denied(ctx, "delete")
 	}, routeOptions(MODEL_BOOK_DETAIL_DELETE, options,
 		framework.WithDoc("Removes a row of Book, and returns it as it was."))...)
 }
@@ -94,7 +94,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 
 // routeOptions lets the user's options change a descriptor, but not what else the schema says.
 func routeOptions(route capabilities.RouteTransportDescriptor, options []framework.Option, own ...framework.Option) []framework.Option {
-	return slices.Concat([]framework.Option{framework.WithDescriptor(route)}, options, own)
+	return slices.Concat([]framework.Option{glue.Declared(route)}, options, own)
 }
 
 func authOf(ctx context.Context) (auth Reader, signedIn bool) {

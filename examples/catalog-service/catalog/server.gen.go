@@ -100,7 +100,7 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 
 	framework.Handle(api, "POST /products", func(ctx context.Context, in createProductRequest) (out Product, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
-			return out, glue.Denied("create")
+			return out, glue.Denied(ctx, "create")
 		}
 		if out, err = store.CreateProduct(ctx, in.Body); err != nil {
 			return out, err
@@ -113,7 +113,7 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 
 	framework.Handle(api, "PATCH /products/{id}", func(ctx context.Context, in updateProductRequest) (out Product, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
-			return out, glue.Denied("update")
+			return out, glue.Denied(ctx, "update")
 		}
 		if out, err = store.UpdateProduct(ctx, in.ID, in.IfMatch, in.Body); err != nil {
 			return out, glue.StoreError(err, "Product")
@@ -125,7 +125,7 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 
 	framework.Handle(api, "DELETE /products/{id}", func(ctx context.Context, in deleteProductRequest) (out Product, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
-			return out, glue.Denied("delete")
+			return out, glue.Denied(ctx, "delete")
 		}
 		out, err = store.DeleteProduct(ctx, in.ID, in.IfMatch)
 		return out, glue.StoreError(err, "Product")
@@ -136,7 +136,7 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 func registerProcedures(api *framework.API, service Procedures, options []framework.Option) {
 	framework.Handle(api, "POST /$procs/publishProduct", func(ctx context.Context, in publishProductRequest) (out Product, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
-			return out, glue.Denied("procedure")
+			return out, glue.Denied(ctx, "procedure")
 		}
 		return service.PublishProduct(ctx, in.Body.ID)
 	}, routeOptions(PROCEDURE_PUBLISH_PRODUCT_POST, options,
@@ -154,7 +154,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 
 	framework.Handle(api, "POST /$procs/importProducts", func(ctx context.Context, in importProductsRequest) (out ImportSummary, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
-			return out, glue.Denied("procedure")
+			return out, glue.Denied(ctx, "procedure")
 		}
 		return service.ImportProducts(ctx, in.Body)
 	}, routeOptions(PROCEDURE_IMPORT_PRODUCTS_POST, options,
@@ -163,7 +163,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 
 // routeOptions lets the user's options change a descriptor, but not what else the schema says.
 func routeOptions(route capabilities.RouteTransportDescriptor, options []framework.Option, own ...framework.Option) []framework.Option {
-	return slices.Concat([]framework.Option{framework.WithDescriptor(route)}, options, own)
+	return slices.Concat([]framework.Option{glue.Declared(route)}, options, own)
 }
 
 func authOf(ctx context.Context) (auth Operator, signedIn bool) {

@@ -4,12 +4,14 @@
 package glue
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"iter"
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/cstack"
+	"github.com/cratewire/cratewire/framework/internal/pipeline"
 )
 
 // SupportsVersion1 is named by generated code, so that a runtime which is
@@ -29,9 +31,15 @@ func StoreError(err error, model string) error {
 func NotFound(model string) error { return apierror.NotFound("%s not found", model) }
 
 // Denied is the answer where a policy refuses an action.
-func Denied(action string) error {
-	return apierror.Forbidden("%s policy denied this operation", action)
+func Denied(ctx context.Context, action string) error {
+	denied := apierror.Forbidden("%s policy denied this operation", action)
+	if pipeline.ScopeOf(ctx).Route().Config.Authenticate == nil {
+		denied.Cause = errNoAuthenticator
+	}
+	return denied
 }
+
+var errNoAuthenticator = errors.New("the route has no authenticator, so every caller is anonymous: see framework.WithAuthenticator")
 
 // MissingClaim is the answer where a field's default is a value that the caller lacks.
 func MissingClaim(field string) error {

@@ -9,14 +9,15 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
 )
 
-// SetETag tags the response with a row's version. Ctx is a handler's.
+// SetETag tags the response with a row's version. It panics outside a request.
 func SetETag(ctx context.Context, version int64) {
 	x := pipeline.From(ctx)
 	line := x.NewHeaderLine()
 	x.ResponseHeader()["Etag"] = line.Of(append(wire.AppendJSONInt(append(line.Room(), '"'), version), '"'))
 }
 
-// SetLocation points the response to a create request at the new row.
+// SetLocation points the response to a create request at the new row. It panics
+// outside a request.
 func SetLocation[Key any](ctx context.Context, key Key) {
 	x := pipeline.From(ctx)
 	line := x.NewHeaderLine()

@@ -1,11 +1,13 @@
 package glue
 
 import (
+	"cmp"
 	"net/http"
 	"slices"
 
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/internal/pipeline"
 	"github.com/cratewire/cratewire/framing"
 )
 
@@ -39,6 +41,20 @@ func Route(name, method, path string, traits ...Trait) capabilities.RouteTranspo
 		can.Envelope = capabilities.EnvelopeOptional
 	}
 	return capabilities.RouteTransportDescriptor{Name: name, Method: method, Path: path, Capabilities: can}
+}
+
+// Declared is the option that gives a route what its descriptor says. Media types
+// that were chosen for the API or a group win over the descriptor's.
+func Declared(route capabilities.RouteTransportDescriptor) func(*pipeline.Config) {
+	return func(c *pipeline.Config) {
+		c.Name, c.EnvelopePolicy = route.Name, cmp.Or(route.Capabilities.Envelope, c.EnvelopePolicy)
+		if len(c.Request.Types) == 0 {
+			c.Request.Types = route.Capabilities.RequestTypes
+		}
+		if len(c.Response.Types) == 0 {
+			c.Response.Types = route.Capabilities.ResponseTypes
+		}
+	}
 }
 
 func mediaTypes(withSequences bool) []string {

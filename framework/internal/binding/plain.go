@@ -15,6 +15,7 @@ type plainID struct {
 }
 
 func (r *Reader) planPlain() {
+	var ids []plainID
 	for i, parameter := range r.plan.Parameters {
 		t := parameter.Type
 		id := plainID{position: r.positions[i], isText: t == reflect.TypeFor[string]()}
@@ -28,9 +29,9 @@ func (r *Reader) planPlain() {
 			field := outer.Field(index)
 			outer, id.offset = field.Type, id.offset+field.Offset
 		}
-		r.plain = append(r.plain, id)
+		ids = append(ids, id)
 	}
-	r.isPlain = true
+	r.plain, r.isPlain = ids, true
 }
 
 // ReadPlain sets the parameters without reflection where there is nothing to read

@@ -28,8 +28,9 @@ type Config struct {
 	Status     int
 	// MayHaveNoContent documents that a route with a result also answers 204.
 	MayHaveNoContent bool
-	// IsIndex has a GET of the path above the route's lead to it.
-	IsIndex bool
+	// IsAutomatic marks an answer that is no part of the API, like those to HEAD and
+	// OPTIONS. It is not listed, and yields to any route of its path.
+	IsAutomatic bool
 	// Header stands on every response, errors too.
 	Header http.Header
 

@@ -34,7 +34,8 @@ type Exchange struct {
 	}
 
 	status int32
-	// isReceived is set once nothing of the request is left on the wire.
+	// isReceived spares the end of a request a look at its body, where there is
+	// none or it was read in one go.
 	isReceived    bool
 	touchedHeader bool
 	// ownsCoding is set where a Content-Encoding would be the handler's, and not
@@ -49,8 +50,8 @@ func (x *Exchange) Request() *http.Request { return x.request }
 
 // EscapedPath returns the request's path as a URL spells it.
 func (x *Exchange) EscapedPath() string {
-	if x.route.escapedPath != "" {
-		return x.route.escapedPath
+	if url := x.request.URL; x.route.needsNoEscapes && url.RawPath == "" && url.Path == x.route.Descriptor.Path {
+		return url.Path
 	}
 	return x.request.URL.EscapedPath()
 }

@@ -70,6 +70,9 @@ func (x *Exchange) Bind(pointer any) (err error) {
 	if len(x.route.requests) == 0 {
 		return errors.New("framework.Bind: the route's descriptor lists no request types")
 	}
+	if err := CheckValidateMethod(shape.Type); err != nil {
+		return fmt.Errorf("framework.Bind: %w", err)
+	}
 	offer := x.body.offer
 	if offer == nil || shape.Kind == binding.Raw {
 		return x.decodeBody(&shape, target, nil)

@@ -24,7 +24,7 @@ type wireReader struct {
 	ended error
 }
 
-// Read is for a body that the handler reads, perhaps on another goroutine.
+// Read is safe while another goroutine ends the body.
 func (r *wireReader) Read(p []byte) (int, error) {
 	if err := r.beforeRead(); err != nil {
 		return 0, err
@@ -55,8 +55,8 @@ func (r *wireReader) afterRead(err error) error {
 	return r.ended
 }
 
-// appendAll reads to the end before any handler runs, and so takes no lock. The
-// buffer grows with the bytes that arrive, whatever length was declared.
+// appendAll reads to the end, and must have the reader to itself. The buffer grows
+// with the bytes that arrive, whatever length was declared.
 func (r *wireReader) appendAll(buffer []byte, declared int64) ([]byte, error) {
 	for start := len(buffer); r.ended == nil; {
 		if len(buffer) == cap(buffer) {

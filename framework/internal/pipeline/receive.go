@@ -32,8 +32,9 @@ func (x *Exchange) receive() error {
 	if x.isEnveloped() {
 		return x.receiveEnveloped()
 	}
+	x.isReceived = x.isBodiless()
 	// A route that takes none ignores the Content-Type of an absent body.
-	if x.isReceived = x.isBodiless(); len(x.route.requests) > 0 || !x.isReceived {
+	if len(x.route.requests) > 0 || !x.isReceived {
 		if err := x.receivePlain(); err != nil {
 			return err
 		}

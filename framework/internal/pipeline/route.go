@@ -37,7 +37,8 @@ type Route struct {
 	outerType    *capabilities.Matcher // nil where no envelope is taken
 	parameters   *binding.Reader
 	inputHeaders []string
-	escapedPath  string // empty where the path has parameters
+	// needsNoEscapes says that the path stands in a URL as it is.
+	needsNoEscapes bool
 
 	needsValidator bool
 	checkValidator sync.Once
@@ -85,9 +86,7 @@ func newRoute(config Config, method, path string, input *binding.Plan, output bi
 	if r.Path, err = pathpattern.Parse(path); err != nil {
 		return nil, err
 	}
-	if len(r.Path.Parameters()) == 0 {
-		r.escapedPath = (&url.URL{Path: path}).EscapedPath()
-	}
+	r.needsNoEscapes = (&url.URL{Path: path}).EscapedPath() == path
 	if err := r.applyConditions(); err != nil {
 		return nil, err
 	}
@@ -95,6 +94,9 @@ func newRoute(config Config, method, path string, input *binding.Plan, output bi
 		if err := step(); err != nil {
 			return nil, err
 		}
+	}
+	if r.Config.IsAutomatic {
+		return r, nil
 	}
 	return r, config.Table.add(r)
 }

@@ -129,6 +129,9 @@ func newTypedRoute(config Config, method, path string, in, out reflect.Type) (*R
 	if err != nil {
 		return nil, err
 	}
+	if err := errors.Join(CheckValidateMethod(in), CheckValidateMethod(input.Body.Type)); err != nil {
+		return nil, err
+	}
 	return newRoute(config, method, path, input, resultOf(out))
 }
 

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"fmt"
 	"net/http"
 	"reflect"
 	"slices"
@@ -9,6 +10,31 @@ import (
 )
 
 type validatable interface{ Validate() error }
+
+// CheckValidateMethod refuses a type, or its elements, for a method that looks like
+// a validator and would never run.
+func CheckValidateMethod(t reflect.Type) error {
+	for _, t := range withElements(t) {
+		pointer := reflect.PointerTo(t)
+		if pointer.Implements(reflect.TypeFor[validatable]()) {
+			return nil
+		}
+		if method, found := pointer.MethodByName("Validate"); found {
+			return fmt.Errorf("the method Validate of %v is a %v, and would never run: make it Validate() error, or rename it", t, method.Type)
+		}
+	}
+	return nil
+}
+
+// withElements returns t, and what stands behind its pointers and in its lists.
+func withElements(t reflect.Type) (types []reflect.Type) {
+	for t != nil && !slices.Contains(types, t) { // A type such as "type T []T" has no end.
+		if types = append(types, t); t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice {
+			t = t.Elem()
+		}
+	}
+	return types
+}
 
 // maxElementFaults stops the search in a long list once a response is full.
 const maxElementFaults = 20
@@ -100,14 +126,10 @@ func locate(invalid *apierror.Error, path string) *apierror.Error {
 
 // hasValidateTags reports a body that has rules for the router's validator.
 func hasValidateTags(body reflect.Type) bool {
-	const maxWrappers = 4 // A type such as "type T []T" has no end.
-	for range maxWrappers {
-		if body != nil && (body.Kind() == reflect.Pointer || body.Kind() == reflect.Slice) {
-			body = body.Elem()
-		}
-	}
-	return body != nil && body.Kind() == reflect.Struct &&
-		slices.ContainsFunc(reflect.VisibleFields(body), func(field reflect.StructField) bool { return field.Tag.Get("validate") != "" })
+	return slices.ContainsFunc(withElements(body), func(t reflect.Type) bool {
+		return t.Kind() == reflect.Struct &&
+			slices.ContainsFunc(reflect.VisibleFields(t), func(field reflect.StructField) bool { return field.Tag.Get("validate") != "" })
+	})
 }
 
 // warnOfNoValidator waits for a request, since a validator may be set after the routes.

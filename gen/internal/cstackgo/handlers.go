@@ -55,7 +55,7 @@ func (p *plan) writeRegister(f *gosrc.File) {
 func (p *plan) writeServerHelpers(f *gosrc.File) {
 	f.Comment("routeOptions lets the user's options change a descriptor, but not what else the schema says.")
 	f.Line("func routeOptions(route capabilities.RouteTransportDescriptor, options []framework.Option, own ...framework.Option) []framework.Option {")
-	f.Line("return slices.Concat([]framework.Option{framework.WithDescriptor(route)}, options, own)\n}\n")
+	f.Line("return slices.Concat([]framework.Option{glue.Declared(route)}, options, own)\n}\n")
 	f.Line("func authOf(ctx context.Context) (auth %s, signedIn bool) {", p.authType())
 	f.Line("return glue.Caller[%s](framework.Caller[any](ctx))\n}\n", p.authType())
 }
@@ -93,11 +93,11 @@ func (p *plan) writeHandler(f *gosrc.File, r *route) {
 func (p *plan) refusal(r *route) string {
 	switch {
 	case r.procedure != nil:
-		return `out, glue.Denied("procedure")`
+		return `out, glue.Denied(ctx, "procedure")`
 	case r.action == model.Detail:
 		return "out, glue.NotFound(" + gosrc.Quote(r.name) + ")"
 	case r.action != model.List:
-		return "out, glue.Denied(" + gosrc.Quote(r.action.String()) + ")"
+		return "out, glue.Denied(ctx, " + gosrc.Quote(r.action.String()) + ")"
 	case r.isPagedList():
 		return "in.Query.Page(nil, 0), nil"
 	case r.offersSequence:

@@ -97,7 +97,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 
 // routeOptions lets the user's options change a descriptor, but not what else the schema says.
 func routeOptions(route capabilities.RouteTransportDescriptor, options []framework.Option, own ...framework.Option) []framework.Option {
-	return slices.Concat([]framework.Option{framework.WithDescriptor(route)}, options, own)
+	return slices.Concat([]framework.Option{glue.Declared(route)}, options, own)
 }
 
 func authOf(ctx context.Context) (auth any, signedIn bool) {

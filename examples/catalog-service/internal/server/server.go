@@ -45,7 +45,7 @@ func New(config Config) (http.Handler, *framework.API) {
 		framework.WithName("health"),
 		framework.WithDoc("Succeeds while the database answers."),
 		framework.WithResponseTypes(codecs.MediaTypeJSON))
-	admin.Mount(api, admin.TokenGuard(config.Token), admin.WithTitle("Catalog"), admin.WithVersion("1.0.0"), admin.WithBearerAuth())
+	admin.Mount(api, admin.TokenGuard(config.Token), admin.WithTitle("Catalog"), admin.WithVersion("1.0.0"), admin.WithBearerScheme())
 
 	e.Use(logRequests(config.Logger, e.Routes()))
 	return e, api

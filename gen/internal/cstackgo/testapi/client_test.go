@@ -51,7 +51,7 @@ func TestClientModelMethods(t *testing.T) {
 		expect(t, page.Items[0].Title+page.Items[0].Secret, "one")
 
 		var header http.Header
-		created := must(h.CreateNote(ctx, testapi.CreateNoteModelInput{Title: "t", Tags: []string{"x"}}, client.WithResponseHeader(&header)))
+		created := must(h.CreateNote(ctx, testapi.CreateNoteModelInput{Title: "t", Tags: []string{"x"}}, client.WithHeaderCapture(&header)))
 		expect(t, fmt.Sprint(created.Tags, created.OwnerID, header["Location"]), "[x] 9 [/api/notes/2]")
 
 		change := testapi.UpdateNoteInput{Body: codecs.Null[string](), Tags: codecs.Some([]string{"y"})}

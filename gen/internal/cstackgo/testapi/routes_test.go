@@ -3,6 +3,7 @@ package testapi_test
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"reflect"
@@ -16,6 +17,7 @@ import (
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/gen/internal/cstackgo/testapi"
+	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 func TestPolicies(t *testing.T) {
@@ -194,6 +196,21 @@ func TestLocationsBelowAParameterOutliveTheirRequests(t *testing.T) {
 	}
 }
 
+func TestLocationFollowsThePathThatMiddlewareLeaves(t *testing.T) {
+	e := echo.New()
+	e.Use(func(next echo.HandlerFunc) echo.HandlerFunc {
+		return func(c echo.Context) error {
+			c.Request().URL.Path = "/shop" + c.Request().URL.Path
+			return next(c)
+		}
+	})
+	testapi.Register(newAPI(e), new(fake).service())
+	server := httptest.NewServer(e)
+	defer server.Close()
+	_, header := harness{t: t, url: server.URL}.send(owner, `POST /labels {"name":"k","color":""}`)
+	expect(t, header.Get("Location"), "/shop/labels/k")
+}
+
 func TestWireForms(t *testing.T) {
 	h := serve(t)
 	const note = `{"createdAt":"1970-01-01T00:00:00Z","id":1,"title":"one","body":null,"stage":"draft","rating":null,"tags":[],` +
@@ -308,4 +325,29 @@ func TestOptionsChangeWhatRoutesSpeak(t *testing.T) {
 
 	h = serve(t, framework.WithRequestTypes("application/json"), framework.WithResponseTypes("application/json"))
 	h.expect([]exchange{{anonymous, "GET /labels/a", "406", ""}, {member, "GET /comments", "406", ""}}, "Accept", "application/cbor")
+}
+
+func TestRoutesSpeakWhatTheirGroupChose(t *testing.T) {
+	const json, ndjson = "application/json", "application/x-ndjson"
+	api := newAPI(echo.New())
+	testapi.Register(api.Group("/first", framework.WithDefaultResponseType(json)), new(fake).service())
+	testapi.Register(api.Group("/only", framework.WithRequestTypes(json), framework.WithResponseTypes(json, ndjson)), new(fake).service())
+	for _, route := range api.Registry().All() {
+		can := route.Capabilities
+		if speaksCBOR := strings.Contains(fmt.Sprint(can), "cbor"); can.DefaultResponseType != json || speaksCBOR != strings.HasPrefix(route.Path, "/first") {
+			t.Errorf("%s %s has %v", route.Method, route.Path, can)
+		}
+	}
+}
+
+func TestARefusalForLackOfAnAuthenticatorIsLogged(t *testing.T) {
+	e, log := echo.New(), &testenv.Log{}
+	api := framework.New(e, framework.WithEnvelope(must(cose.NewServer("test", signingKey, trusted))), framework.WithLogger(slog.New(slog.NewTextHandler(log, nil))))
+	testapi.Register(api, new(fake).service())
+	server := httptest.NewServer(e)
+	defer server.Close()
+	got, _ := harness{t: t, url: server.URL}.send(owner, `POST /notes {"title":"t"}`)
+	if !strings.HasPrefix(got, "403") || strings.Contains(got, "authenticator") || !strings.Contains(log.String(), "framework.WithAuthenticator") {
+		t.Errorf("got %s, and the log has %q", got, log)
+	}
 }

@@ -226,7 +226,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 			in.Body.TenantID = new(auth.Tenant.ID)
 		}
 		if !signedIn || in.Body.Title == "forbidden" || auth.Banned {
-			return out, glue.Denied("create")
+			return out, glue.Denied(ctx, "create")
 		}
 		if out, err = store.CreateNote(ctx, in.Body); err != nil {
 			return out, err
@@ -239,7 +239,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 
 	framework.Handle(api, "PATCH /notes/{id}", func(ctx context.Context, in updateNoteRequest) (out Note, err error) {
 		if auth, signedIn := authOf(ctx); !signedIn || auth.Role == nil || *auth.Role != "editor" || auth.Banned {
-			return out, glue.Denied("update")
+			return out, glue.Denied(ctx, "update")
 		}
 		if out, err = store.UpdateNote(ctx, in.ID, in.IfMatch, in.Body); err != nil {
 			return out, glue.StoreError(err, "Note")
@@ -252,7 +252,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 	framework.Handle(api, "DELETE /notes/{id}", func(ctx context.Context, in deleteNoteRequest) (out Note, err error) {
 		if auth, signedIn := authOf(ctx); !signedIn || auth.Role == nil || *auth.Role != "editor" || auth.Tenant == nil ||
 			auth.Tenant.ID != "acme" || auth.Banned {
-			return out, glue.Denied("delete")
+			return out, glue.Denied(ctx, "delete")
 		}
 		out, err = store.DeleteNote(ctx, in.ID, in.IfMatch)
 		return out, glue.StoreError(err, "Note")
@@ -282,7 +282,7 @@ func registerComments(api *framework.API, store CommentStore, options []framewor
 			return out, glue.MissingClaim("role")
 		}
 		if !signedIn {
-			return out, glue.Denied("create")
+			return out, glue.Denied(ctx, "create")
 		}
 		if out, err = store.CreateComment(ctx, in.Body); err != nil {
 			return out, err
@@ -293,12 +293,12 @@ func registerComments(api *framework.API, store CommentStore, options []framewor
 		framework.WithDoc("Adds a row of Comment, and returns it."))...)
 
 	framework.Handle(api, "PATCH /comments/{id}", func(ctx context.Context, in updateCommentRequest) (out Comment, err error) {
-		return out, glue.Denied("update")
+		return out, glue.Denied(ctx, "update")
 	}, routeOptions(MODEL_COMMENT_DETAIL_PATCH, options,
 		framework.WithDoc("Changes a row of Comment, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /comments/{id}", func(ctx context.Context, in deleteCommentRequest) (out Comment, err error) {
-		return out, glue.Denied("delete")
+		return out, glue.Denied(ctx, "delete")
 	}, routeOptions(MODEL_COMMENT_DETAIL_DELETE, options,
 		framework.WithDoc("Removes a row of Comment, and returns it as it was."))...)
 }
@@ -357,12 +357,12 @@ func registerPrices(api *framework.API, store PriceStore, options []framework.Op
 		framework.WithDoc("Adds a row of Price, and returns it."))...)
 
 	framework.Handle(api, "PATCH /prices/{id}", func(ctx context.Context, in updatePriceRequest) (out Price, err error) {
-		return out, glue.Denied("update")
+		return out, glue.Denied(ctx, "update")
 	}, routeOptions(MODEL_PRICE_DETAIL_PATCH, options,
 		framework.WithDoc("Changes a row of Price, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /prices/{id}", func(ctx context.Context, in deletePriceRequest) (out Price, err error) {
-		return out, glue.Denied("delete")
+		return out, glue.Denied(ctx, "delete")
 	}, routeOptions(MODEL_PRICE_DETAIL_DELETE, options,
 		framework.WithDoc("Removes a row of Price, and returns it as it was."))...)
 }
@@ -378,17 +378,17 @@ func registerLockeds(api *framework.API, store LockedStore, options []framework.
 	}, routeOptions(MODEL_LOCKED_DETAIL_GET, options, framework.WithDoc("Returns one row of Locked."))...)
 
 	framework.Handle(api, "POST /lockeds", func(ctx context.Context, in createLockedRequest) (out Locked, err error) {
-		return out, glue.Denied("create")
+		return out, glue.Denied(ctx, "create")
 	}, routeOptions(MODEL_LOCKED_LIST_POST, options, framework.WithStatus(201),
 		framework.WithDoc("Adds a row of Locked, and returns it."))...)
 
 	framework.Handle(api, "PATCH /lockeds/{id}", func(ctx context.Context, in updateLockedRequest) (out Locked, err error) {
-		return out, glue.Denied("update")
+		return out, glue.Denied(ctx, "update")
 	}, routeOptions(MODEL_LOCKED_DETAIL_PATCH, options,
 		framework.WithDoc("Changes a row of Locked, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /lockeds/{id}", func(ctx context.Context, in deleteLockedRequest) (out Locked, err error) {
-		return out, glue.Denied("delete")
+		return out, glue.Denied(ctx, "delete")
 	}, routeOptions(MODEL_LOCKED_DETAIL_DELETE, options,
 		framework.WithDoc("Removes a row of Locked, and returns it as it was."))...)
 }
@@ -436,7 +436,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 
 	framework.Handle(api, "POST /$procs/count", func(ctx context.Context, in countRequest) (out int64, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
-			return out, glue.Denied("procedure")
+			return out, glue.Denied(ctx, "procedure")
 		}
 		return service.Count(ctx, in.Body)
 	}, routeOptions(PROCEDURE_COUNT_POST, options)...)
@@ -445,7 +445,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 		if auth, signedIn := authOf(ctx); ((!signedIn || in.Body.From != auth.ID) &&
 			(!signedIn || auth.Role == nil || *auth.Role != "admin")) ||
 			in.Body.From == in.Body.To || in.Body.Stage == "done" {
-			return out, glue.Denied("procedure")
+			return out, glue.Denied(ctx, "procedure")
 		}
 		return service.Transfer(ctx, in.Body.From, in.Body.To, in.Body.Stage)
 	}, routeOptions(PROCEDURE_TRANSFER_POST, options, framework.WithStatus(202),
@@ -457,17 +457,17 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 
 	framework.Handle(api, "POST /$procs/inspect", func(ctx context.Context, in inspectRequest) (out string, err error) {
 		if auth, signedIn := authOf(ctx); !signedIn || auth.Banned {
-			return out, glue.Denied("procedure")
+			return out, glue.Denied(ctx, "procedure")
 		}
 		return service.Inspect(ctx, glue.OrNil(authOf(ctx)), in.Body.NoteID)
 	}, routeOptions(PROCEDURE_INSPECT_POST, options)...)
 
 	framework.Handle(api, "POST /$procs/closed", func(ctx context.Context, in closedRequest) (out int64, err error) {
-		return out, glue.Denied("procedure")
+		return out, glue.Denied(ctx, "procedure")
 	}, routeOptions(PROCEDURE_CLOSED_POST, options)...)
 
 	framework.Handle(api, "POST /$procs/system", func(ctx context.Context, in systemRequest) (out int64, err error) {
-		return out, glue.Denied("procedure")
+		return out, glue.Denied(ctx, "procedure")
 	}, routeOptions(PROCEDURE_SYSTEM_POST, options)...)
 
 	framework.Handle(api, "POST /$procs/sealed", func(ctx context.Context, in sealedRequest) (out string, err error) {
@@ -475,13 +475,13 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 	}, routeOptions(PROCEDURE_SEALED_POST, options, framework.WithEnvelopePolicy(capabilities.EnvelopeRequired))...)
 
 	framework.Handle(api, "POST /$procs/größe", func(ctx context.Context, in größeRequest) (out int64, err error) {
-		return out, glue.Denied("procedure")
+		return out, glue.Denied(ctx, "procedure")
 	}, routeOptions(PROCEDURE_GRÖßE_POST, options)...)
 }
 
 // routeOptions lets the user's options change a descriptor, but not what else the schema says.
 func routeOptions(route capabilities.RouteTransportDescriptor, options []framework.Option, own ...framework.Option) []framework.Option {
-	return slices.Concat([]framework.Option{framework.WithDescriptor(route)}, options, own)
+	return slices.Concat([]framework.Option{glue.Declared(route)}, options, own)
 }
 
 func authOf(ctx context.Context) (auth Caller, signedIn bool) {
