@@ -5,6 +5,7 @@ import (
 	"io"
 	"iter"
 	"net/http"
+	"strings"
 	"testing"
 
 	"github.com/labstack/echo/v4"
@@ -41,6 +42,17 @@ func TestAPlainHandlerGetsTheSameChecks(t *testing.T) {
 	post(t, s, "/echo", `{"m":1}`).fails(400, "'m'")
 	post(t, s, "/echo", `{"n":-1}`).fails(422, "'n'")
 	post(t, s, "/outside", `{"n":1}`).is(500, `{"message":"Internal Server Error"}`+"\n")
+}
+
+func TestBindRefusesAValidateMethodThatWouldNeverRunEveryTime(t *testing.T) {
+	s := apitest.New(t)
+	s.API.Add(posting("/x", typeJSON), bindAndRespond[[]misvalidated])
+	for range 2 {
+		post(t, s, "/x", `[{}]`).fails(500)
+	}
+	if log := s.Log.String(); strings.Count(log, "would never run") != 2 {
+		t.Errorf("the log has %q", log)
+	}
 }
 
 func TestAPlainHandlerBindsAndRespondsWithSequences(t *testing.T) {

@@ -5,24 +5,32 @@ import (
 	"net/http"
 	"reflect"
 	"slices"
+	"sync"
 
 	"github.com/cratewire/cratewire/framework/apierror"
 )
 
 type validatable interface{ Validate() error }
 
+// soundTypes has those that passed CheckValidateMethod, which Bind calls on every request.
+var soundTypes sync.Map // by reflect.Type, of which a program has a fixed number
+
 // CheckValidateMethod refuses a type, or its elements, for a method that looks like
 // a validator and would never run.
 func CheckValidateMethod(t reflect.Type) error {
+	if _, isSound := soundTypes.Load(t); isSound {
+		return nil
+	}
 	for _, t := range withElements(t) {
 		pointer := reflect.PointerTo(t)
 		if pointer.Implements(reflect.TypeFor[validatable]()) {
-			return nil
+			break
 		}
 		if method, found := pointer.MethodByName("Validate"); found {
 			return fmt.Errorf("the method Validate of %v is a %v, and would never run: make it Validate() error, or rename it", t, method.Type)
 		}
 	}
+	soundTypes.Store(t, struct{}{})
 	return nil
 }
 
