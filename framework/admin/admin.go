@@ -54,15 +54,14 @@ func Mount(api *framework.API, guard Guard, options ...Option) {
 		panic("admin: Mount needs a guard, such as admin.TokenGuard(token)")
 	}
 	inspector, html := newInspector(api, options), htmlCodec{page.New()}
+	asPage := offering(html.Policy(), codecs.JSON(), codecs.CBOR(), html)
 	framework.Handle(api, "GET /_admin/routes", guarded(guard, inspector.list),
-		framework.WithName("admin.routes"), framework.WithDoc("Lists what each route speaks, and counts its responses."),
-		offering(html.Policy(), codecs.JSON(), codecs.CBOR(), html))
+		framework.WithName("admin.routes"), framework.WithDoc("Lists what each route speaks, and counts its responses."), asPage)
 	framework.Handle(api, "GET /_admin/openapi.json", guarded(guard, inspector.document),
 		framework.WithName("admin.openapi"), framework.WithDoc("Describes the API in OpenAPI 3.1."),
 		offering("default-src 'none'", codecs.JSON()))
 	for _, pattern := range []string{"GET /_admin", "GET /_admin/"} {
-		framework.Handle(api, pattern, redirectToRoutes, func(c *pipeline.Config) { c.IsAutomatic = true },
-			offering(html.Policy(), codecs.JSON(), codecs.CBOR(), html))
+		framework.Handle(api, pattern, redirectToRoutes, func(c *pipeline.Config) { c.IsAutomatic = true }, asPage)
 	}
 }
 
