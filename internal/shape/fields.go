@@ -1,0 +1,183 @@
+package shape
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Field is a member of the object that a struct becomes.
+type Field struct {
+	// Name is the key on the wire.
+	Name string
+	// GoField has the field's shape, and its default, rules and doc.
+	*GoField
+	// Path leads from the outer struct through embedded ones, and ends with GoField.
+	Path []*GoField
+	// OmitEmpty, OmitZero and Quoted are the tag's omitempty, omitzero and string.
+	OmitEmpty, OmitZero, Quoted bool
+
+	named bool // by its tag
+}
+
+// BehindPointer reports whether the field is promoted through an embedded pointer.
+// It is left out when that is nil.
+func (f Field) BehindPointer() bool {
+	embedded := f.Path[:len(f.Path)-1]
+	return slices.ContainsFunc(embedded, func(step *GoField) bool { return step.Shape.Kind == Pointer })
+}
+
+// ErrNoExportedFields is in the [Shape.Err] of a struct whose state is all unexported.
+var ErrNoExportedFields = errors.New("has no exported fields, so its value would be lost; export them, or give it MarshalJSON and UnmarshalJSON methods")
+
+// findFields follows the rules of encoding/json. What that package would drop in
+// silence is an error here.
+func (s *Shape) findFields() error {
+	fields, err := s.visibleFields(jsonField)
+	if err != nil {
+		return err
+	}
+	if len(fields) == 0 && slices.ContainsFunc(s.GoFields, isHiddenState) {
+		return fmt.Errorf("%v %w", s, ErrNoExportedFields)
+	}
+	s.Fields = fields
+	return nil
+}
+
+func isHiddenState(f *GoField) bool {
+	return !f.Exported && !f.Embedded && f.Shape.Type.Size() > 0 && !f.json.Is("-")
+}
+
+// tagReader makes a Field of a Go field, or returns nil for one that is tagged
+// "-". Its error continues a sentence that starts with the field's name.
+type tagReader func(*GoField) (*Field, error)
+
+// visibleFields returns the fields of s that no other of the same name hides.
+func (s *Shape) visibleFields(read tagReader) ([]Field, error) {
+	all, err := s.collectFields(read, nil)
+	if err != nil {
+		return nil, err
+	}
+	ranked := slices.Clone(all)
+	slices.SortStableFunc(ranked, byPrecedence)
+	winners := make(map[string]Field, len(all))
+	for _, field := range ranked {
+		winner, taken := winners[field.Name]
+		if !taken {
+			winners[field.Name] = field
+		} else if byPrecedence(winner, field) == 0 {
+			return nil, fmt.Errorf(`%v has two fields named %q; rename one in its json tag, or tag it json:"-"`, s, field.Name)
+		}
+	}
+	return slices.DeleteFunc(all, func(field Field) bool {
+		return !slices.Equal(field.Path, winners[field.Name].Path)
+	}), nil
+}
+
+// byPrecedence puts first the field that hides another of the same name.
+func byPrecedence(a, b Field) int {
+	if order := cmp.Compare(len(a.Path), len(b.Path)); order != 0 || a.named == b.named {
+		return order
+	}
+	if a.named {
+		return -1
+	}
+	return 1
+}
+
+// collectFields returns the fields of s, which is embedded by way of outer.
+func (s *Shape) collectFields(read tagReader, outer []*GoField) ([]Field, error) {
+	if slices.ContainsFunc(outer, func(step *GoField) bool { return step.Owner == s }) {
+		return nil, nil
+	}
+	var fields []Field
+	for _, goField := range s.GoFields {
+		field, err := read(goField)
+		if err != nil {
+			return nil, fmt.Errorf("field %s of %v %w", goField.Name, s, err)
+		}
+		if field == nil {
+			continue
+		}
+		field.Path = append(slices.Clone(outer), goField)
+		switch {
+		case goField.embedsStruct() && !field.named:
+			promoted, err := goField.Shape.Indirect().collectFields(read, field.Path)
+			if err != nil {
+				return nil, err
+			}
+			fields = append(fields, promoted...)
+		case goField.Exported || field.named:
+			fields = append(fields, *field)
+		}
+	}
+	return fields, nil
+}
+
+func (f *GoField) embedsStruct() bool { return f.Embedded && f.Shape.Indirect().Kind == Struct }
+
+// newField names a field by a json or cbor tag.
+func newField(f *GoField, tag Tag) *Field {
+	return &Field{
+		Name:      cmp.Or(tag.Name, f.Name),
+		GoField:   f,
+		OmitEmpty: tag.Has("omitempty"),
+		OmitZero:  tag.Has("omitzero"),
+		named:     tag.Name != "",
+	}
+}
+
+func jsonField(f *GoField) (*Field, error) {
+	if f.json.Is("-") {
+		return nil, nil
+	}
+	field := newField(f, f.json)
+	switch {
+	case field.named && !f.Exported && !f.embedsStruct():
+		return nil, errors.New("has a json tag but is not exported; start its name with a capital")
+	case strings.ContainsAny(f.json.Name, "'\"\\`"):
+		return nil, errors.New("has a quote or backslash in its json name; remove it")
+	}
+	for _, option := range f.json.Options {
+		switch name, _, _ := strings.Cut(option, ":"); name {
+		case "string":
+			if !f.Shape.canBeQuoted() {
+				return nil, errors.New("has the json option string, which is for plain numbers and booleans; remove it")
+			}
+			field.Quoted = true
+		case "inline", "embed":
+			if !f.embedsStruct() || field.named {
+				return nil, fmt.Errorf("has the json option %s, which is not supported; embed a struct instead", option)
+			}
+		case "format", "case", "nocase", "unknown":
+			if option != "case:strict" {
+				return nil, fmt.Errorf("has the json option %s, which is not supported; remove it, or give the type a MarshalJSON method", option)
+			}
+		}
+	}
+	if f.hasOwnCBORTag() {
+		return nil, fmt.Errorf("has the tag cbor:%q, but json tags name fields in every format; remove it, or give the struct a MarshalCBOR method", f.cbor)
+	}
+	return field, nil
+}
+
+func (s *Shape) canBeQuoted() bool {
+	if s.Kind == Optional {
+		s = s.Elem
+	}
+	kind := s.Indirect().Kind
+	return kind == Bool || kind == Int || kind == Uint || kind == Float
+}
+
+// hasOwnCBORTag reports whether the cbor tag says something that the json tag does not.
+func (f *GoField) hasOwnCBORTag() bool {
+	if f.cbor.Name != "" && f.cbor.Name != cmp.Or(f.json.Name, f.Name) {
+		return true
+	}
+	return slices.ContainsFunc(f.cbor.Options, func(option string) bool {
+		isShared := (option == "omitempty" || option == "omitzero") && f.json.Has(option)
+		return option != "" && !isShared
+	})
+}
