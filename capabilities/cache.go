@@ -15,7 +15,7 @@ const (
 
 var cacheSeed = maphash.MakeSeed()
 
-// headerCache remembers verdicts in a fixed table, without locks. A header
+// headerCache remembers matches in a fixed table, without locks. A header
 // displaces another only when it is seen for the second time, so a client that
 // never repeats itself cannot push out those that do.
 type headerCache struct {
@@ -39,12 +39,12 @@ func (c *headerCache) get(header string) (match, bool) {
 	return match{}, false
 }
 
-func (c *headerCache) put(header string, verdict match) {
+func (c *headerCache) put(header string, found match) {
 	if len(header) > maxCachedHeaderSize {
 		return
 	}
 	if slot := c.slotFor(maphash.String(cacheSeed, header)); slot != nil {
-		slot.Store(&cacheEntry{strings.Clone(header), verdict})
+		slot.Store(&cacheEntry{strings.Clone(header), found})
 	}
 }
 

@@ -51,7 +51,7 @@ func (m *Matcher) Explain(header string) Explanation {
 	return explanation
 }
 
-func (m *Matcher) explainRange(r headerRange) RangeExplanation {
+func (m *Matcher) explainRange(r mediaRange) RangeExplanation {
 	if !r.readable {
 		return RangeExplanation{Range: r.text}
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/elnormous/contenttype"
+
+	"github.com/cratewire/cratewire/internal/headerlist"
 )
 
 // Offers is what one side of a route speaks.
@@ -38,7 +40,7 @@ type offer struct {
 	isBare     bool // it has no parameters
 }
 
-// match is a verdict on a header. Its index is noMatch for a refusal.
+// match is the offer that a header selects. Its index is noMatch if there is none.
 type match struct {
 	index   int
 	charset string
@@ -46,7 +48,9 @@ type match struct {
 
 const noMatch = -1
 
-// NewMatcher checks the offers and returns their matcher.
+// NewMatcher returns the matcher of the offers. It fails if a type is malformed or
+// a wildcard, if two types match the same headers, or if the default is not among
+// them. With no types, the matcher matches nothing.
 func NewMatcher(offers Offers) (*Matcher, error) {
 	m := &Matcher{significant: slices.Clone(offers.SignificantParameters)}
 	for _, text := range offers.Types {
@@ -57,10 +61,16 @@ func NewMatcher(offers Offers) (*Matcher, error) {
 		if twin := m.find(mediaType); twin != noMatch {
 			return nil, fmt.Errorf("%s and %s cannot be told apart: remove one", m.offers[twin].text, text)
 		}
-		m.offers = append(m.offers, offer{mediaType, text, slices.Contains(offers.Sequences, text), len(mediaType.Parameters) == 0})
+		m.offers = append(m.offers, offer{
+			MediaType:  mediaType,
+			text:       text,
+			isSequence: slices.Contains(offers.Sequences, text),
+			isBare:     len(mediaType.Parameters) == 0,
+		})
 	}
 	if offers.Default != "" {
-		if m.defaultIndex = slices.Index(offers.Types, offers.Default); m.defaultIndex < 0 {
+		m.defaultIndex = slices.Index(offers.Types, offers.Default)
+		if m.defaultIndex < 0 {
 			return nil, fmt.Errorf("the default type %s is not offered: add it, or choose one of %q", offers.Default, offers.Types)
 		}
 	}
@@ -71,28 +81,32 @@ func NewMatcher(offers Offers) (*Matcher, error) {
 }
 
 // Accept returns the index of the offer that an Accept header prefers. Pass
-// several header lines joined by commas, and "" for none.
+// several header lines joined by commas, and "" for none, which selects the default.
+// Malformed ranges are skipped. If no offer is acceptable, it returns -1 and false.
 func (m *Matcher) Accept(header string) (index int, ok bool) {
 	if header == "" {
 		return m.defaultIndex, m.defaultIndex != noMatch
 	}
-	if index = m.named(header); index == noMatch {
+	index = m.named(header)
+	if index == noMatch {
 		index = m.lookup(&m.accepts, header, (*Matcher).matchAccept).index
 	}
 	return index, index != noMatch
 }
 
 // ContentType returns the index of the offer that a Content-Type header names,
-// and its charset parameter in lower case.
+// and its charset parameter in lower case, or "". It returns -1 and false for a
+// header that is malformed, a list or a wildcard, or that names no offer.
 func (m *Matcher) ContentType(header string) (index int, charset string, ok bool) {
-	if index = m.named(header); index != noMatch {
+	index = m.named(header)
+	if index != noMatch {
 		return index, "", true
 	}
 	found := m.lookup(&m.contentTypes, header, (*Matcher).matchContentType)
 	return found.index, found.charset, found.index != noMatch
 }
 
-// named finds the offer that a header spells exactly.
+// named finds the offer whose text equals the header.
 func (m *Matcher) named(header string) int {
 	for i := range m.offers {
 		if offer := &m.offers[i]; offer.isBare && offer.text == header {
@@ -116,12 +130,12 @@ func (m *Matcher) matchAccept(header string) match {
 }
 
 func (m *Matcher) matchContentType(header string) match {
-	mediaType, ok := parseMediaType(header)
-	isList := len(slices.Collect(splitUnquoted(header, ','))) > 1
+	mediaType, ok := parseMediaType(headerlist.ParseEntry(header))
+	isList := len(headerlist.Parse(header)) > 1
 	if !ok || isList || mediaType.IsWildcard() {
 		return match{index: noMatch}
 	}
-	return match{m.find(mediaType), mediaType.Parameters["charset"]}
+	return match{index: m.find(mediaType), charset: mediaType.Parameters["charset"]}
 }
 
 func (m *Matcher) find(mediaType contenttype.MediaType) int {

@@ -1,33 +1,34 @@
 package capabilities
 
 import (
-	"iter"
-	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/elnormous/contenttype"
+
+	"github.com/cratewire/cratewire/internal/headerlist"
 )
 
 // mediaRange is one entry of an Accept header.
 type mediaRange struct {
 	contenttype.MediaType
+	text   string
 	weight float64
+	// readable is false for a malformed entry, which matches nothing.
+	readable bool
 }
 
-var weightSyntax = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)$`)
-
-func parseRange(text string) (mediaRange, bool) {
-	mediaType, ok := parseMediaType(text)
-	if !ok {
-		return mediaRange{}, false
+func parseRanges(header string) []mediaRange {
+	var ranges []mediaRange
+	for _, entry := range headerlist.Parse(header) {
+		mediaType, ok := parseMediaType(entry)
+		ranges = append(ranges, mediaRange{
+			MediaType: mediaType,
+			text:      entry.Text,
+			weight:    entry.Weight,
+			readable:  ok && !entry.BadWeight,
+		})
 	}
-	q, weighted := mediaType.Parameters["q"]
-	if !weighted {
-		return mediaRange{mediaType, 1}, true
-	}
-	weight, err := strconv.ParseFloat(q, 64)
-	return mediaRange{mediaType, weight}, err == nil && weight <= 1 && weightSyntax.MatchString(q)
+	return ranges
 }
 
 // specificity ranks */* below type/* below a full type.
@@ -41,60 +42,22 @@ func (r mediaRange) specificity() int {
 	return 2
 }
 
-// parseMediaType first mends what real clients send and contenttype refuses: a
+// parseMediaType first fixes what real clients send and contenttype rejects: a
 // bare "*", empty or valueless parameters, spaces around "=", and unquoted
 // values such as URLs.
-func parseMediaType(text string) (contenttype.MediaType, bool) {
+func parseMediaType(entry headerlist.Entry) (contenttype.MediaType, bool) {
 	var normal strings.Builder
-	name, parameters, _ := strings.Cut(text, ";")
-	if name = strings.TrimSpace(name); name == "*" {
-		name = "*/*"
+	if entry.Name == "*" {
+		entry.Name = "*/*"
 	}
-	normal.WriteString(name)
-	for parameter := range splitUnquoted(parameters, ';') {
-		key, value, hasValue := strings.Cut(parameter, "=")
-		if !hasValue {
-			continue
-		}
-		if value = strings.TrimSpace(value); !strings.HasPrefix(value, `"`) {
+	normal.WriteString(entry.Name)
+	for _, parameter := range entry.Parameters {
+		value := parameter.Value
+		if !strings.HasPrefix(value, `"`) {
 			value = `"` + value + `"`
 		}
-		normal.WriteString(";" + strings.TrimSpace(key) + "=" + value)
+		normal.WriteString(";" + parameter.Name + "=" + value)
 	}
 	mediaType, err := contenttype.ParseMediaType(normal.String())
 	return mediaType, err == nil
-}
-
-// splitUnquoted yields the trimmed, non-empty parts of text, passing over
-// separators inside quotes. A quote that is never closed quotes nothing.
-func splitUnquoted(text string, separator byte) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		start, quotesClose := 0, true
-		for i := 0; i <= len(text); i++ {
-			switch {
-			case i == len(text) || text[i] == separator:
-				if part := strings.TrimSpace(text[start:i]); part != "" && !yield(part) {
-					return
-				}
-				start = i + 1
-			case text[i] == '"' && quotesClose:
-				var length int
-				length, quotesClose = quotedLength(text[i:])
-				i += length
-			}
-		}
-	}
-}
-
-// quotedLength returns the offset of the quote that closes the one at text[0].
-func quotedLength(text string) (offset int, closed bool) {
-	for i := 1; i < len(text); i++ {
-		switch text[i] {
-		case '\\':
-			i++
-		case '"':
-			return i, true
-		}
-	}
-	return 0, false
 }

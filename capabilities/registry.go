@@ -9,12 +9,12 @@ import (
 	"github.com/cratewire/cratewire/internal/pathpattern"
 )
 
-// ROUTE_TRANSPORTS lists the routes of every API in the process. It refuses
-// none: the latest descriptor for a method and path stands.
+// ROUTE_TRANSPORTS lists the routes of every API in the process. Where two
+// have the same method and path, it holds the later one.
 var ROUTE_TRANSPORTS = &Registry{} //nolint:revive // The name is CrateStack's.
 
 // Registry is a set of route descriptors. It is safe for concurrent use and
-// hands out copies.
+// hands out copies. The zero value is empty, and stays so.
 type Registry struct {
 	mutex  sync.RWMutex
 	routes map[routeKey]RouteTransportDescriptor
@@ -26,8 +26,8 @@ type routeKey struct{ method, path string }
 // NewRegistry returns an empty registry and the only means to add to it, so that
 // it lists what its owner serves and nothing else. Each API has its own.
 //
-// Register also adds the route to [ROUTE_TRANSPORTS]. It refuses a second route of
-// the same method and path shape, such as /p/{id} and /p/{sku}.
+// Register also adds the route to [ROUTE_TRANSPORTS]. It fails for a malformed path,
+// and for a second route of the same method and path shape, such as /p/{id} and /p/{sku}.
 func NewRegistry() (registry *Registry, register func(RouteTransportDescriptor) error) {
 	registry = &Registry{}
 	return registry, registry.register
@@ -82,7 +82,7 @@ func (r *Registry) All() []RouteTransportDescriptor {
 }
 
 // Lookup returns the route that was registered with this method and path, such
-// as "GET" and "/products/{id}".
+// as "GET" and "/products/{id}". It reports false if there is none.
 func (r *Registry) Lookup(method, path string) (RouteTransportDescriptor, bool) {
 	r.mutex.RLock()
 	defer r.mutex.RUnlock()

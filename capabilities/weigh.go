@@ -2,18 +2,12 @@ package capabilities
 
 import "cmp"
 
-// weighing is the whole working behind one choice. Accept keeps the result;
+// weighing is every step that leads to one choice. Accept keeps the result;
 // Explain puts the rest into words.
 type weighing struct {
-	ranges []headerRange
+	ranges []mediaRange
 	scores []score // by offer
 	chosen int
-}
-
-type headerRange struct {
-	mediaRange
-	text     string
-	readable bool
 }
 
 // score is what a header gives one offer.
@@ -56,11 +50,7 @@ func (s score) compare(other score) (order, rule int) {
 }
 
 func (m *Matcher) weigh(header string) weighing {
-	w := weighing{scores: make([]score, len(m.offers)), chosen: noMatch}
-	for text := range splitUnquoted(header, ',') {
-		parsed, readable := parseRange(text)
-		w.ranges = append(w.ranges, headerRange{parsed, text, readable})
-	}
+	w := weighing{ranges: parseRanges(header), scores: make([]score, len(m.offers)), chosen: noMatch}
 	singleIsAcceptable := false
 	for i, offer := range m.offers {
 		w.scores[i] = m.score(offer, w.ranges)
@@ -91,7 +81,7 @@ func (w *weighing) beatsChosen(s score) bool {
 
 // score gives an offer the weight of the most specific range that covers it,
 // the earliest among equals.
-func (m *Matcher) score(o offer, ranges []headerRange) score {
+func (m *Matcher) score(o offer, ranges []mediaRange) score {
 	best := score{rangeIndex: noMatch, specificity: -1}
 	for i, r := range ranges {
 		if r.readable && r.specificity() > best.specificity && m.covers(r.MediaType, o) {

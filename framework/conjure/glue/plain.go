@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/internal/scalartext"
 )
 
 // The types of parameters, whose text is Conjure's PLAIN format. Their errors
@@ -37,30 +37,39 @@ type (
 const maxSafeLong = 1<<53 - 1
 
 var (
-	integerSyntax = regexp.MustCompile(`^-?(0|[1-9][0-9]*)$`)
-	numberSyntax  = regexp.MustCompile(`^-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?$`)
-	enumSyntax    = regexp.MustCompile(`^[A-Z][A-Z0-9]*(_[A-Z0-9]+)*$`)
+	enumSyntax = regexp.MustCompile(`^[A-Z][A-Z0-9]*(_[A-Z0-9]+)*$`)
 
-	errBoolean = errors.New("must be true or false")
-	errDouble  = errors.New(`must be a number in the range of a double, "NaN", "Infinity" or "-Infinity"`)
-	errBinary  = errors.New("must be text in base64, with the standard alphabet and padding")
-	errUUID    = errors.New(`must be a UUID such as "123e4567-e89b-12d3-a456-426614174000"`)
-	errEnum    = errors.New(`must be the value of an enum: capitals and digits, with "_" between words`)
+	errBoolean  = errors.New("must be true or false")
+	errDouble   = errors.New(`must be a number in the range of a double, "NaN", "Infinity" or "-Infinity"`)
+	errDateTime = errors.New(`must be an ISO 8601 time with an offset, such as "2006-01-02T15:04:05Z"`)
+	errBinary   = errors.New("must be text in base64, with the standard alphabet and padding")
+	errUUID     = errors.New(`must be a UUID such as "123e4567-e89b-12d3-a456-426614174000"`)
+	errEnum     = errors.New(`must be the value of an enum: capitals and digits, with "_" between words`)
 )
 
 func parseBoolean(text string) (bool, error) {
-	if text != "true" && text != "false" {
-		return false, errBoolean
+	value, ok := scalartext.Bool(text)
+	return value, errUnless(ok, errBoolean)
+}
+
+func parseDateTime(text string) (time.Time, error) {
+	value, ok := scalartext.ISO8601(text)
+	return value, errUnless(ok, errDateTime)
+}
+
+func errUnless(ok bool, err error) error {
+	if ok {
+		return nil
 	}
-	return text == "true", nil
+	return err
 }
 
 func parseInteger(text string, lowest, highest int64) (int64, error) {
-	i, err := strconv.ParseInt(text, 10, 64)
-	if err != nil || i < lowest || i > highest || !integerSyntax.MatchString(text) {
+	value, ok := scalartext.JSON.Int(text, lowest, highest)
+	if !ok {
 		return 0, errRange(lowest, highest)
 	}
-	return i, nil
+	return value, nil
 }
 
 func errRange(lowest, highest int64) error {
@@ -71,11 +80,8 @@ func parseDouble(text string) (float64, error) {
 	if f, ok := parseNonFinite(text); ok {
 		return f, nil
 	}
-	f, err := strconv.ParseFloat(text, 64)
-	if err != nil || !numberSyntax.MatchString(text) {
-		return 0, errDouble
-	}
-	return f, nil
+	value, ok := scalartext.JSON.Float(text, 64)
+	return value, errUnless(ok, errDouble)
 }
 
 func parseNonFinite(text string) (float64, bool) {
@@ -107,12 +113,7 @@ func parseUUID(text string) (uuid.UUID, error) {
 	return id, nil
 }
 
-func checkEnum(value string) error {
-	if !enumSyntax.MatchString(value) {
-		return errEnum
-	}
-	return nil
-}
+func checkEnum(value string) error { return errUnless(enumSyntax.MatchString(value), errEnum) }
 
 // plain returns a value in the PLAIN format.
 func plain[T any](value T, encode func(*Encoder, T)) ([]byte, error) {

@@ -7,10 +7,10 @@ import (
 	"math"
 	"reflect"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/scalartext"
 )
 
 // scalar converts between a value and a parameter's text. Values are
@@ -62,16 +62,15 @@ func parseBool(text string, target reflect.Value) error {
 }
 
 func parseInt(text string, target reflect.Value) error {
-	value, err := strconv.ParseInt(text, 10, 64)
-	switch {
-	case err == nil && !target.OverflowInt(value):
+	highest := int64(math.MaxInt64) >> (64 - target.Type().Bits())
+	if value, ok := scalartext.Decimal.Int(text, -highest-1, highest); ok {
 		target.SetInt(value)
 		return nil
-	case errors.Is(err, strconv.ErrSyntax):
+	}
+	if _, err := strconv.ParseInt(text, 10, 64); errors.Is(err, strconv.ErrSyntax) {
 		return mustBe("an integer", text)
 	}
-	limit := int64(math.MaxInt64) >> (64 - target.Type().Bits())
-	return mustBe(fmt.Sprintf("an integer from %d to %d", -limit-1, limit), text)
+	return mustBe(fmt.Sprintf("an integer from %d to %d", -highest-1, highest), text)
 }
 
 func parseUint(text string, target reflect.Value) error {
@@ -84,9 +83,8 @@ func parseUint(text string, target reflect.Value) error {
 }
 
 func parseFloat(text string, target reflect.Value) error {
-	value, err := strconv.ParseFloat(text, target.Type().Bits())
-	// ParseFloat also takes Go's hexadecimal, NaN and Inf.
-	if err != nil || strings.Trim(text, "+-.0123456789eE") != "" {
+	value, ok := scalartext.Decimal.Float(text, target.Type().Bits())
+	if !ok {
 		return mustBe("a finite number", text)
 	}
 	target.SetFloat(value)
@@ -94,9 +92,11 @@ func parseFloat(text string, target reflect.Value) error {
 }
 
 func parseTime(text string, target reflect.Value) error {
-	if unmarshalText(text, target) != nil {
+	value, ok := scalartext.RFC3339(text)
+	if !ok {
 		return mustBe("an RFC 3339 time such as 2026-01-31T09:30:00Z (in a query, write + as %2B)", text)
 	}
+	*target.Addr().Interface().(*time.Time) = value
 	return nil
 }
 
@@ -131,17 +131,8 @@ func formatDuration(value reflect.Value) (string, error) {
 }
 
 func formatKind(value reflect.Value) (string, error) {
-	switch {
-	case value.Kind() == reflect.String:
-		return value.String(), nil
-	case value.Kind() == reflect.Bool:
-		return strconv.FormatBool(value.Bool()), nil
-	case value.CanInt():
-		return strconv.FormatInt(value.Int(), 10), nil
-	case value.CanUint():
-		return strconv.FormatUint(value.Uint(), 10), nil
-	case value.CanFloat():
-		return strconv.FormatFloat(value.Float(), 'g', -1, value.Type().Bits()), nil
+	if text, ok := scalartext.Format(value); ok {
+		return text, nil
 	}
 	return "", fmt.Errorf("give %s the method MarshalText", value.Type())
 }

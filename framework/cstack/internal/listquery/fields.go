@@ -8,7 +8,6 @@ import (
 	"math"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -17,6 +16,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/internal/scalartext"
 )
 
 // How much one query may hold: well within what databases take in one statement.
@@ -110,24 +110,25 @@ func (f Field) Parse(text string) (any, error) {
 	case Enum:
 		return text, unless(slices.Contains(f.Variants, text), "must be one of "+strings.Join(f.Variants, ", "))
 	case Int:
-		value, err := strconv.ParseInt(text, 10, 64)
-		return value, unless(err == nil, "must be a 64-bit integer")
+		value, ok := scalartext.Go.Int(text, math.MinInt64, math.MaxInt64)
+		return value, unless(ok, "must be a 64-bit integer")
 	case Float:
-		value, err := strconv.ParseFloat(text, 64)
-		return value, unless(err == nil && !math.IsNaN(value) && !math.IsInf(value, 0), "must be a finite number")
+		value, ok := scalartext.Go.Float(text, 64)
+		return value, unless(ok, "must be a finite number")
 	case Decimal:
 		value, ok := parseDecimal(text)
 		return value, unless(ok, "must be a decimal number such as 12.50, of at most 1000 characters when written out")
 	case DateTime:
 		// The "+" of an offset arrives as a space unless the sender escaped it.
-		value, err := time.Parse(time.RFC3339, strings.ReplaceAll(text, " ", "+"))
+		value, ok := scalartext.RFC3339(strings.ReplaceAll(text, " ", "+"))
 		value = value.UTC()
-		return value, unless(err == nil && value.Year() >= 0 && value.Year() <= 9999, "must be an RFC 3339 time such as 2024-01-31T12:00:00Z")
+		return value, unless(ok && value.Year() >= 0 && value.Year() <= 9999, "must be an RFC 3339 time such as 2024-01-31T12:00:00Z")
 	case UUID:
 		value, err := uuid.Parse(text)
 		return value, unless(err == nil, "must be a UUID")
 	default:
-		return text == "true", unless(text == "true" || text == "false", "must be true or false")
+		value, ok := scalartext.Bool(text)
+		return value, unless(ok, "must be true or false")
 	}
 }
 
@@ -157,8 +158,8 @@ func Text(value any) string {
 	case decimal.Decimal:
 		return value.StringFixed(max(-value.Exponent(), 0)) // String would make 12.5 of 12.50
 	}
-	if enum := reflect.ValueOf(value); enum.Kind() == reflect.String {
-		return enum.String()
+	if text, ok := scalartext.Format(reflect.ValueOf(value)); ok {
+		return text
 	}
 	return fmt.Sprint(value)
 }

@@ -2,36 +2,14 @@ package header
 
 import (
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/cratewire/cratewire/internal/headerlist"
 )
 
-// choice is one entry of a list such as "gzip, br;q=0.5".
-type choice struct {
-	name   string
-	weight float64
-}
-
-func parseChoices(line string) []choice {
-	var choices []choice
-	for entry := range strings.SplitSeq(line, ",") {
-		name, parameters, _ := strings.Cut(entry, ";")
-		if name = strings.TrimSpace(name); name != "" {
-			choices = append(choices, choice{name, weightOf(parameters)})
-		}
-	}
-	return choices
-}
-
-func weightOf(parameters string) float64 {
-	for parameter := range strings.SplitSeq(strings.ToLower(parameters), ";") {
-		if number, ok := strings.CutPrefix(strings.TrimSpace(parameter), "q="); ok {
-			if weight, err := strconv.ParseFloat(number, 64); err == nil {
-				return weight
-			}
-		}
-	}
-	return 1
+// parseChoices returns the entries of a list that have a name.
+func parseChoices(line string) []headerlist.Entry {
+	return slices.DeleteFunc(headerlist.Parse(line), func(choice headerlist.Entry) bool { return choice.Name == "" })
 }
 
 // Choose returns the offer that a list weighs highest, and among equals the one
@@ -41,13 +19,15 @@ func Choose(line string, offers ...string) (string, bool) {
 	if len(choices) == 0 {
 		return offers[0], true
 	}
-	best, bestIndex, bestWeight := "", 0, 0.0
+	var best string
+	var bestIndex int
+	var bestWeight float64
 	for _, offer := range offers {
 		index := firstMatch(choices, offer, "*")
 		if index < 0 {
 			continue
 		}
-		if weight := choices[index].weight; weight > bestWeight || weight == bestWeight && index < bestIndex {
+		if weight := choices[index].Weight; weight > bestWeight || weight == bestWeight && index < bestIndex {
 			best, bestIndex, bestWeight = offer, index, weight
 		}
 	}
@@ -58,18 +38,18 @@ func Choose(line string, offers ...string) (string, bool) {
 func Accepts(accept, mediaType string) bool {
 	choices := parseChoices(strings.ToLower(accept))
 	// Entries that differ only in their parameters may differ in weight.
-	if len(choices) == 0 || slices.ContainsFunc(choices, func(c choice) bool { return c.name == mediaType && c.weight > 0 }) {
+	if len(choices) == 0 || slices.ContainsFunc(choices, func(c headerlist.Entry) bool { return c.Name == mediaType && c.Weight > 0 }) {
 		return true
 	}
 	kind, _, _ := strings.Cut(mediaType, "/")
 	index := firstMatch(choices, mediaType, kind+"/*", "*/*", "*")
-	return index >= 0 && choices[index].weight > 0
+	return index >= 0 && choices[index].Weight > 0
 }
 
 // firstMatch returns the index of the choice for the first of names that has one, or -1.
-func firstMatch(choices []choice, names ...string) int {
+func firstMatch(choices []headerlist.Entry, names ...string) int {
 	for _, name := range names {
-		if index := slices.IndexFunc(choices, func(c choice) bool { return c.name == name }); index >= 0 {
+		if index := slices.IndexFunc(choices, func(c headerlist.Entry) bool { return c.Name == name }); index >= 0 {
 			return index
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/net/http/httpguts"
 
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/bearer"
 	"github.com/cratewire/cratewire/framework/jsontp/internal/message"
 )
 
@@ -212,12 +213,11 @@ func list(value jsontext.Value) (string, error) {
 
 func credentials(value jsontext.Value) (string, error) {
 	line, err := text(value)
-	if line = strings.Trim(line, " \t"); isBareToken(line) {
-		line = bearer + line
+	line = strings.Trim(line, " \t")
+	if isBareToken(line) {
+		line = bearer.Header(line)
 	}
 	return line, err
 }
-
-const bearer = "Bearer "
 
 func isBareToken(line string) bool { return line != "" && !strings.ContainsAny(line, " \t") }

@@ -9,6 +9,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 	"golang.org/x/net/http/httpguts"
 
+	"github.com/cratewire/cratewire/framework/internal/bearer"
 	"github.com/cratewire/cratewire/framework/jsontp/internal/message"
 )
 
@@ -27,7 +28,8 @@ func EncodeRequest(header http.Header) (message.Object, error) {
 		case "cookie":
 			headers["cookies"] = toJSON(strings.Join(lines, "; "))
 		case "authorization":
-			if token, ok := strings.CutPrefix(joined, bearer); ok && isBareToken(token) {
+			// jsontp sends the token alone, if a server will make the same header of it.
+			if token := bearer.Token(joined); isBareToken(token) && bearer.Header(token) == joined {
 				joined = token
 			}
 			headers[name] = toJSON(joined)

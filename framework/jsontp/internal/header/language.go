@@ -39,7 +39,7 @@ func Language(contentLanguage string) (string, bool) {
 func languageList(value jsontext.Value) (string, error) {
 	line, err := list(value)
 	for _, choice := range parseChoices(line) {
-		if !IsLanguage(choice.name) {
+		if !IsLanguage(choice.Name) {
 			return "", errLanguage
 		}
 	}

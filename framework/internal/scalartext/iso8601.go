@@ -1,32 +1,32 @@
-package glue
+package scalartext
 
 import (
-	"errors"
 	"strings"
 	"time"
 )
 
-var errDateTime = errors.New(`must be an ISO 8601 time with an offset, such as "2006-01-02T15:04:05Z"`)
-
-// parseDateTime reads a calendar date and a time with an offset, in the extended
-// or the basic form of ISO 8601. The seconds may be left out, as Java does for
-// zero. Package time's parser is both laxer and narrower than that.
-func parseDateTime(text string) (time.Time, error) {
+// ISO8601 reads a calendar date and a time with an offset, in the extended or the
+// basic form. The seconds may be left out, as Java does for zero. Package time's
+// parser is both laxer and narrower than that.
+func ISO8601(text string) (time.Time, bool) {
 	s := timeScanner{rest: text}
 	year := s.number(4, 9999)
 	s.isExtended = strings.HasPrefix(s.rest, "-")
-	month, day := s.part("-", 12), s.part("-", 31)
+	month := s.part("-", 12)
+	day := s.part("-", 31)
 	s.expect("T")
-	hour, minute := s.number(2, 23), s.part(":", 59)
+	hour := s.number(2, 23)
+	minute := s.part(":", 59)
 	var second, nanos int
 	if s.atPart() {
-		second, nanos = s.part(":", 59), s.fraction()
+		second = s.part(":", 59)
+		nanos = s.fraction()
 	}
 	t := time.Date(year, time.Month(month), day, hour, minute, second, nanos, s.zone())
 	if s.failed || s.rest != "" || month == 0 || t.Day() != day {
-		return time.Time{}, errDateTime
+		return time.Time{}, false
 	}
-	return t, nil
+	return t, true
 }
 
 type timeScanner struct {
@@ -51,7 +51,8 @@ func (s *timeScanner) number(digits, highest int) (n int) {
 			s.failed = true
 			return 0
 		}
-		n, s.rest = n*10+int(s.rest[0]-'0'), s.rest[1:]
+		n = n*10 + int(s.rest[0]-'0')
+		s.rest = s.rest[1:]
 	}
 	s.failed = s.failed || n > highest
 	return n
@@ -65,7 +66,7 @@ func (s *timeScanner) part(separator string, highest int) int {
 	return s.number(2, highest)
 }
 
-// fraction reads up to nine digits, and leaves a tenth to be refused.
+// fraction reads up to nine digits, and leaves a tenth to fail as a zone.
 func (s *timeScanner) fraction() (nanos int) {
 	if !s.skip(".") && !s.skip(",") {
 		return 0
