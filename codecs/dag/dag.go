@@ -25,6 +25,7 @@ import (
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // The media types of the two codecs.
@@ -78,7 +79,7 @@ func (c codec) DecoderFor(t reflect.Type) (codecs.Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	shape := shapeOf(t)
+	checker := checkerOf(shape.Of(t))
 	return func(data []byte, pointer any, options codecs.DecodeOptions) error {
 		if options.MaxDepth <= 0 {
 			options.MaxDepth = defaultMaxDepth
@@ -88,7 +89,7 @@ func (c codec) DecoderFor(t reflect.Type) (codecs.Decoder, error) {
 			return err
 		}
 		options.MaxDepth++ // for a link's map
-		if err := walk(wire.CBOR, plain, options.MaxDepth, shape.check); err != nil {
+		if err := walk(wire.CBOR, plain, options.MaxDepth, checker.check); err != nil {
 			return err
 		}
 		return decodePlain(plain, pointer, options)

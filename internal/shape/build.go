@@ -1,7 +1,6 @@
 package shape
 
 import (
-	"fmt"
 	"io"
 	"reflect"
 	"strings"
@@ -73,7 +72,7 @@ func (b builder) complete() {
 		case s.Kind == Struct:
 			s.Err = s.findFields()
 		case s.Kind == Unsupported, s.Kind == Sequence, s.Type.Kind() == reflect.Uintptr:
-			s.Err = fmt.Errorf(`%v has no form on the wire; use another type, give it MarshalText and UnmarshalText methods, or tag its field json:"-"`, s)
+			s.Err = s.NoFormError()
 		}
 	}
 }

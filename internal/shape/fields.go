@@ -29,6 +29,17 @@ func (f Field) BehindPointer() bool {
 	return slices.ContainsFunc(embedded, func(step *GoField) bool { return step.Shape.Kind == Pointer })
 }
 
+// GeneratedPart returns the start of Path, up to the first embedded generated type.
+// That type's own code writes and reads the field. It returns nil if there is none.
+func (f Field) GeneratedPart() []*GoField {
+	for i, step := range f.Path[:len(f.Path)-1] {
+		if step.Shape.Indirect().Codec != nil {
+			return f.Path[:i+1]
+		}
+	}
+	return nil
+}
+
 // ErrNoExportedFields is in the [Shape.Err] of a struct whose state is all unexported.
 var ErrNoExportedFields = errors.New("has no exported fields, so its value would be lost; export them, or give it MarshalJSON and UnmarshalJSON methods")
 

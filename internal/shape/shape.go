@@ -4,6 +4,7 @@
 package shape
 
 import (
+	"fmt"
 	"reflect"
 
 	"github.com/cratewire/cratewire/codecs/wire"
@@ -80,6 +81,11 @@ func (s *Shape) Indirect() *Shape {
 		return s.Elem
 	}
 	return s
+}
+
+// NoFormError returns the error for a type that the codecs have no way to write or read.
+func (s *Shape) NoFormError() error {
+	return fmt.Errorf(`%v has no form on the wire; use another type, give it MarshalText and UnmarshalText methods, or tag its field json:"-"`, s)
 }
 
 // String returns the name of the Go type.

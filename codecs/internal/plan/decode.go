@@ -8,15 +8,15 @@ import (
 	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs/wire"
-	"github.com/cratewire/cratewire/internal/structfields"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 type decoderBuilder struct {
 	*syntax
-	started map[reflect.Type]*DecodeFunc
+	started map[*shape.Shape]*DecodeFunc
 }
 
-func (b decoderBuilder) build(t reflect.Type) (_ DecodeFunc, err error) {
+func (b decoderBuilder) build(t *shape.Shape) (_ DecodeFunc, err error) {
 	plan, ok := b.started[t]
 	switch {
 	case !ok:
@@ -25,7 +25,7 @@ func (b decoderBuilder) build(t reflect.Type) (_ DecodeFunc, err error) {
 		*plan, err = b.choose(t)
 	case *plan != nil:
 	case onlyWrapsItself(t):
-		return nil, unsupported(t)
+		return nil, t.NoFormError()
 	default: // t contains itself, and its plan is there by the time this runs
 		return func(d *wire.Decoder, p unsafe.Pointer) { (*plan)(d, p) }, nil
 	}
@@ -33,57 +33,51 @@ func (b decoderBuilder) build(t reflect.Type) (_ DecodeFunc, err error) {
 }
 
 // onlyWrapsItself finds `type P *P`, whose decoder would recur without reading.
-func onlyWrapsItself(t reflect.Type) bool {
-	for seen := map[reflect.Type]bool{}; !seen[t]; {
+func onlyWrapsItself(t *shape.Shape) bool {
+	seen := map[*shape.Shape]bool{}
+	for t.Nullable() && !seen[t] {
 		seen[t] = true
-		if elem, ok := structfields.OptionalElem(t); ok {
-			t = elem
-		} else if t.Kind() == reflect.Pointer {
-			t = t.Elem()
-		} else {
-			return false
-		}
+		t = t.Elem
 	}
-	return true
+	return seen[t]
 }
 
-func (b decoderBuilder) choose(t reflect.Type) (DecodeFunc, error) {
-	switch t {
+func (b decoderBuilder) choose(t *shape.Shape) (DecodeFunc, error) {
+	switch t.Type {
 	case timeType:
 		return stored((*wire.Decoder).Time), nil
 	case numberType:
 		return stored(func(d *wire.Decoder) json.Number { return json.Number(d.Number()) }), nil
 	}
-	if form := structfields.DecodingForm(t, b.format); form != structfields.Shape {
+	if form := t.Decoding(b.format); form != shape.Plain {
 		return ownDecoder(t, form), nil
 	}
-	if elem, ok := structfields.OptionalElem(t); ok {
-		decode, err := b.build(elem)
+	switch t.Kind {
+	case shape.Optional:
+		decode, err := b.build(t.Elem)
 		return optionalDecoder(t, decode), err
-	}
-	switch t.Kind() {
-	case reflect.Pointer:
-		decode, err := b.build(t.Elem())
+	case shape.Pointer:
+		decode, err := b.build(t.Elem)
 		return pointerDecoder(t, decode), err
-	case reflect.Interface:
-		if t.NumMethod() > 0 {
+	case shape.Interface, shape.Reader:
+		if t.Type.NumMethod() > 0 {
 			return nil, fmt.Errorf("input cannot say which type to put in %v; use a concrete type, or any", t)
 		}
 		return stored((*wire.Decoder).Any), nil
-	case reflect.Slice:
+	case shape.Slice:
 		return b.slice(t)
-	case reflect.Array:
+	case shape.Array:
 		return b.array(t)
-	case reflect.Map:
+	case shape.Map:
 		return b.mapping(t)
-	case reflect.Struct:
+	case shape.Struct:
 		return b.object(t)
 	}
 	return scalarDecoder(t)
 }
 
-func scalarDecoder(t reflect.Type) (DecodeFunc, error) {
-	switch t.Kind() {
+func scalarDecoder(t *shape.Shape) (DecodeFunc, error) {
+	switch t.Type.Kind() {
 	case reflect.Bool:
 		return stored((*wire.Decoder).Bool), nil
 	case reflect.String:
@@ -113,7 +107,7 @@ func scalarDecoder(t reflect.Type) (DecodeFunc, error) {
 	case reflect.Float64:
 		return stored((*wire.Decoder).Float), nil
 	}
-	return nil, unsupported(t)
+	return nil, t.Err
 }
 
 func stored[T any](read func(*wire.Decoder) T) DecodeFunc {
@@ -128,8 +122,8 @@ func decodeUnsigned[T unsigned](d *wire.Decoder, p unsafe.Pointer) {
 	*(*T)(p) = T(d.UintUpTo(uint64(^T(0))))
 }
 
-func pointerDecoder(t reflect.Type, decode DecodeFunc) DecodeFunc {
-	elem := t.Elem()
+func pointerDecoder(t *shape.Shape, decode DecodeFunc) DecodeFunc {
+	elem := t.Elem.Type
 	return func(d *wire.Decoder, p unsafe.Pointer) {
 		if d.Null() {
 			*(*unsafe.Pointer)(p) = nil
@@ -148,27 +142,28 @@ func pointee(p unsafe.Pointer, elem reflect.Type) unsafe.Pointer {
 	return *pointer
 }
 
-func optionalDecoder(t reflect.Type, decode DecodeFunc) DecodeFunc {
+func optionalDecoder(t *shape.Shape, decode DecodeFunc) DecodeFunc {
 	layout := optionalLayout(t)
 	return func(d *wire.Decoder, p unsafe.Pointer) {
 		isNull := d.Null()
 		if isNull {
-			valueAt(t, p).SetZero()
+			valueAt(t.Type, p).SetZero()
 		} else {
 			decode(d, p)
 		}
 		present, null := layout.state(p)
-		*present, *null = true, isNull
+		*present = true
+		*null = isNull
 	}
 }
 
-func (b decoderBuilder) slice(t reflect.Type) (DecodeFunc, error) {
-	switch codec := generatedCodec(t.Elem()); {
+func (b decoderBuilder) slice(t *shape.Shape) (DecodeFunc, error) {
+	switch codec := generatedCodec(t.Elem); {
 	case codec != nil:
 		return codec.DecodeList, nil
-	case isPlain(t.Elem(), reflect.String):
+	case t.Elem.Kind == shape.String && isPlain(t.Elem):
 		return stored((*wire.Decoder).Texts), nil
-	case isPlain(t.Elem(), reflect.Uint8):
+	case isByte(t.Elem):
 		return stored(func(d *wire.Decoder) []byte {
 			if d.Null() {
 				return nil
@@ -176,8 +171,9 @@ func (b decoderBuilder) slice(t reflect.Type) (DecodeFunc, error) {
 			return d.Base64()
 		}), nil
 	}
-	decode, err := b.build(t.Elem())
-	size, empty := t.Elem().Size(), reflect.MakeSlice(t, 0, 0).UnsafePointer()
+	decode, err := b.build(t.Elem)
+	size := t.Elem.Type.Size()
+	empty := reflect.MakeSlice(t.Type, 0, 0).UnsafePointer()
 	return func(d *wire.Decoder, p unsafe.Pointer) {
 		items := (*slice)(p)
 		if d.Null() {
@@ -187,7 +183,7 @@ func (b decoderBuilder) slice(t reflect.Type) (DecodeFunc, error) {
 		*items = slice{data: empty}
 		for i := range d.Items() {
 			if i == items.cap {
-				valueAt(t, p).Grow(max(4, i/2))
+				valueAt(t.Type, p).Grow(max(4, i/2))
 			}
 			items.len++
 			decode(d, unsafe.Add(items.data, uintptr(i)*size))
@@ -195,21 +191,24 @@ func (b decoderBuilder) slice(t reflect.Type) (DecodeFunc, error) {
 	}, err
 }
 
-func (b decoderBuilder) array(t reflect.Type) (DecodeFunc, error) {
-	length, size := t.Len(), t.Elem().Size()
-	if isPlain(t.Elem(), reflect.Uint8) {
+func (b decoderBuilder) array(t *shape.Shape) (DecodeFunc, error) {
+	length := t.Type.Len()
+	size := t.Elem.Type.Size()
+	if isByte(t.Elem) {
 		return func(d *wire.Decoder, p unsafe.Pointer) {
 			data := d.Bytes()
-			if copy(unsafe.Slice((*byte)(p), length), data); len(data) != length {
+			copy(unsafe.Slice((*byte)(p), length), data)
+			if len(data) != length {
 				d.Fail(fmt.Sprintf("must have %d bytes, not %d", length, len(data)))
 			}
 		}, nil
 	}
-	decode, err := b.build(t.Elem())
+	decode, err := b.build(t.Elem)
 	return func(d *wire.Decoder, p unsafe.Pointer) {
 		count := 0
 		for i := range d.Items() {
-			if count++; i < length {
+			count++
+			if i < length {
 				decode(d, unsafe.Add(p, uintptr(i)*size))
 			}
 		}

@@ -7,15 +7,15 @@ import (
 	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs/wire"
-	"github.com/cratewire/cratewire/internal/structfields"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 type encoderBuilder struct {
 	*syntax
-	started map[reflect.Type]*EncodeFunc
+	started map[*shape.Shape]*EncodeFunc
 }
 
-func (b encoderBuilder) build(t reflect.Type) (_ EncodeFunc, err error) {
+func (b encoderBuilder) build(t *shape.Shape) (_ EncodeFunc, err error) {
 	plan, ok := b.started[t]
 	switch {
 	case !ok:
@@ -33,46 +33,45 @@ func (b encoderBuilder) build(t reflect.Type) (_ EncodeFunc, err error) {
 	return *plan, err
 }
 
-func (b encoderBuilder) choose(t reflect.Type) (EncodeFunc, error) {
+func (b encoderBuilder) choose(t *shape.Shape) (EncodeFunc, error) {
 	s := b.syntax
-	switch t {
+	switch t.Type {
 	case timeType:
 		return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) { return s.time(dst, *(*time.Time)(p)) }, nil
 	case numberType:
 		return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) { return s.any(dst, *(*json.Number)(p)) }, nil
 	}
-	if form := structfields.EncodingForm(t, b.format); form != structfields.Shape {
+	if form := t.Encoding(b.format); form != shape.Plain {
 		return s.ownEncoder(t, form), nil
 	}
-	if elem, ok := structfields.OptionalElem(t); ok {
-		encode, err := b.build(elem)
+	switch t.Kind {
+	case shape.Optional:
+		encode, err := b.build(t.Elem)
 		return s.optionalEncoder(t, encode), err
-	}
-	switch t.Kind() {
-	case reflect.Pointer:
-		encode, err := b.build(t.Elem())
+	case shape.Pointer:
+		encode, err := b.build(t.Elem)
 		return s.pointerEncoder(encode), err
-	case reflect.Interface:
-		if t.NumMethod() == 0 {
+	case shape.Interface, shape.Reader:
+		if t.Type.NumMethod() == 0 {
 			return func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
 				return s.dynamic(dst, *(*any)(p), depth)
 			}, nil
 		}
 		return func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
-			return s.dynamic(dst, valueAt(t, p).Interface(), depth)
+			return s.dynamic(dst, valueAt(t.Type, p).Interface(), depth)
 		}, nil
-	case reflect.Slice, reflect.Array:
+	case shape.Slice, shape.Array:
 		return b.list(t)
-	case reflect.Map:
+	case shape.Map:
 		return b.mapping(t)
-	case reflect.Struct:
+	case shape.Struct:
 		return b.object(t)
 	}
 	return s.scalarEncoder(t)
 }
 
-func (s *syntax) scalarEncoder(t reflect.Type) (EncodeFunc, error) {
-	switch t.Kind() {
+func (s *syntax) scalarEncoder(t *shape.Shape) (EncodeFunc, error) {
+	switch t.Type.Kind() {
 	case reflect.Bool:
 		return direct(s.bool), nil
 	case reflect.String:
@@ -104,7 +103,7 @@ func (s *syntax) scalarEncoder(t reflect.Type) (EncodeFunc, error) {
 	case reflect.Float64:
 		return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) { return s.float(dst, *(*float64)(p), 64) }, nil
 	}
-	return nil, unsupported(t)
+	return nil, t.Err
 }
 
 func direct[T any](write func([]byte, T) []byte) EncodeFunc {
@@ -125,14 +124,15 @@ func widened[T signed | unsigned, Wide int64 | uint64](write func([]byte, Wide) 
 
 func (s *syntax) pointerEncoder(encode EncodeFunc) EncodeFunc {
 	return func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
-		if p = *(*unsafe.Pointer)(p); p == nil {
+		target := *(*unsafe.Pointer)(p)
+		if target == nil {
 			return s.null(dst), nil
 		}
-		return encode(dst, p, depth)
+		return encode(dst, target, depth)
 	}
 }
 
-func (s *syntax) optionalEncoder(t reflect.Type, encode EncodeFunc) EncodeFunc {
+func (s *syntax) optionalEncoder(t *shape.Shape, encode EncodeFunc) EncodeFunc {
 	layout := optionalLayout(t)
 	return func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
 		if present, null := layout.state(p); !*present || *null {
@@ -170,31 +170,34 @@ func (s *syntax) dynamic(dst []byte, value any, depth int) ([]byte, error) {
 	return encode(dst, pointer.UnsafePointer(), depth+1)
 }
 
-func (b encoderBuilder) list(t reflect.Type) (EncodeFunc, error) {
-	s, isSlice, size := b.syntax, t.Kind() == reflect.Slice, t.Elem().Size()
-	if codec := generatedCodec(t.Elem()); codec != nil && isSlice {
+func (b encoderBuilder) list(t *shape.Shape) (EncodeFunc, error) {
+	s := b.syntax
+	isSlice := t.Kind == shape.Slice
+	if codec := generatedCodec(t.Elem); codec != nil && isSlice {
 		return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) { return codec.AppendList(s.format, dst, p) }, nil
 	}
-	if isPlain(t.Elem(), reflect.Uint8) {
+	if isByte(t.Elem) {
 		if isSlice {
 			return direct(s.bytes), nil
 		}
 		return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) {
-			return s.byteArray(dst, unsafe.Slice((*byte)(p), t.Len())), nil
+			return s.byteArray(dst, unsafe.Slice((*byte)(p), t.Type.Len())), nil
 		}, nil
 	}
-	encode, err := b.build(t.Elem())
+	size := t.Elem.Type.Size()
+	encode, err := b.build(t.Elem)
 	return func(dst []byte, p unsafe.Pointer, depth int) (_ []byte, err error) {
 		var items slice
 		if isSlice {
 			items = *(*slice)(p)
 		} else {
-			items = slice{data: p, len: t.Len()}
+			items = slice{data: p, len: t.Type.Len()}
 		}
 		start := len(dst)
 		dst = s.openList(dst, items.len)
 		for i := range items.len {
-			if dst, err = encode(s.item(dst), unsafe.Add(items.data, uintptr(i)*size), depth); err != nil {
+			dst, err = encode(s.item(dst), unsafe.Add(items.data, uintptr(i)*size), depth)
+			if err != nil {
 				return dst, err
 			}
 		}

@@ -10,22 +10,23 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/cratewire/cratewire/codecs/wire"
-	"github.com/cratewire/cratewire/internal/structfields"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // ownEncoder calls the methods of a type that has a form of its own. What they
 // write is checked, so that no type can break the message around it.
-func (s *syntax) ownEncoder(t reflect.Type, form structfields.Form) EncodeFunc {
-	if form == structfields.Generated {
+func (s *syntax) ownEncoder(t *shape.Shape, form shape.Form) EncodeFunc {
+	if form == shape.Generated {
 		return generatedCodec(t).Encoder(s.format)
 	}
 	return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) {
 		data, err := marshal(t, form, p)
 		switch {
 		case err != nil:
-		case form == structfields.CBOR:
-			dst, err = append(dst, data...), reread(wire.CBOR, data, (*wire.Decoder).Skip)
-		case form == structfields.Text || form == structfields.TextAppender:
+		case form == shape.CBOR:
+			dst = append(dst, data...)
+			err = reread(wire.CBOR, data, (*wire.Decoder).Skip)
+		case form == shape.Text || form == shape.TextAppender:
 			dst = s.text(dst, unsafe.String(unsafe.SliceData(data), len(data)))
 		default:
 			if !utf8.Valid(data) {
@@ -40,33 +41,33 @@ func (s *syntax) ownEncoder(t reflect.Type, form structfields.Form) EncodeFunc {
 	}
 }
 
-func marshal(t reflect.Type, form structfields.Form, p unsafe.Pointer) ([]byte, error) {
+func marshal(t *shape.Shape, form shape.Form, p unsafe.Pointer) ([]byte, error) {
 	switch form {
-	case structfields.CBOR:
-		return methodsAt[structfields.CBORMarshaler](t, p).MarshalCBOR()
-	case structfields.JSONStream:
-		return json.Marshal(methodsAt[any](t, p))
-	case structfields.JSON:
-		return methodsAt[json.Marshaler](t, p).MarshalJSON()
-	case structfields.Text:
-		return methodsAt[encoding.TextMarshaler](t, p).MarshalText()
+	case shape.CBOR:
+		return methodsAt[shape.CBORMarshaler](t.Type, p).MarshalCBOR()
+	case shape.JSONStream:
+		return json.Marshal(methodsAt[any](t.Type, p))
+	case shape.JSON:
+		return methodsAt[json.Marshaler](t.Type, p).MarshalJSON()
+	case shape.Text:
+		return methodsAt[encoding.TextMarshaler](t.Type, p).MarshalText()
 	default:
-		return methodsAt[encoding.TextAppender](t, p).AppendText(nil)
+		return methodsAt[encoding.TextAppender](t.Type, p).AppendText(nil)
 	}
 }
 
-func ownDecoder(t reflect.Type, form structfields.Form) DecodeFunc {
+func ownDecoder(t *shape.Shape, form shape.Form) DecodeFunc {
 	switch form {
-	case structfields.Generated:
+	case shape.Generated:
 		return generatedCodec(t).Decode
-	case structfields.Text:
+	case shape.Text:
 		return textDecoder(t)
 	}
-	written := structfields.EncodingForm(t, wire.JSON)
+	written := t.Encoding(wire.JSON)
 	return func(d *wire.Decoder, p unsafe.Pointer) {
 		wasNull := d.Peek() == wire.KindNull
 		var data []byte
-		if d.Format() == wire.CBOR && form != structfields.CBOR {
+		if d.Format() == wire.CBOR && form != shape.CBOR {
 			data = syntaxOf(wire.JSON).transcode(make([]byte, 0, 64), d)
 		} else {
 			data = d.Raw()
@@ -82,38 +83,37 @@ func ownDecoder(t reflect.Type, form structfields.Form) DecodeFunc {
 	}
 }
 
-func unmarshal(t reflect.Type, form structfields.Form, p unsafe.Pointer, data []byte) error {
+func unmarshal(t *shape.Shape, form shape.Form, p unsafe.Pointer, data []byte) error {
 	switch form {
-	case structfields.CBOR:
-		return methodsAt[structfields.CBORUnmarshaler](t, p).UnmarshalCBOR(data)
-	case structfields.JSONStream:
-		return json.Unmarshal(data, methodsAt[any](t, p))
+	case shape.CBOR:
+		return methodsAt[shape.CBORUnmarshaler](t.Type, p).UnmarshalCBOR(data)
+	case shape.JSONStream:
+		return json.Unmarshal(data, methodsAt[any](t.Type, p))
 	default:
-		return methodsAt[json.Unmarshaler](t, p).UnmarshalJSON(data)
+		return methodsAt[json.Unmarshaler](t.Type, p).UnmarshalJSON(data)
 	}
 }
 
 // ignoredNull reports whether a type took null without keeping it, as most
 // UnmarshalJSON methods do. A null price would then be read as a price of zero.
-func ignoredNull(t reflect.Type, written structfields.Form, p unsafe.Pointer) bool {
-	kind := t.Kind()
-	if written == structfields.Shape || kind == reflect.Slice || kind == reflect.Map || !valueAt(t, p).IsZero() {
+func ignoredNull(t *shape.Shape, written shape.Form, p unsafe.Pointer) bool {
+	if written == shape.Plain || t.Kind == shape.Slice || t.Kind == shape.Map || !valueAt(t.Type, p).IsZero() {
 		return false
 	}
 	data, err := marshal(t, written, p)
 	return err != nil || string(data) != "null"
 }
 
-func textDecoder(t reflect.Type) DecodeFunc {
+func textDecoder(t *shape.Shape) DecodeFunc {
 	// Other CBOR writers send a UUID as its bytes.
-	takesBytes := t.Kind() == reflect.Array && reflect.PointerTo(t).Implements(reflect.TypeFor[encoding.BinaryUnmarshaler]())
+	takesBytes := t.Kind == shape.Array && reflect.PointerTo(t.Type).Implements(reflect.TypeFor[encoding.BinaryUnmarshaler]())
 	return func(d *wire.Decoder, p unsafe.Pointer) {
 		if takesBytes && d.Peek() == wire.KindBytes {
 			if data := d.Bytes(); !d.Failed() {
-				d.FailWith(methodsAt[encoding.BinaryUnmarshaler](t, p).UnmarshalBinary(data))
+				d.FailWith(methodsAt[encoding.BinaryUnmarshaler](t.Type, p).UnmarshalBinary(data))
 			}
 		} else if text := d.Text(); !d.Failed() {
-			d.FailWith(methodsAt[encoding.TextUnmarshaler](t, p).UnmarshalText([]byte(text)))
+			d.FailWith(methodsAt[encoding.TextUnmarshaler](t.Type, p).UnmarshalText([]byte(text)))
 		}
 	}
 }

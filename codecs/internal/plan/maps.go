@@ -11,11 +11,12 @@ import (
 	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // Keys are text in both formats, and go out sorted.
 
-func (b encoderBuilder) mapping(t reflect.Type) (EncodeFunc, error) {
+func (b encoderBuilder) mapping(t *shape.Shape) (EncodeFunc, error) {
 	s := b.syntax
 	switch underlying(t) {
 	case reflect.TypeFor[map[string]any]():
@@ -29,14 +30,14 @@ func (b encoderBuilder) mapping(t reflect.Type) (EncodeFunc, error) {
 			})
 		}, nil
 	}
-	keyText, err := keyWriter(t.Key())
+	keyText, err := keyWriter(t.Key)
 	if err != nil {
 		return nil, err
 	}
-	valuesType := reflect.SliceOf(t.Elem())
-	encode, err := b.build(t.Elem())
+	valuesType := reflect.SliceOf(t.Elem.Type)
+	encode, err := b.build(t.Elem)
 	return func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error) {
-		entries, err := entriesOf(valueAt(t, p), valuesType, keyText)
+		entries, err := entriesOf(valueAt(t.Type, p), valuesType, keyText)
 		if err != nil {
 			return dst, err
 		}
@@ -46,7 +47,7 @@ func (b encoderBuilder) mapping(t reflect.Type) (EncodeFunc, error) {
 
 // underlying drops a map type's name, so that the commonest maps are found, and
 // need no reflection.
-func underlying(t reflect.Type) reflect.Type { return reflect.MapOf(t.Key(), t.Elem()) }
+func underlying(t *shape.Shape) reflect.Type { return reflect.MapOf(t.Key.Type, t.Elem.Type) }
 
 type entry[V any] struct {
 	key   string
@@ -74,7 +75,8 @@ func appendEntries[V any](s *syntax, dst []byte, entries []entry[V], depth int, 
 		if i > 0 && entry.key == entries[i-1].key {
 			return dst, fmt.Errorf("two keys of a map are both %.40q", entry.key)
 		}
-		if dst, err = encode(s.key(dst, entry.key), entry.value, depth); err != nil {
+		dst, err = encode(s.key(dst, entry.key), entry.value, depth)
+		if err != nil {
 			return dst, err
 		}
 	}
@@ -86,7 +88,8 @@ func entriesOf(m reflect.Value, valuesType reflect.Type, keyText func(reflect.Va
 		return nil, nil
 	}
 	entries := make([]entry[unsafe.Pointer], 0, m.Len())
-	key, values := reflect.New(m.Type().Key()).Elem(), reflect.MakeSlice(valuesType, m.Len(), m.Len())
+	key := reflect.New(m.Type().Key()).Elem()
+	values := reflect.MakeSlice(valuesType, m.Len(), m.Len())
 	for iterator := m.MapRange(); iterator.Next(); {
 		key.SetIterKey(iterator)
 		text, err := keyText(key)
@@ -100,55 +103,57 @@ func entriesOf(m reflect.Value, valuesType reflect.Type, keyText func(reflect.Va
 	return entries, nil
 }
 
-func keyWriter(t reflect.Type) (func(reflect.Value) (string, error), error) {
-	switch zero := reflect.Zero(t); {
-	case reflect.PointerTo(t).Implements(reflect.TypeFor[encoding.TextMarshaler]()):
+func keyWriter(t *shape.Shape) (func(reflect.Value) (string, error), error) {
+	switch {
+	case t.MarshalsText:
 		return func(key reflect.Value) (string, error) {
 			text, err := key.Addr().Interface().(encoding.TextMarshaler).MarshalText()
 			return string(text), err
 		}, nil
-	case t.Kind() == reflect.String:
+	case t.Kind == shape.String:
 		return func(key reflect.Value) (string, error) { return key.String(), nil }, nil
-	case zero.CanInt():
+	case t.Kind == shape.Int:
 		return func(key reflect.Value) (string, error) { return strconv.FormatInt(key.Int(), 10), nil }, nil
-	case zero.CanUint():
+	case t.Kind == shape.Uint:
 		return func(key reflect.Value) (string, error) { return strconv.FormatUint(key.Uint(), 10), nil }, nil
 	}
 	return nil, unsupportedKey(t)
 }
 
-func unsupportedKey(t reflect.Type) error {
+func unsupportedKey(t *shape.Shape) error {
 	return fmt.Errorf("%v cannot be the key of a map on the wire; use a string, an integer, or a type with MarshalText and UnmarshalText", t)
 }
 
-func (b decoderBuilder) mapping(t reflect.Type) (DecodeFunc, error) {
+func (b decoderBuilder) mapping(t *shape.Shape) (DecodeFunc, error) {
 	switch underlying(t) {
 	case reflect.TypeFor[map[string]any]():
 		return mapDecoder((*wire.Decoder).Any), nil
 	case reflect.TypeFor[map[string]string]():
 		return mapDecoder((*wire.Decoder).Text), nil
 	}
-	readKey, err := keyReader(t.Key())
+	readKey, err := keyReader(t.Key)
 	if err != nil {
 		return nil, err
 	}
-	decode, err := b.build(t.Elem())
+	decode, err := b.build(t.Elem)
 	return func(d *wire.Decoder, p unsafe.Pointer) {
-		m := valueAt(t, p)
+		m := valueAt(t.Type, p)
 		if d.Null() {
 			m.SetZero()
 			return
 		}
-		m.Set(reflect.MakeMap(t))
-		key, value := reflect.New(t.Key()).Elem(), reflect.New(t.Elem())
+		m.Set(reflect.MakeMap(t.Type))
+		key := reflect.New(t.Key.Type).Elem()
+		value := reflect.New(t.Elem.Type)
 		for text := range d.Members() {
 			key.SetZero()
 			value.Elem().SetZero()
 			readKey(d, text, key)
 			decode(d, value.UnsafePointer())
 			before := m.Len()
-			if m.SetMapIndex(key, value.Elem()); m.Len() == before {
-				d.Fail("is given twice") // in two spellings
+			m.SetMapIndex(key, value.Elem())
+			if m.Len() == before {
+				d.Fail("is given twice") // in two ways, such as "1" and "01"
 			}
 		}
 	}, err
@@ -167,26 +172,28 @@ func mapDecoder[V any](read func(*wire.Decoder) V) DecodeFunc {
 	})
 }
 
-func keyReader(t reflect.Type) (func(d *wire.Decoder, text string, key reflect.Value), error) {
+func keyReader(t *shape.Shape) (func(d *wire.Decoder, text string, key reflect.Value), error) {
 	const mustBeInteger = "must have an integer in range for its key"
-	switch zero := reflect.Zero(t); {
-	case reflect.PointerTo(t).Implements(reflect.TypeFor[encoding.TextUnmarshaler]()):
+	switch {
+	case t.UnmarshalsText:
 		return func(d *wire.Decoder, text string, key reflect.Value) {
 			d.FailWith(key.Addr().Interface().(encoding.TextUnmarshaler).UnmarshalText([]byte(text)))
 		}, nil
-	case t.Kind() == reflect.String:
+	case t.Kind == shape.String:
 		return func(_ *wire.Decoder, text string, key reflect.Value) { key.SetString(text) }, nil
-	case zero.CanInt():
+	case t.Kind == shape.Int:
 		return func(d *wire.Decoder, text string, key reflect.Value) {
-			i, err := strconv.ParseInt(text, 10, t.Bits())
-			if key.SetInt(i); err != nil {
+			i, err := strconv.ParseInt(text, 10, t.Type.Bits())
+			key.SetInt(i)
+			if err != nil {
 				d.Fail(mustBeInteger)
 			}
 		}, nil
-	case zero.CanUint():
+	case t.Kind == shape.Uint:
 		return func(d *wire.Decoder, text string, key reflect.Value) {
-			u, err := strconv.ParseUint(text, 10, t.Bits())
-			if key.SetUint(u); err != nil {
+			u, err := strconv.ParseUint(text, 10, t.Type.Bits())
+			key.SetUint(u)
+			if err != nil {
 				d.Fail(mustBeInteger)
 			}
 		}, nil

@@ -2,17 +2,16 @@ package plan
 
 import (
 	"fmt"
-	"reflect"
 	"slices"
 	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs/wire"
-	"github.com/cratewire/cratewire/internal/structfields"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
-// member is a field of a struct, or a part that stands for several.
+// member is a field of a struct, or a part that holds several.
 type member struct {
-	structfields.Field
+	shape.Field
 	place
 	part *part
 }
@@ -27,26 +26,21 @@ type part struct {
 	shown map[string]bool
 }
 
-func membersOf(t reflect.Type) ([]member, error) {
-	fields, err := structfields.Of(t)
-	if err != nil {
-		return nil, err
-	}
-	if len(fields) == 0 && hasHiddenState(t) {
-		return nil, fmt.Errorf("%v has no exported fields, so its value would be lost; export them, or give it MarshalJSON and UnmarshalJSON methods", t)
+func membersOf(t *shape.Shape) ([]member, error) {
+	if t.Err != nil {
+		return nil, t.Err
 	}
 	var members []member
-	for _, field := range fields {
-		index, partType := generatedOnTheWay(t, field.Go.Index)
-		if partType == nil {
-			members = append(members, member{Field: field, place: placeOf(t, field.Go.Index, false)})
+	for _, field := range t.Fields {
+		path := field.GeneratedPart()
+		if path == nil {
+			members = append(members, member{Field: field, place: placeOf(field.Path)})
 			continue
 		}
 		// The fields of one part follow each other.
-		if len(members) == 0 || !slices.Equal(members[len(members)-1].Go.Index, index) {
-			m := member{place: placeOf(t, index, true)}
-			m.Name, m.Go.Name, m.Go.Index = partType.Name(), partType.Name(), index
-			if m.part, err = newPart(partType); err != nil {
+		if len(members) == 0 || !slices.Equal(members[len(members)-1].Path, path) {
+			m, err := newPartMember(path)
+			if err != nil {
 				return nil, err
 			}
 			members = append(members, m)
@@ -56,34 +50,24 @@ func membersOf(t reflect.Type) ([]member, error) {
 	return members, nil
 }
 
-func hasHiddenState(t reflect.Type) bool {
-	for field := range t.Fields() {
-		if !field.IsExported() && !field.Anonymous && field.Type.Size() > 0 && field.Tag.Get("json") != "-" {
-			return true
-		}
-	}
-	return false
-}
-
-// generatedOnTheWay returns the first generated type that index leads through.
-func generatedOnTheWay(t reflect.Type, index []int) ([]int, reflect.Type) {
-	for n, i := range index[:len(index)-1] {
-		if t = structfields.Indirect(t.Field(i).Type); generatedCodec(t) != nil {
-			return index[:n+1], t
-		}
-	}
-	return nil, nil
-}
-
-func newPart(t reflect.Type) (*part, error) {
-	fields, err := structfields.Of(t)
+// newPartMember returns the member for the embedded generated type that path ends with.
+func newPartMember(path []*shape.GoField) (member, error) {
+	embedded := path[len(path)-1]
+	t := embedded.Shape.Indirect()
 	codec := generatedCodec(t)
-	encode := [...]EncodeFunc{wire.CBOR: codec.Encoder(wire.CBOR), wire.JSON: codec.Encoder(wire.JSON)}
-	p := &part{encode, codec.Decode, make(map[string]bool, len(fields))}
-	for _, field := range fields {
-		p.shown[field.Name] = false
+	m := member{
+		Field: shape.Field{Name: t.Type.Name(), GoField: embedded, Path: path},
+		place: placeOf(path).through(embedded.Shape),
+		part: &part{
+			encode: [...]EncodeFunc{wire.CBOR: codec.Encoder(wire.CBOR), wire.JSON: codec.Encoder(wire.JSON)},
+			decode: codec.Decode,
+			shown:  make(map[string]bool, len(t.Fields)),
+		},
 	}
-	return p, err
+	for _, field := range t.Fields {
+		m.part.shown[field.Name] = false
+	}
+	return m, t.Err
 }
 
 // splice appends the members of the part at p, and counts them.
@@ -95,7 +79,8 @@ func (p *part) splice(s *syntax, dst []byte, value unsafe.Pointer) (_ []byte, co
 	err = reread(s.format, object, func(d *wire.Decoder) {
 		for key := range d.Members() {
 			if shown, known := p.shown[key]; shown || !known {
-				dst, count = append(s.key(dst, key), d.Raw()...), count+1
+				dst = append(s.key(dst, key), d.Raw()...)
+				count++
 			}
 		}
 	})
@@ -104,21 +89,24 @@ func (p *part) splice(s *syntax, dst []byte, value unsafe.Pointer) (_ []byte, co
 
 // objectWithParts sorts an object's members into one object for each part. The
 // first part also gets the keys that nobody knows, to ignore or refuse.
-func (b decoderBuilder) objectWithParts(t reflect.Type, names []string, fields []fieldDecoder, parts []member) (DecodeFunc, error) {
-	fieldOf, partOf := map[string]*fieldDecoder{}, map[string]int{}
+func (b decoderBuilder) objectWithParts(t *shape.Shape, names []string, fields []fieldDecoder, parts []member) (DecodeFunc, error) {
+	fieldOf := map[string]*fieldDecoder{}
 	for i, name := range names {
 		fieldOf[name] = &fields[i]
 	}
+	partOf := map[string]int{}
 	for i, m := range parts {
 		for name, shown := range m.part.shown {
-			if partOf[name] = i; !shown {
+			partOf[name] = i
+			if !shown {
 				return nil, fmt.Errorf("%v hides the field %q of the generated type %s, which has to read it; rename the outer field", t, name, m.Name)
 			}
 		}
 	}
 	s := b.syntax
 	return func(d *wire.Decoder, p unsafe.Pointer) {
-		objects, counts := make([][]byte, len(parts)), make([]int, len(parts))
+		objects := make([][]byte, len(parts))
+		counts := make([]int, len(parts))
 		for i := range objects {
 			objects[i] = s.openObject(nil)
 		}

@@ -1,18 +1,17 @@
-// Package plan works out by reflection, once for each type, the calls to package
-// wire that a generator would have written. Hand-written and generated types so
-// get the same verdicts from the same code.
+// Package plan works out from a type's shape, once, the calls to package wire
+// that a generator would have written. So hand-written and generated types
+// get the same results and errors from the same code.
 //
 // A plan takes an untyped pointer to its value. Callers check the type.
 package plan
 
 import (
-	"fmt"
 	"reflect"
 	"sync"
 	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs/wire"
-	"github.com/cratewire/cratewire/internal/structfields"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // EncodeFunc appends the value at p. A value can only contain itself by way of a
@@ -25,19 +24,19 @@ type DecodeFunc func(d *wire.Decoder, p unsafe.Pointer)
 // The plans made so far, by format and then by type. A program has only so many types.
 var encoders, decoders [2]sync.Map
 
-// Encoder returns the plan that writes t, or an error that says how to mend t.
+// Encoder returns the plan that writes t, or an error that says how to fix t.
 func Encoder(format wire.Format, t reflect.Type) (EncodeFunc, error) {
 	return cached(&encoders[format], t, func() (EncodeFunc, error) {
-		b := encoderBuilder{syntaxOf(format), map[reflect.Type]*EncodeFunc{}}
-		return b.build(t)
+		b := encoderBuilder{syntax: syntaxOf(format), started: map[*shape.Shape]*EncodeFunc{}}
+		return b.build(shape.Of(t))
 	})
 }
 
-// Decoder returns the plan that reads t, or an error that says how to mend t.
+// Decoder returns the plan that reads t, or an error that says how to fix t.
 func Decoder(format wire.Format, t reflect.Type) (DecodeFunc, error) {
 	return cached(&decoders[format], t, func() (DecodeFunc, error) {
-		b := decoderBuilder{syntaxOf(format), map[reflect.Type]*DecodeFunc{}}
-		return b.build(t)
+		b := decoderBuilder{syntax: syntaxOf(format), started: map[*shape.Shape]*DecodeFunc{}}
+		return b.build(shape.Of(t))
 	})
 }
 
@@ -66,17 +65,17 @@ type generated interface {
 }
 
 // generatedCodec returns nil for a hand-written type.
-func generatedCodec(t reflect.Type) generated {
-	if codec, ok := structfields.CodecOf(t); ok {
-		return codec.(generated)
-	}
-	return nil
+func generatedCodec(t *shape.Shape) generated {
+	codec, _ := t.Codec.(generated)
+	return codec
 }
 
 // optional is where a codecs.Optional keeps its state. Its value comes first.
 type optional struct{ present, null uintptr }
 
-func optionalLayout(t reflect.Type) optional { return optional{t.Field(1).Offset, t.Field(2).Offset} }
+func optionalLayout(t *shape.Shape) optional {
+	return optional{present: t.Type.Field(1).Offset, null: t.Type.Field(2).Offset}
+}
 
 func (o optional) state(p unsafe.Pointer) (present, null *bool) {
 	return (*bool)(unsafe.Add(p, o.present)), (*bool)(unsafe.Add(p, o.null))
@@ -93,14 +92,9 @@ func valueAt(t reflect.Type, p unsafe.Pointer) reflect.Value { return reflect.Ne
 // methodsAt returns the value at p as an I, which *t is known to implement.
 func methodsAt[I any](t reflect.Type, p unsafe.Pointer) I { return reflect.NewAt(t, p).Interface().(I) }
 
-// isPlain reports whether t is of the given kind and has no form of its own, in
-// either format or direction.
-func isPlain(t reflect.Type, kind reflect.Kind) bool {
-	return t.Kind() == kind && t != numberType &&
-		structfields.EncodingForm(t, wire.CBOR) == structfields.Shape &&
-		structfields.DecodingForm(t, wire.CBOR) == structfields.Shape
+// isPlain reports whether t has no form of its own, in either format or direction.
+func isPlain(t *shape.Shape) bool {
+	return t.Type != numberType && t.Encoding(wire.CBOR) == shape.Plain && t.Decoding(wire.CBOR) == shape.Plain
 }
 
-func unsupported(t reflect.Type) error {
-	return fmt.Errorf(`%v has no form on the wire; use another type, give it MarshalText and UnmarshalText methods, or tag its field json:"-"`, t)
-}
+func isByte(t *shape.Shape) bool { return t.Type.Kind() == reflect.Uint8 && isPlain(t) }

@@ -6,7 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs/wire"
-	"github.com/cratewire/cratewire/internal/structfields"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // place is the way from a struct to one of its fields.
@@ -20,24 +20,29 @@ type hop struct {
 	elem   reflect.Type
 }
 
-// placeOf finds the field that index leads to. With deref it goes on to what that
-// field points to.
-func placeOf(t reflect.Type, index []int, deref bool) (at place) {
-	for n, i := range index {
-		field := t.Field(i)
-		t, at.offset = field.Type, at.offset+field.Offset
-		if t.Kind() == reflect.Pointer && (deref || n < len(index)-1) {
-			t = t.Elem()
-			at.hops, at.offset = append(at.hops, hop{at.offset, t}), 0
-		}
+// placeOf finds the field that path ends with.
+func placeOf(path []*shape.GoField) place {
+	at := place{offset: path[0].Offset}
+	for i, field := range path[1:] {
+		at = at.through(path[i].Shape)
+		at.offset += field.Offset
 	}
 	return at
+}
+
+// through goes on to what the field points to, if its shape t is a pointer.
+func (at place) through(t *shape.Shape) place {
+	if t.Kind != shape.Pointer {
+		return at
+	}
+	return place{hops: append(at.hops, hop{offset: at.offset, elem: t.Elem.Type})}
 }
 
 // find returns nil if an embedded pointer on the way is nil.
 func (at *place) find(p unsafe.Pointer) unsafe.Pointer {
 	for _, hop := range at.hops {
-		if p = *(*unsafe.Pointer)(unsafe.Add(p, hop.offset)); p == nil {
+		p = *(*unsafe.Pointer)(unsafe.Add(p, hop.offset))
+		if p == nil {
 			return nil
 		}
 	}
@@ -60,22 +65,26 @@ type fieldEncoder struct {
 	part      *part // in place of all but place
 }
 
-func (b encoderBuilder) object(t reflect.Type) (EncodeFunc, error) {
+func (b encoderBuilder) object(t *shape.Shape) (EncodeFunc, error) {
 	members, err := membersOf(t)
 	if err != nil {
 		return nil, err
 	}
-	s, fields := b.syntax, make([]fieldEncoder, len(members))
+	s := b.syntax
+	fields := make([]fieldEncoder, len(members))
 	for i, m := range members {
-		if fields[i], err = b.field(m); err != nil {
+		fields[i], err = b.field(m)
+		if err != nil {
 			return nil, inField(m, t, err)
 		}
 	}
 	return func(dst []byte, p unsafe.Pointer, depth int) (_ []byte, err error) {
-		start, count := len(dst), 0
+		start := len(dst)
+		count := 0
 		dst = s.openObject(dst)
 		for i := range fields {
-			field, written := &fields[i], 1
+			field := &fields[i]
+			written := 1
 			switch value := field.find(p); {
 			case value == nil || field.omit != nil && field.omit(value):
 				continue
@@ -93,8 +102,8 @@ func (b encoderBuilder) object(t reflect.Type) (EncodeFunc, error) {
 	}, nil
 }
 
-func inField(m member, t reflect.Type, err error) error {
-	return fmt.Errorf("field %s of %v: %w", m.Go.Name, t, err)
+func inField(m member, t *shape.Shape, err error) error {
+	return fmt.Errorf("field %s of %v: %w", m.GoField.Name, t, err)
 }
 
 // atField says where encoding failed, but does not go round a cycle saying so.
@@ -111,11 +120,12 @@ func (b encoderBuilder) field(m member) (field fieldEncoder, err error) {
 	if m.part != nil {
 		return field, nil
 	}
-	field.key, field.omit = string(b.key(nil, m.Name)), omitter(m.Field)
+	field.key = string(b.key(nil, m.Name))
+	field.omit = omitter(m.Field)
 	if m.Quoted {
-		field.encode, err = b.quoted(m.Go.Type)
+		field.encode, err = b.quoted(m.Shape)
 	} else {
-		field.encode, err = b.build(m.Go.Type)
+		field.encode, err = b.build(m.Shape)
 	}
 	return field, err
 }
@@ -123,9 +133,9 @@ func (b encoderBuilder) field(m member) (field fieldEncoder, err error) {
 type zeroer interface{ IsZero() bool }
 
 // omitter gives omitempty and omitzero the meanings that they have in encoding/json.
-func omitter(field structfields.Field) func(unsafe.Pointer) bool {
-	t := field.Go.Type
-	if _, ok := structfields.OptionalElem(t); ok {
+func omitter(field shape.Field) func(unsafe.Pointer) bool {
+	t := field.Shape
+	if t.Kind == shape.Optional {
 		layout := optionalLayout(t)
 		return func(p unsafe.Pointer) bool {
 			present, _ := layout.state(p)
@@ -135,9 +145,9 @@ func omitter(field structfields.Field) func(unsafe.Pointer) bool {
 	if !field.OmitEmpty && !field.OmitZero {
 		return nil
 	}
-	isZero := zeroTest(t)
+	isZero := zeroTest(t.Type)
 	return func(p unsafe.Pointer) bool {
-		value := valueAt(t, p)
+		value := valueAt(t.Type, p)
 		return field.OmitEmpty && isEmpty(value) || field.OmitZero && isZero(value)
 	}
 }
@@ -169,7 +179,7 @@ type fieldDecoder struct {
 	decode DecodeFunc
 }
 
-func (b decoderBuilder) object(t reflect.Type) (DecodeFunc, error) {
+func (b decoderBuilder) object(t *shape.Shape) (DecodeFunc, error) {
 	members, err := membersOf(t)
 	if err != nil {
 		return nil, err
@@ -184,14 +194,15 @@ func (b decoderBuilder) object(t reflect.Type) (DecodeFunc, error) {
 			parts = append(parts, m)
 			continue
 		case m.Quoted:
-			field.decode, err = b.quoted(m.Go.Type)
+			field.decode, err = b.quoted(m.Shape)
 		default:
-			field.decode, err = b.build(m.Go.Type)
+			field.decode, err = b.build(m.Shape)
 		}
 		if err != nil {
 			return nil, inField(m, t, err)
 		}
-		names, fields = append(names, m.Name), append(fields, field)
+		names = append(names, m.Name)
+		fields = append(fields, field)
 	}
 	if len(parts) > 0 {
 		return b.objectWithParts(t, names, fields, parts)

@@ -32,16 +32,30 @@ type syntax struct {
 
 var syntaxes = [...]syntax{
 	wire.CBOR: {
-		format: wire.CBOR, null: wire.AppendCBORNull, bool: wire.AppendCBORBool,
-		int: wire.AppendCBORInt, uint: wire.AppendCBORUint, float: appendCBORFloat,
-		text: wire.AppendCBORText, bytes: wire.AppendCBORBytes, byteArray: wire.AppendCBORBytes,
-		time: wire.AppendCBORTime, any: wire.AppendCBORAny,
+		format:    wire.CBOR,
+		null:      wire.AppendCBORNull,
+		bool:      wire.AppendCBORBool,
+		int:       wire.AppendCBORInt,
+		uint:      wire.AppendCBORUint,
+		float:     appendCBORFloat,
+		text:      wire.AppendCBORText,
+		bytes:     wire.AppendCBORBytes,
+		byteArray: wire.AppendCBORBytes,
+		time:      wire.AppendCBORTime,
+		any:       wire.AppendCBORAny,
 	},
 	wire.JSON: {
-		format: wire.JSON, null: wire.AppendJSONNull, bool: wire.AppendJSONBool,
-		int: wire.AppendJSONInt, uint: wire.AppendJSONUint, float: number.AppendFloat,
-		text: wire.AppendJSONText, bytes: wire.AppendJSONBase64, byteArray: wire.AppendJSONBytes,
-		time: wire.AppendJSONTime, any: wire.AppendJSONAny,
+		format:    wire.JSON,
+		null:      wire.AppendJSONNull,
+		bool:      wire.AppendJSONBool,
+		int:       wire.AppendJSONInt,
+		uint:      wire.AppendJSONUint,
+		float:     number.AppendFloat,
+		text:      wire.AppendJSONText,
+		bytes:     wire.AppendJSONBase64,
+		byteArray: wire.AppendJSONBytes,
+		time:      wire.AppendJSONTime,
+		any:       wire.AppendJSONAny,
 	},
 }
 
@@ -103,18 +117,22 @@ func (s *syntax) closeObject(dst []byte, start, n int) []byte {
 
 // transcode writes the next value of d, and keeps the order of its keys.
 func (s *syntax) transcode(dst []byte, d *wire.Decoder) []byte {
-	start, n, kind := len(dst), 0, d.Peek()
+	start := len(dst)
+	n := 0
+	kind := d.Peek()
 	switch kind {
 	case wire.KindList:
 		dst = s.openList(dst, 0)
 		for range d.Items() {
-			dst, n = s.transcode(s.item(dst), d), n+1
+			dst = s.transcode(s.item(dst), d)
+			n++
 		}
 		return s.closeList(dst, start, n)
 	case wire.KindObject:
 		dst = s.openObject(dst)
 		for key := range d.Members() {
-			dst, n = s.transcode(s.key(dst, key), d), n+1
+			dst = s.transcode(s.key(dst, key), d)
+			n++
 		}
 		return s.closeObject(dst, start, n)
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
 	"github.com/cratewire/cratewire/framing"
-	"github.com/cratewire/cratewire/internal/structfields"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 type requestBody struct {
@@ -72,7 +72,7 @@ func (b *builder) content(route *pipeline.Route, formats []framing.Format, body 
 		case format.IsSequence():
 			described[format.MediaType] = mediaOf(format, b.schemas.Of(itemType(body), direction))
 		case direction == schema.Request: // A pointer only says that the body may be left out.
-			described[format.MediaType] = mediaOf(format, b.schemas.Of(structfields.Indirect(body.Whole), direction))
+			described[format.MediaType] = mediaOf(format, b.schemas.Of(shape.Of(body.Whole).Indirect().Type, direction))
 		default:
 			described[format.MediaType] = mediaOf(format, b.schemas.Of(body.Whole, direction))
 		}

@@ -2,44 +2,14 @@ package schema
 
 import (
 	"cmp"
-	"encoding"
 	"reflect"
 	"time"
 
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/internal/shape"
 )
-
-// describe returns what a type says of itself, if anything.
-func describe(t reflect.Type) codecs.Description {
-	if description, ok := knownType(t); ok {
-		return description
-	}
-	defer func() { _ = recover() }() // A method that is promoted through a nil pointer says nothing.
-	if describer, ok := reflect.TypeAssert[codecs.Describer](reflect.New(t)); ok {
-		return describer.Describe()
-	}
-	return codecs.Description{}
-}
-
-// knownType describes common types that cannot describe themselves. It goes by
-// their names, so as not to link their packages.
-func knownType(t reflect.Type) (codecs.Description, bool) {
-	switch t.PkgPath() + "." + t.Name() {
-	case "time.Time":
-		return codecs.Description{Type: "string", Format: "date-time"}, true
-	case "encoding/json.Number":
-		return codecs.Description{Type: "number"}, true
-	case "math/big.Int":
-		return codecs.Description{Type: "integer"}, true
-	case "github.com/google/uuid.UUID":
-		return codecs.Description{Type: "string", Format: "uuid"}, true
-	case "github.com/shopspring/decimal.Decimal":
-		return codecs.Description{Type: "string", Format: "decimal"}, true
-	}
-	return codecs.Description{}, false
-}
 
 // Described returns the schema of a value of which only a description is known.
 func Described(description codecs.Description) *jsonschema.Schema {
@@ -47,29 +17,33 @@ func Described(description codecs.Description) *jsonschema.Schema {
 }
 
 // OfParameter returns the schema of a field that is bound to text in a request.
-func OfParameter(t reflect.Type) *jsonschema.Schema {
+func OfParameter(t reflect.Type) *jsonschema.Schema { return ofParameter(shape.Of(t)) }
+
+func ofParameter(t *shape.Shape) *jsonschema.Schema {
 	switch {
-	case t == reflect.TypeFor[time.Duration]():
+	case t.Type == reflect.TypeFor[time.Duration]():
 		return &jsonschema.Schema{Type: "string", Examples: []any{"1m30s"}}
-	case reflect.PointerTo(t).Implements(reflect.TypeFor[encoding.TextUnmarshaler]()):
-		return Described(describe(t))
-	case t.Kind() == reflect.Pointer:
-		return OfParameter(t.Elem())
-	case t.Kind() == reflect.Slice:
-		return ArrayOf(OfParameter(t.Elem()))
+	case t.UnmarshalsText:
+		return Described(t.Description())
+	case t.Kind == shape.Pointer:
+		return ofParameter(t.Elem)
+	case t.Kind == shape.Slice:
+		return ArrayOf(ofParameter(t.Elem))
 	}
-	return constrain(ofScalar(t), describe(t))
+	return constrain(ofScalar(t), t.Description())
 }
 
 // constrain adds a description to a schema, and returns that.
 func constrain(schema *jsonschema.Schema, description codecs.Description) *jsonschema.Schema {
 	if description.Type != "" && schema.Ref == "" {
-		if schema.Type = description.Type; schema.Description == anyValue {
+		schema.Type = description.Type
+		if schema.Description == anyValue {
 			schema.Description = ""
 		}
 	}
 	schema.Description = cmp.Or(description.Doc, schema.Description)
-	schema.Format, schema.Pattern = cmp.Or(description.Format, schema.Format), cmp.Or(description.Pattern, schema.Pattern)
+	schema.Format = cmp.Or(description.Format, schema.Format)
+	schema.Pattern = cmp.Or(description.Pattern, schema.Pattern)
 	if len(description.Enum) > 0 && schema.Type == "string" {
 		schema.Enum = anyOf(description.Enum)
 	}

@@ -1,34 +1,34 @@
 package schema
 
 import (
+	"errors"
 	"maps"
-	"reflect"
 	"slices"
 
 	"github.com/google/jsonschema-go/jsonschema"
 
-	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/internal/structfields"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
-func (s *Set) ofStruct(t reflect.Type, direction Direction) *jsonschema.Schema {
-	fields, err := structfields.Of(t)
-	if err != nil { // Only a user's own codec takes such a struct.
+func (s *Set) ofStruct(t *shape.Shape, direction Direction) *jsonschema.Schema {
+	// Only a user's own codec takes a struct with an error.
+	if t.Err != nil && !errors.Is(t.Err, shape.ErrNoExportedFields) {
 		return Any()
 	}
 	object := &jsonschema.Schema{Type: "object", Properties: map[string]*jsonschema.Schema{}}
 	add := func(name string, schema *jsonschema.Schema, required bool) {
-		object.Properties[name], object.PropertyOrder = schema, append(object.PropertyOrder, name)
+		object.Properties[name] = schema
+		object.PropertyOrder = append(object.PropertyOrder, name)
 		if required {
 			object.Required = append(object.Required, name)
 		}
 	}
-	for _, field := range fields {
-		schema, required := s.ofField(t, field, direction)
+	for _, field := range t.Fields {
+		schema, required := s.ofField(field, direction)
 		add(field.Name, schema, required)
 	}
 	// Generated code can write a key that has no field, such as the tag of a union.
-	described := describe(t).Fields
+	described := t.Description().Fields
 	for _, name := range slices.Sorted(maps.Keys(described)) {
 		if extra := described[name]; extra.Type != "" && object.Properties[name] == nil {
 			add(name, Described(extra), extra.Required)
@@ -37,42 +37,26 @@ func (s *Set) ofStruct(t reflect.Type, direction Direction) *jsonschema.Schema {
 	return object
 }
 
-func (s *Set) ofField(outer reflect.Type, field structfields.Field, direction Direction) (_ *jsonschema.Schema, required bool) {
-	description, isBehindPointer := describeField(outer, field)
-	schema, mayBeNull := s.ofValue(field.Go.Type, direction)
+func (s *Set) ofField(field shape.Field, direction Direction) (_ *jsonschema.Schema, required bool) {
+	description := field.Description()
+	schema, mayBeNull := s.ofValue(field.Shape, direction)
 	if field.Quoted {
 		schema = &jsonschema.Schema{Type: "string"}
 	}
 	constrain(schema, description)
 
-	_, isOptional := structfields.OptionalElem(field.Go.Type)
-	switch omits := field.OmitEmpty || field.OmitZero; {
+	omits := field.OmitEmpty || field.OmitZero
+	switch {
 	case direction == Request:
-		required = ApplyRules(schema, field.Go.Tag.Get("validate")) || description.Required
+		required = ApplyRules(schema, field.Rules) || description.Required
 		mayBeNull = mayBeNull && !required
-	case omits && field.Go.Type.Kind() == reflect.Pointer: // Nil is left out.
-		_, mayBeNull = nullableElem(field.Go.Type.Elem())
+	case omits && field.Shape.Kind == shape.Pointer: // Nil is left out.
+		mayBeNull = field.Shape.Elem.Nullable()
 	default:
-		required = !isOptional && !omits && !isBehindPointer
+		required = field.Shape.Kind != shape.Optional && !omits && !field.BehindPointer()
 	}
 	if mayBeNull && !description.NotNull {
 		schema = orNull(schema)
 	}
 	return schema, required
-}
-
-// describeField asks the struct, and then each one that the field is promoted through.
-func describeField(outer reflect.Type, field structfields.Field) (description codecs.Description, isBehindPointer bool) {
-	found := false
-	for _, index := range field.Go.Index {
-		isBehindPointer = isBehindPointer || outer.Kind() == reflect.Pointer
-		if outer = structfields.Indirect(outer); !found {
-			description, found = describe(outer).Fields[field.Name]
-		}
-		outer = outer.Field(index).Type
-	}
-	if doc := field.Go.Tag.Get("doc"); doc != "" {
-		description.Doc = doc
-	}
-	return description, isBehindPointer
 }

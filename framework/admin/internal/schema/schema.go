@@ -11,7 +11,7 @@ import (
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"github.com/cratewire/cratewire/codecs/wire"
-	"github.com/cratewire/cratewire/internal/structfields"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // Direction is the way that a value travels. A response has every field that is
@@ -26,6 +26,10 @@ const (
 
 // Of returns the schema of a type that the codecs can handle.
 func (s *Set) Of(t reflect.Type, direction Direction) *jsonschema.Schema {
+	return s.of(shape.Of(t), direction)
+}
+
+func (s *Set) of(t *shape.Shape, direction Direction) *jsonschema.Schema {
 	schema, mayBeNull := s.ofValue(t, direction)
 	if mayBeNull {
 		return orNull(schema)
@@ -34,32 +38,33 @@ func (s *Set) Of(t reflect.Type, direction Direction) *jsonschema.Schema {
 }
 
 // ofValue is Of for the value behind any pointers and Optionals.
-func (s *Set) ofValue(t reflect.Type, direction Direction) (_ *jsonschema.Schema, mayBeNull bool) {
-	if inner, ok := nullableElem(t); ok && !holdsItself(t) {
-		schema, _ := s.ofValue(inner, direction)
+func (s *Set) ofValue(t *shape.Shape, direction Direction) (_ *jsonschema.Schema, mayBeNull bool) {
+	if t.Nullable() && !holdsItself(t) {
+		schema, _ := s.ofValue(t.Elem, direction)
 		return schema, true
 	}
 	build := func() *jsonschema.Schema { return s.build(t, direction) }
 	switch {
-	case t.Name() == "":
+	case t.Type.Name() == "":
 		return build(), false
-	case len(describe(t).Enum) > 0 && t.Kind() == reflect.String:
-		return s.refer(t, Response, build), false // An enum is the same both ways.
-	case t.Kind() == reflect.Struct && goesByShape(t, direction), holdsItself(t):
-		return s.refer(t, direction, build), false
+	case len(t.Description().Enum) > 0 && t.Kind == shape.String:
+		return s.refer(t.Type, Response, build), false // An enum is the same both ways.
+	case t.Kind == shape.Struct && goesByKind(t, direction), holdsItself(t):
+		return s.refer(t.Type, direction, build), false
 	}
 	return build(), false
 }
 
-func (s *Set) build(t reflect.Type, direction Direction) *jsonschema.Schema {
-	description := describe(t)
+func (s *Set) build(t *shape.Shape, direction Direction) *jsonschema.Schema {
+	description := t.Description()
 	var schema *jsonschema.Schema
 	switch form := formOf(t, direction); {
-	case goesByShape(t, direction):
-		schema, description.Type = s.ofShape(t, direction), ""
-	case description.Type == "array" && t.Kind() == reflect.Slice && !holdsItself(t):
-		schema = ArrayOf(s.Of(t.Elem(), direction))
-	case form == structfields.Text, form == structfields.TextAppender:
+	case goesByKind(t, direction):
+		schema = s.ofKind(t, direction)
+		description.Type = ""
+	case description.Type == "array" && t.Kind == shape.Slice && !holdsItself(t):
+		schema = ArrayOf(s.of(t.Elem, direction))
+	case form == shape.Text, form == shape.TextAppender:
 		schema = &jsonschema.Schema{Type: "string"}
 	default:
 		schema = Any()
@@ -67,84 +72,73 @@ func (s *Set) build(t reflect.Type, direction Direction) *jsonschema.Schema {
 	return constrain(schema, description)
 }
 
-func formOf(t reflect.Type, direction Direction) structfields.Form {
+func formOf(t *shape.Shape, direction Direction) shape.Form {
 	if direction == Request {
-		return structfields.DecodingForm(t, wire.JSON)
+		return t.Decoding(wire.JSON)
 	}
-	return structfields.EncodingForm(t, wire.JSON)
+	return t.Encoding(wire.JSON)
 }
 
-// goesByShape reports whether a type's kind and fields say how it looks.
-func goesByShape(t reflect.Type, direction Direction) bool {
+// goesByKind reports whether a type's kind and fields say how it looks.
+func goesByKind(t *shape.Shape, direction Direction) bool {
 	form := formOf(t, direction)
-	_, isKnown := knownType(t)
-	return !isKnown && (form == structfields.Shape || form == structfields.Generated && describe(t).Type == "")
+	return !t.WellKnown() && (form == shape.Plain || form == shape.Generated && t.Description().Type == "")
 }
 
-func (s *Set) ofShape(t reflect.Type, direction Direction) *jsonschema.Schema {
-	switch t.Kind() {
-	case reflect.Struct:
+func (s *Set) ofKind(t *shape.Shape, direction Direction) *jsonschema.Schema {
+	switch t.Kind {
+	case shape.Struct:
 		return s.ofStruct(t, direction)
-	case reflect.Map:
-		return &jsonschema.Schema{Type: "object", AdditionalProperties: s.Of(t.Elem(), direction)}
-	case reflect.Slice:
-		if t.Elem().Kind() == reflect.Uint8 && goesByShape(t.Elem(), direction) {
+	case shape.Map:
+		return &jsonschema.Schema{Type: "object", AdditionalProperties: s.of(t.Elem, direction)}
+	case shape.Slice:
+		if t.Elem.Type.Kind() == reflect.Uint8 && goesByKind(t.Elem, direction) {
 			return &jsonschema.Schema{Type: "string", ContentEncoding: "base64"}
 		}
-		return ArrayOf(s.Of(t.Elem(), direction))
-	case reflect.Array:
-		schema := ArrayOf(s.Of(t.Elem(), direction))
-		schema.MinItems, schema.MaxItems = new(t.Len()), new(t.Len())
+		return ArrayOf(s.of(t.Elem, direction))
+	case shape.Array:
+		schema := ArrayOf(s.of(t.Elem, direction))
+		schema.MinItems = new(t.Type.Len())
+		schema.MaxItems = new(t.Type.Len())
 		return schema
 	}
 	return ofScalar(t)
 }
 
-func ofScalar(t reflect.Type) *jsonschema.Schema {
-	switch zero := reflect.Zero(t); {
-	case t.Kind() == reflect.String:
+func ofScalar(t *shape.Shape) *jsonschema.Schema {
+	switch {
+	case t.Kind == shape.String:
 		return &jsonschema.Schema{Type: "string"}
-	case t.Kind() == reflect.Bool:
+	case t.Kind == shape.Bool:
 		return &jsonschema.Schema{Type: "boolean"}
-	case t.Kind() == reflect.Float32:
+	case t.Kind == shape.Float && t.Type.Bits() == 32:
 		return &jsonschema.Schema{Type: "number", Format: "float"}
-	case t.Kind() == reflect.Float64:
+	case t.Kind == shape.Float:
 		return &jsonschema.Schema{Type: "number", Format: "double"}
-	case zero.CanInt() && t.Bits() == 64:
+	case t.Kind == shape.Int && t.Type.Bits() == 64:
 		return &jsonschema.Schema{Type: "integer", Format: "int64"}
-	case zero.CanInt():
-		limit := math.Ldexp(1, t.Bits()-1)
+	case t.Kind == shape.Int:
+		limit := math.Ldexp(1, t.Type.Bits()-1)
 		return &jsonschema.Schema{Type: "integer", Format: "int32", Minimum: new(-limit), Maximum: new(limit - 1)}
-	case zero.CanUint() && t.Bits() == 64:
+	case t.Kind == shape.Uint && t.Type.Bits() == 64:
 		return &jsonschema.Schema{Type: "integer", Format: "uint64", Minimum: new(0.0)}
-	case zero.CanUint():
-		return &jsonschema.Schema{Type: "integer", Minimum: new(0.0), Maximum: new(math.Ldexp(1, t.Bits()) - 1)}
+	case t.Kind == shape.Uint:
+		return &jsonschema.Schema{Type: "integer", Minimum: new(0.0), Maximum: new(math.Ldexp(1, t.Type.Bits()) - 1)}
 	}
 	return Any()
 }
 
-func nullableElem(t reflect.Type) (reflect.Type, bool) {
-	if t.Kind() == reflect.Pointer {
-		return t.Elem(), true
-	}
-	return structfields.OptionalElem(t)
-}
-
 // holdsItself reports a type such as map[string]Tree, which recurs with no struct between.
-func holdsItself(t reflect.Type) bool {
-	var seen []reflect.Type
-	for inner := t; !slices.Contains(seen, inner); {
+func holdsItself(t *shape.Shape) bool {
+	if t.Type.Name() == "" || t.Kind == shape.Optional {
+		return false
+	}
+	var seen []*shape.Shape
+	for inner := t; inner.Elem != nil && inner.Kind != shape.Sequence && !slices.Contains(seen, inner); inner = inner.Elem {
+		if inner.Elem == t {
+			return true
+		}
 		seen = append(seen, inner)
-		if elem, ok := nullableElem(inner); ok {
-			inner = elem
-		} else if kind := inner.Kind(); kind == reflect.Slice || kind == reflect.Array || kind == reflect.Map {
-			inner = inner.Elem()
-		} else {
-			return false
-		}
-		if inner == t {
-			return t.Name() != "" && t.Kind() != reflect.Struct
-		}
 	}
 	return false
 }
@@ -167,7 +161,8 @@ func orNull(schema *jsonschema.Schema) *jsonschema.Schema {
 		schema.Description = ""
 		return either
 	case schema.Type != "":
-		schema.Type, schema.Types = "", []string{schema.Type, "null"}
+		schema.Types = []string{schema.Type, "null"}
+		schema.Type = ""
 	}
 	if schema.Enum != nil {
 		schema.Enum = append(schema.Enum, nil)

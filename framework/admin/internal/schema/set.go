@@ -41,7 +41,8 @@ func (s *Set) refer(t reflect.Type, direction Direction, build func() *jsonschem
 			s.byUse = map[use]*component{}
 		}
 		c = &component{use: use{t, direction}}
-		s.byUse[c.use], s.components = c, append(s.components, c)
+		s.byUse[c.use] = c
+		s.components = append(s.components, c)
 		c.schema = build()
 	}
 	reference := &jsonschema.Schema{Ref: RefPrefix}
@@ -55,16 +56,17 @@ func (s *Set) refer(t reflect.Type, direction Direction, build func() *jsonschem
 func (s *Set) AddTo(named map[string]*jsonschema.Schema) {
 	withPackage := func(c *component) string { return legal(path.Base(c.PkgPath())) + "." + s.shortName(c) }
 	withPath := func(c *component) string { return legal(c.PkgPath()+"."+c.Name()) + s.suffix(c) }
-	for _, spell := range []func(*component) string{s.shortName, withPackage, withPath} {
+	for _, nameOf := range []func(*component) string{s.shortName, withPackage, withPath} {
 		claims := map[string][]*component{}
 		for _, c := range s.components {
 			if c.name == "" {
-				claims[spell(c)] = append(claims[spell(c)], c)
+				claims[nameOf(c)] = append(claims[nameOf(c)], c)
 			}
 		}
 		for name, claimants := range claims {
 			if len(claimants) == 1 && named[name] == nil {
-				claimants[0].name, named[name] = name, claimants[0].schema
+				claimants[0].name = name
+				named[name] = claimants[0].schema
 			}
 		}
 	}
@@ -101,7 +103,8 @@ func (s *Set) suffix(c *component) string {
 func PascalCase(text string) string {
 	var name strings.Builder
 	for _, word := range separators.Split(text, -1) {
-		if word = legal(word); word != "" {
+		word = legal(word)
+		if word != "" {
 			name.WriteString(strings.ToUpper(word[:1]) + word[1:])
 		}
 	}
@@ -126,9 +129,11 @@ func legal(text string) string {
 
 // FreeName returns name, with a number after it if it is taken.
 func FreeName[V any](name string, taken map[string]V) string {
-	for free, n := name, 2; ; free, n = name+strconv.Itoa(n), n+1 {
-		if _, isTaken := taken[free]; !isTaken {
-			return free
+	candidate := name
+	for n := 2; ; n++ {
+		if _, isTaken := taken[candidate]; !isTaken {
+			return candidate
 		}
+		candidate = name + strconv.Itoa(n)
 	}
 }
