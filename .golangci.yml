@@ -34,7 +34,7 @@ linters:
       # Imports point one way: see docs/architecture.md.
       rules:
         echo:
-          files: ["!$test", "!**/framework/*.go", "!**/framework/internal/apitest/*.go", "!**/examples/**", "!**/bench/**"]
+          files: ["!$test", "!**/framework/*.go", "!**/framework/internal/apitest/*.go", "!**/examples/**", "!**/bench/**", "!**/e2e/**"]
           deny:
             - { pkg: github.com/labstack/echo, desc: only package framework binds to Echo }
         stages:

@@ -52,32 +52,21 @@ func TestSignedCalls(t *testing.T) {
 	}
 }
 
-func TestOrdinaryHops(t *testing.T) {
+func TestOverHTTP2(t *testing.T) {
 	keys := newKeys(newEd25519)
-	s := startService(t, keys.server())
-	for name, connect := range map[string]func(*testing.T) *client.Client{
-		"nginx": func(t *testing.T) *client.Client {
-			return dial(testenv.Nginx(t, "", "proxy_pass "+s.url+";"), keys.client())
-		},
-		"HTTP/2": func(t *testing.T) *client.Client {
-			server := httptest.NewUnstartedServer(s.handler)
-			server.EnableHTTP2 = true
-			server.StartTLS()
-			t.Cleanup(server.Close)
-			return must(client.New(server.URL, client.WithEnvelope(keys.client()), client.WithHTTPClient(server.Client())))
-		},
-	} {
-		t.Run(name, func(t *testing.T) {
-			c := connect(t)
-			for _, call := range []caller{post, get, remove, importTwo, readFeed} {
-				_, err := call(t.Context(), c)
-				wantError(t, err, "")
-			}
-			got, err := client.Call[note](t.Context(), c, "POST /notes", createInput{Session: new("s"), Tenant: new("thé")})
-			if err != nil || got.Text != ",thé,s" {
-				t.Errorf("with a cookie, the call gave %+v and %v", got, err)
-			}
-		})
+	server := httptest.NewUnstartedServer(startService(t, keys.server()).handler)
+	server.EnableHTTP2 = true
+	server.StartTLS()
+	defer server.Close()
+	c := must(client.New(server.URL, client.WithEnvelope(keys.client()), client.WithHTTPClient(server.Client())))
+
+	for _, call := range []caller{post, get, remove, importTwo, readFeed} {
+		_, err := call(t.Context(), c)
+		wantError(t, err, "")
+	}
+	got, err := client.Call[note](t.Context(), c, "POST /notes", createInput{Session: new("s"), Tenant: new("thé")})
+	if err != nil || got.Text != ",thé,s" {
+		t.Errorf("with a cookie, the call gave %+v and %v", got, err)
 	}
 }
 

@@ -18,6 +18,8 @@ import (
 	"github.com/cratewire/cratewire/framework/cstack"
 )
 
+const token = "s3cret"
+
 // The generated client has a method for every route.
 func Example() {
 	ctx := context.Background()

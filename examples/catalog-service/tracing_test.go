@@ -15,7 +15,9 @@ func TestTracingRecipe(t *testing.T) {
 	const module = "testdata/tracing"
 	// A copy of go.mod can follow Cratewire's own versions as they move.
 	scratch := t.TempDir()
-	succeed(t, os.CopyFS(scratch, os.DirFS(module)))
+	if err := os.CopyFS(scratch, os.DirFS(module)); err != nil {
+		t.Fatal(err)
+	}
 	goCommand := func(verb string, args ...string) ([]byte, error) {
 		args = append([]string{verb, "-C", module, "-mod=mod", "-modfile", filepath.Join(scratch, "go.mod")}, args...)
 		return exec.CommandContext(t.Context(), "go", args...).CombinedOutput()

@@ -2,8 +2,6 @@ package main
 
 import (
 	"bufio"
-	"bytes"
-	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -12,9 +10,7 @@ import (
 	"testing"
 
 	"github.com/cratewire/cratewire/framework/apierror"
-	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/reframe"
-	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 // asRouter makes the test binary run the program instead of the tests.
@@ -56,16 +52,16 @@ func start(t *testing.T, flags ...string) string {
 	return strings.TrimSpace(endpoint)
 }
 
-// find returns how many providers stand in each response for the first built-in CID.
-func find(t *testing.T, endpoint string, cachable bool, options ...client.Option) (counts []int, _ error) {
+// find returns how many providers are in each response for the first built-in CID.
+func find(t *testing.T, endpoint string) (counts []int, _ error) {
 	t.Helper()
-	c, err := reframe.NewClient(endpoint, options...)
+	c, err := reframe.NewClient(endpoint)
 	if err != nil {
 		t.Fatal(err)
 	}
 	records, _ := loadRecords("")
 	method := findProviders
-	method.Cachable = cachable
+	method.Cachable = false // so that it is sent with POST
 	for response, err := range reframe.Stream(t.Context(), c, method, findProvidersRequest{records[0].key}) {
 		if err != nil {
 			return counts, err
@@ -73,27 +69,6 @@ func find(t *testing.T, endpoint string, cachable bool, options ...client.Option
 		counts = append(counts, len(response.Providers))
 	}
 	return counts, nil
-}
-
-func TestNodeCallsInAllThreeForms(t *testing.T) {
-	output, err := testenv.Node(t, "reframe.mjs", start(t)).CombinedOutput()
-	if err != nil || bytes.Count(output, []byte("ok: ")) != 4 {
-		t.Errorf("%v\n%s", err, output)
-	}
-}
-
-func TestARepeatedCallIsAHitInNginx(t *testing.T) {
-	proxy := testenv.Nginx(t, "proxy_cache_path cache keys_zone=reframe:1m;", "proxy_pass "+strings.TrimSuffix(start(t), "/reframe")+`;
-		proxy_http_version 1.1; proxy_cache reframe; add_header X-Cache $upstream_cache_status;`)
-	for _, cache := range []string{"MISS", "HIT"} {
-		for _, mediaType := range []string{reframe.MediaTypeCBOR, reframe.MediaTypeJSON} {
-			var header http.Header
-			counts, err := find(t, proxy+"/reframe", true, client.WithAccept(mediaType), client.WithHeaderCapture(&header))
-			if err != nil || !slices.Equal(counts, []int{2}) || header.Get("X-Cache") != cache || header.Get("Content-Type") != mediaType {
-				t.Errorf("want a %s of %s, got %v, %v with %v", cache, mediaType, counts, err, header)
-			}
-		}
-	}
 }
 
 func TestAFileOfManyProvidersAndAPostLimit(t *testing.T) {
@@ -104,10 +79,10 @@ func TestAFileOfManyProvidersAndAPostLimit(t *testing.T) {
 		t.Fatal(err)
 	}
 	endpoint := start(t, "-records", path, "-post-limit", "1")
-	if counts, err := find(t, endpoint, false); err != nil || !slices.Equal(counts, []int{20, 20, 5}) {
+	if counts, err := find(t, endpoint); err != nil || !slices.Equal(counts, []int{20, 20, 5}) {
 		t.Errorf("got %v, %v", counts, err)
 	}
-	if _, err := find(t, endpoint, false); apierror.CodeOf(err) != apierror.CodeTooManyRequests {
+	if _, err := find(t, endpoint); apierror.CodeOf(err) != apierror.CodeTooManyRequests {
 		t.Errorf("a second POST gives %v", err)
 	}
 }

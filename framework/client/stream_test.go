@@ -15,7 +15,6 @@ import (
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/internal/apitest"
-	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 type itemsInput struct {
@@ -195,14 +194,6 @@ func expectFirstItemThenCut(t *testing.T, s *apitest.Service, connect func() *cl
 func TestABodyCutBetweenItemsIsAnError(t *testing.T) {
 	apitest.OnBothProtocols(t, func(t *testing.T, s *apitest.Service) {
 		expectFirstItemThenCut(t, s, func() *client.Client { return connect(t, s) })
-	})
-}
-
-func TestBehindNginx(t *testing.T) {
-	s := apitest.New(t)
-	expectFirstItemThenCut(t, s, func() *client.Client {
-		proxy := testenv.Nginx(t, "", "proxy_pass "+s.Address()+"; proxy_http_version 1.1;")
-		return connectTo(t, proxy, client.WithHTTPClient(s.Client()))
 	})
 }
 

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/cratewire/cratewire/framework/reframe"
-	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 func TestOneResponseHasAnETagForEachFormat(t *testing.T) {
@@ -94,50 +93,6 @@ func TestEachClientHasItsOwnLimit(t *testing.T) {
 	for _, status := range []int{200, 429} {
 		for _, name := range []string{"a", "b"} {
 			postJSON.call("Echo", "a").send(t, at, "X-Name", name).refuses(status, "")
-		}
-	}
-}
-
-// behindNginx returns the URL of a cache that stores any 200 unless it is told not to.
-func behindNginx(t *testing.T, e *endpoint) string {
-	return testenv.Nginx(t, "proxy_cache_path cache keys_zone=reframe:1m;", "proxy_pass "+e.Address()+`;
-		proxy_http_version 1.1; proxy_cache reframe; proxy_cache_valid 200 10m;
-		add_header X-Cache $upstream_cache_status;`)
-}
-
-func TestNginxCachesEachFormatApart(t *testing.T) {
-	e := serve(t)
-	at := behindNginx(t, e)
-	each(t, getForms, func(t *testing.T, f form) {
-		for _, method := range []string{"Echo", "Split"} {
-			e.calls.Store(0)
-			for _, cache := range []string{"MISS", "HIT", "HIT"} {
-				for accept, want := range map[string]string{cborType: cborType, jsonType: jsonType, "*/*": f.mediaType} {
-					f.call(method, "a").send(t, at, "Accept", accept).is(200, want, encoded(want, method+"Response", phrase{"a"})).has("X-Cache", cache)
-				}
-			}
-			if e.calls.Load() != 3 {
-				t.Errorf("%s ran %d times for three Accept headers", method, e.calls.Load())
-			}
-		}
-	})
-}
-
-func TestNginxStoresNoError(t *testing.T) {
-	e := serve(t)
-	c := clientOf(t, behindNginx(t, e))
-	// The last stream is long enough to have begun when it fails.
-	for text, method := range map[string]reframe.Method[phrase, phrase]{
-		"missing": echoing, "broken": splitting, "flood missing": splitting,
-	} {
-		e.calls.Store(0)
-		for range 2 {
-			if _, err := collect(reframe.Stream(t.Context(), c, method, phrase{text})); err == nil {
-				t.Errorf("%.20q did not fail", text)
-			}
-		}
-		if e.calls.Load() != 2 {
-			t.Errorf("%.20q: the handler ran %d times for two calls", text, e.calls.Load())
 		}
 	}
 }

@@ -17,7 +17,6 @@ import (
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/internal/apitest"
 	"github.com/cratewire/cratewire/framework/reframe"
-	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 func collect(responses iter.Seq2[phrase, error]) (words []string, err error) {
@@ -51,17 +50,15 @@ func recordingClient(t *testing.T, address string, options ...client.Option) (*r
 }
 
 func TestTheClientChoosesTheForm(t *testing.T) {
-	roomy := serve(t).Address()
-	tight := testenv.Nginx(t, "client_header_buffer_size 1k; large_client_header_buffers 4 1k;", "proxy_pass "+roomy+";")
+	address := serve(t).Address()
 	for _, c := range []struct {
-		address  string
 		cachable bool
 		length   int
 		want     string
 	}{
-		{roomy, true, 2900, "GET"}, {roomy, true, 3100, "POST"}, {roomy, false, 1, "POST"}, {tight, true, 2000, "GET POST"},
+		{true, 2900, "GET"}, {true, 3100, "POST"}, {false, 1, "POST"},
 	} {
-		caller, record := recordingClient(t, c.address)
+		caller, record := recordingClient(t, address)
 		method, sent := echoing, phrase{strings.Repeat("a", c.length)}
 		method.Cachable = c.cachable
 		if got, err := reframe.Call(t.Context(), caller, method, sent); err != nil || got != sent || record.methods() != c.want {

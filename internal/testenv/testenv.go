@@ -1,6 +1,6 @@
-// Package testenv finds what tests need from outside Go: public test vectors,
-// Node, nginx, Chromium and PostgreSQL. A test whose need is missing is skipped
-// and says why; with CI=true it fails instead.
+// Package testenv finds what tests need from outside Go: the checkout, public test
+// vectors and installed programs. A test that lacks one is skipped and says why;
+// with CI=true it fails instead.
 package testenv
 
 import (
@@ -48,19 +48,6 @@ func Tool(tb testing.TB, name string) string {
 	}
 	Missing(tb, "%s is not installed", name)
 	return ""
-}
-
-// Node returns a command that runs a script in the folder interop.
-func Node(tb testing.TB, script string, args ...string) *exec.Cmd {
-	tb.Helper()
-	node := Tool(tb, "node")
-	dir := filepath.Join(Root(), "interop")
-	if _, err := os.Stat(filepath.Join(dir, "node_modules")); err != nil {
-		Missing(tb, "the Node packages are not installed: run `npm ci` in interop")
-	}
-	command := exec.CommandContext(tb.Context(), node, append([]string{script}, args...)...)
-	command.Dir = dir
-	return command
 }
 
 // FreeAddr returns a loopback address that nothing listened on a moment ago.

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
-	"github.com/cratewire/cratewire/examples/catalog-service/internal/dbtest"
+	"github.com/cratewire/cratewire/examples/catalog-service/dbtest"
 	"github.com/cratewire/cratewire/examples/catalog-service/internal/store"
 )
 

@@ -16,7 +16,7 @@ import (
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
-	"github.com/cratewire/cratewire/examples/catalog-service/internal/dbtest"
+	"github.com/cratewire/cratewire/examples/catalog-service/dbtest"
 	"github.com/cratewire/cratewire/examples/catalog-service/internal/store"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/cstack"

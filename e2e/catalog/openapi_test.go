@@ -1,0 +1,110 @@
+package catalog_test
+
+import (
+	"encoding/json"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/e2e/internal/harness"
+	"github.com/cratewire/cratewire/e2e/internal/openapitest"
+	"github.com/cratewire/cratewire/e2e/internal/sample"
+)
+
+func openAPIText(t *testing.T, s *sample.Service) []byte {
+	t.Helper()
+	return []byte(s.Send(t, "GET /_admin/openapi.json", "", asOperator).Expect(t, 200).Body)
+}
+
+func TestOpenAPIFitsTheRealExchanges(t *testing.T) {
+	s := &trials{Service: sample.Start(t)}
+	document := openapitest.Read(t, openAPIText(t, s.Service))
+	exchange := func(request *http.Request) harness.Reply {
+		got, err := harness.Do(http.DefaultClient, request)
+		harness.NoError(t, err)
+		if err := document.CheckResponse(got); err != nil {
+			t.Errorf("%s %s: %v", request.Method, request.URL, err)
+		}
+		return got
+	}
+	for _, route := range listedRoutes(t, s.Service) {
+		contentType := ""
+		if len(route.Capabilities.RequestTypes) > 0 {
+			contentType = codecs.MediaTypeJSON
+		}
+		request := s.request(t, route, contentType, codecs.MediaTypeJSON)
+		harness.NoError(t, document.CheckRequest(request))
+		if got := exchange(request); got.Status > 201 {
+			t.Errorf("%s %s: got %d %s", route.Method, route.Path, got.Status, got.Body)
+		}
+	}
+
+	ask := func(line, body string, headerLines ...string) *http.Request {
+		return s.NewRequest(t, line, body, append([]string{wantsJSON, sendsJSON}, headerLines...)...)
+	}
+	const invalid = `{"sku": "", "name": "Crate", "priceCents": -1}`
+	for status, request := range map[int]*http.Request{
+		200: ask("GET /_admin/routes?explain=GET+/products&accept=text/*", "", asOperator),
+		304: ask("GET /products/2", "", "If-None-Match: *"),
+		400: ask("GET /products?limit=many", ""),
+		401: ask("GET /_admin/routes", ""),
+		403: ask("POST /$procs/publishProduct", `{"id": 1}`),
+		404: ask("GET /products/9999", ""),
+		406: ask("GET /products/1", "", "Accept: text/xml"),
+		412: ask("DELETE /products/1", "", asOperator),
+		415: ask("POST /products", "sku", asOperator, "Content-Type: text/plain"),
+		422: ask("POST /products", invalid, asOperator),
+	} {
+		exchange(request).Expect(t, status)
+	}
+
+	// The document is strict enough to refuse something.
+	if err := document.CheckRequest(ask("POST /products", invalid, asOperator)); err == nil || !strings.Contains(err.Error(), "minimum") {
+		t.Errorf("a negative price: %v", err)
+	}
+	product := exchange(ask("GET /products/1", ""))
+	product.Body = strings.Replace(product.Body, `"sku"`, `"code"`, 1)
+	if document.CheckResponse(product) == nil {
+		t.Error("a product with no sku fits the document")
+	}
+}
+
+func TestOpenAPIListsWhatTheRegistryDoes(t *testing.T) {
+	type body struct{ Content map[string]any }
+	var document struct {
+		Paths map[string]map[string]struct {
+			RequestBody body
+			Responses   map[string]body
+		}
+	}
+	s := sample.Start(t)
+	harness.NoError(t, json.Unmarshal(openAPIText(t, s), &document))
+	same := func(described body, listed []string) bool {
+		return slices.Equal(slices.Sorted(maps.Keys(described.Content)), slices.Sorted(slices.Values(listed)))
+	}
+	for _, route := range listedRoutes(t, s) {
+		operation := document.Paths[route.Path][strings.ToLower(route.Method)]
+		success, isOK := operation.Responses["200"]
+		if !isOK {
+			success = operation.Responses["201"]
+		}
+		if !same(operation.RequestBody, route.Capabilities.RequestTypes) || !same(success, route.Capabilities.ResponseTypes) {
+			t.Errorf("%s %s is listed as %+v, and described as %+v", route.Method, route.Path, route.Capabilities, operation)
+		}
+	}
+}
+
+func TestOpenAPIBecomesTypeScript(t *testing.T) {
+	types := openapitest.Read(t, openAPIText(t, sample.Start(t))).TypeScript(t)
+	for _, want := range []string{
+		`"/products/{id}": {`, `operations["publishProduct"]`, `operations["patchProductsById"]`, "Something that the shop sells.",
+		"priceCents: number;", "description: string | null;", "sku?: string;", `"application/cbor-seq": components["schemas"]["Product"][];`,
+	} {
+		if !strings.Contains(types, want) {
+			t.Errorf("the types lack %s", want)
+		}
+	}
+}
