@@ -41,7 +41,8 @@ func (*Book) WireCodec() wire.Codec {
 func appendBookCBOR(dst []byte, v *Book) ([]byte, error) {
 	dst = wire.AppendCBORInt(append(dst, "\xa3\x62id"...), v.ID)
 	dst = wire.AppendCBORText(append(dst, "\x65title"...), v.Title)
-	if dst = append(dst, "\x64year"...); v.Year == nil {
+	dst = append(dst, "\x64year"...)
+	if v.Year == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORInt(dst, *v.Year)
@@ -52,7 +53,8 @@ func appendBookCBOR(dst []byte, v *Book) ([]byte, error) {
 func appendBookJSON(dst []byte, v *Book) ([]byte, error) {
 	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
 	dst = wire.AppendJSONText(append(dst, `,"title":`...), v.Title)
-	if dst = append(dst, `,"year":`...); v.Year == nil {
+	dst = append(dst, `,"year":`...)
+	if v.Year == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONInt(dst, *v.Year)
@@ -83,7 +85,8 @@ func (*CreateBookInput) WireCodec() wire.Codec {
 
 func appendCreateBookInputCBOR(dst []byte, v *CreateBookInput) ([]byte, error) {
 	dst = wire.AppendCBORText(append(dst, "\xa2\x65title"...), v.Title)
-	if dst = append(dst, "\x64year"...); v.Year == nil {
+	dst = append(dst, "\x64year"...)
+	if v.Year == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORInt(dst, *v.Year)
@@ -93,7 +96,8 @@ func appendCreateBookInputCBOR(dst []byte, v *CreateBookInput) ([]byte, error) {
 
 func appendCreateBookInputJSON(dst []byte, v *CreateBookInput) ([]byte, error) {
 	dst = wire.AppendJSONText(append(dst, `{"title":`...), v.Title)
-	if dst = append(dst, `,"year":`...); v.Year == nil {
+	dst = append(dst, `,"year":`...)
+	if v.Year == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONInt(dst, *v.Year)

@@ -67,7 +67,8 @@ func registerBooks(api *framework.API, store BookStore, options []framework.Opti
 		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied(ctx, "create")
 		}
-		if out, err = store.CreateBook(ctx, in.Body); err != nil {
+		out, err = store.CreateBook(ctx, in.Body)
+		if err != nil {
 			return out, err
 		}
 		glue.SetLocation(ctx, out.ID)

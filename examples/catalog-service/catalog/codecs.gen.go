@@ -41,7 +41,8 @@ func (*ProductDraft) WireCodec() wire.Codec {
 func appendProductDraftCBOR(dst []byte, v *ProductDraft) ([]byte, error) {
 	dst = wire.AppendCBORText(append(dst, "\xa5\x63sku"...), v.SKU)
 	dst = wire.AppendCBORText(append(dst, "\x64name"...), v.Name)
-	if dst = append(dst, "\x6bdescription"...); v.Description == nil {
+	dst = append(dst, "\x6bdescription"...)
+	if v.Description == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.Description)
@@ -54,7 +55,8 @@ func appendProductDraftCBOR(dst []byte, v *ProductDraft) ([]byte, error) {
 func appendProductDraftJSON(dst []byte, v *ProductDraft) ([]byte, error) {
 	dst = wire.AppendJSONText(append(dst, `{"sku":`...), v.SKU)
 	dst = wire.AppendJSONText(append(dst, `,"name":`...), v.Name)
-	if dst = append(dst, `,"description":`...); v.Description == nil {
+	dst = append(dst, `,"description":`...)
+	if v.Description == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.Description)
@@ -121,7 +123,8 @@ func appendProductCBOR(dst []byte, v *Product) (_ []byte, err error) {
 	dst = wire.AppendCBORInt(append(dst, "\xa9\x62id"...), v.ID)
 	dst = wire.AppendCBORText(append(dst, "\x63sku"...), v.SKU)
 	dst = wire.AppendCBORText(append(dst, "\x64name"...), v.Name)
-	if dst = append(dst, "\x6bdescription"...); v.Description == nil {
+	dst = append(dst, "\x6bdescription"...)
+	if v.Description == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.Description)
@@ -129,7 +132,8 @@ func appendProductCBOR(dst []byte, v *Product) (_ []byte, err error) {
 	dst = wire.AppendCBORInt(append(dst, "\x6apriceCents"...), v.PriceCents)
 	dst = wire.AppendCBORList(append(dst, "\x64tags"...), v.Tags, wire.AppendCBORText)
 	dst = wire.AppendCBORBool(append(dst, "\x69published"...), v.Published)
-	if dst, err = wire.AppendCBORDateTime(append(dst, "\x69createdAt"...), v.CreatedAt); err != nil {
+	dst, err = wire.AppendCBORDateTime(append(dst, "\x69createdAt"...), v.CreatedAt)
+	if err != nil {
 		return dst, err
 	}
 	dst = wire.AppendCBORInt(append(dst, "\x67version"...), v.Version)
@@ -140,7 +144,8 @@ func appendProductJSON(dst []byte, v *Product) (_ []byte, err error) {
 	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
 	dst = wire.AppendJSONText(append(dst, `,"sku":`...), v.SKU)
 	dst = wire.AppendJSONText(append(dst, `,"name":`...), v.Name)
-	if dst = append(dst, `,"description":`...); v.Description == nil {
+	dst = append(dst, `,"description":`...)
+	if v.Description == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.Description)
@@ -148,7 +153,8 @@ func appendProductJSON(dst []byte, v *Product) (_ []byte, err error) {
 	dst = wire.AppendJSONInt(append(dst, `,"priceCents":`...), v.PriceCents)
 	dst = wire.AppendJSONList(append(dst, `,"tags":`...), v.Tags, wire.AppendJSONText)
 	dst = wire.AppendJSONBool(append(dst, `,"published":`...), v.Published)
-	if dst, err = wire.AppendJSONDateTime(append(dst, `,"createdAt":`...), v.CreatedAt); err != nil {
+	dst, err = wire.AppendJSONDateTime(append(dst, `,"createdAt":`...), v.CreatedAt)
+	if err != nil {
 		return dst, err
 	}
 	dst = wire.AppendJSONInt(append(dst, `,"version":`...), v.Version)
@@ -193,7 +199,8 @@ func (*CreateProductInput) WireCodec() wire.Codec {
 func appendCreateProductInputCBOR(dst []byte, v *CreateProductInput) ([]byte, error) {
 	dst = wire.AppendCBORText(append(dst, "\xa5\x63sku"...), v.SKU)
 	dst = wire.AppendCBORText(append(dst, "\x64name"...), v.Name)
-	if dst = append(dst, "\x6bdescription"...); v.Description == nil {
+	dst = append(dst, "\x6bdescription"...)
+	if v.Description == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.Description)
@@ -206,7 +213,8 @@ func appendCreateProductInputCBOR(dst []byte, v *CreateProductInput) ([]byte, er
 func appendCreateProductInputJSON(dst []byte, v *CreateProductInput) ([]byte, error) {
 	dst = wire.AppendJSONText(append(dst, `{"sku":`...), v.SKU)
 	dst = wire.AppendJSONText(append(dst, `,"name":`...), v.Name)
-	if dst = append(dst, `,"description":`...); v.Description == nil {
+	dst = append(dst, `,"description":`...)
+	if v.Description == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.Description)
@@ -382,7 +390,8 @@ func (*exportProductsArgs) WireCodec() wire.Codec {
 }
 
 func appendExportProductsArgsCBOR(dst []byte, v *exportProductsArgs) ([]byte, error) {
-	if dst = append(dst, "\xa1\x67afterId"...); v.AfterID == nil {
+	dst = append(dst, "\xa1\x67afterId"...)
+	if v.AfterID == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORInt(dst, *v.AfterID)
@@ -391,7 +400,8 @@ func appendExportProductsArgsCBOR(dst []byte, v *exportProductsArgs) ([]byte, er
 }
 
 func appendExportProductsArgsJSON(dst []byte, v *exportProductsArgs) ([]byte, error) {
-	if dst = append(dst, `{"afterId":`...); v.AfterID == nil {
+	dst = append(dst, `{"afterId":`...)
+	if v.AfterID == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONInt(dst, *v.AfterID)

@@ -91,7 +91,8 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		framework.WithDoc("Returns the rows of Product that the query asks for."))...)
 
 	framework.Handle(api, "GET /products/{id}", func(ctx context.Context, in getProductRequest) (out Product, err error) {
-		if out, err = store.GetProduct(ctx, in.ID); err != nil {
+		out, err = store.GetProduct(ctx, in.ID)
+		if err != nil {
 			return out, glue.StoreError(err, "Product")
 		}
 		glue.SetETag(ctx, out.Version)
@@ -102,7 +103,8 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied(ctx, "create")
 		}
-		if out, err = store.CreateProduct(ctx, in.Body); err != nil {
+		out, err = store.CreateProduct(ctx, in.Body)
+		if err != nil {
 			return out, err
 		}
 		glue.SetLocation(ctx, out.ID)
@@ -115,7 +117,8 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied(ctx, "update")
 		}
-		if out, err = store.UpdateProduct(ctx, in.ID, in.IfMatch, in.Body); err != nil {
+		out, err = store.UpdateProduct(ctx, in.ID, in.IfMatch, in.Body)
+		if err != nil {
 			return out, glue.StoreError(err, "Product")
 		}
 		glue.SetETag(ctx, out.Version)

@@ -14,7 +14,7 @@ func encodeNotePath(e *glue.Encoder, v NotePath) { e.Text(string(v)) }
 
 func decodeNotePath(d *glue.Decoder) NotePath { return NotePath(d.Text()) }
 
-// Describe documents the type in OpenAPI.
+// Describe implements [codecs.Describer].
 func (NotePath) Describe() codecs.Description {
 	return codecs.Description{Doc: `Where a note is filed, such as "trips/2026/oslo".`}
 }
@@ -29,7 +29,7 @@ func (v Priority) MarshalText() ([]byte, error) { return glue.MarshalEnum(v) }
 // UnmarshalText takes any value that an enum could have.
 func (v *Priority) UnmarshalText(text []byte) error { return glue.UnmarshalEnum(text, v) }
 
-// Describe documents the type in OpenAPI.
+// Describe implements [codecs.Describer].
 func (Priority) Describe() codecs.Description {
 	return codecs.Description{Type: "string", Enum: []string{"LOW", "NORMAL", "HIGH"}}
 }
@@ -65,7 +65,7 @@ func (v Task) MarshalJSON() ([]byte, error) { return glue.MarshalJSON(v, encodeT
 // UnmarshalJSON reads Conjure's JSON, passing over unknown fields.
 func (v *Task) UnmarshalJSON(data []byte) error { return glue.UnmarshalJSON(data, v, decodeTask) }
 
-// Describe documents the type in OpenAPI.
+// Describe implements [codecs.Describer].
 func (Task) Describe() codecs.Description {
 	return codecs.Description{Fields: map[string]codecs.Description{
 		"title": {Required: true},
@@ -103,7 +103,7 @@ func (v Content) MarshalJSON() ([]byte, error) { return glue.MarshalJSON(v, enco
 // UnmarshalJSON reads Conjure's JSON, passing over unknown fields.
 func (v *Content) UnmarshalJSON(data []byte) error { return glue.UnmarshalJSON(data, v, decodeContent) }
 
-// Describe documents the type in OpenAPI.
+// Describe implements [codecs.Describer].
 func (Content) Describe() codecs.Description {
 	return codecs.Description{Fields: map[string]codecs.Description{
 		"type": {Type: "string", Required: true, Doc: "The name of the one other field.", Enum: []string{"text", "checklist"}},
@@ -147,7 +147,7 @@ func (v Draft) MarshalJSON() ([]byte, error) { return glue.MarshalJSON(v, encode
 // UnmarshalJSON reads Conjure's JSON, passing over unknown fields.
 func (v *Draft) UnmarshalJSON(data []byte) error { return glue.UnmarshalJSON(data, v, decodeDraft) }
 
-// Describe documents the type in OpenAPI.
+// Describe implements [codecs.Describer].
 func (Draft) Describe() codecs.Description {
 	return codecs.Description{Doc: "What the writer of a note chooses.", Fields: map[string]codecs.Description{
 		"content":  {Required: true},
@@ -165,7 +165,8 @@ func encodeNote(e *glue.Encoder, v Note) {
 	o.Close()
 }
 
-var fieldsOfNote = wire.NewFields("path", "content", "priority", "tags", "savedAt").Require("path", "content", "priority", "savedAt")
+var fieldsOfNote = wire.NewFields("path", "content", "priority", "tags", "savedAt").
+	Require("path", "content", "priority", "savedAt")
 
 func decodeNote(d *glue.Decoder) Note {
 	v := Note{Tags: []string{}}
@@ -195,7 +196,7 @@ func (v Note) MarshalJSON() ([]byte, error) { return glue.MarshalJSON(v, encodeN
 // UnmarshalJSON reads Conjure's JSON, passing over unknown fields.
 func (v *Note) UnmarshalJSON(data []byte) error { return glue.UnmarshalJSON(data, v, decodeNote) }
 
-// Describe documents the type in OpenAPI.
+// Describe implements [codecs.Describer].
 func (Note) Describe() codecs.Description {
 	return codecs.Description{Fields: map[string]codecs.Description{
 		"path":     {Required: true},

@@ -180,7 +180,11 @@ func show(e any) string {
 	case *model.ArgValue:
 		return "arg:" + dotted(e.Path)
 	case *model.RowValue:
-		return strings.Join(append([]string{"row:" + dotted(e.Path)}, e.Quantifiers...), "/")
+		text := "row:" + dotted(e.Path)
+		for _, quantifier := range e.Quantifiers {
+			text += "/" + string(quantifier)
+		}
+		return text
 	case *model.Literal:
 		return fmt.Sprint(e.Of, ":", map[model.Kind]any{model.KindBoolean: e.Bool, model.KindInt: e.Int, model.KindString: e.Text, model.KindEnum: e.Text}[e.Of.Kind])
 	}

@@ -7,7 +7,8 @@ import (
 
 // comparison reads == or !=, and returns nil after a fault.
 func (c *checker) comparison(within scope, e *syntax.Operation) model.Expr {
-	left, right, negated := e.Operands[0], e.Operands[1], e.Operator == "!="
+	left, right := e.Operands[0], e.Operands[1]
+	negated := e.Operator == "!="
 	if isCaller(right) || !isCaller(left) && c.isConstant(within, left) && !c.isConstant(within, right) {
 		left, right = right, left
 	}
@@ -34,7 +35,10 @@ func (c *checker) comparison(within scope, e *syntax.Operation) model.Expr {
 	}
 	if isLiteral(right) || c.isVariant(within, compare.Left.Type(), right) {
 		compare.Right = c.literal(compare.Left, right)
-	} else if compare.Right = c.value(within, right); compare.Right != nil {
+		return compare
+	}
+	compare.Right = c.value(within, right)
+	if compare.Right != nil {
 		c.matchTypes(compare, e)
 	}
 	return compare
@@ -75,7 +79,7 @@ func (c *checker) literal(other model.Value, e syntax.Expr) model.Value {
 	_, isString := e.(*syntax.String)
 	_, isNumber := e.(*syntax.Number)
 	switch {
-	case t.List, !isText(t) && t.Kind != model.KindInt && t.Kind != model.KindBoolean:
+	case t.List, !t.IsText() && t.Kind != model.KindInt && t.Kind != model.KindBoolean:
 		c.Errorf(e.Start(), "a literal can be compared with a Boolean, Int, String or enum, not with %s", t)
 	case t.Optional && other.Reads() != 0:
 		c.Errorf(e.Start(), "a literal can be compared only with a required field, not with %s", t)
@@ -87,7 +91,7 @@ func (c *checker) literal(other model.Value, e syntax.Expr) model.Value {
 	case t.Kind == model.KindInt && isNumber:
 		n, _ := c.integer(e)
 		return &model.Literal{Of: model.Type{Kind: t.Kind}, Int: n}
-	case isText(t) && isString:
+	case t.IsText() && isString:
 		return &model.Literal{Of: model.Type{Kind: model.KindString}, Text: name.Text}
 	default:
 		c.Errorf(e.Start(), "this literal is not of the other side's type, %s", t)
@@ -98,14 +102,14 @@ func (c *checker) literal(other model.Value, e syntax.Expr) model.Value {
 func (c *checker) matchTypes(compare *model.Compare, e syntax.Expr) {
 	left, right := compare.Left.Type(), compare.Right.Type()
 	for _, t := range []model.Type{left, right} {
-		byServer := isText(t) || t.Kind == model.KindInt || t.Kind == model.KindBoolean || t.Kind == model.KindUUID
+		byServer := t.IsText() || t.Kind == model.KindInt || t.Kind == model.KindBoolean || t.Kind == model.KindUUID
 		byStore := compare.Reads().Has(model.Row) && t.Kind < model.KindVector
 		if t.List || !byServer && !byStore {
 			c.Errorf(e.Start(), "a rule cannot compare values of type %s", t)
 			return
 		}
 	}
-	mixedText := left.Kind != right.Kind && isText(left) && isText(right)
+	mixedText := left.Kind != right.Kind && left.IsText() && right.IsText()
 	if mixedText || left.Kind == right.Kind && left.Enum == right.Enum {
 		return
 	}
@@ -146,8 +150,4 @@ func (c *checker) callerIsRow(within scope, e syntax.Expr, negated bool) model.E
 	compare := &model.Compare{Left: row, Right: id, Negated: negated}
 	c.matchTypes(compare, e)
 	return compare
-}
-
-func isText(t model.Type) bool {
-	return t.Kind == model.KindString || t.Kind == model.KindCuid || t.Kind == model.KindEnum
 }

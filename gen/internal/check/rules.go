@@ -149,7 +149,7 @@ func (c *checker) textClaims(call syntax.Step, paths ...string) []*model.AuthVal
 				path, record = append(path, field), recordOf(field.Type)
 			}
 		}
-		if len(path) == len(names) && isText(path.Type()) {
+		if len(path) == len(names) && path.Type().IsText() {
 			claims = append(claims, &model.AuthValue{Path: path})
 		}
 	}

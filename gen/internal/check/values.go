@@ -126,7 +126,7 @@ func (c *checker) argValue(within scope, path *syntax.Path) *model.ArgValue {
 
 // walk follows steps from a record, and returns nil after a fault. Among rows,
 // it passes through a list if the next step is a quantifier.
-func (c *checker) walk(record *model.Record, steps []syntax.Step, amongRows bool) (path model.Path, quantifiers []string) {
+func (c *checker) walk(record *model.Record, steps []syntax.Step, amongRows bool) (path model.Path, quantifiers []model.Quantifier) {
 	for {
 		step := steps[0]
 		if step.Call {
@@ -137,16 +137,21 @@ func (c *checker) walk(record *model.Record, steps []syntax.Step, amongRows bool
 		if field == nil {
 			return nil, nil
 		}
-		if path, steps = append(path, field), steps[1:]; len(steps) == 0 {
+		path = append(path, field)
+		steps = steps[1:]
+		if len(steps) == 0 {
 			return path, quantifiers
 		}
-		switch record = recordOf(field.Type); {
+		record = recordOf(field.Type)
+		quantifier := model.Quantifier(steps[0].Text)
+		switch {
 		case record == nil, field.Type.List && !amongRows:
 			c.Errorf(steps[0].Pos, "%s is %s, which has no fields", field.Name, field.Type)
 			return nil, nil
 		case !field.Type.List:
-		case len(steps) > 1 && !steps[0].Call && slices.Contains([]string{"some", "every", "none"}, steps[0].Text):
-			quantifiers, steps = append(quantifiers, steps[0].Text), steps[1:]
+		case len(steps) > 1 && !steps[0].Call && quantifier.IsValid():
+			quantifiers = append(quantifiers, quantifier)
+			steps = steps[1:]
 		default:
 			c.Errorf(steps[0].Pos, "%s is a list; follow it with some, every or none, and then a field", field.Name)
 			return nil, nil

@@ -1,9 +1,8 @@
 package conjurego
 
 import (
-	"strings"
-
 	ir "github.com/cratewire/cratewire/gen/internal/conjureir"
+	"github.com/cratewire/cratewire/gen/internal/emit"
 	"github.com/cratewire/cratewire/gen/internal/gosrc"
 )
 
@@ -65,20 +64,18 @@ func (p *plan) writeObjectEncoder(f *gosrc.File, n *named) {
 }
 
 func (p *plan) writeObjectDecoder(f *gosrc.File, n *named) {
-	var keys, required, empties []string
+	var keys, required []string
+	var empties gosrc.Literal
 	for i, m := range n.Members {
-		if keys = append(keys, m.Name); m.Type.IsRequired() {
+		keys = append(keys, m.Name)
+		if m.Type.IsRequired() {
 			required = append(required, m.Name)
 		} else if m.Type.IsCollection() {
-			empties = append(empties, n.memberNames[i]+": "+p.goType(m.Type)+"{}")
+			empties.Add(n.memberNames[i], p.goType(m.Type)+"{}")
 		}
 	}
-	table := "wire.NewFields(" + gosrc.QuoteAll(keys) + ")"
-	if len(required) > 0 {
-		table += ".Require(" + gosrc.QuoteAll(required) + ")"
-	}
-	f.Line("var %s = %s\n", n.fieldTable, table)
-	f.Line("func %s(d *glue.Decoder) %s {\nv := %[2]s{%s}", n.decode, n.goName, strings.Join(empties, ", "))
+	emit.KeyTable(f, n.fieldTable, keys, required)
+	f.Line("func %s(d *glue.Decoder) %s {\nv := %[2]s%s", n.decode, n.goName, empties)
 	if len(n.Members) == 0 {
 		f.Line("for range d.Object(%s) {\n}\nreturn v\n}\n", n.fieldTable)
 		return

@@ -4,81 +4,62 @@ import (
 	"strings"
 
 	ir "github.com/cratewire/cratewire/gen/internal/conjureir"
+	"github.com/cratewire/cratewire/gen/internal/emit"
 	"github.com/cratewire/cratewire/gen/internal/gosrc"
 )
 
-// description is the fields of a codecs.Description literal.
-type description []string
-
-func (d *description) text(field, value string) {
-	if value != "" {
-		*d = append(*d, field+": "+gosrc.Quote(strings.TrimSpace(value)))
+func writeDescribe(f *gosrc.File, n *named) {
+	var description gosrc.Literal
+	description.Text("Doc", strings.TrimSpace(n.Docs))
+	switch n.Kind {
+	case ir.Alias:
+		addBounds(&description, n.Target)
+	case ir.Enum:
+		description.Text("Type", "string")
+		description.Texts("Enum", wireNames(n.Members))
+	default:
+		description.Add("Fields", describeMembers(n))
+	}
+	if len(description) > 0 {
+		emit.Describe(f, n.goName, description)
 	}
 }
 
-func (d *description) list(field string, values []string) {
-	if len(values) > 0 {
-		*d = append(*d, field+": []string{"+gosrc.QuoteAll(values)+"}")
+func describeMembers(n *named) string {
+	var fields emit.FieldDescriptions
+	if n.Kind == ir.Union {
+		var tag gosrc.Literal
+		tag.Text("Type", "string")
+		tag.Flag("Required", true)
+		tag.Text("Doc", "The name of the one other field.")
+		tag.Texts("Enum", wireNames(n.Members))
+		fields.Add("type", tag)
 	}
+	for _, m := range n.Members {
+		var description gosrc.Literal
+		description.Flag("Required", m.Type.IsRequired() && n.Kind == ir.Object)
+		description.Flag("NotNull", m.Type.IsRequired() && n.Kind != ir.Object)
+		description.Text("Doc", strings.TrimSpace(m.Docs))
+		if m.Type.Kind != ir.Alias {
+			addBounds(&description, m.Type)
+		}
+		fields.Add(m.Name, description)
+	}
+	return fields.Code()
 }
 
-// bounds adds what a Go type does not say of a Conjure type.
-func (d *description) bounds(t *ir.Type) {
+// addBounds adds what a Go type does not say of a Conjure type.
+func addBounds(description *gosrc.Literal, t *ir.Type) {
 	if t.Is(ir.Optional) {
 		t = t.Resolved().Item
 	}
 	switch {
 	case t.Is(ir.SafeLong):
-		*d = append(*d, "Minimum: glue.SafeLong(0).Describe().Minimum", "Maximum: glue.SafeLong(0).Describe().Maximum")
+		description.Add("Minimum", "glue.SafeLong(0).Describe().Minimum")
+		description.Add("Maximum", "glue.SafeLong(0).Describe().Maximum")
 	case t.Is(ir.RID):
-		*d = append(*d, `Pattern: conjure.RID("").Describe().Pattern`)
+		description.Add("Pattern", `conjure.RID("").Describe().Pattern`)
 	}
-}
-
-func (d description) String() string { return "{" + strings.Join(d, ", ") + "}" }
-
-func writeDescribe(f *gosrc.File, n *named) {
-	var d description
-	d.text("Doc", n.Docs)
-	switch n.Kind {
-	case ir.Alias:
-		d.bounds(n.Target)
-	case ir.Enum:
-		d.text("Type", "string")
-		d.list("Enum", wireNames(n.Members))
-	default:
-		d = append(d, "Fields: map[string]codecs.Description{\n"+describeMembers(n)+"}")
-	}
-	if len(d) > 0 {
-		f.Comment("Describe documents the type in OpenAPI.")
-		f.Line("func (%s) Describe() codecs.Description {\nreturn codecs.Description%s\n}\n", n.goName, d)
-	}
-}
-
-func describeMembers(n *named) string {
-	var lines strings.Builder
-	add := func(name string, d description) { lines.WriteString(gosrc.Quote(name) + ": " + d.String() + ",\n") }
-	if n.Kind == ir.Union {
-		tag := description{`Type: "string"`, "Required: true"}
-		tag.text("Doc", "The name of the one other field.")
-		tag.list("Enum", wireNames(n.Members))
-		add("type", tag)
-	}
-	for _, m := range n.Members {
-		var d description
-		if n.Kind == ir.Object && m.Type.IsRequired() {
-			d = append(d, "Required: true")
-		} else if m.Type.IsRequired() {
-			d = append(d, "NotNull: true")
-		}
-		if d.text("Doc", m.Docs); m.Type.Kind != ir.Alias {
-			d.bounds(m.Type)
-		}
-		if len(d) > 0 {
-			add(m.Name, d)
-		}
-	}
-	return lines.String()
 }
 
 func wireNames(members []*ir.Member) []string {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/cratewire/cratewire/gen/internal/conjureir"
 	"github.com/cratewire/cratewire/gen/internal/diag"
-	"github.com/cratewire/cratewire/gen/internal/gosrc"
+	"github.com/cratewire/cratewire/gen/internal/emit"
 )
 
 // Options says what to generate.
@@ -22,16 +22,12 @@ type Options struct {
 	ClientOnly bool
 }
 
-const module = "github.com/cratewire/cratewire/"
-
 // Generate returns the package's files by name, or an error among the diagnostics.
 func Generate(definition *conjureir.Definition, options Options) (files map[string][]byte, faults diag.List) {
 	source := cmp.Or(options.SchemaName, "Conjure IR")
-	pkg, err := gosrc.NewPackage(options.Package, source,
-		"context", "io", "net/http", "time", "github.com/google/uuid", module+"codecs", module+"codecs/wire",
-		module+"framework", module+"framework/client", module+"framework/conjure", module+"framework/conjure/glue")
-	if err != nil {
-		faults.Errorf(diag.Pos{}, "%v", err)
+	pkg := emit.NewPackage(options.Package, source, &faults,
+		"io", "net/http", emit.Module+"framework/conjure", emit.Module+"framework/conjure/glue")
+	if pkg == nil {
 		return nil, faults
 	}
 	p := newPlan(definition, pkg.Names)
@@ -47,8 +43,6 @@ func Generate(definition *conjureir.Definition, options Options) (files map[stri
 		}
 	}
 	p.writeCodecs(pkg.File("codecs.gen.go"))
-	if files, err = pkg.Render(); err != nil {
-		faults.Errorf(diag.Pos{}, "this is a fault of cratewire, not of the IR: %v", err)
-	}
+	files = emit.Render(pkg, &faults)
 	return files, faults
 }

@@ -18,17 +18,17 @@ type builtIn struct {
 
 func builtInOf(kind ir.Kind) (builtIn, bool) {
 	b, found := map[ir.Kind]builtIn{
-		ir.Any:         {"any", "Any", ""},
-		ir.BearerToken: {"conjure.BearerToken", "BearerToken", "conjure.BearerToken"},
-		ir.Binary:      {"[]byte", "Binary", "glue.Binary"},
-		ir.Boolean:     {"bool", "Boolean", "glue.Boolean"},
-		ir.DateTime:    {"time.Time", "DateTime", "glue.DateTime"},
-		ir.Double:      {"float64", "Double", "glue.Double"},
-		ir.Integer:     {"int32", "Integer", "glue.Integer"},
-		ir.RID:         {"conjure.RID", "RID", "conjure.RID"},
-		ir.SafeLong:    {"int64", "SafeLong", "glue.SafeLong"},
-		ir.String:      {"string", "Text", "string"},
-		ir.UUID:        {"uuid.UUID", "UUID", "glue.UUID"},
+		ir.Any:         {goType: "any", method: "Any"},
+		ir.BearerToken: {goType: "conjure.BearerToken", method: "BearerToken", parameter: "conjure.BearerToken"},
+		ir.Binary:      {goType: "[]byte", method: "Binary", parameter: "glue.Binary"},
+		ir.Boolean:     {goType: "bool", method: "Boolean", parameter: "glue.Boolean"},
+		ir.DateTime:    {goType: "time.Time", method: "DateTime", parameter: "glue.DateTime"},
+		ir.Double:      {goType: "float64", method: "Double", parameter: "glue.Double"},
+		ir.Integer:     {goType: "int32", method: "Integer", parameter: "glue.Integer"},
+		ir.RID:         {goType: "conjure.RID", method: "RID", parameter: "conjure.RID"},
+		ir.SafeLong:    {goType: "int64", method: "SafeLong", parameter: "glue.SafeLong"},
+		ir.String:      {goType: "string", method: "Text", parameter: "string"},
+		ir.UUID:        {goType: "uuid.UUID", method: "UUID", parameter: "glue.UUID"},
 	}[kind]
 	return b, found
 }

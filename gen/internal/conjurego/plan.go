@@ -104,8 +104,8 @@ func newPlan(definition *ir.Definition, names *gosrc.Scope) *plan {
 func (p *plan) topLevelNames(definition *ir.Definition) func(ir.Name) string {
 	uses := map[string]int{}
 	count := func(name ir.Name) {
-		for _, spelling := range spellings(name) {
-			uses[spelling]++
+		for _, candidate := range spellings(name) {
+			uses[candidate]++
 		}
 	}
 	for _, d := range definition.Types {
@@ -119,7 +119,8 @@ func (p *plan) topLevelNames(definition *ir.Definition) func(ir.Name) string {
 	}
 	return func(name ir.Name) string {
 		candidates := spellings(name)
-		return p.names.Claim(candidates[max(0, slices.IndexFunc(candidates, func(spelling string) bool { return uses[spelling] == 1 }))])
+		unique := slices.IndexFunc(candidates, func(candidate string) bool { return uses[candidate] == 1 })
+		return p.names.Claim(candidates[max(0, unique)])
 	}
 }
 
@@ -145,7 +146,8 @@ func (p *plan) planType(n *named, methods ...string) {
 		fields.Claim(unknownVariant)
 	}
 	for _, m := range n.Members {
-		if name := gosrc.Exported(m.Name); n.Kind == ir.Enum {
+		name := gosrc.Exported(m.Name)
+		if n.Kind == ir.Enum {
 			n.memberNames = append(n.memberNames, p.names.Claim(n.goName+name, n.goName+name+"Value"))
 		} else {
 			n.memberNames = append(n.memberNames, fields.Claim(name, name+"Field"))
@@ -157,22 +159,20 @@ func (p *plan) claimCodec(name string) codec {
 	return codec{p.names.Claim("encode" + name), p.names.Claim("decode" + name)}
 }
 
-// vettedMethods have a signature that go vet insists on.
-func vettedMethods() []string {
-	return []string{
-		"GobDecode", "GobEncode", "MarshalJSON", "MarshalXML", "ReadByte", "ReadRune",
-		"UnmarshalJSON", "UnmarshalXML", "UnreadByte", "UnreadRune", "WriteByte",
-	}
-}
-
 func (p *plan) planService(s *service) {
 	s.client = p.names.Claim(s.goName + "Client")
-	s.newClient, s.register = p.names.Claim("New"+s.client), p.names.Claim("Register"+s.goName)
-	methods := gosrc.NewScope(vettedMethods()...)
+	s.newClient = p.names.Claim("New" + s.client)
+	s.register = p.names.Claim("Register" + s.goName)
+	methods := gosrc.NewMethodScope()
 	for _, e := range s.Endpoints {
 		method := methods.Claim(gosrc.Exported(e.Name), gosrc.Exported(e.Name)+"Endpoint")
 		stem := gosrc.Unexported(s.goName) + method
-		s.endpoints = append(s.endpoints, &endpoint{Endpoint: e, method: method, variable: p.names.Claim(stem), input: p.names.Claim(stem + "Input")})
+		s.endpoints = append(s.endpoints, &endpoint{
+			Endpoint: e,
+			method:   method,
+			variable: p.names.Claim(stem),
+			input:    p.names.Claim(stem + "Input"),
+		})
 	}
 }
 
@@ -183,6 +183,6 @@ func (p *plan) planArguments(e *endpoint) {
 		if a.Place != ir.InBody {
 			field = fields.Claim(gosrc.Exported(a.Name))
 		}
-		e.arguments = append(e.arguments, argument{a, parameters.Claim(name, name+"Arg"), field})
+		e.arguments = append(e.arguments, argument{Argument: a, goName: parameters.Claim(name, name+"Arg"), field: field})
 	}
 }

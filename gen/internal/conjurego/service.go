@@ -80,27 +80,22 @@ func (p *plan) resultType(e *endpoint) string {
 }
 
 func (p *plan) writeEndpoint(f *gosrc.File, s *service, e *endpoint) {
-	f.Line("var %s = &glue.Endpoint{", e.variable)
-	f.Line("Name: %s,\nPattern: %s,", gosrc.Quote(s.Name.Name+"."+e.Name), gosrc.Quote(e.pattern()))
-	if e.HeaderAuth {
-		f.Line("HeaderAuth: true,")
-	}
-	if e.Cookie != "" {
-		f.Line("Cookie: %s,", gosrc.Quote(e.Cookie))
-	}
+	var fields gosrc.Literal
+	fields.Text("Name", s.Name.Name+"."+e.Name)
+	fields.Text("Pattern", e.pattern())
+	fields.Flag("HeaderAuth", e.HeaderAuth)
+	fields.Text("Cookie", e.Cookie)
 	if body := e.Body(); body != nil && !body.Type.IsRaw() {
-		f.Line("Body: %s,", p.value(body.Type))
+		fields.Add("Body", p.value(body.Type))
 	}
 	if e.Result != nil && !e.Result.IsRaw() {
-		f.Line("Result: %s,", p.value(e.Result))
+		fields.Add("Result", p.value(e.Result))
 	}
-	if e.Result != nil && e.Result.Is(ir.Optional) {
-		f.Line("OptionalResult: true,")
-	}
+	fields.Flag("OptionalResult", e.Result != nil && e.Result.Is(ir.Optional))
 	if e.MaxBodyBytes > 0 {
-		f.Line("MaxBodyBytes: %d,", e.MaxBodyBytes)
+		fields.Add("MaxBodyBytes", strconv.FormatInt(e.MaxBodyBytes, 10))
 	}
-	f.Line("}\n")
+	f.Line("var %s = &glue.Endpoint%s\n", e.variable, fields.Lines())
 }
 
 func (p *plan) value(t *ir.Type) string {
@@ -112,21 +107,22 @@ func (p *plan) value(t *ir.Type) string {
 }
 
 func (p *plan) writeInput(f *gosrc.File, e *endpoint) {
-	var fields strings.Builder
+	var fields []gosrc.Field
 	for _, a := range e.arguments {
+		field := gosrc.Field{Name: a.field, Type: p.argumentType(a)}
 		switch {
 		case a.Place != ir.InBody:
-			fmt.Fprintf(&fields, "\n%s %s %s", a.field, p.parameterType(a.Type), parameterTags(a))
+			field.Type = p.parameterType(a.Type)
+			field.Tag = parameterTags(a)
 		case a.Type.Is(ir.Optional):
-			fmt.Fprintf(&fields, "\nBody %s %s", p.argumentType(a), gosrc.Tag("body", ",optional"))
-		default:
-			fmt.Fprintf(&fields, "\nBody %s", p.argumentType(a))
+			field.Tag = gosrc.Tag("body", ",optional")
 		}
+		fields = append(fields, field)
 	}
 	if e.Cookie != "" {
-		fmt.Fprintf(&fields, "\n%s string %s", cookieField, gosrc.Tag("cookie", e.Cookie))
+		fields = append(fields, gosrc.Field{Name: cookieField, Type: "string", Tag: gosrc.Tag("cookie", e.Cookie)})
 	}
-	f.Line("type %s struct{%s}\n", e.input, fields.String())
+	f.Struct(e.input, fields)
 }
 
 func parameterTags(a argument) string {
@@ -143,7 +139,8 @@ func parameterTags(a argument) string {
 
 // parameterType returns the type that reads and writes the PLAIN form of t.
 func (p *plan) parameterType(t *ir.Type) string {
-	switch t = t.Resolved(); t.Kind {
+	t = t.Resolved()
+	switch t.Kind {
 	case ir.Optional:
 		return "*" + p.parameterType(t.Item)
 	case ir.List, ir.Set:

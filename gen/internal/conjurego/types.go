@@ -37,15 +37,13 @@ func (p *plan) writeTypes(f *gosrc.File) {
 }
 
 func writeEnum(f *gosrc.File, n *named) {
-	f.Line("type %s string\n", n.goName)
+	var constants []gosrc.Constant
+	for i, value := range n.Members {
+		constants = append(constants, gosrc.Constant{Name: n.memberNames[i], Value: value.Name, Doc: memberDoc(value)})
+	}
+	f.Enum(n.goName, "The values of ["+n.goName+"].", constants)
 	known := "return false"
 	if len(n.Members) > 0 {
-		f.Line("// The values of [%s].\nconst (", n.goName)
-		for i, value := range n.Members {
-			f.Comment(value.Docs, deprecation(value.Deprecated))
-			f.Line("%s %s = %s", n.memberNames[i], n.goName, gosrc.Quote(value.Name))
-		}
-		f.Line(")\n")
 		known = "switch v {\ncase " + strings.Join(n.memberNames, ", ") + ":\nreturn true\n}\n" + known
 	}
 	f.Comment("IsKnown reports whether the IR lists v.")
@@ -53,28 +51,30 @@ func writeEnum(f *gosrc.File, n *named) {
 }
 
 func (p *plan) writeStruct(f *gosrc.File, n *named) {
-	if len(n.Members) == 0 && n.Kind == ir.Object {
-		f.Line("type %s struct{}\n", n.goName)
-		return
-	}
-	f.Line("type %s struct {", n.goName)
+	var fields []gosrc.Field
 	for i, m := range n.Members {
-		goType, tag := p.goType(m.Type), m.Name
+		goType := p.goType(m.Type)
+		tag := m.Name
 		if n.Kind == ir.Union {
 			goType = "*" + goType
 		}
 		if n.Kind == ir.Union || m.Type.Is(ir.Optional) {
 			tag += ",omitzero"
 		}
-		f.Comment(m.Docs, deprecation(m.Deprecated))
-		f.Line("%s %s %s", n.memberNames[i], goType, gosrc.Tag("json", tag))
+		fields = append(fields, gosrc.Field{Name: n.memberNames[i], Type: goType, Tag: gosrc.Tag("json", tag), Doc: memberDoc(m)})
 	}
 	if n.Kind == ir.Union {
-		f.Comment(unknownVariant + " holds a variant that was added later.")
-		f.Line("%s *conjure.UnknownVariant %s", unknownVariant, gosrc.Tag("json", "-"))
+		fields = append(fields, gosrc.Field{
+			Name: unknownVariant,
+			Type: "*conjure.UnknownVariant",
+			Tag:  gosrc.Tag("json", "-"),
+			Doc:  []string{unknownVariant + " holds a variant that was added later."},
+		})
 	}
-	f.Line("}\n")
+	f.Struct(n.goName, fields)
 }
+
+func memberDoc(m *ir.Member) []string { return []string{m.Docs, deprecation(m.Deprecated)} }
 
 func deprecation(reason *string) string {
 	if reason == nil {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cratewire/cratewire/gen/internal/emit"
 	"github.com/cratewire/cratewire/gen/internal/gosrc"
 	"github.com/cratewire/cratewire/gen/internal/model"
 )
@@ -45,10 +46,11 @@ func hasOwnCheck(f *field) bool {
 func (p *plan) writeChecks(f *gosrc.File) {
 	patterns := make(map[string]string)
 	for _, enum := range p.schema.Enums {
-		var description keyed
-		description.text("Doc", enum.Doc)
-		description = append(description, `Type: "string"`, "Enum: "+p.variantsOf(enum))
-		writeDescription(f, p.typeNames[&enum.Decl], description)
+		var description gosrc.Literal
+		description.Text("Doc", enum.Doc)
+		description.Text("Type", "string")
+		description.Add("Enum", p.variantsOf(enum))
+		emit.Describe(f, p.typeNames[&enum.Decl], description)
 	}
 	for _, r := range p.records {
 		if r.isChecked {
@@ -145,21 +147,4 @@ func validatorCalls(f *field, value string, patterns map[string]string) string {
 		}
 	}
 	return strings.Join(calls, "\n")
-}
-
-// joinBroken joins parts, and breaks the line where it grows long.
-func joinBroken(parts []string, separator string) string {
-	var joined strings.Builder
-	width := 0
-	for i, part := range parts {
-		if i > 0 {
-			joined.WriteString(separator)
-		}
-		if width += len(part) + len(separator); i > 0 && width > 100 {
-			joined.WriteByte('\n')
-			width = len(part)
-		}
-		joined.WriteString(part)
-	}
-	return joined.String()
 }

@@ -5,15 +5,15 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/cratewire/cratewire/gen/internal/emit"
 	"github.com/cratewire/cratewire/gen/internal/gosrc"
 )
 
 func (p *plan) writeClient(f *gosrc.File) {
-	f.Comment(p.client + " calls the service. It is safe for concurrent use. A refusal comes back as an *apierror.Error.")
+	f.Comment(p.client + " calls the service. It is safe for concurrent use. The server's error comes back as an *apierror.Error.")
 	f.Line("type %s struct {\nclient *client.Client\n}\n", p.client)
 	f.Comment(p.newClient + " returns a client of the service at baseURL. The options hold for every call, and a call may add its own.")
-	f.Line("func %s(baseURL string, options ...client.Option) (*%s, error) {", p.newClient, p.client)
-	f.Line("c, err := client.New(baseURL, options...)\nif err != nil {\nreturn nil, err\n}\nreturn &%s{client: c}, nil\n}\n", p.client)
+	emit.NewClient(f, p.newClient, p.client, "client.New(baseURL, options...)")
 	for _, r := range p.allRoutes() {
 		p.writeClientMethod(f, r)
 	}
@@ -28,12 +28,12 @@ func (p *plan) writeClientMethod(f *gosrc.File, r *route) {
 	}
 	f.Line("func (c *%s) %s(ctx context.Context%s, options ...client.Option) %s {", p.client, r.method, declare(parameters), results)
 
-	var request keyed
+	var request gosrc.Literal
 	for _, parameter := range parameters {
 		request = append(request, parameter.toRequest)
 	}
 	if r.args != nil && len(request) > 0 {
-		request = keyed{"Body: " + r.args.name + request.String()}
+		request = gosrc.Literal{"Body: " + r.args.name + request.String()}
 	}
 	f.Line("in := %s%s", r.request, request)
 	f.Line("return %s\n}\n", p.clientCall(r))

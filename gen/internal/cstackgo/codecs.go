@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cratewire/cratewire/gen/internal/emit"
 	"github.com/cratewire/cratewire/gen/internal/gosrc"
 	"github.com/cratewire/cratewire/gen/internal/model"
 )
@@ -37,7 +38,10 @@ type codec struct {
 func (p *plan) nameCodec(typeName, table string) codec {
 	stem := gosrc.TypeName(typeName)
 	return codec{
-		encode: map[format]string{cbor: p.names.Claim("append" + stem + "CBOR"), json: p.names.Claim("append" + stem + "JSON")},
+		encode: map[format]string{
+			cbor: p.names.Claim("append" + stem + "CBOR"),
+			json: p.names.Claim("append" + stem + "JSON"),
+		},
 		decode: p.names.Claim("decode" + stem),
 		table:  p.names.Claim(gosrc.Unexported(typeName) + table),
 	}
@@ -94,9 +98,9 @@ func (p *plan) writeEnumCodec(f *gosrc.File, enum *model.Enum) {
 	name, c := p.typeNames[&enum.Decl], p.enumCodecs[enum]
 	var variants []string
 	for _, variant := range enum.Variants {
-		variants = append(variants, gosrc.Quote(variant.Name))
+		variants = append(variants, variant.Name)
 	}
-	f.Line("var %s = []%s{%s}\n", c.table, name, joinBroken(variants, ", "))
+	f.Line("var %s = []%s{%s}\n", c.table, name, gosrc.QuoteWrapped(variants))
 	writeWireCodec(f, name, c.encode[cbor], c.encode[json], c.decode)
 	f.Comment("UnmarshalText refuses text that is not one of the values.")
 	f.Line("func (v *%s) UnmarshalText(text []byte) error {\nreturn glue.UnmarshalEnum(v, text, %s)\n}\n", name, c.table)
@@ -115,30 +119,23 @@ func (p *plan) writeDecoder(f *gosrc.File, r *record) {
 	fields := r.wireFields()
 	var keys, required []string
 	for _, field := range fields {
-		keys = append(keys, gosrc.Quote(field.Name))
+		keys = append(keys, field.Name)
 		if isRequired(field.Type) && !r.isPatch {
-			required = append(required, gosrc.Quote(field.Name))
+			required = append(required, field.Name)
 		}
 	}
-	for _, key := range r.ignored {
-		keys = append(keys, gosrc.Quote(key))
-	}
-	table := "wire.NewFields(" + joinBroken(keys, ", ") + ")"
-	if len(required) > 0 {
-		table = joinBroken([]string{table, "Require(" + joinBroken(required, ", ") + ")"}, ".")
-	}
-	f.Line("var %s = %s\n", r.codec.table, table)
+	emit.KeyTable(f, r.codec.table, append(keys, r.ignored...), required)
 
 	f.Line("func %s(d *wire.Decoder) (v %s) {", r.codec.decode, r.name)
 	switch len(fields) {
 	case 0:
 		f.Line("for range d.Object(%s) {\nd.Skip()\n}", r.codec.table)
 	case 1:
-		f.Line("for _, key := range d.Object(%s) {\nif key == %s {\n%s\n}\n}", r.codec.table, keys[0], p.decodeField(r, fields[0]))
+		f.Line("for _, key := range d.Object(%s) {\nif key == %s {\n%s\n}\n}", r.codec.table, gosrc.Quote(keys[0]), p.decodeField(r, fields[0]))
 	default:
 		f.Line("for _, key := range d.Object(%s) {\nswitch key {", r.codec.table)
 		for i, field := range fields {
-			f.Line("case %s:\n%s", keys[i], p.decodeField(r, field))
+			f.Line("case %s:\n%s", gosrc.Quote(keys[i]), p.decodeField(r, field))
 		}
 		f.Line("}\n}")
 	}
@@ -180,7 +177,8 @@ func isTextList(t model.Type) bool { return t.List && builtIns[t.Kind].decodeMet
 func (p *plan) decodeFunc(t model.Type) string {
 	if isTextList(t) {
 		return "(*wire.Decoder).Texts"
-	} else if t.List {
+	}
+	if t.List {
 		return fmt.Sprintf("func(d *wire.Decoder) %s { return %s }", p.goType(t), p.decodeCall(t))
 	}
 	if c, ok := p.codecOf(t); ok {

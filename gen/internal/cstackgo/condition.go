@@ -1,132 +1,96 @@
 package cstackgo
 
 import (
-	"slices"
-	"strings"
+	"fmt"
+	"strconv"
+
+	"github.com/cratewire/cratewire/gen/internal/gosrc"
+	"github.com/cratewire/cratewire/gen/internal/model"
+	"github.com/cratewire/cratewire/gen/internal/policy"
 )
 
-// condition is a Go expression, in which auth and signedIn stand for the caller
-// and in.Body for the input. Constants are folded away, so that a policy which
-// admits everybody or nobody costs no code.
-type condition struct {
-	// code is a term without && or ||, and opposite is its negation.
-	code, opposite string
-	// subject is set where the term compares it with a literal, by != if negated.
-	subject string
-	negated bool
-	// Otherwise, operator joins two or more terms.
-	operator string
-	terms    []condition
+// conditionCode prints a result of [policy.BeforeStore] as a Go expression, in
+// which auth and signedIn are the caller, and in.Body is the input.
+func (p *plan) conditionCode(c policy.Condition) string {
+	switch c := c.(type) {
+	case policy.All:
+		return p.termsCode(c, " && ")
+	case policy.Any:
+		return p.termsCode(c, " || ")
+	case policy.Const:
+		return strconv.FormatBool(bool(c))
+	case policy.SignedIn:
+		return notIf(c.Negated) + "signedIn"
+	case policy.Present:
+		return p.fieldCode(c.Value) + equalityOperator(!c.Negated) + "nil"
+	case policy.Equal:
+		return p.equalCode(c)
+	}
+	panic(fmt.Sprintf("cstackgo: a handler cannot check a %T", c)) // A guess could let a caller in.
 }
 
-var (
-	always   = condition{code: "true", opposite: "false"}
-	never    = always.not()
-	signedIn = condition{code: "signedIn", opposite: "!signedIn"}
-)
-
-func constant(value bool) condition {
-	if value {
-		return always
-	}
-	return never
-}
-
-func equal(left, right string) condition {
-	return condition{code: left + " == " + right, opposite: left + " != " + right}
-}
-
-func allOf(terms ...condition) condition { return join("&&", always, terms) }
-func anyOf(terms ...condition) condition { return join("||", never, terms) }
-
-// join leaves out what earlier terms have settled, of some of which go vet would
-// complain. It never reorders: a test for nil stays before what it guards.
-func join(operator string, neutral condition, terms []condition) condition {
-	joined := condition{operator: operator}
-	for len(terms) > 0 {
-		term := terms[0]
-		terms = terms[1:]
-		if term.operator != operator {
-			term = joined.settle(term, neutral)
-		}
-		switch {
-		case term.operator == operator:
-			terms = slices.Concat(term.terms, terms)
-		case term.is(neutral.not()):
-			return term
-		case !term.is(neutral):
-			joined.terms = append(joined.terms, term)
-		}
-	}
-	switch len(joined.terms) {
-	case 0:
-		return neutral
-	case 1:
-		return joined.terms[0]
-	}
-	return joined
-}
-
-// settle simplifies a term that is only reached if each of c's terms was neutral.
-func (c condition) settle(term, neutral condition) condition {
-	for _, earlier := range c.terms {
-		switch {
-		case term.is(earlier):
-			return neutral
-		case term.is(earlier.not()):
-			return neutral.not()
-		case term.subject != "" && term.subject == earlier.subject && term.negated == earlier.negated && term.negated == neutral.is(never):
-			return neutral.not() // nothing equals two literals
-		}
-	}
-	if term.operator == "" || len(c.terms) == 0 {
-		return term
-	}
-	parts := make([]condition, len(term.terms))
-	for i, part := range term.terms {
-		parts[i] = c.settle(part, neutral)
-	}
-	if term.operator == "&&" {
-		return allOf(parts...)
-	}
-	return anyOf(parts...)
-}
-
-func (c condition) is(other condition) bool { return c.String() == other.String() }
-
-func (c condition) not() condition {
-	opposite := condition{code: c.opposite, opposite: c.code, subject: c.subject, negated: !c.negated}
-	switch c.operator {
-	case "&&":
-		opposite.operator = "||"
-	case "||":
-		opposite.operator = "&&"
-	}
-	for _, term := range c.terms {
-		opposite.terms = append(opposite.terms, term.not())
-	}
-	return opposite
-}
-
-func (c condition) String() string {
-	if c.operator == "" {
-		return c.code
-	}
-	parts := make([]string, len(c.terms))
-	for i, term := range c.terms {
-		if parts[i] = term.String(); term.operator != "" {
+func (p *plan) termsCode(terms []policy.Condition, operator string) string {
+	parts := make([]string, len(terms))
+	for i, term := range terms {
+		parts[i] = p.conditionCode(term)
+		switch term.(type) {
+		case policy.All, policy.Any:
 			parts[i] = "(" + parts[i] + ")"
 		}
 	}
-	return joinBroken(parts, " "+c.operator+" ")
+	return gosrc.JoinWrapped(parts, operator)
 }
 
-// mentions reports whether some term starts with, or compares with, prefix.
-func (c condition) mentions(prefix string) bool {
-	if c.operator != "" {
-		return slices.ContainsFunc(c.terms, func(term condition) bool { return term.mentions(prefix) })
+func (p *plan) equalCode(c policy.Equal) string {
+	left, right := p.valueCode(c.Left), p.valueCode(c.Right)
+	_, isLiteral := c.Right.(*model.Literal)
+	switch {
+	case isLiteral && c.Right.Type().Kind == model.KindBoolean:
+		return notIf(c.Negated) + left
+	case !isLiteral && c.Left.Type().Enum != c.Right.Type().Enum:
+		left, right = "string("+left+")", "string("+right+")"
 	}
-	code, _, _ := strings.Cut(strings.ReplaceAll(c.code, "`", `"`), `"`) // a literal comes last
-	return slices.ContainsFunc(strings.FieldsFunc(code, func(r rune) bool { return strings.ContainsRune(" !*(", r) }),
-		func(word string) bool { return strings.HasPrefix(word, prefix) })
+	return left + equalityOperator(c.Negated) + right
+}
+
+// valueCode prints a value that is present.
+func (p *plan) valueCode(value model.Value) string {
+	literal, isLiteral := value.(*model.Literal)
+	switch {
+	case !isLiteral && isPointer(value.Type()):
+		return "*" + p.fieldCode(value)
+	case !isLiteral:
+		return p.fieldCode(value)
+	case literal.Of.Kind == model.KindBoolean:
+		return strconv.FormatBool(literal.Bool)
+	case literal.Of.Kind == model.KindInt:
+		return strconv.FormatInt(literal.Int, 10)
+	}
+	return gosrc.Quote(literal.Text)
+}
+
+// fieldCode prints the field that holds a value, which may be a nil pointer.
+func (p *plan) fieldCode(value model.Value) string {
+	code := "in.Body"
+	if _, isClaim := value.(*model.AuthValue); isClaim {
+		code = "auth"
+	}
+	for _, field := range value.Fields() {
+		code += "." + p.fieldNames[field]
+	}
+	return code
+}
+
+func notIf(negated bool) string {
+	if negated {
+		return "!"
+	}
+	return ""
+}
+
+func equalityOperator(negated bool) string {
+	if negated {
+		return " != "
+	}
+	return " == "
 }

@@ -11,10 +11,11 @@ import (
 	"github.com/cratewire/cratewire/gen/internal/model"
 )
 
-// writeEncoder writes a straight run of calls, with each key spelled out as it
-// goes on the wire. A patch learns only as it runs which keys it has.
+// writeEncoder writes a straight run of calls, with each key as the bytes that
+// go on the wire. A patch learns only as it runs which keys it has.
 func (p *plan) writeEncoder(f *gosrc.File, r *record, to format) {
-	e, fields := encoder{p, f, r, to}, r.wireFields()
+	e := encoder{plan: p, f: f, record: r, to: to}
+	fields := r.wireFields()
 	start := fmt.Sprintf("func %s(dst []byte, v *%s", r.codec.encode[to], r.name)
 	switch {
 	case len(fields) == 0:
@@ -22,7 +23,8 @@ func (p *plan) writeEncoder(f *gosrc.File, r *record, to format) {
 		f.Line("return append(dst, %s...), nil\n}\n", to.pick(`"\xa0"`, `"{}"`))
 		return
 	case r.isRecursive:
-		f.Line("%s, depth int) (_ []byte, err error) {\nif err = wire.CheckDepth(depth); err != nil {\nreturn dst, err\n}", start)
+		f.Line("%s, depth int) (_ []byte, err error) {", start)
+		f.Line("err = wire.CheckDepth(depth)\n%s", returnOnError)
 	case slices.ContainsFunc(fields, func(f *field) bool { return e.appender(f.Type).canFail }):
 		f.Line("%s) (_ []byte, err error) {", start)
 	default:
@@ -35,6 +37,8 @@ func (p *plan) writeEncoder(f *gosrc.File, r *record, to format) {
 	}
 	f.Line("}\n")
 }
+
+const returnOnError = "if err != nil {\nreturn dst, err\n}"
 
 // encoder writes the body of one record's encoder for one format.
 type encoder struct {
@@ -55,11 +59,9 @@ func (e encoder) writeRecord(fields []*field) {
 			e.f.Line("%s", e.statement(field.Type, dst, value))
 			continue
 		}
-		present := e.statement(itemOf(field.Type), "dst", "*"+value)
-		if !strings.HasPrefix(present, "if ") {
-			present = "{\n" + present + "\n}"
-		}
-		e.f.Line("if dst = %s; %s == nil {\ndst = wire.Append%sNull(dst)\n} else %s", dst, value, e.to, present)
+		e.f.Line("dst = %s", dst)
+		e.f.Line("if %s == nil {\ndst = wire.Append%sNull(dst)", value, e.to)
+		e.f.Line("} else {\n%s\n}", e.statement(itemOf(field.Type), "dst", "*"+value))
 	}
 	e.f.Line("return %s, nil", e.to.pick("dst", "append(dst, '}')"))
 }
@@ -70,7 +72,7 @@ func (e encoder) writePatch(fields []*field) {
 		for _, field := range fields {
 			present = append(present, "!v."+field.goName+".IsZero()")
 		}
-		e.f.Line("dst = wire.AppendCBORMap(dst, glue.Count(%s))", joinBroken(present, ", "))
+		e.f.Line("dst = wire.AppendCBORMap(dst, glue.Count(%s))", gosrc.JoinWrapped(present, ", "))
 	} else {
 		e.f.Line("start := len(dst)")
 	}
@@ -112,7 +114,7 @@ func (e encoder) statement(t model.Type, dst, value string) string {
 		call = fmt.Sprintf("wire.Append%sRecords(%s, %s, %s)", e.to, dst, value, item.forRecords())
 	}
 	if item.canFail {
-		return "if dst, err = " + call + "; err != nil {\nreturn dst, err\n}"
+		return "dst, err = " + call + "\n" + returnOnError
 	}
 	return "dst = " + call
 }

@@ -1,8 +1,9 @@
 // Package cstackgo writes the Go package for a checked .cstack schema: its
 // types with their codecs and validators, its routes, a server and a client.
 //
-// It first settles every name and route (plan.go, route.go), and then writes one
-// file for each concern. The code that it writes leans on framework/cstack.
+// It first chooses every name and route (plan.go, route.go), and then writes one
+// file for each concern. Package policy works out who may use a route, and
+// condition.go prints that. The code that it writes calls framework/cstack.
 package cstackgo
 
 import (
@@ -10,7 +11,7 @@ import (
 	"fmt"
 
 	"github.com/cratewire/cratewire/gen/internal/diag"
-	"github.com/cratewire/cratewire/gen/internal/gosrc"
+	"github.com/cratewire/cratewire/gen/internal/emit"
 	"github.com/cratewire/cratewire/gen/internal/model"
 )
 
@@ -27,21 +28,14 @@ type Options struct {
 	RowPoliciesInStore bool
 }
 
-const module = "github.com/cratewire/cratewire/"
-
 // Generate returns the package's files by name, or none if there is an error
 // among the diagnostics.
 func Generate(schema *model.Schema, options Options) (map[string][]byte, diag.List) {
 	source := cmp.Or(options.SchemaName, "a schema")
 	diagnostics := review(schema, options)
-	pkg, err := gosrc.NewPackage(options.Package, source,
-		"context", "iter", "regexp", "slices", "time",
-		"github.com/google/uuid", "github.com/shopspring/decimal",
-		module+"capabilities", module+"codecs", module+"codecs/wire",
-		module+"framework", module+"framework/client", module+"framework/cstack", module+"framework/cstack/glue")
-	if err != nil {
-		diagnostics.Errorf(diag.Pos{}, "%v", err)
-	}
+	pkg := emit.NewPackage(options.Package, source, &diagnostics,
+		"iter", "regexp", "slices", "github.com/shopspring/decimal",
+		emit.Module+"capabilities", emit.Module+"framework/cstack", emit.Module+"framework/cstack/glue")
 	if diagnostics.HasErrors() {
 		return nil, diagnostics.Sorted()
 	}
@@ -58,9 +52,6 @@ func Generate(schema *model.Schema, options Options) (map[string][]byte, diag.Li
 		types.PackageDoc += fmt.Sprintf(" To serve it, fill in a [%s] and call [%s].", p.service, p.register)
 		p.writeServer(pkg.File("server.gen.go"))
 	}
-	files, err := pkg.Render()
-	if err != nil {
-		diagnostics.Errorf(diag.Pos{}, "this is a fault of cratewire, not of the schema: %v", err)
-	}
+	files := emit.Render(pkg, &diagnostics)
 	return files, diagnostics.Sorted()
 }

@@ -45,19 +45,19 @@ var builtIns = map[model.Kind]struct {
 	// format is for OpenAPI, where the Go type does not tell it.
 	format string
 }{
-	model.KindInt:       {"int64", "wire.Append%sInt", "Int", ""},
-	model.KindFloat:     {"float64", "wire.Append%sFloat", "Float", ""},
-	model.KindDecimal:   {"decimal.Decimal", "wire.Append%sDecimal[decimal.Decimal]", "", "decimal"},
-	model.KindBoolean:   {"bool", "wire.Append%sBool", "Bool", ""},
-	model.KindString:    {"string", "wire.Append%sText", "Text", ""},
-	model.KindCuid:      {"string", "wire.Append%sText", "Text", ""},
-	model.KindUUID:      {"uuid.UUID", "wire.Append%sUUID", "", "uuid"},
-	model.KindDateTime:  {"time.Time", "wire.Append%sDateTime", "DateTime", ""},
-	model.KindBytes:     {"cstack.Bytes", "glue.Append%sBytes", "", ""},
-	model.KindJSON:      {"any", "wire.Append%sAny", "Any", ""},
-	model.KindVector:    {"[]float32", "wire.Append%sVector", "", ""},
-	model.KindPageInput: {"cstack.PageInput", "glue.Append%sPageInput", "", ""},
-	model.KindFindMany:  {"", "glue.Append%sFindMany", "", ""},
+	model.KindInt:       {goType: "int64", encodeFunc: "wire.Append%sInt", decodeMethod: "Int"},
+	model.KindFloat:     {goType: "float64", encodeFunc: "wire.Append%sFloat", decodeMethod: "Float"},
+	model.KindDecimal:   {goType: "decimal.Decimal", encodeFunc: "wire.Append%sDecimal[decimal.Decimal]", format: "decimal"},
+	model.KindBoolean:   {goType: "bool", encodeFunc: "wire.Append%sBool", decodeMethod: "Bool"},
+	model.KindString:    {goType: "string", encodeFunc: "wire.Append%sText", decodeMethod: "Text"},
+	model.KindCuid:      {goType: "string", encodeFunc: "wire.Append%sText", decodeMethod: "Text"},
+	model.KindUUID:      {goType: "uuid.UUID", encodeFunc: "wire.Append%sUUID", format: "uuid"},
+	model.KindDateTime:  {goType: "time.Time", encodeFunc: "wire.Append%sDateTime", decodeMethod: "DateTime"},
+	model.KindBytes:     {goType: "cstack.Bytes", encodeFunc: "glue.Append%sBytes"},
+	model.KindJSON:      {goType: "any", encodeFunc: "wire.Append%sAny", decodeMethod: "Any"},
+	model.KindVector:    {goType: "[]float32", encodeFunc: "wire.Append%sVector"},
+	model.KindPageInput: {goType: "cstack.PageInput", encodeFunc: "glue.Append%sPageInput"},
+	model.KindFindMany:  {encodeFunc: "glue.Append%sFindMany"},
 }
 
 // fieldType returns the Go type of a field of r.
@@ -93,8 +93,8 @@ func (p *plan) nested(t model.Type) *record {
 
 // plural is for Go names, so it may be better English than a route's segment.
 func plural(name string) string {
-	for _, hiss := range []string{"s", "x", "z", "ch", "sh"} {
-		if strings.HasSuffix(name, hiss) {
+	for _, ending := range []string{"s", "x", "z", "ch", "sh"} {
+		if strings.HasSuffix(name, ending) {
 			return name + "es"
 		}
 	}

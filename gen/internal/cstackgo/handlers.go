@@ -6,8 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cratewire/cratewire/gen/internal/emit"
 	"github.com/cratewire/cratewire/gen/internal/gosrc"
 	"github.com/cratewire/cratewire/gen/internal/model"
+	"github.com/cratewire/cratewire/gen/internal/policy"
 )
 
 // routeSet is the routes that one field of the service serves.
@@ -19,10 +21,15 @@ type routeSet struct {
 func (p *plan) writeRegister(f *gosrc.File) {
 	var sets []routeSet
 	for _, res := range p.resources {
-		sets = append(sets, routeSet{p.names.Claim("register" + res.serviceField), res.serviceField, res.store, res.routes})
+		sets = append(sets, routeSet{
+			function:     p.names.Claim("register" + res.serviceField),
+			serviceField: res.serviceField,
+			goType:       res.store,
+			routes:       res.routes,
+		})
 	}
 	if len(p.calls) > 0 {
-		sets = append(sets, routeSet{"registerProcedures", "Procedures", p.procedures, p.calls})
+		sets = append(sets, routeSet{function: "registerProcedures", serviceField: "Procedures", goType: p.procedures, routes: p.calls})
 	}
 	caller := "Any caller that the API's authenticator names is signed in."
 	if p.schema.Auth != nil {
@@ -31,7 +38,7 @@ func (p *plan) writeRegister(f *gosrc.File) {
 	f.Comment(fmt.Sprintf("%s adds every route of the schema to api. The options go to each route; [framework.When] picks some. %s It panics if service lacks a field that a route needs.", p.register, caller))
 	f.Line("func %s(api *framework.API, service %s, options ...framework.Option) {", p.register, p.service)
 	for _, set := range sets {
-		if slices.ContainsFunc(set.routes, func(r *route) bool { return !p.isClosed(r) }) {
+		if slices.ContainsFunc(set.routes, func(r *route) bool { return !r.isClosed() }) {
 			f.Line("glue.Require(service.%s, %s)", set.serviceField, gosrc.Quote(set.serviceField))
 		}
 	}
@@ -71,26 +78,28 @@ func (r *route) receiver() string {
 // writeHandler writes a function that checks the policy and calls the user's
 // method. The framework has decoded and validated the input by then.
 func (p *plan) writeHandler(f *gosrc.File, r *route) {
-	handle, out := "Handle", p.wireResult(r)
+	handle := "Handle"
+	out := p.wireResult(r)
 	switch {
 	case r.returnsIterator:
-		handle, out = "HandleSeq", sequenceOf(out)
+		handle = "HandleSeq"
+		out = sequenceOf(out)
 	case r.offersSequence:
 		out = "[]" + out
 	}
 	f.Line("framework.%s(api, %s, func(ctx context.Context, in %s) (out %s, err error) {", handle, r.pattern(), r.request, out)
-	if p.isClosed(r) {
-		f.Line("return %s", p.refusal(r))
+	if r.isClosed() {
+		f.Line("return %s", p.denial(r))
 	} else {
 		p.writeGuard(f, r)
 		p.writeCall(f, r)
 	}
-	f.Line("}, routeOptions(%s)...)", joinBroken(append([]string{r.descriptor, "options"}, r.ownOptions()...), ", "))
+	f.Line("}, routeOptions(%s)...)", gosrc.JoinWrapped(append([]string{r.descriptor, "options"}, r.ownOptions()...), ", "))
 }
 
-// refusal returns the results for a caller whom the policy does not admit. As
+// denial returns the results for a caller whom the policy does not admit. As
 // in CrateStack, a read policy hides rows rather than refuse the request.
-func (p *plan) refusal(r *route) string {
+func (p *plan) denial(r *route) string {
 	switch {
 	case r.procedure != nil:
 		return `out, glue.Denied(ctx, "procedure")`
@@ -107,7 +116,7 @@ func (p *plan) refusal(r *route) string {
 }
 
 func (p *plan) writeGuard(f *gosrc.File, r *route) {
-	guard, lookUp := p.guard(r), ""
+	lookUp := ""
 	switch defaults := r.callerDefaults(); {
 	case len(defaults) > 0:
 		// The guard may read them. It refuses an anonymous caller, whose values are all zero.
@@ -115,31 +124,32 @@ func (p *plan) writeGuard(f *gosrc.File, r *route) {
 		for _, field := range defaults {
 			p.writeDefault(f, field)
 		}
-	case guard.mentions("auth."):
+	case policy.ReadsClaims(r.guard):
 		lookUp = "auth, signedIn := authOf(ctx); "
-	case guard.mentions("signedIn"):
+	case policy.Has[policy.SignedIn](r.guard):
 		lookUp = "_, signedIn := authOf(ctx); "
 	}
-	if !guard.is(always) {
-		f.Line("if %s%s {\nreturn %s\n}", lookUp, guard.not(), p.refusal(r))
+	if r.guard != policy.Always {
+		f.Line("if %s%s {\nreturn %s\n}", lookUp, p.conditionCode(r.guard.Not()), p.denial(r))
 	}
 }
 
 // writeDefault sets a field of a create input from the caller.
 func (p *plan) writeDefault(f *gosrc.File, field *field) {
 	claim := field.Default.Auth
-	value, isThere := p.follow("auth", claim.Path)
+	value := p.valueCode(claim)
+	present := policy.ClaimPresent(claim)
 	if field.Type.Optional {
 		value = "new(" + value + ")"
 	}
 	assignment := fmt.Sprintf("in.Body.%s = %s", field.goName, value)
 	switch {
-	case isThere.is(always):
+	case present == policy.Always:
 		f.Line("%s", assignment)
 	case field.Type.Optional:
-		f.Line("if %s {\n%s\n}", isThere, assignment)
+		f.Line("if %s {\n%s\n}", p.conditionCode(present), assignment)
 	default:
-		f.Line("if %s {\n%s\n} else if signedIn {\nreturn out, glue.MissingClaim(%s)\n}", isThere, assignment, gosrc.Quote(field.Name))
+		f.Line("if %s {\n%s\n} else if signedIn {\nreturn out, glue.MissingClaim(%s)\n}", p.conditionCode(present), assignment, gosrc.Quote(field.Name))
 	}
 }
 
@@ -193,17 +203,18 @@ func (p *plan) writeRowCall(f *gosrc.File, r *route, call string) {
 	if res.Version != nil && r.action != model.Delete {
 		headers = append(headers, "glue.SetETag(ctx, out."+p.fieldNames[res.Version]+")")
 	}
+	f.Line("out, err = %s", call)
 	if len(headers) == 0 {
-		f.Line("out, err = %s\nreturn out, %s", call, failure)
+		f.Line("return out, %s", failure)
 		return
 	}
-	f.Line("if out, err = %s; err != nil {\nreturn out, %s\n}\n%s\nreturn out, nil", call, failure, strings.Join(headers, "\n"))
+	f.Line("if err != nil {\nreturn out, %s\n}\n%s\nreturn out, nil", failure, strings.Join(headers, "\n"))
 }
 
 // ownOptions returns the framework options for what the schema says of a route.
 func (r *route) ownOptions() []string {
 	var options []string
-	add := func(name, argument string) { options = append(options, "framework."+name+"("+argument+")") }
+	add := func(name, argument string) { options = append(options, emit.Option(name, argument)) }
 	if r.isCreate() {
 		add("WithStatus", fmt.Sprint(http.StatusCreated))
 	}

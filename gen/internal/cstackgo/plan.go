@@ -69,14 +69,16 @@ type resource struct {
 
 func newPlan(schema *model.Schema, options Options, pkg *gosrc.Package) *plan {
 	p := &plan{
-		schema: schema, options: options, pkg: pkg,
+		schema:     schema,
+		options:    options,
+		pkg:        pkg,
 		names:      pkg.Names.Inner("authOf", "routeOptions", "registerProcedures"),
 		typeNames:  make(map[*model.Decl]string),
 		recordOf:   make(map[*model.Record]*record),
 		fieldNames: make(map[*model.Field]string),
 		queryNames: make(map[*model.Model]string),
 		enumCodecs: make(map[*model.Enum]codec),
-		methods:    gosrc.NewScope(vettedMethods...),
+		methods:    gosrc.NewMethodScope(standardMethods...),
 	}
 	p.nameDeclarations()
 	p.service = p.names.Claim("Service", "APIService")
@@ -167,7 +169,8 @@ func (p *plan) addRecord(r *record, fields []*model.Field) *record {
 func (p *plan) newResource(m *model.Model, serviceFields *gosrc.Scope) *resource {
 	row := p.addDeclared(&m.Record)
 	res := &resource{
-		Model: m, row: row,
+		Model:        m,
+		row:          row,
 		create:       p.addInput(row, "Create", (*model.Field).InCreate),
 		update:       p.addInput(row, "Update", (*model.Field).InUpdate),
 		query:        p.names.Claim(row.name+"Query", row.name+"ListQuery"),
@@ -179,7 +182,7 @@ func (p *plan) newResource(m *model.Model, serviceFields *gosrc.Scope) *resource
 	res.update.isPatch = true
 	p.queryNames[m] = res.query
 	for _, f := range row.fields {
-		if isFromCaller(f.Field) && !p.options.ClientOnly {
+		if f.IsFromCaller() && !p.options.ClientOnly {
 			res.create.fields = append(res.create.fields, &field{Field: f.Field, goName: f.goName, offWire: "The server sets it to " + f.Default.Text + "."})
 		}
 	}
@@ -210,7 +213,5 @@ func (r *record) wireFields() []*field {
 
 // refusesNull is true where the Go type has room for a null that the schema has not.
 func (r *record) refusesNull(f *field) bool { return r.isPatch && !f.Type.Optional }
-
-func isFromCaller(f *model.Field) bool { return f.Default != nil && f.Default.Auth != nil }
 
 func isRequired(t model.Type) bool { return !t.Optional && !t.List }

@@ -1,11 +1,11 @@
 package cstackgo
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/cratewire/cratewire/gen/internal/diag"
 	"github.com/cratewire/cratewire/gen/internal/model"
+	"github.com/cratewire/cratewire/gen/internal/policy"
 )
 
 // review says what of a schema cannot be generated, or will not be.
@@ -65,12 +65,11 @@ func (r *reviewer) leftOut(schema *model.Schema) {
 func (r *reviewer) modelPolicies(m *model.Model) {
 	var closed []string
 	for _, action := range model.Actions {
-		policy := m.Policies[action]
-		if len(policy.Allow) == 0 {
+		if len(m.Policies[action].Allow) == 0 {
 			closed = append(closed, action.String())
 		}
-		for _, rule := range slices.Concat(policy.Allow, policy.Deny) {
-			if !r.RowPoliciesInStore && needsStore(rule.Expr, action == model.Create) {
+		for _, rule := range m.Policies[action].Rules() {
+			if !r.RowPoliciesInStore && policy.NeedsStore(rule, action) {
 				r.rowRule(rule.Pos, "store")
 			}
 		}
@@ -85,7 +84,7 @@ func (r *reviewer) procedurePolicy(procedure *model.Procedure) {
 		r.Warnf(procedure.Pos, "%s has no @allow rule, so every caller is refused", procedure.Name)
 	}
 	const streamed = "this rule reads a streamed argument, which has not arrived when the rule is checked; check its items in the procedure"
-	for _, rule := range slices.Concat(procedure.Policy.Allow, procedure.Policy.Deny) {
+	for _, rule := range procedure.Policy.Rules() {
 		if rule.Expr.Reads().Has(model.StreamArgument) {
 			r.Errorf(rule.Pos, streamed)
 		}

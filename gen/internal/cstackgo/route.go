@@ -8,13 +8,11 @@ import (
 
 	"github.com/cratewire/cratewire/gen/internal/gosrc"
 	"github.com/cratewire/cratewire/gen/internal/model"
+	"github.com/cratewire/cratewire/gen/internal/policy"
 )
 
-// vettedMethods are names for which go vet expects another signature.
-var vettedMethods = []string{
-	"As", "Format", "GobDecode", "GobEncode", "Is", "MarshalJSON", "MarshalXML", "ReadByte", "ReadFrom", "ReadRune", "Scan",
-	"Seek", "UnmarshalJSON", "UnmarshalXML", "UnreadByte", "UnreadRune", "Unwrap", "WriteByte", "WriteTo",
-}
+// standardMethods are more names for which go vet may expect another signature.
+var standardMethods = []string{"As", "Format", "Is", "ReadFrom", "Scan", "Seek", "Unwrap", "WriteTo"}
 
 // route is one of a model's five routes, or a procedure.
 type route struct {
@@ -27,20 +25,18 @@ type route struct {
 	name, httpMethod, path string // as in the descriptor
 	envelope               model.Envelope
 
+	// guard is what a request must meet for the store or the procedure to be called.
+	guard policy.Condition
+
 	// method is on the client, and on the store or the procedures.
 	method string
 	// descriptor is a variable, and request the input struct of both ends.
 	descriptor, request string
-	inputs              []input
+	inputs              []gosrc.Field
 
 	result model.Type
 	// offersSequence is about the wire, and returnsIterator about the Go methods.
 	offersSequence, returnsIterator bool
-}
-
-// input is a field of a route's request struct.
-type input struct {
-	name, goType, tag string
 }
 
 func (r *route) pattern() string { return gosrc.Quote(r.httpMethod + " " + r.path) }
@@ -53,39 +49,53 @@ func (p *plan) nameRoute(r *route, descriptor string, methods ...string) {
 
 func (p *plan) modelRoute(res *resource, action model.Action) *route {
 	r := &route{
-		resource: res, action: action, name: res.Name, path: "/" + res.Segment(), envelope: res.Envelope,
-		result: model.Type{Kind: model.KindModel, Model: res.Model},
+		resource: res,
+		action:   action,
+		name:     res.Name,
+		path:     "/" + res.Segment(),
+		envelope: res.Envelope,
+		guard:    policy.BeforeStore(policy.ForModel(res.Model, action)),
+		result:   model.Type{Kind: model.KindModel, Model: res.Model},
 	}
-	key := input{"ID", p.wrappedType(res.ID.Type), gosrc.Tag("path", "id")}
-	method, place := res.row.name, "DETAIL"
+	key := gosrc.Field{Name: "ID", Type: p.wrappedType(res.ID.Type), Tag: gosrc.Tag("path", "id")}
+	var method string
 	switch action {
 	case model.List:
-		r.httpMethod, method, place = http.MethodGet, "List"+plural(method), "LIST"
-		r.inputs = []input{{"Query", res.query, gosrc.Tag("query", "*")}}
-		r.offersSequence, r.returnsIterator = res.Stream, res.Stream
+		r.httpMethod = http.MethodGet
+		method = "List" + plural(res.row.name)
+		r.inputs = []gosrc.Field{{Name: "Query", Type: res.query, Tag: gosrc.Tag("query", "*")}}
+		r.offersSequence = res.Stream
+		r.returnsIterator = res.Stream
 		if res.Paged {
 			r.result = model.Type{Kind: model.KindPage, Item: new(r.result)}
 		} else {
 			r.result.List = true
 		}
 	case model.Create:
-		r.httpMethod, method, place = http.MethodPost, "Create"+method, "LIST"
-		r.inputs = []input{{"Body", res.create.name, ""}}
+		r.httpMethod = http.MethodPost
+		method = "Create" + res.row.name
+		r.inputs = []gosrc.Field{{Name: "Body", Type: res.create.name}}
 	case model.Detail:
-		r.httpMethod, method = http.MethodGet, "Get"+method
-		r.inputs = []input{key, {"Query", "glue.NoQuery", gosrc.Tag("query", "*")}}
+		r.httpMethod = http.MethodGet
+		method = "Get" + res.row.name
+		r.inputs = []gosrc.Field{key, {Name: "Query", Type: "glue.NoQuery", Tag: gosrc.Tag("query", "*")}}
 	case model.Update:
-		r.httpMethod, method = http.MethodPatch, "Update"+method
-		r.inputs = []input{key, {"Body", res.update.name, ""}}
+		r.httpMethod = http.MethodPatch
+		method = "Update" + res.row.name
+		r.inputs = []gosrc.Field{key, {Name: "Body", Type: res.update.name}}
 	case model.Delete:
-		r.httpMethod, method = http.MethodDelete, "Delete"+method
-		r.inputs = []input{key}
+		r.httpMethod = http.MethodDelete
+		method = "Delete" + res.row.name
+		r.inputs = []gosrc.Field{key}
 	}
-	if place == "DETAIL" {
+	place := "LIST"
+	if action != model.List && action != model.Create {
+		place = "DETAIL"
 		r.path += "/{id}"
 	}
 	if r.needsPrecondition() {
-		r.inputs = slices.Insert(r.inputs, 1, input{"IfMatch", "cstack.Precondition", gosrc.Tag("header", "If-Match")})
+		ifMatch := gosrc.Field{Name: "IfMatch", Type: "cstack.Precondition", Tag: gosrc.Tag("header", "If-Match")}
+		r.inputs = slices.Insert(r.inputs, 1, ifMatch)
 	}
 	p.nameRoute(r, "model_"+model.SnakeCase(res.Name)+"_"+place+"_"+r.httpMethod, method)
 	return r
@@ -97,9 +107,15 @@ func (r *route) needsPrecondition() bool {
 
 func (p *plan) procedureRoute(procedure *model.Procedure) *route {
 	r := &route{
-		procedure: procedure, name: procedure.Name, httpMethod: http.MethodPost, path: "/$procs/" + procedure.Name,
-		envelope: procedure.Envelope, result: procedure.Result,
-		offersSequence: procedure.Result.List, returnsIterator: procedure.Stream,
+		procedure:       procedure,
+		name:            procedure.Name,
+		httpMethod:      http.MethodPost,
+		path:            "/$procs/" + procedure.Name,
+		envelope:        procedure.Envelope,
+		guard:           policy.BeforeStore(policy.ForProcedure(procedure)),
+		result:          procedure.Result,
+		offersSequence:  procedure.Result.List,
+		returnsIterator: procedure.Stream,
 	}
 	if procedure.APIVersion != "" {
 		r.path = "/" + procedure.APIVersion + r.path
@@ -108,13 +124,14 @@ func (p *plan) procedureRoute(procedure *model.Procedure) *route {
 	p.nameRoute(r, "procedure_"+model.SnakeCase(procedure.Name)+"_POST", method, method+"Procedure")
 	if procedure.StreamRequest {
 		arg := procedure.Args[0]
-		r.inputs = []input{{"Body", sequenceOf(p.wrappedType(itemOf(arg.Type))), gosrc.Tag("body", arg.Name+",optional")}}
+		items := sequenceOf(p.wrappedType(itemOf(arg.Type)))
+		r.inputs = []gosrc.Field{{Name: "Body", Type: items, Tag: gosrc.Tag("body", arg.Name+",optional")}}
 		return r
 	}
 	r.args = p.addRecord(&record{name: p.names.Claim(gosrc.Unexported(r.method) + "Args")}, procedure.Args)
-	r.inputs = []input{{"Body", r.args.name, ""}}
+	r.inputs = []gosrc.Field{{Name: "Body", Type: r.args.name}}
 	if !slices.ContainsFunc(procedure.Args, func(arg *model.Field) bool { return isRequired(arg.Type) }) {
-		r.inputs[0].tag = gosrc.Tag("body", ",optional")
+		r.inputs[0].Tag = gosrc.Tag("body", ",optional")
 	}
 	return r
 }
@@ -158,14 +175,17 @@ func (p *plan) parameters(r *route) []parameter {
 	}
 	var parameters []parameter
 	for _, in := range r.inputs {
-		name := map[string]string{"ID": "id", "IfMatch": "ifMatch", "Body": "input", "Query": "query"}[in.name]
-		switch {
-		case in.goType == "glue.NoQuery":
-		case in.name == "ID" && isWrapped(r.resource.ID.Type):
-			parameters = append(parameters, parameter{name, p.goType(r.resource.ID.Type), "in.ID.Value", "ID: " + in.goType + "{Value: id}"})
-		default:
-			parameters = append(parameters, parameter{name, in.goType, "in." + in.name, in.name + ": " + name})
+		if in.Type == "glue.NoQuery" {
+			continue
 		}
+		name := map[string]string{"ID": "id", "IfMatch": "ifMatch", "Body": "input", "Query": "query"}[in.Name]
+		next := parameter{name: name, goType: in.Type, fromRequest: "in." + in.Name, toRequest: in.Name + ": " + name}
+		if in.Name == "ID" && isWrapped(r.resource.ID.Type) {
+			next.goType = p.goType(r.resource.ID.Type)
+			next.fromRequest = "in.ID.Value"
+			next.toRequest = "ID: " + in.Type + "{Value: id}"
+		}
+		parameters = append(parameters, next)
 	}
 	return parameters
 }
@@ -180,14 +200,20 @@ func (p *plan) procedureParameters(r *route) []parameter {
 	for _, arg := range r.procedure.Args {
 		name := gosrc.Unexported(arg.Name)
 		name = names.Claim(name, name+"Arg")
+		next := parameter{name: name, goType: sequenceOf(p.baseType(arg.Type))}
 		switch {
 		case r.args != nil:
-			parameters = append(parameters, parameter{name, p.goType(arg.Type), "in.Body." + p.fieldNames[arg], p.fieldNames[arg] + ": " + name})
+			next.goType = p.goType(arg.Type)
+			next.fromRequest = "in.Body." + p.fieldNames[arg]
+			next.toRequest = p.fieldNames[arg] + ": " + name
 		case isWrapped(arg.Type):
-			parameters = append(parameters, parameter{name, sequenceOf(p.baseType(arg.Type)), "glue.UnwrapItems(in.Body)", "Body: glue.WrapItems(" + name + ")"})
+			next.fromRequest = "glue.UnwrapItems(in.Body)"
+			next.toRequest = "Body: glue.WrapItems(" + name + ")"
 		default:
-			parameters = append(parameters, parameter{name, sequenceOf(p.baseType(arg.Type)), "in.Body", "Body: " + name})
+			next.fromRequest = "in.Body"
+			next.toRequest = "Body: " + name
 		}
+		parameters = append(parameters, next)
 	}
 	return parameters
 }
@@ -221,11 +247,7 @@ func (p *plan) writeRoutes(f *gosrc.File) {
 	}
 	f.Line(")\n")
 	for _, r := range routes {
-		f.Line("type %s struct {", r.request)
-		for _, in := range r.inputs {
-			f.Line("%s %s %s", in.name, in.goType, in.tag)
-		}
-		f.Line("}\n")
+		f.Struct(r.request, r.inputs)
 		if r.args != nil {
 			p.writeStruct(f, r.args)
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cratewire/cratewire/gen/internal/gosrc"
 	"github.com/cratewire/cratewire/gen/internal/model"
+	"github.com/cratewire/cratewire/gen/internal/policy"
 )
 
 // writeServer writes the interfaces that a user implements, and what serves them.
@@ -37,7 +38,7 @@ func (p *plan) writeServer(f *gosrc.File) {
 func (p *plan) writeInterface(f *gosrc.File, name, summary string, routes []*route) {
 	var closed []string
 	for _, r := range routes {
-		if p.isClosed(r) {
+		if r.isClosed() {
 			closed = append(closed, r.method)
 		}
 	}
@@ -50,7 +51,7 @@ func (p *plan) writeInterface(f *gosrc.File, name, summary string, routes []*rou
 		return
 	}
 	f.Line("type %s interface {", name)
-	for i, r := range slices.DeleteFunc(slices.Clone(routes), p.isClosed) {
+	for i, r := range slices.DeleteFunc(slices.Clone(routes), (*route).isClosed) {
 		if i > 0 {
 			f.Line("")
 		}
@@ -118,13 +119,6 @@ func storeDefaults(res *resource) string {
 	return lines.String()
 }
 
-func (r *route) policy() model.Policy {
-	if r.procedure != nil {
-		return r.procedure.Policy
-	}
-	return r.resource.Policies[r.action]
-}
-
 func (r *route) isCreate() bool { return r.resource != nil && r.action == model.Create }
 
 // callerDefaults returns the fields of the route's input that are set from the caller.
@@ -132,24 +126,11 @@ func (r *route) callerDefaults() []*field {
 	if !r.isCreate() {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(r.resource.create.fields), func(f *field) bool { return !isFromCaller(f.Field) })
+	return slices.DeleteFunc(slices.Clone(r.resource.create.fields), func(f *field) bool { return !f.IsFromCaller() })
 }
 
-// guard returns what a caller must meet for the store or procedure to be called.
-func (p *plan) guard(r *route) condition {
-	guard := p.admits(r.policy(), r.isCreate())
-	if len(r.callerDefaults()) > 0 {
-		guard = allOf(signedIn, guard) // as in CrateStack, even if the defaults are optional
-	}
-	if r.procedure != nil {
-		for _, authorization := range r.procedure.Authorizations {
-			guard = allOf(guard, p.admits(authorization.Model.Policies[authorization.Action], false))
-		}
-	}
-	return guard
-}
-
-func (p *plan) isClosed(r *route) bool { return p.guard(r).is(never) }
+// isClosed reports whether the route admits nobody.
+func (r *route) isClosed() bool { return r.guard == policy.Never }
 
 // storeRules returns the paragraphs that state what a method must enforce
 // itself, or none if generated code checks the whole policy.
@@ -164,18 +145,26 @@ func storeRules(r *route) []string {
 		}
 		return doc
 	}
-	policy := r.policy()
-	if !slices.ContainsFunc(slices.Concat(policy.Allow, policy.Deny), func(rule *model.Rule) bool { return needsStore(rule.Expr, r.isCreate()) }) {
+	if !policy.Has[policy.Stored](policy.ForModel(r.resource.Model, r.action)) {
 		return nil
 	}
-	refusal := map[model.Action]string{
+	duty := map[model.Action]string{
 		model.List:   "leave a row out",
 		model.Detail: "return [cstack.ErrNotFound]",
 		model.Create: "for the new row, return a 403 error",
 		model.Update: "for the row as it is before the change, return a 403 error",
 		model.Delete: "return a 403 error",
 	}[r.action]
-	return []string{"It must enforce the policy: " + refusal + " unless" + how, ruleLines(policy)}
+	return []string{"It must enforce the policy: " + duty + " unless" + how, ruleLines(r.resource.Policies[r.action])}
+}
+
+// ruleLines returns a policy's rules as the code block of a comment.
+func ruleLines(p model.Policy) string {
+	var lines strings.Builder
+	for _, rule := range p.Rules() {
+		lines.WriteString("\t" + rule.Text + "\n")
+	}
+	return lines.String()
 }
 
 // authType is that of the caller. Without an auth block, any will do.

@@ -6,6 +6,7 @@ import (
 	"go/token"
 	"strings"
 
+	"github.com/cratewire/cratewire/gen/internal/emit"
 	"github.com/cratewire/cratewire/gen/internal/gosrc"
 	"github.com/cratewire/cratewire/gen/internal/model"
 )
@@ -28,27 +29,24 @@ func (p *plan) writeTypes(f *gosrc.File) {
 
 func (p *plan) writeEnum(f *gosrc.File, enum *model.Enum) {
 	name := p.typeNames[&enum.Decl]
-	f.Comment(enum.Doc)
-	f.Line("type %s string\n", name)
-	f.Comment(fmt.Sprintf("The values of [%s]. No other can be sent or read.", name))
-	f.Line("const (")
+	var constants []gosrc.Constant
 	for _, variant := range enum.Variants {
 		constant := name + gosrc.Exported(variant.Name)
-		f.Comment(variant.Doc)
-		f.Line("%s %s = %s", p.names.Claim(constant, constant+"Value"), name, gosrc.Quote(variant.Name))
+		constants = append(constants, gosrc.Constant{
+			Name:  p.names.Claim(constant, constant+"Value"),
+			Value: variant.Name,
+			Doc:   []string{variant.Doc},
+		})
 	}
-	f.Line(")\n")
+	f.Comment(enum.Doc)
+	f.Enum(name, fmt.Sprintf("The values of [%s]. No other can be sent or read.", name), constants)
 }
 
 func (p *plan) writeStruct(f *gosrc.File, r *record) {
 	if token.IsExported(r.name) {
 		f.Comment(r.summary, r.doc)
 	}
-	if len(r.fields) == 0 {
-		f.Line("type %s struct{}\n", r.name)
-		return
-	}
-	f.Line("type %s struct {", r.name)
+	var fields []gosrc.Field
 	for _, field := range r.fields {
 		tag := field.Name
 		switch {
@@ -57,10 +55,14 @@ func (p *plan) writeStruct(f *gosrc.File, r *record) {
 		case r.isPatch:
 			tag += ",omitzero"
 		}
-		f.Comment(strings.TrimSpace(field.Doc + "\n" + field.offWire))
-		f.Line("%s %s %s", field.goName, p.fieldType(r, field), gosrc.Tag("json", tag))
+		fields = append(fields, gosrc.Field{
+			Name: field.goName,
+			Type: p.fieldType(r, field),
+			Tag:  gosrc.Tag("json", tag),
+			Doc:  []string{strings.TrimSpace(field.Doc + "\n" + field.offWire)},
+		})
 	}
-	f.Line("}\n")
+	f.Struct(r.name, fields)
 }
 
 func (p *plan) writeQuery(f *gosrc.File, res *resource) {
@@ -93,10 +95,12 @@ func (p *plan) writeQueryFields(f *gosrc.File, res *resource) {
 	f.Line("func (%s) QueryFields() *glue.QueryFields { return &%s }\n", res.row.name, table)
 	f.Line("var %s = glue.QueryFields{Model: %s, Key: %s, Fields: []glue.Field{", table, gosrc.Quote(res.Name), gosrc.Quote(res.ID.Name))
 	for _, field := range queryFields(res) {
-		entry := keyed{"Name: " + gosrc.Quote(field.Name), "Kind: " + gosrc.Quote(field.Type.Kind.String())}
-		entry.flag("Optional", field.Type.Optional)
+		var entry gosrc.Literal
+		entry.Text("Name", field.Name)
+		entry.Text("Kind", field.Type.Kind.String())
+		entry.Flag("Optional", field.Type.Optional)
 		if field.Type.Kind == model.KindEnum {
-			entry = append(entry, "Variants: "+p.variantsOf(field.Type.Enum))
+			entry.Add("Variants", p.variantsOf(field.Type.Enum))
 		}
 		f.Line("%s,", entry)
 	}
@@ -105,28 +109,21 @@ func (p *plan) writeQueryFields(f *gosrc.File, res *resource) {
 
 // writeDescribe writes what OpenAPI cannot learn from a record's Go shape.
 func (p *plan) writeDescribe(f *gosrc.File, r *record) {
-	var description keyed
-	description.text("Doc", r.doc)
-	var fields strings.Builder
+	var description gosrc.Literal
+	description.Text("Doc", r.doc)
+	var fields emit.FieldDescriptions
 	for _, field := range r.wireFields() {
-		if entry := describeField(r, field); len(entry) > 0 {
-			fmt.Fprintf(&fields, "%s: %s,\n", gosrc.Quote(field.Name), entry)
-		}
+		fields.Add(field.Name, describeField(r, field))
 	}
-	if fields.Len() > 0 {
-		description = append(description, "Fields: map[string]codecs.Description{\n"+fields.String()+"}")
+	if !fields.IsEmpty() {
+		description.Add("Fields", fields.Code())
 	}
-	writeDescription(f, r.name, description)
+	emit.Describe(f, r.name, description)
 }
 
-func writeDescription(f *gosrc.File, typeName string, description keyed) {
-	f.Comment("Describe implements [codecs.Describer].")
-	f.Line("func (%s) Describe() codecs.Description {\nreturn codecs.Description%s\n}\n", typeName, description)
-}
-
-func describeField(r *record, f *field) keyed {
+func describeField(r *record, f *field) gosrc.Literal {
 	var (
-		entry            keyed
+		entry            gosrc.Literal
 		format, pattern  string
 		length, interval model.Validator
 	)
@@ -137,9 +134,11 @@ func describeField(r *record, f *field) keyed {
 	for _, validator := range f.Validators {
 		switch validator.Kind {
 		case model.Length:
-			length.Min, length.Max = cmp.Or(validator.Min, length.Min), cmp.Or(validator.Max, length.Max)
+			length.Min = cmp.Or(validator.Min, length.Min)
+			length.Max = cmp.Or(validator.Max, length.Max)
 		case model.Range:
-			interval.Min, interval.Max = cmp.Or(validator.Min, interval.Min), cmp.Or(validator.Max, interval.Max)
+			interval.Min = cmp.Or(validator.Min, interval.Min)
+			interval.Max = cmp.Or(validator.Max, interval.Max)
 		case model.Regex:
 			pattern = validator.Pattern
 		case model.ISO4217:
@@ -150,37 +149,14 @@ func describeField(r *record, f *field) keyed {
 			format = "uri"
 		}
 	}
-	entry.text("Doc", f.Doc)
-	entry.flag("Required", !r.isPatch && isRequired(f.Type))
-	entry.flag("NotNull", r.refusesNull(f))
-	entry.text("Format", format)
-	entry.text("Pattern", pattern)
-	entry.bound("MinLength", length.Min)
-	entry.bound("MaxLength", length.Max)
-	entry.bound("Minimum", interval.Min)
-	entry.bound("Maximum", interval.Max)
+	entry.Text("Doc", f.Doc)
+	entry.Flag("Required", !r.isPatch && isRequired(f.Type))
+	entry.Flag("NotNull", r.refusesNull(f))
+	entry.Text("Format", format)
+	entry.Text("Pattern", pattern)
+	entry.Bound("MinLength", length.Min)
+	entry.Bound("MaxLength", length.Max)
+	entry.Bound("Minimum", interval.Min)
+	entry.Bound("Maximum", interval.Max)
 	return entry
-}
-
-// keyed is the elements of a struct literal. Its methods leave out zero values.
-type keyed []string
-
-func (k keyed) String() string { return "{" + strings.Join(k, ", ") + "}" }
-
-func (k *keyed) text(key, value string) {
-	if value != "" {
-		*k = append(*k, key+": "+gosrc.Quote(value))
-	}
-}
-
-func (k *keyed) flag(key string, value bool) {
-	if value {
-		*k = append(*k, key+": true")
-	}
-}
-
-func (k *keyed) bound(key string, value *int64) {
-	if value != nil {
-		*k = append(*k, fmt.Sprintf("%s: new(int64(%d))", key, *value))
-	}
 }

@@ -76,7 +76,8 @@ func scan(code []byte) (qualifiers map[string]bool, parts [][]byte) {
 			depth--
 		case token.SEMICOLON:
 			if depth == 0 && offset-start > partSize && bytes.HasPrefix(code[offset:], []byte("\n\n")) {
-				parts, start = append(parts, code[start:offset]), offset
+				parts = append(parts, code[start:offset])
+				start = offset
 			}
 		}
 		name = ""
@@ -90,7 +91,8 @@ func scan(code []byte) (qualifiers map[string]bool, parts [][]byte) {
 
 func gofmt(head []byte, parts [][]byte) ([]byte, error) {
 	const clause = "package p\n"
-	formatted, errs := make([][]byte, 1+len(parts)), make([]error, 1+len(parts))
+	formatted := make([][]byte, 1+len(parts))
+	errs := make([]error, 1+len(parts))
 	formatted[0], errs[0] = settle(head)
 	var work sync.WaitGroup
 	slots := make(chan struct{}, runtime.GOMAXPROCS(0))
@@ -98,7 +100,8 @@ func gofmt(head []byte, parts [][]byte) ([]byte, error) {
 		slots <- struct{}{}
 		work.Go(func() {
 			source, err := settle(append([]byte(clause+"\n"), part...))
-			formatted[1+i], errs[1+i] = bytes.TrimPrefix(source, []byte(clause)), err
+			formatted[1+i] = bytes.TrimPrefix(source, []byte(clause))
+			errs[1+i] = err
 			<-slots
 		})
 	}
@@ -128,7 +131,8 @@ func settle(source []byte) ([]byte, error) {
 
 func wholeLineComments(source []byte) (comments []byte) {
 	for line := range bytes.Lines(source) {
-		if line = bytes.TrimLeft(line, " \t"); bytes.HasPrefix(line, []byte("//")) {
+		line = bytes.TrimLeft(line, " \t")
+		if bytes.HasPrefix(line, []byte("//")) {
 			comments = append(comments, line...)
 		}
 	}

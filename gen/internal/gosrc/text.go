@@ -17,12 +17,17 @@ func Quote(text string) string {
 }
 
 // QuoteAll returns the literals of several texts, with commas between them.
-func QuoteAll(texts []string) string {
+func QuoteAll(texts []string) string { return strings.Join(quoteEach(texts), ", ") }
+
+// QuoteWrapped is [QuoteAll] with a line break where the line grows long.
+func QuoteWrapped(texts []string) string { return JoinWrapped(quoteEach(texts), ", ") }
+
+func quoteEach(texts []string) []string {
 	literals := make([]string, len(texts))
 	for i, text := range texts {
 		literals[i] = Quote(text)
 	}
-	return strings.Join(literals, ", ")
+	return literals
 }
 
 // Tag returns the literal of a struct tag with one key.
@@ -73,7 +78,8 @@ func wrap(line string) []string {
 		case current == "":
 			current = word
 		case len(current)+1+len(word) > commentWidth:
-			lines, current = append(lines, current), word
+			lines = append(lines, current)
+			current = word
 		default:
 			current += " " + word
 		}

@@ -29,6 +29,9 @@ func (f *Field) InCreate() bool { return f.writable() && f.Default == nil }
 // InUpdate reports whether a model's update input has the field.
 func (f *Field) InUpdate() bool { return f.writable() && !f.ID }
 
+// IsFromCaller reports whether a new row takes the field from a claim.
+func (f *Field) IsFromCaller() bool { return f.Default != nil && f.Default.Auth != nil }
+
 func (f *Field) writable() bool {
 	return !f.ReadOnly && !f.ServerOnly && !f.Version && f.Relation == nil
 }

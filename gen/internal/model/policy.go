@@ -1,6 +1,10 @@
 package model
 
-import "github.com/cratewire/cratewire/gen/internal/diag"
+import (
+	"slices"
+
+	"github.com/cratewire/cratewire/gen/internal/diag"
+)
 
 // Action is one of the five things that a caller can do to a model.
 type Action int
@@ -26,6 +30,9 @@ func (a Action) String() string {
 // no Allow rule it admits nobody.
 type Policy struct{ Allow, Deny []*Rule }
 
+// Rules returns the allow rules, and then the deny rules.
+func (p Policy) Rules() []*Rule { return slices.Concat(p.Allow, p.Deny) }
+
 // Rule is one @allow, @deny, @@allow or @@deny. A rule for several actions is
 // the same pointer in each policy.
 type Rule struct {
@@ -44,14 +51,16 @@ type Authorization struct {
 	Pos    diag.Pos
 }
 
-// Expr is a condition: *And, *Or, *Const, *SignedIn, *IsSystem, *HasRole,
-// *InTenant or *Compare. There is no negation.
+// Expr is the tree of a rule, with its names resolved and its types checked: *And,
+// *Or, *Const, *SignedIn, *IsSystem, *HasRole, *InTenant or *Compare. There is no
+// negation. Package policy analyses it.
 type Expr interface {
 	// Reads says what the condition needs beyond the caller.
 	Reads() Inputs
 }
 
-// Inputs is a set of things that a condition reads.
+// Inputs is a set of things that a condition reads. With none, it depends on the
+// caller alone.
 type Inputs int
 
 // The inputs.
@@ -109,6 +118,8 @@ type (
 type Value interface {
 	Reads() Inputs
 	Type() Type
+	// Fields returns the path to the value, or nil for a literal.
+	Fields() Path
 }
 
 // Path leads through fields to a value. Any step may be optional.
@@ -116,6 +127,22 @@ type Path []*Field
 
 // Type returns the type of the last field.
 func (p Path) Type() Type { return p[len(p)-1].Type }
+
+// Fields returns p itself, for the values that embed it.
+func (p Path) Fields() Path { return p }
+
+// Quantifier says how many of the rows in a to-many relation must meet a comparison.
+type Quantifier string
+
+// The quantifiers, as a rule writes them.
+const (
+	Some  Quantifier = "some"
+	Every Quantifier = "every" // also holds if there are no rows
+	None  Quantifier = "none"
+)
+
+// IsValid reports whether q is one of the quantifiers.
+func (q Quantifier) IsValid() bool { return q == Some || q == Every || q == None }
 
 type (
 	// Literal is a constant. Its kind is KindBoolean, KindInt, KindString or KindEnum.
@@ -138,15 +165,19 @@ type (
 	}
 
 	// RowValue is a field of the row, or of rows that relations lead to.
-	// Quantifiers has "some", "every" or "none" for each list in Path.
+	// Each field of Path but the last is a relation. Quantifiers has an entry for
+	// each of those that is to-many, in their order.
 	RowValue struct {
 		Path
-		Quantifiers []string
+		Quantifiers []Quantifier
 	}
 )
 
 // Type implements Value.
 func (v *Literal) Type() Type { return v.Of }
+
+// Fields implements Value.
+func (*Literal) Fields() Path { return nil }
 
 // Reads implements Expr.
 func (e *And) Reads() Inputs { return readsOf(e.Terms) }

@@ -14,6 +14,9 @@ type Type struct {
 	Dimensions int     // KindVector
 }
 
+// IsText reports whether t, without its modifier, is a String, a Cuid or an enum.
+func (t Type) IsText() bool { return t.Kind == KindString || t.Kind == KindCuid || t.Kind == KindEnum }
+
 // Kind is a type without its modifier.
 type Kind int
 

@@ -9,8 +9,8 @@ import (
 	"github.com/cratewire/cratewire/framework/client"
 )
 
-// Client calls the service. It is safe for concurrent use. A refusal comes back
-// as an *apierror.Error.
+// Client calls the service. It is safe for concurrent use. The server's error
+// comes back as an *apierror.Error.
 type Client struct {
 	client *client.Client
 }

@@ -20,7 +20,8 @@ func appendProductCBOR(dst []byte, v *Product) (_ []byte, err error) {
 	dst = wire.AppendCBORInt(append(dst, "\x6apriceCents"...), v.PriceCents)
 	dst = wire.AppendCBORList(append(dst, "\x64tags"...), v.Tags, wire.AppendCBORText)
 	dst = wire.AppendCBORBool(append(dst, "\x69published"...), v.Published)
-	if dst, err = wire.AppendCBORDateTime(append(dst, "\x69createdAt"...), v.CreatedAt); err != nil {
+	dst, err = wire.AppendCBORDateTime(append(dst, "\x69createdAt"...), v.CreatedAt)
+	if err != nil {
 		return dst, err
 	}
 	return dst, nil
@@ -34,7 +35,8 @@ func appendProductJSON(dst []byte, v *Product) (_ []byte, err error) {
 	dst = wire.AppendJSONInt(append(dst, `,"priceCents":`...), v.PriceCents)
 	dst = wire.AppendJSONList(append(dst, `,"tags":`...), v.Tags, wire.AppendJSONText)
 	dst = wire.AppendJSONBool(append(dst, `,"published":`...), v.Published)
-	if dst, err = wire.AppendJSONDateTime(append(dst, `,"createdAt":`...), v.CreatedAt); err != nil {
+	dst, err = wire.AppendJSONDateTime(append(dst, `,"createdAt":`...), v.CreatedAt)
+	if err != nil {
 		return dst, err
 	}
 	return append(dst, '}'), nil
@@ -81,7 +83,8 @@ func appendCreateProductInputCBOR(dst []byte, v *CreateProductInput) (_ []byte, 
 	dst = wire.AppendCBORInt(append(dst, "\x6apriceCents"...), v.PriceCents)
 	dst = wire.AppendCBORList(append(dst, "\x64tags"...), v.Tags, wire.AppendCBORText)
 	dst = wire.AppendCBORBool(append(dst, "\x69published"...), v.Published)
-	if dst, err = wire.AppendCBORDateTime(append(dst, "\x69createdAt"...), v.CreatedAt); err != nil {
+	dst, err = wire.AppendCBORDateTime(append(dst, "\x69createdAt"...), v.CreatedAt)
+	if err != nil {
 		return dst, err
 	}
 	return dst, nil
@@ -95,7 +98,8 @@ func appendCreateProductInputJSON(dst []byte, v *CreateProductInput) (_ []byte, 
 	dst = wire.AppendJSONInt(append(dst, `,"priceCents":`...), v.PriceCents)
 	dst = wire.AppendJSONList(append(dst, `,"tags":`...), v.Tags, wire.AppendJSONText)
 	dst = wire.AppendJSONBool(append(dst, `,"published":`...), v.Published)
-	if dst, err = wire.AppendJSONDateTime(append(dst, `,"createdAt":`...), v.CreatedAt); err != nil {
+	dst, err = wire.AppendJSONDateTime(append(dst, `,"createdAt":`...), v.CreatedAt)
+	if err != nil {
 		return dst, err
 	}
 	return append(dst, '}'), nil
@@ -168,7 +172,8 @@ func appendUpdateProductInputCBOR(dst []byte, v *UpdateProductInput) (_ []byte, 
 		dst = wire.AppendCBORNull(append(dst, "\x69published"...))
 	}
 	if value, ok := v.CreatedAt.Get(); ok {
-		if dst, err = wire.AppendCBORDateTime(append(dst, "\x69createdAt"...), value); err != nil {
+		dst, err = wire.AppendCBORDateTime(append(dst, "\x69createdAt"...), value)
+		if err != nil {
 			return dst, err
 		}
 	} else if v.CreatedAt.IsNull() {
@@ -210,7 +215,8 @@ func appendUpdateProductInputJSON(dst []byte, v *UpdateProductInput) (_ []byte, 
 		dst = wire.AppendJSONNull(append(dst, `,"published":`...))
 	}
 	if value, ok := v.CreatedAt.Get(); ok {
-		if dst, err = wire.AppendJSONDateTime(append(dst, `,"createdAt":`...), value); err != nil {
+		dst, err = wire.AppendJSONDateTime(append(dst, `,"createdAt":`...), value)
+		if err != nil {
 			return dst, err
 		}
 	} else if v.CreatedAt.IsNull() {

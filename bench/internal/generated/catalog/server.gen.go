@@ -68,7 +68,8 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 	}, routeOptions(MODEL_PRODUCT_DETAIL_GET, options, framework.WithDoc("Returns one row of Product."))...)
 
 	framework.Handle(api, "POST /products", func(ctx context.Context, in createProductRequest) (out Product, err error) {
-		if out, err = store.CreateProduct(ctx, in.Body); err != nil {
+		out, err = store.CreateProduct(ctx, in.Body)
+		if err != nil {
 			return out, err
 		}
 		glue.SetLocation(ctx, out.ID)

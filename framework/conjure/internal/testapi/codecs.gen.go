@@ -62,7 +62,7 @@ func (v Color) MarshalText() ([]byte, error) { return glue.MarshalEnum(v) }
 // UnmarshalText takes any value that an enum could have.
 func (v *Color) UnmarshalText(text []byte) error { return glue.UnmarshalEnum(text, v) }
 
-// Describe documents the type in OpenAPI.
+// Describe implements [codecs.Describer].
 func (Color) Describe() codecs.Description {
 	return codecs.Description{Type: "string", Enum: []string{"RED", "DARK_BLUE"}}
 }
@@ -101,7 +101,7 @@ func (v Point) MarshalJSON() ([]byte, error) { return glue.MarshalJSON(v, encode
 // UnmarshalJSON reads Conjure's JSON, passing over unknown fields.
 func (v *Point) UnmarshalJSON(data []byte) error { return glue.UnmarshalJSON(data, v, decodePoint) }
 
-// Describe documents the type in OpenAPI.
+// Describe implements [codecs.Describer].
 func (Point) Describe() codecs.Description {
 	return codecs.Description{Fields: map[string]codecs.Description{
 		"x": {Required: true},
@@ -148,7 +148,7 @@ func (v Shape) MarshalJSON() ([]byte, error) { return glue.MarshalJSON(v, encode
 // UnmarshalJSON reads Conjure's JSON, passing over unknown fields.
 func (v *Shape) UnmarshalJSON(data []byte) error { return glue.UnmarshalJSON(data, v, decodeShape) }
 
-// Describe documents the type in OpenAPI.
+// Describe implements [codecs.Describer].
 func (Shape) Describe() codecs.Description {
 	return codecs.Description{Fields: map[string]codecs.Description{
 		"type":  {Type: "string", Required: true, Doc: "The name of the one other field.", Enum: []string{"point", "blob", "ratio", "maybe", "group"}},
@@ -188,7 +188,7 @@ func (v Node) MarshalJSON() ([]byte, error) { return glue.MarshalJSON(v, encodeN
 // UnmarshalJSON reads Conjure's JSON, passing over unknown fields.
 func (v *Node) UnmarshalJSON(data []byte) error { return glue.UnmarshalJSON(data, v, decodeNode) }
 
-// Describe documents the type in OpenAPI.
+// Describe implements [codecs.Describer].
 func (Node) Describe() codecs.Description {
 	return codecs.Description{Fields: map[string]codecs.Description{}}
 }
@@ -240,7 +240,8 @@ func encodeSample(e *glue.Encoder, v Sample) {
 	o.Close()
 }
 
-var fieldsOfSample = wire.NewFields("text", "count", "long", "ratio", "blob", "time", "id", "rid", "token", "free", "color", "shape", "node", "money")
+var fieldsOfSample = wire.NewFields("text", "count", "long", "ratio", "blob", "time", "id", "rid", "token", "free", "color", "shape",
+	"node", "money")
 
 func decodeSample(d *glue.Decoder) Sample {
 	v := Sample{}
@@ -288,7 +289,7 @@ func (v Sample) MarshalJSON() ([]byte, error) { return glue.MarshalJSON(v, encod
 // UnmarshalJSON reads Conjure's JSON, passing over unknown fields.
 func (v *Sample) UnmarshalJSON(data []byte) error { return glue.UnmarshalJSON(data, v, decodeSample) }
 
-// Describe documents the type in OpenAPI.
+// Describe implements [codecs.Describer].
 func (Sample) Describe() codecs.Description {
 	return codecs.Description{Fields: map[string]codecs.Description{
 		"long":  {Minimum: glue.SafeLong(0).Describe().Minimum, Maximum: glue.SafeLong(0).Describe().Maximum},
@@ -314,7 +315,8 @@ func encodeBags(e *glue.Encoder, v Bags) {
 	o.Close()
 }
 
-var fieldsOfBags = wire.NewFields("doubles", "times", "ids", "points", "nested", "frees", "maps", "byDouble", "byTime", "byId", "byBlob", "byLabel")
+var fieldsOfBags = wire.NewFields("doubles", "times", "ids", "points", "nested", "frees", "maps", "byDouble", "byTime", "byId",
+	"byBlob", "byLabel")
 
 func decodeBags(d *glue.Decoder) Bags {
 	v := Bags{Doubles: []float64{}, Times: []time.Time{}, IDs: []uuid.UUID{}, Points: []Point{}, Nested: [][]int32{}, Frees: []any{}, Maps: []map[string]*int32{}, ByDouble: map[float64]string{}, ByTime: map[time.Time]string{}, ByID: map[uuid.UUID]string{}, ByBlob: map[conjure.BinaryKey]string{}, ByLabel: map[Label][]int32{}}
@@ -358,7 +360,7 @@ func (v Bags) MarshalJSON() ([]byte, error) { return glue.MarshalJSON(v, encodeB
 // UnmarshalJSON reads Conjure's JSON, passing over unknown fields.
 func (v *Bags) UnmarshalJSON(data []byte) error { return glue.UnmarshalJSON(data, v, decodeBags) }
 
-// Describe documents the type in OpenAPI.
+// Describe implements [codecs.Describer].
 func (Bags) Describe() codecs.Description {
 	return codecs.Description{Fields: map[string]codecs.Description{}}
 }
@@ -390,7 +392,8 @@ func encodeParameters(e *glue.Encoder, v Parameters) {
 	o.Close()
 }
 
-var fieldsOfParameters = wire.NewFields("flag", "count", "ratios", "labels", "time", "blob", "color", "long", "id", "name").Require("flag", "name")
+var fieldsOfParameters = wire.NewFields("flag", "count", "ratios", "labels", "time", "blob", "color", "long", "id", "name").
+	Require("flag", "name")
 
 func decodeParameters(d *glue.Decoder) Parameters {
 	v := Parameters{Ratios: []Ratio{}, Labels: Labels{}}
@@ -432,7 +435,7 @@ func (v *Parameters) UnmarshalJSON(data []byte) error {
 	return glue.UnmarshalJSON(data, v, decodeParameters)
 }
 
-// Describe documents the type in OpenAPI.
+// Describe implements [codecs.Describer].
 func (Parameters) Describe() codecs.Description {
 	return codecs.Description{Fields: map[string]codecs.Description{
 		"flag": {Required: true},

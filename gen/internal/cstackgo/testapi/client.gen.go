@@ -14,8 +14,8 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// APIClient calls the service. It is safe for concurrent use. A refusal comes
-// back as an *apierror.Error.
+// APIClient calls the service. It is safe for concurrent use. The server's
+// error comes back as an *apierror.Error.
 type APIClient struct {
 	client *client.Client
 }

@@ -40,32 +40,42 @@ func (*Caller) WireCodec() wire.Codec {
 
 func appendCallerCBOR(dst []byte, v *Caller) (_ []byte, err error) {
 	dst = wire.AppendCBORInt(append(dst, "\xa4\x62id"...), v.ID)
-	if dst = append(dst, "\x64role"...); v.Role == nil {
+	dst = append(dst, "\x64role"...)
+	if v.Role == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.Role)
 	}
 	dst = wire.AppendCBORBool(append(dst, "\x66banned"...), v.Banned)
-	if dst = append(dst, "\x66tenant"...); v.Tenant == nil {
+	dst = append(dst, "\x66tenant"...)
+	if v.Tenant == nil {
 		dst = wire.AppendCBORNull(dst)
-	} else if dst, err = appendTenantCBOR(dst, v.Tenant); err != nil {
-		return dst, err
+	} else {
+		dst, err = appendTenantCBOR(dst, v.Tenant)
+		if err != nil {
+			return dst, err
+		}
 	}
 	return dst, nil
 }
 
 func appendCallerJSON(dst []byte, v *Caller) (_ []byte, err error) {
 	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
-	if dst = append(dst, `,"role":`...); v.Role == nil {
+	dst = append(dst, `,"role":`...)
+	if v.Role == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.Role)
 	}
 	dst = wire.AppendJSONBool(append(dst, `,"banned":`...), v.Banned)
-	if dst = append(dst, `,"tenant":`...); v.Tenant == nil {
+	dst = append(dst, `,"tenant":`...)
+	if v.Tenant == nil {
 		dst = wire.AppendJSONNull(dst)
-	} else if dst, err = appendTenantJSON(dst, v.Tenant); err != nil {
-		return dst, err
+	} else {
+		dst, err = appendTenantJSON(dst, v.Tenant)
+		if err != nil {
+			return dst, err
+		}
 	}
 	return append(dst, '}'), nil
 }
@@ -122,25 +132,30 @@ func (*Scalars) WireCodec() wire.Codec {
 func appendScalarsCBOR(dst []byte, v *Scalars) (_ []byte, err error) {
 	dst = wire.AppendCBORInt(append(dst, "\xad\x63int"...), v.Int)
 	dst = wire.AppendCBORFloat(append(dst, "\x65float"...), v.Float)
-	if dst, err = wire.AppendCBORDecimal[decimal.Decimal](append(dst, "\x67decimal"...), v.Decimal); err != nil {
+	dst, err = wire.AppendCBORDecimal[decimal.Decimal](append(dst, "\x67decimal"...), v.Decimal)
+	if err != nil {
 		return dst, err
 	}
 	dst = wire.AppendCBORBool(append(dst, "\x67boolean"...), v.Boolean)
 	dst = wire.AppendCBORText(append(dst, "\x66string"...), v.String)
 	dst = wire.AppendCBORText(append(dst, "\x64cuid"...), v.Cuid)
 	dst = wire.AppendCBORUUID(append(dst, "\x64uuid"...), v.UUID)
-	if dst, err = wire.AppendCBORDateTime(append(dst, "\x64time"...), v.Time); err != nil {
+	dst, err = wire.AppendCBORDateTime(append(dst, "\x64time"...), v.Time)
+	if err != nil {
 		return dst, err
 	}
 	dst = glue.AppendCBORBytes(append(dst, "\x65bytes"...), v.Bytes)
-	if dst, err = wire.AppendCBORAny(append(dst, "\x64json"...), v.JSON); err != nil {
+	dst, err = wire.AppendCBORAny(append(dst, "\x64json"...), v.JSON)
+	if err != nil {
 		return dst, err
 	}
 	dst = wire.AppendCBORVector(append(dst, "\x66vector"...), v.Vector)
-	if dst, err = appendStageCBOR(append(dst, "\x65stage"...), &v.Stage); err != nil {
+	dst, err = appendStageCBOR(append(dst, "\x65stage"...), &v.Stage)
+	if err != nil {
 		return dst, err
 	}
-	if dst, err = appendTenantCBOR(append(dst, "\x66tenant"...), &v.Tenant); err != nil {
+	dst, err = appendTenantCBOR(append(dst, "\x66tenant"...), &v.Tenant)
+	if err != nil {
 		return dst, err
 	}
 	return dst, nil
@@ -148,30 +163,37 @@ func appendScalarsCBOR(dst []byte, v *Scalars) (_ []byte, err error) {
 
 func appendScalarsJSON(dst []byte, v *Scalars) (_ []byte, err error) {
 	dst = wire.AppendJSONInt(append(dst, `{"int":`...), v.Int)
-	if dst, err = wire.AppendJSONFloat(append(dst, `,"float":`...), v.Float); err != nil {
+	dst, err = wire.AppendJSONFloat(append(dst, `,"float":`...), v.Float)
+	if err != nil {
 		return dst, err
 	}
-	if dst, err = wire.AppendJSONDecimal[decimal.Decimal](append(dst, `,"decimal":`...), v.Decimal); err != nil {
+	dst, err = wire.AppendJSONDecimal[decimal.Decimal](append(dst, `,"decimal":`...), v.Decimal)
+	if err != nil {
 		return dst, err
 	}
 	dst = wire.AppendJSONBool(append(dst, `,"boolean":`...), v.Boolean)
 	dst = wire.AppendJSONText(append(dst, `,"string":`...), v.String)
 	dst = wire.AppendJSONText(append(dst, `,"cuid":`...), v.Cuid)
 	dst = wire.AppendJSONUUID(append(dst, `,"uuid":`...), v.UUID)
-	if dst, err = wire.AppendJSONDateTime(append(dst, `,"time":`...), v.Time); err != nil {
+	dst, err = wire.AppendJSONDateTime(append(dst, `,"time":`...), v.Time)
+	if err != nil {
 		return dst, err
 	}
 	dst = glue.AppendJSONBytes(append(dst, `,"bytes":`...), v.Bytes)
-	if dst, err = wire.AppendJSONAny(append(dst, `,"json":`...), v.JSON); err != nil {
+	dst, err = wire.AppendJSONAny(append(dst, `,"json":`...), v.JSON)
+	if err != nil {
 		return dst, err
 	}
-	if dst, err = wire.AppendJSONVector(append(dst, `,"vector":`...), v.Vector); err != nil {
+	dst, err = wire.AppendJSONVector(append(dst, `,"vector":`...), v.Vector)
+	if err != nil {
 		return dst, err
 	}
-	if dst, err = appendStageJSON(append(dst, `,"stage":`...), &v.Stage); err != nil {
+	dst, err = appendStageJSON(append(dst, `,"stage":`...), &v.Stage)
+	if err != nil {
 		return dst, err
 	}
-	if dst, err = appendTenantJSON(append(dst, `,"tenant":`...), &v.Tenant); err != nil {
+	dst, err = appendTenantJSON(append(dst, `,"tenant":`...), &v.Tenant)
+	if err != nil {
 		return dst, err
 	}
 	return append(dst, '}'), nil
@@ -222,141 +244,199 @@ func (*Optionals) WireCodec() wire.Codec {
 }
 
 func appendOptionalsCBOR(dst []byte, v *Optionals, depth int) (_ []byte, err error) {
-	if err = wire.CheckDepth(depth); err != nil {
+	err = wire.CheckDepth(depth)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, "\xad\x63int"...); v.Int == nil {
+	dst = append(dst, "\xad\x63int"...)
+	if v.Int == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORInt(dst, *v.Int)
 	}
-	if dst = append(dst, "\x65float"...); v.Float == nil {
+	dst = append(dst, "\x65float"...)
+	if v.Float == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORFloat(dst, *v.Float)
 	}
-	if dst = append(dst, "\x67decimal"...); v.Decimal == nil {
+	dst = append(dst, "\x67decimal"...)
+	if v.Decimal == nil {
 		dst = wire.AppendCBORNull(dst)
-	} else if dst, err = wire.AppendCBORDecimal[decimal.Decimal](dst, *v.Decimal); err != nil {
-		return dst, err
+	} else {
+		dst, err = wire.AppendCBORDecimal[decimal.Decimal](dst, *v.Decimal)
+		if err != nil {
+			return dst, err
+		}
 	}
-	if dst = append(dst, "\x67boolean"...); v.Boolean == nil {
+	dst = append(dst, "\x67boolean"...)
+	if v.Boolean == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORBool(dst, *v.Boolean)
 	}
-	if dst = append(dst, "\x66string"...); v.String == nil {
+	dst = append(dst, "\x66string"...)
+	if v.String == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.String)
 	}
-	if dst = append(dst, "\x64cuid"...); v.Cuid == nil {
+	dst = append(dst, "\x64cuid"...)
+	if v.Cuid == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.Cuid)
 	}
-	if dst = append(dst, "\x64uuid"...); v.UUID == nil {
+	dst = append(dst, "\x64uuid"...)
+	if v.UUID == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORUUID(dst, *v.UUID)
 	}
-	if dst = append(dst, "\x64time"...); v.Time == nil {
+	dst = append(dst, "\x64time"...)
+	if v.Time == nil {
 		dst = wire.AppendCBORNull(dst)
-	} else if dst, err = wire.AppendCBORDateTime(dst, *v.Time); err != nil {
-		return dst, err
+	} else {
+		dst, err = wire.AppendCBORDateTime(dst, *v.Time)
+		if err != nil {
+			return dst, err
+		}
 	}
-	if dst = append(dst, "\x65bytes"...); v.Bytes == nil {
+	dst = append(dst, "\x65bytes"...)
+	if v.Bytes == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = glue.AppendCBORBytes(dst, *v.Bytes)
 	}
-	if dst, err = wire.AppendCBORAny(append(dst, "\x64json"...), v.JSON); err != nil {
+	dst, err = wire.AppendCBORAny(append(dst, "\x64json"...), v.JSON)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, "\x66vector"...); v.Vector == nil {
+	dst = append(dst, "\x66vector"...)
+	if v.Vector == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORVector(dst, *v.Vector)
 	}
-	if dst = append(dst, "\x65stage"...); v.Stage == nil {
+	dst = append(dst, "\x65stage"...)
+	if v.Stage == nil {
 		dst = wire.AppendCBORNull(dst)
-	} else if dst, err = appendStageCBOR(dst, v.Stage); err != nil {
-		return dst, err
+	} else {
+		dst, err = appendStageCBOR(dst, v.Stage)
+		if err != nil {
+			return dst, err
+		}
 	}
-	if dst = append(dst, "\x64next"...); v.Next == nil {
+	dst = append(dst, "\x64next"...)
+	if v.Next == nil {
 		dst = wire.AppendCBORNull(dst)
-	} else if dst, err = appendOptionalsCBOR(dst, v.Next, depth+1); err != nil {
-		return dst, err
+	} else {
+		dst, err = appendOptionalsCBOR(dst, v.Next, depth+1)
+		if err != nil {
+			return dst, err
+		}
 	}
 	return dst, nil
 }
 
 func appendOptionalsJSON(dst []byte, v *Optionals, depth int) (_ []byte, err error) {
-	if err = wire.CheckDepth(depth); err != nil {
+	err = wire.CheckDepth(depth)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, `{"int":`...); v.Int == nil {
+	dst = append(dst, `{"int":`...)
+	if v.Int == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONInt(dst, *v.Int)
 	}
-	if dst = append(dst, `,"float":`...); v.Float == nil {
+	dst = append(dst, `,"float":`...)
+	if v.Float == nil {
 		dst = wire.AppendJSONNull(dst)
-	} else if dst, err = wire.AppendJSONFloat(dst, *v.Float); err != nil {
-		return dst, err
+	} else {
+		dst, err = wire.AppendJSONFloat(dst, *v.Float)
+		if err != nil {
+			return dst, err
+		}
 	}
-	if dst = append(dst, `,"decimal":`...); v.Decimal == nil {
+	dst = append(dst, `,"decimal":`...)
+	if v.Decimal == nil {
 		dst = wire.AppendJSONNull(dst)
-	} else if dst, err = wire.AppendJSONDecimal[decimal.Decimal](dst, *v.Decimal); err != nil {
-		return dst, err
+	} else {
+		dst, err = wire.AppendJSONDecimal[decimal.Decimal](dst, *v.Decimal)
+		if err != nil {
+			return dst, err
+		}
 	}
-	if dst = append(dst, `,"boolean":`...); v.Boolean == nil {
+	dst = append(dst, `,"boolean":`...)
+	if v.Boolean == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONBool(dst, *v.Boolean)
 	}
-	if dst = append(dst, `,"string":`...); v.String == nil {
+	dst = append(dst, `,"string":`...)
+	if v.String == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.String)
 	}
-	if dst = append(dst, `,"cuid":`...); v.Cuid == nil {
+	dst = append(dst, `,"cuid":`...)
+	if v.Cuid == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.Cuid)
 	}
-	if dst = append(dst, `,"uuid":`...); v.UUID == nil {
+	dst = append(dst, `,"uuid":`...)
+	if v.UUID == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONUUID(dst, *v.UUID)
 	}
-	if dst = append(dst, `,"time":`...); v.Time == nil {
+	dst = append(dst, `,"time":`...)
+	if v.Time == nil {
 		dst = wire.AppendJSONNull(dst)
-	} else if dst, err = wire.AppendJSONDateTime(dst, *v.Time); err != nil {
-		return dst, err
+	} else {
+		dst, err = wire.AppendJSONDateTime(dst, *v.Time)
+		if err != nil {
+			return dst, err
+		}
 	}
-	if dst = append(dst, `,"bytes":`...); v.Bytes == nil {
+	dst = append(dst, `,"bytes":`...)
+	if v.Bytes == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = glue.AppendJSONBytes(dst, *v.Bytes)
 	}
-	if dst, err = wire.AppendJSONAny(append(dst, `,"json":`...), v.JSON); err != nil {
+	dst, err = wire.AppendJSONAny(append(dst, `,"json":`...), v.JSON)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, `,"vector":`...); v.Vector == nil {
+	dst = append(dst, `,"vector":`...)
+	if v.Vector == nil {
 		dst = wire.AppendJSONNull(dst)
-	} else if dst, err = wire.AppendJSONVector(dst, *v.Vector); err != nil {
-		return dst, err
+	} else {
+		dst, err = wire.AppendJSONVector(dst, *v.Vector)
+		if err != nil {
+			return dst, err
+		}
 	}
-	if dst = append(dst, `,"stage":`...); v.Stage == nil {
+	dst = append(dst, `,"stage":`...)
+	if v.Stage == nil {
 		dst = wire.AppendJSONNull(dst)
-	} else if dst, err = appendStageJSON(dst, v.Stage); err != nil {
-		return dst, err
+	} else {
+		dst, err = appendStageJSON(dst, v.Stage)
+		if err != nil {
+			return dst, err
+		}
 	}
-	if dst = append(dst, `,"next":`...); v.Next == nil {
+	dst = append(dst, `,"next":`...)
+	if v.Next == nil {
 		dst = wire.AppendJSONNull(dst)
-	} else if dst, err = appendOptionalsJSON(dst, v.Next, depth+1); err != nil {
-		return dst, err
+	} else {
+		dst, err = appendOptionalsJSON(dst, v.Next, depth+1)
+		if err != nil {
+			return dst, err
+		}
 	}
 	return append(dst, '}'), nil
 }
@@ -404,58 +484,71 @@ func (*Lists) WireCodec() wire.Codec {
 }
 
 func appendListsCBOR(dst []byte, v *Lists, depth int) (_ []byte, err error) {
-	if err = wire.CheckDepth(depth); err != nil {
+	err = wire.CheckDepth(depth)
+	if err != nil {
 		return dst, err
 	}
 	dst = wire.AppendCBORList(append(dst, "\xab\x63int"...), v.Int, wire.AppendCBORInt)
 	dst = wire.AppendCBORList(append(dst, "\x65float"...), v.Float, wire.AppendCBORFloat)
-	if dst, err = wire.AppendCBORRecords(append(dst, "\x67decimal"...), v.Decimal, glue.ByValue(wire.AppendCBORDecimal[decimal.Decimal])); err != nil {
+	dst, err = wire.AppendCBORRecords(append(dst, "\x67decimal"...), v.Decimal, glue.ByValue(wire.AppendCBORDecimal[decimal.Decimal]))
+	if err != nil {
 		return dst, err
 	}
 	dst = wire.AppendCBORList(append(dst, "\x67boolean"...), v.Boolean, wire.AppendCBORBool)
 	dst = wire.AppendCBORList(append(dst, "\x66string"...), v.String, wire.AppendCBORText)
 	dst = wire.AppendCBORList(append(dst, "\x64uuid"...), v.UUID, wire.AppendCBORUUID)
-	if dst, err = wire.AppendCBORRecords(append(dst, "\x64time"...), v.Time, glue.ByValue(wire.AppendCBORDateTime)); err != nil {
+	dst, err = wire.AppendCBORRecords(append(dst, "\x64time"...), v.Time, glue.ByValue(wire.AppendCBORDateTime))
+	if err != nil {
 		return dst, err
 	}
 	dst = wire.AppendCBORList(append(dst, "\x65bytes"...), v.Bytes, glue.AppendCBORBytes)
-	if dst, err = wire.AppendCBORRecords(append(dst, "\x64json"...), v.JSON, glue.ByValue(wire.AppendCBORAny)); err != nil {
+	dst, err = wire.AppendCBORRecords(append(dst, "\x64json"...), v.JSON, glue.ByValue(wire.AppendCBORAny))
+	if err != nil {
 		return dst, err
 	}
-	if dst, err = wire.AppendCBORRecords(append(dst, "\x65stage"...), v.Stage, appendStageCBOR); err != nil {
+	dst, err = wire.AppendCBORRecords(append(dst, "\x65stage"...), v.Stage, appendStageCBOR)
+	if err != nil {
 		return dst, err
 	}
-	if dst, err = wire.AppendCBORRecords(append(dst, "\x68children"...), v.Children, glue.AtDepth(appendListsCBOR, depth+1)); err != nil {
+	dst, err = wire.AppendCBORRecords(append(dst, "\x68children"...), v.Children, glue.AtDepth(appendListsCBOR, depth+1))
+	if err != nil {
 		return dst, err
 	}
 	return dst, nil
 }
 
 func appendListsJSON(dst []byte, v *Lists, depth int) (_ []byte, err error) {
-	if err = wire.CheckDepth(depth); err != nil {
+	err = wire.CheckDepth(depth)
+	if err != nil {
 		return dst, err
 	}
 	dst = wire.AppendJSONList(append(dst, `{"int":`...), v.Int, wire.AppendJSONInt)
-	if dst, err = wire.AppendJSONRecords(append(dst, `,"float":`...), v.Float, glue.ByValue(wire.AppendJSONFloat)); err != nil {
+	dst, err = wire.AppendJSONRecords(append(dst, `,"float":`...), v.Float, glue.ByValue(wire.AppendJSONFloat))
+	if err != nil {
 		return dst, err
 	}
-	if dst, err = wire.AppendJSONRecords(append(dst, `,"decimal":`...), v.Decimal, glue.ByValue(wire.AppendJSONDecimal[decimal.Decimal])); err != nil {
+	dst, err = wire.AppendJSONRecords(append(dst, `,"decimal":`...), v.Decimal, glue.ByValue(wire.AppendJSONDecimal[decimal.Decimal]))
+	if err != nil {
 		return dst, err
 	}
 	dst = wire.AppendJSONList(append(dst, `,"boolean":`...), v.Boolean, wire.AppendJSONBool)
 	dst = wire.AppendJSONList(append(dst, `,"string":`...), v.String, wire.AppendJSONText)
 	dst = wire.AppendJSONList(append(dst, `,"uuid":`...), v.UUID, wire.AppendJSONUUID)
-	if dst, err = wire.AppendJSONRecords(append(dst, `,"time":`...), v.Time, glue.ByValue(wire.AppendJSONDateTime)); err != nil {
+	dst, err = wire.AppendJSONRecords(append(dst, `,"time":`...), v.Time, glue.ByValue(wire.AppendJSONDateTime))
+	if err != nil {
 		return dst, err
 	}
 	dst = wire.AppendJSONList(append(dst, `,"bytes":`...), v.Bytes, glue.AppendJSONBytes)
-	if dst, err = wire.AppendJSONRecords(append(dst, `,"json":`...), v.JSON, glue.ByValue(wire.AppendJSONAny)); err != nil {
+	dst, err = wire.AppendJSONRecords(append(dst, `,"json":`...), v.JSON, glue.ByValue(wire.AppendJSONAny))
+	if err != nil {
 		return dst, err
 	}
-	if dst, err = wire.AppendJSONRecords(append(dst, `,"stage":`...), v.Stage, appendStageJSON); err != nil {
+	dst, err = wire.AppendJSONRecords(append(dst, `,"stage":`...), v.Stage, appendStageJSON)
+	if err != nil {
 		return dst, err
 	}
-	if dst, err = wire.AppendJSONRecords(append(dst, `,"children":`...), v.Children, glue.AtDepth(appendListsJSON, depth+1)); err != nil {
+	dst, err = wire.AppendJSONRecords(append(dst, `,"children":`...), v.Children, glue.AtDepth(appendListsJSON, depth+1))
+	if err != nil {
 		return dst, err
 	}
 	return append(dst, '}'), nil
@@ -511,26 +604,32 @@ func (*Everything) WireCodec() wire.Codec {
 }
 
 func appendEverythingCBOR(dst []byte, v *Everything) (_ []byte, err error) {
-	if dst, err = appendScalarsCBOR(append(dst, "\xa3\x67scalars"...), &v.Scalars); err != nil {
+	dst, err = appendScalarsCBOR(append(dst, "\xa3\x67scalars"...), &v.Scalars)
+	if err != nil {
 		return dst, err
 	}
-	if dst, err = appendOptionalsCBOR(append(dst, "\x69optionals"...), &v.Optionals, 0); err != nil {
+	dst, err = appendOptionalsCBOR(append(dst, "\x69optionals"...), &v.Optionals, 0)
+	if err != nil {
 		return dst, err
 	}
-	if dst, err = appendListsCBOR(append(dst, "\x65lists"...), &v.Lists, 0); err != nil {
+	dst, err = appendListsCBOR(append(dst, "\x65lists"...), &v.Lists, 0)
+	if err != nil {
 		return dst, err
 	}
 	return dst, nil
 }
 
 func appendEverythingJSON(dst []byte, v *Everything) (_ []byte, err error) {
-	if dst, err = appendScalarsJSON(append(dst, `{"scalars":`...), &v.Scalars); err != nil {
+	dst, err = appendScalarsJSON(append(dst, `{"scalars":`...), &v.Scalars)
+	if err != nil {
 		return dst, err
 	}
-	if dst, err = appendOptionalsJSON(append(dst, `,"optionals":`...), &v.Optionals, 0); err != nil {
+	dst, err = appendOptionalsJSON(append(dst, `,"optionals":`...), &v.Optionals, 0)
+	if err != nil {
 		return dst, err
 	}
-	if dst, err = appendListsJSON(append(dst, `,"lists":`...), &v.Lists, 0); err != nil {
+	dst, err = appendListsJSON(append(dst, `,"lists":`...), &v.Lists, 0)
+	if err != nil {
 		return dst, err
 	}
 	return append(dst, '}'), nil
@@ -580,100 +679,126 @@ func (*Checked) WireCodec() wire.Codec {
 }
 
 func appendCheckedCBOR(dst []byte, v *Checked, depth int) (_ []byte, err error) {
-	if err = wire.CheckDepth(depth); err != nil {
+	err = wire.CheckDepth(depth)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, "\xa9\x65short"...); v.Short == nil {
+	dst = append(dst, "\xa9\x65short"...)
+	if v.Short == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.Short)
 	}
-	if dst = append(dst, "\x64blob"...); v.Blob == nil {
+	dst = append(dst, "\x64blob"...)
+	if v.Blob == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = glue.AppendCBORBytes(dst, *v.Blob)
 	}
-	if dst = append(dst, "\x65count"...); v.Count == nil {
+	dst = append(dst, "\x65count"...)
+	if v.Count == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORInt(dst, *v.Count)
 	}
-	if dst = append(dst, "\x65price"...); v.Price == nil {
+	dst = append(dst, "\x65price"...)
+	if v.Price == nil {
 		dst = wire.AppendCBORNull(dst)
-	} else if dst, err = wire.AppendCBORDecimal[decimal.Decimal](dst, *v.Price); err != nil {
-		return dst, err
+	} else {
+		dst, err = wire.AppendCBORDecimal[decimal.Decimal](dst, *v.Price)
+		if err != nil {
+			return dst, err
+		}
 	}
-	if dst = append(dst, "\x65email"...); v.Email == nil {
+	dst = append(dst, "\x65email"...)
+	if v.Email == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.Email)
 	}
-	if dst = append(dst, "\x64link"...); v.Link == nil {
+	dst = append(dst, "\x64link"...)
+	if v.Link == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.Link)
 	}
-	if dst = append(dst, "\x68currency"...); v.Currency == nil {
+	dst = append(dst, "\x68currency"...)
+	if v.Currency == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.Currency)
 	}
-	if dst = append(dst, "\x66quoted"...); v.Quoted == nil {
+	dst = append(dst, "\x66quoted"...)
+	if v.Quoted == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.Quoted)
 	}
-	if dst, err = wire.AppendCBORRecords(append(dst, "\x64more"...), v.More, glue.AtDepth(appendCheckedCBOR, depth+1)); err != nil {
+	dst, err = wire.AppendCBORRecords(append(dst, "\x64more"...), v.More, glue.AtDepth(appendCheckedCBOR, depth+1))
+	if err != nil {
 		return dst, err
 	}
 	return dst, nil
 }
 
 func appendCheckedJSON(dst []byte, v *Checked, depth int) (_ []byte, err error) {
-	if err = wire.CheckDepth(depth); err != nil {
+	err = wire.CheckDepth(depth)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, `{"short":`...); v.Short == nil {
+	dst = append(dst, `{"short":`...)
+	if v.Short == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.Short)
 	}
-	if dst = append(dst, `,"blob":`...); v.Blob == nil {
+	dst = append(dst, `,"blob":`...)
+	if v.Blob == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = glue.AppendJSONBytes(dst, *v.Blob)
 	}
-	if dst = append(dst, `,"count":`...); v.Count == nil {
+	dst = append(dst, `,"count":`...)
+	if v.Count == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONInt(dst, *v.Count)
 	}
-	if dst = append(dst, `,"price":`...); v.Price == nil {
+	dst = append(dst, `,"price":`...)
+	if v.Price == nil {
 		dst = wire.AppendJSONNull(dst)
-	} else if dst, err = wire.AppendJSONDecimal[decimal.Decimal](dst, *v.Price); err != nil {
-		return dst, err
+	} else {
+		dst, err = wire.AppendJSONDecimal[decimal.Decimal](dst, *v.Price)
+		if err != nil {
+			return dst, err
+		}
 	}
-	if dst = append(dst, `,"email":`...); v.Email == nil {
+	dst = append(dst, `,"email":`...)
+	if v.Email == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.Email)
 	}
-	if dst = append(dst, `,"link":`...); v.Link == nil {
+	dst = append(dst, `,"link":`...)
+	if v.Link == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.Link)
 	}
-	if dst = append(dst, `,"currency":`...); v.Currency == nil {
+	dst = append(dst, `,"currency":`...)
+	if v.Currency == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.Currency)
 	}
-	if dst = append(dst, `,"quoted":`...); v.Quoted == nil {
+	dst = append(dst, `,"quoted":`...)
+	if v.Quoted == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.Quoted)
 	}
-	if dst, err = wire.AppendJSONRecords(append(dst, `,"more":`...), v.More, glue.AtDepth(appendCheckedJSON, depth+1)); err != nil {
+	dst, err = wire.AppendJSONRecords(append(dst, `,"more":`...), v.More, glue.AtDepth(appendCheckedJSON, depth+1))
+	if err != nil {
 		return dst, err
 	}
 	return append(dst, '}'), nil
@@ -774,14 +899,16 @@ func (*Service) WireCodec() wire.Codec {
 }
 
 func appendServiceCBOR(dst []byte, v *Service) (_ []byte, err error) {
-	if dst, err = appendErrorCBOR(append(dst, "\xa1\x65error"...), &v.Error); err != nil {
+	dst, err = appendErrorCBOR(append(dst, "\xa1\x65error"...), &v.Error)
+	if err != nil {
 		return dst, err
 	}
 	return dst, nil
 }
 
 func appendServiceJSON(dst []byte, v *Service) (_ []byte, err error) {
-	if dst, err = appendErrorJSON(append(dst, `{"error":`...), &v.Error); err != nil {
+	dst, err = appendErrorJSON(append(dst, `{"error":`...), &v.Error)
+	if err != nil {
 		return dst, err
 	}
 	return append(dst, '}'), nil
@@ -856,14 +983,16 @@ func (*Stamped) WireCodec() wire.Codec {
 }
 
 func appendStampedCBOR(dst []byte, v *Stamped) (_ []byte, err error) {
-	if dst, err = wire.AppendCBORDateTime(append(dst, "\xa1\x69createdAt"...), v.CreatedAt); err != nil {
+	dst, err = wire.AppendCBORDateTime(append(dst, "\xa1\x69createdAt"...), v.CreatedAt)
+	if err != nil {
 		return dst, err
 	}
 	return dst, nil
 }
 
 func appendStampedJSON(dst []byte, v *Stamped) (_ []byte, err error) {
-	if dst, err = wire.AppendJSONDateTime(append(dst, `{"createdAt":`...), v.CreatedAt); err != nil {
+	dst, err = wire.AppendJSONDateTime(append(dst, `{"createdAt":`...), v.CreatedAt)
+	if err != nil {
 		return dst, err
 	}
 	return append(dst, '}'), nil
@@ -886,35 +1015,42 @@ func (*Note) WireCodec() wire.Codec {
 }
 
 func appendNoteCBOR(dst []byte, v *Note) (_ []byte, err error) {
-	if dst, err = wire.AppendCBORDateTime(append(dst, "\xac\x69createdAt"...), v.CreatedAt); err != nil {
+	dst, err = wire.AppendCBORDateTime(append(dst, "\xac\x69createdAt"...), v.CreatedAt)
+	if err != nil {
 		return dst, err
 	}
 	dst = wire.AppendCBORInt(append(dst, "\x62id"...), v.ID)
 	dst = wire.AppendCBORText(append(dst, "\x65title"...), v.Title)
-	if dst = append(dst, "\x64body"...); v.Body == nil {
+	dst = append(dst, "\x64body"...)
+	if v.Body == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.Body)
 	}
-	if dst, err = appendStageCBOR(append(dst, "\x65stage"...), &v.Stage); err != nil {
+	dst, err = appendStageCBOR(append(dst, "\x65stage"...), &v.Stage)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, "\x66rating"...); v.Rating == nil {
+	dst = append(dst, "\x66rating"...)
+	if v.Rating == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORFloat(dst, *v.Rating)
 	}
 	dst = wire.AppendCBORList(append(dst, "\x64tags"...), v.Tags, wire.AppendCBORText)
-	if dst, err = wire.AppendCBORAny(append(dst, "\x65extra"...), v.Extra); err != nil {
+	dst, err = wire.AppendCBORAny(append(dst, "\x65extra"...), v.Extra)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, "\x65limit"...); v.Limit == nil {
+	dst = append(dst, "\x65limit"...)
+	if v.Limit == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORInt(dst, *v.Limit)
 	}
 	dst = wire.AppendCBORInt(append(dst, "\x67ownerId"...), v.OwnerID)
-	if dst = append(dst, "\x68tenantId"...); v.TenantID == nil {
+	dst = append(dst, "\x68tenantId"...)
+	if v.TenantID == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.TenantID)
@@ -924,35 +1060,45 @@ func appendNoteCBOR(dst []byte, v *Note) (_ []byte, err error) {
 }
 
 func appendNoteJSON(dst []byte, v *Note) (_ []byte, err error) {
-	if dst, err = wire.AppendJSONDateTime(append(dst, `{"createdAt":`...), v.CreatedAt); err != nil {
+	dst, err = wire.AppendJSONDateTime(append(dst, `{"createdAt":`...), v.CreatedAt)
+	if err != nil {
 		return dst, err
 	}
 	dst = wire.AppendJSONInt(append(dst, `,"id":`...), v.ID)
 	dst = wire.AppendJSONText(append(dst, `,"title":`...), v.Title)
-	if dst = append(dst, `,"body":`...); v.Body == nil {
+	dst = append(dst, `,"body":`...)
+	if v.Body == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.Body)
 	}
-	if dst, err = appendStageJSON(append(dst, `,"stage":`...), &v.Stage); err != nil {
+	dst, err = appendStageJSON(append(dst, `,"stage":`...), &v.Stage)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, `,"rating":`...); v.Rating == nil {
+	dst = append(dst, `,"rating":`...)
+	if v.Rating == nil {
 		dst = wire.AppendJSONNull(dst)
-	} else if dst, err = wire.AppendJSONFloat(dst, *v.Rating); err != nil {
-		return dst, err
+	} else {
+		dst, err = wire.AppendJSONFloat(dst, *v.Rating)
+		if err != nil {
+			return dst, err
+		}
 	}
 	dst = wire.AppendJSONList(append(dst, `,"tags":`...), v.Tags, wire.AppendJSONText)
-	if dst, err = wire.AppendJSONAny(append(dst, `,"extra":`...), v.Extra); err != nil {
+	dst, err = wire.AppendJSONAny(append(dst, `,"extra":`...), v.Extra)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, `,"limit":`...); v.Limit == nil {
+	dst = append(dst, `,"limit":`...)
+	if v.Limit == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONInt(dst, *v.Limit)
 	}
 	dst = wire.AppendJSONInt(append(dst, `,"ownerId":`...), v.OwnerID)
-	if dst = append(dst, `,"tenantId":`...); v.TenantID == nil {
+	dst = append(dst, `,"tenantId":`...)
+	if v.TenantID == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.TenantID)
@@ -1005,21 +1151,25 @@ func (*CreateNoteModelInput) WireCodec() wire.Codec {
 
 func appendCreateNoteModelInputCBOR(dst []byte, v *CreateNoteModelInput) (_ []byte, err error) {
 	dst = wire.AppendCBORText(append(dst, "\xa6\x65title"...), v.Title)
-	if dst = append(dst, "\x64body"...); v.Body == nil {
+	dst = append(dst, "\x64body"...)
+	if v.Body == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.Body)
 	}
-	if dst = append(dst, "\x66rating"...); v.Rating == nil {
+	dst = append(dst, "\x66rating"...)
+	if v.Rating == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORFloat(dst, *v.Rating)
 	}
 	dst = wire.AppendCBORList(append(dst, "\x64tags"...), v.Tags, wire.AppendCBORText)
-	if dst, err = wire.AppendCBORAny(append(dst, "\x65extra"...), v.Extra); err != nil {
+	dst, err = wire.AppendCBORAny(append(dst, "\x65extra"...), v.Extra)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, "\x65limit"...); v.Limit == nil {
+	dst = append(dst, "\x65limit"...)
+	if v.Limit == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORInt(dst, *v.Limit)
@@ -1029,21 +1179,28 @@ func appendCreateNoteModelInputCBOR(dst []byte, v *CreateNoteModelInput) (_ []by
 
 func appendCreateNoteModelInputJSON(dst []byte, v *CreateNoteModelInput) (_ []byte, err error) {
 	dst = wire.AppendJSONText(append(dst, `{"title":`...), v.Title)
-	if dst = append(dst, `,"body":`...); v.Body == nil {
+	dst = append(dst, `,"body":`...)
+	if v.Body == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.Body)
 	}
-	if dst = append(dst, `,"rating":`...); v.Rating == nil {
+	dst = append(dst, `,"rating":`...)
+	if v.Rating == nil {
 		dst = wire.AppendJSONNull(dst)
-	} else if dst, err = wire.AppendJSONFloat(dst, *v.Rating); err != nil {
-		return dst, err
+	} else {
+		dst, err = wire.AppendJSONFloat(dst, *v.Rating)
+		if err != nil {
+			return dst, err
+		}
 	}
 	dst = wire.AppendJSONList(append(dst, `,"tags":`...), v.Tags, wire.AppendJSONText)
-	if dst, err = wire.AppendJSONAny(append(dst, `,"extra":`...), v.Extra); err != nil {
+	dst, err = wire.AppendJSONAny(append(dst, `,"extra":`...), v.Extra)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, `,"limit":`...); v.Limit == nil {
+	dst = append(dst, `,"limit":`...)
+	if v.Limit == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONInt(dst, *v.Limit)
@@ -1095,7 +1252,8 @@ func appendUpdateNoteInputCBOR(dst []byte, v *UpdateNoteInput) (_ []byte, err er
 		dst = wire.AppendCBORNull(append(dst, "\x64body"...))
 	}
 	if value, ok := v.Stage.Get(); ok {
-		if dst, err = appendStageCBOR(append(dst, "\x65stage"...), &value); err != nil {
+		dst, err = appendStageCBOR(append(dst, "\x65stage"...), &value)
+		if err != nil {
 			return dst, err
 		}
 	} else if v.Stage.IsNull() {
@@ -1112,7 +1270,8 @@ func appendUpdateNoteInputCBOR(dst []byte, v *UpdateNoteInput) (_ []byte, err er
 		dst = wire.AppendCBORNull(append(dst, "\x64tags"...))
 	}
 	if value, ok := v.Extra.Get(); ok {
-		if dst, err = wire.AppendCBORAny(append(dst, "\x65extra"...), value); err != nil {
+		dst, err = wire.AppendCBORAny(append(dst, "\x65extra"...), value)
+		if err != nil {
 			return dst, err
 		}
 	} else if v.Extra.IsNull() {
@@ -1149,14 +1308,16 @@ func appendUpdateNoteInputJSON(dst []byte, v *UpdateNoteInput) (_ []byte, err er
 		dst = wire.AppendJSONNull(append(dst, `,"body":`...))
 	}
 	if value, ok := v.Stage.Get(); ok {
-		if dst, err = appendStageJSON(append(dst, `,"stage":`...), &value); err != nil {
+		dst, err = appendStageJSON(append(dst, `,"stage":`...), &value)
+		if err != nil {
 			return dst, err
 		}
 	} else if v.Stage.IsNull() {
 		dst = wire.AppendJSONNull(append(dst, `,"stage":`...))
 	}
 	if value, ok := v.Rating.Get(); ok {
-		if dst, err = wire.AppendJSONFloat(append(dst, `,"rating":`...), value); err != nil {
+		dst, err = wire.AppendJSONFloat(append(dst, `,"rating":`...), value)
+		if err != nil {
 			return dst, err
 		}
 	} else if v.Rating.IsNull() {
@@ -1168,7 +1329,8 @@ func appendUpdateNoteInputJSON(dst []byte, v *UpdateNoteInput) (_ []byte, err er
 		dst = wire.AppendJSONNull(append(dst, `,"tags":`...))
 	}
 	if value, ok := v.Extra.Get(); ok {
-		if dst, err = wire.AppendJSONAny(append(dst, `,"extra":`...), value); err != nil {
+		dst, err = wire.AppendJSONAny(append(dst, `,"extra":`...), value)
+		if err != nil {
 			return dst, err
 		}
 	} else if v.Extra.IsNull() {
@@ -1460,14 +1622,16 @@ func (*Price) WireCodec() wire.Codec {
 }
 
 func appendPriceCBOR(dst []byte, v *Price) (_ []byte, err error) {
-	if dst, err = wire.AppendCBORDecimal[decimal.Decimal](append(dst, "\xa1\x66amount"...), v.Amount); err != nil {
+	dst, err = wire.AppendCBORDecimal[decimal.Decimal](append(dst, "\xa1\x66amount"...), v.Amount)
+	if err != nil {
 		return dst, err
 	}
 	return dst, nil
 }
 
 func appendPriceJSON(dst []byte, v *Price) (_ []byte, err error) {
-	if dst, err = wire.AppendJSONDecimal[decimal.Decimal](append(dst, `{"amount":`...), v.Amount); err != nil {
+	dst, err = wire.AppendJSONDecimal[decimal.Decimal](append(dst, `{"amount":`...), v.Amount)
+	if err != nil {
 		return dst, err
 	}
 	return append(dst, '}'), nil
@@ -1490,14 +1654,16 @@ func (*CreatePriceInput) WireCodec() wire.Codec {
 }
 
 func appendCreatePriceInputCBOR(dst []byte, v *CreatePriceInput) (_ []byte, err error) {
-	if dst, err = wire.AppendCBORDecimal[decimal.Decimal](append(dst, "\xa1\x66amount"...), v.Amount); err != nil {
+	dst, err = wire.AppendCBORDecimal[decimal.Decimal](append(dst, "\xa1\x66amount"...), v.Amount)
+	if err != nil {
 		return dst, err
 	}
 	return dst, nil
 }
 
 func appendCreatePriceInputJSON(dst []byte, v *CreatePriceInput) (_ []byte, err error) {
-	if dst, err = wire.AppendJSONDecimal[decimal.Decimal](append(dst, `{"amount":`...), v.Amount); err != nil {
+	dst, err = wire.AppendJSONDecimal[decimal.Decimal](append(dst, `{"amount":`...), v.Amount)
+	if err != nil {
 		return dst, err
 	}
 	return append(dst, '}'), nil
@@ -1542,14 +1708,16 @@ func (*Locked) WireCodec() wire.Codec {
 }
 
 func appendLockedCBOR(dst []byte, v *Locked) (_ []byte, err error) {
-	if dst, err = appendStageCBOR(append(dst, "\xa1\x62id"...), &v.ID); err != nil {
+	dst, err = appendStageCBOR(append(dst, "\xa1\x62id"...), &v.ID)
+	if err != nil {
 		return dst, err
 	}
 	return dst, nil
 }
 
 func appendLockedJSON(dst []byte, v *Locked) (_ []byte, err error) {
-	if dst, err = appendStageJSON(append(dst, `{"id":`...), &v.ID); err != nil {
+	dst, err = appendStageJSON(append(dst, `{"id":`...), &v.ID)
+	if err != nil {
 		return dst, err
 	}
 	return append(dst, '}'), nil
@@ -1572,14 +1740,16 @@ func (*CreateLockedInput) WireCodec() wire.Codec {
 }
 
 func appendCreateLockedInputCBOR(dst []byte, v *CreateLockedInput) (_ []byte, err error) {
-	if dst, err = appendStageCBOR(append(dst, "\xa1\x62id"...), &v.ID); err != nil {
+	dst, err = appendStageCBOR(append(dst, "\xa1\x62id"...), &v.ID)
+	if err != nil {
 		return dst, err
 	}
 	return dst, nil
 }
 
 func appendCreateLockedInputJSON(dst []byte, v *CreateLockedInput) (_ []byte, err error) {
-	if dst, err = appendStageJSON(append(dst, `{"id":`...), &v.ID); err != nil {
+	dst, err = appendStageJSON(append(dst, `{"id":`...), &v.ID)
+	if err != nil {
 		return dst, err
 	}
 	return append(dst, '}'), nil
@@ -1624,14 +1794,16 @@ func (*echoArgs) WireCodec() wire.Codec {
 }
 
 func appendEchoArgsCBOR(dst []byte, v *echoArgs) (_ []byte, err error) {
-	if dst, err = appendEverythingCBOR(append(dst, "\xa1\x65value"...), &v.Value); err != nil {
+	dst, err = appendEverythingCBOR(append(dst, "\xa1\x65value"...), &v.Value)
+	if err != nil {
 		return dst, err
 	}
 	return dst, nil
 }
 
 func appendEchoArgsJSON(dst []byte, v *echoArgs) (_ []byte, err error) {
-	if dst, err = appendEverythingJSON(append(dst, `{"value":`...), &v.Value); err != nil {
+	dst, err = appendEverythingJSON(append(dst, `{"value":`...), &v.Value)
+	if err != nil {
 		return dst, err
 	}
 	return append(dst, '}'), nil
@@ -1654,10 +1826,12 @@ func (*checkArgs) WireCodec() wire.Codec {
 }
 
 func appendCheckArgsCBOR(dst []byte, v *checkArgs) (_ []byte, err error) {
-	if dst, err = appendCheckedCBOR(append(dst, "\xa2\x65value"...), &v.Value, 0); err != nil {
+	dst, err = appendCheckedCBOR(append(dst, "\xa2\x65value"...), &v.Value, 0)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, "\x64note"...); v.Note == nil {
+	dst = append(dst, "\x64note"...)
+	if v.Note == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.Note)
@@ -1666,10 +1840,12 @@ func appendCheckArgsCBOR(dst []byte, v *checkArgs) (_ []byte, err error) {
 }
 
 func appendCheckArgsJSON(dst []byte, v *checkArgs) (_ []byte, err error) {
-	if dst, err = appendCheckedJSON(append(dst, `{"value":`...), &v.Value, 0); err != nil {
+	dst, err = appendCheckedJSON(append(dst, `{"value":`...), &v.Value, 0)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, `,"note":`...); v.Note == nil {
+	dst = append(dst, `,"note":`...)
+	if v.Note == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.Note)
@@ -1697,27 +1873,38 @@ func (*namesArgs) WireCodec() wire.Codec {
 }
 
 func appendNamesArgsCBOR(dst []byte, v *namesArgs) (_ []byte, err error) {
-	if dst, err = appendClientCBOR(append(dst, "\xa7\x64type"...), &v.Type); err != nil {
+	dst, err = appendClientCBOR(append(dst, "\xa7\x64type"...), &v.Type)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, "\x63ctx"...); v.Ctx == nil {
+	dst = append(dst, "\x63ctx"...)
+	if v.Ctx == nil {
 		dst = wire.AppendCBORNull(dst)
-	} else if dst, err = appendServiceCBOR(dst, v.Ctx); err != nil {
-		return dst, err
+	} else {
+		dst, err = appendServiceCBOR(dst, v.Ctx)
+		if err != nil {
+			return dst, err
+		}
 	}
 	dst = wire.AppendCBORInt(append(dst, "\x67options"...), v.Options)
 	dst = wire.AppendCBORInt(append(dst, "\x62in"...), v.In)
-	if dst = append(dst, "\x64time"...); v.Time == nil {
+	dst = append(dst, "\x64time"...)
+	if v.Time == nil {
 		dst = wire.AppendCBORNull(dst)
-	} else if dst, err = wire.AppendCBORDateTime(dst, *v.Time); err != nil {
-		return dst, err
+	} else {
+		dst, err = wire.AppendCBORDateTime(dst, *v.Time)
+		if err != nil {
+			return dst, err
+		}
 	}
-	if dst = append(dst, "\x66string"...); v.String == nil {
+	dst = append(dst, "\x66string"...)
+	if v.String == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *v.String)
 	}
-	if dst = append(dst, "\x66Client"...); v.Client == nil {
+	dst = append(dst, "\x66Client"...)
+	if v.Client == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORInt(dst, *v.Client)
@@ -1726,27 +1913,38 @@ func appendNamesArgsCBOR(dst []byte, v *namesArgs) (_ []byte, err error) {
 }
 
 func appendNamesArgsJSON(dst []byte, v *namesArgs) (_ []byte, err error) {
-	if dst, err = appendClientJSON(append(dst, `{"type":`...), &v.Type); err != nil {
+	dst, err = appendClientJSON(append(dst, `{"type":`...), &v.Type)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, `,"ctx":`...); v.Ctx == nil {
+	dst = append(dst, `,"ctx":`...)
+	if v.Ctx == nil {
 		dst = wire.AppendJSONNull(dst)
-	} else if dst, err = appendServiceJSON(dst, v.Ctx); err != nil {
-		return dst, err
+	} else {
+		dst, err = appendServiceJSON(dst, v.Ctx)
+		if err != nil {
+			return dst, err
+		}
 	}
 	dst = wire.AppendJSONInt(append(dst, `,"options":`...), v.Options)
 	dst = wire.AppendJSONInt(append(dst, `,"in":`...), v.In)
-	if dst = append(dst, `,"time":`...); v.Time == nil {
+	dst = append(dst, `,"time":`...)
+	if v.Time == nil {
 		dst = wire.AppendJSONNull(dst)
-	} else if dst, err = wire.AppendJSONDateTime(dst, *v.Time); err != nil {
-		return dst, err
+	} else {
+		dst, err = wire.AppendJSONDateTime(dst, *v.Time)
+		if err != nil {
+			return dst, err
+		}
 	}
-	if dst = append(dst, `,"string":`...); v.String == nil {
+	dst = append(dst, `,"string":`...)
+	if v.String == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *v.String)
 	}
-	if dst = append(dst, `,"Client":`...); v.Client == nil {
+	dst = append(dst, `,"Client":`...)
+	if v.Client == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONInt(dst, *v.Client)
@@ -1785,19 +1983,27 @@ func (*createNoteProcedureArgs) WireCodec() wire.Codec {
 }
 
 func appendCreateNoteProcedureArgsCBOR(dst []byte, v *createNoteProcedureArgs) (_ []byte, err error) {
-	if dst = append(dst, "\xa1\x65input"...); v.Input == nil {
+	dst = append(dst, "\xa1\x65input"...)
+	if v.Input == nil {
 		dst = wire.AppendCBORNull(dst)
-	} else if dst, err = appendCreateNoteInputCBOR(dst, v.Input); err != nil {
-		return dst, err
+	} else {
+		dst, err = appendCreateNoteInputCBOR(dst, v.Input)
+		if err != nil {
+			return dst, err
+		}
 	}
 	return dst, nil
 }
 
 func appendCreateNoteProcedureArgsJSON(dst []byte, v *createNoteProcedureArgs) (_ []byte, err error) {
-	if dst = append(dst, `{"input":`...); v.Input == nil {
+	dst = append(dst, `{"input":`...)
+	if v.Input == nil {
 		dst = wire.AppendJSONNull(dst)
-	} else if dst, err = appendCreateNoteInputJSON(dst, v.Input); err != nil {
-		return dst, err
+	} else {
+		dst, err = appendCreateNoteInputJSON(dst, v.Input)
+		if err != nil {
+			return dst, err
+		}
 	}
 	return append(dst, '}'), nil
 }
@@ -1819,25 +2025,35 @@ func (*findArgs) WireCodec() wire.Codec {
 }
 
 func appendFindArgsCBOR(dst []byte, v *findArgs) (_ []byte, err error) {
-	if dst, err = glue.AppendCBORFindMany(append(dst, "\xa2\x65query"...), &v.Query); err != nil {
+	dst, err = glue.AppendCBORFindMany(append(dst, "\xa2\x65query"...), &v.Query)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, "\x64page"...); v.Page == nil {
+	dst = append(dst, "\x64page"...)
+	if v.Page == nil {
 		dst = wire.AppendCBORNull(dst)
-	} else if dst, err = glue.AppendCBORPageInput(dst, v.Page); err != nil {
-		return dst, err
+	} else {
+		dst, err = glue.AppendCBORPageInput(dst, v.Page)
+		if err != nil {
+			return dst, err
+		}
 	}
 	return dst, nil
 }
 
 func appendFindArgsJSON(dst []byte, v *findArgs) (_ []byte, err error) {
-	if dst, err = glue.AppendJSONFindMany(append(dst, `{"query":`...), &v.Query); err != nil {
+	dst, err = glue.AppendJSONFindMany(append(dst, `{"query":`...), &v.Query)
+	if err != nil {
 		return dst, err
 	}
-	if dst = append(dst, `,"page":`...); v.Page == nil {
+	dst = append(dst, `,"page":`...)
+	if v.Page == nil {
 		dst = wire.AppendJSONNull(dst)
-	} else if dst, err = glue.AppendJSONPageInput(dst, v.Page); err != nil {
-		return dst, err
+	} else {
+		dst, err = glue.AppendJSONPageInput(dst, v.Page)
+		if err != nil {
+			return dst, err
+		}
 	}
 	return append(dst, '}'), nil
 }
@@ -1884,7 +2100,8 @@ func (*maybeIDArgs) WireCodec() wire.Codec {
 }
 
 func appendMaybeIDArgsCBOR(dst []byte, v *maybeIDArgs) ([]byte, error) {
-	if dst = append(dst, "\xa1\x62id"...); v.ID == nil {
+	dst = append(dst, "\xa1\x62id"...)
+	if v.ID == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORUUID(dst, *v.ID)
@@ -1893,7 +2110,8 @@ func appendMaybeIDArgsCBOR(dst []byte, v *maybeIDArgs) ([]byte, error) {
 }
 
 func appendMaybeIDArgsJSON(dst []byte, v *maybeIDArgs) ([]byte, error) {
-	if dst = append(dst, `{"id":`...); v.ID == nil {
+	dst = append(dst, `{"id":`...)
+	if v.ID == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONUUID(dst, *v.ID)
@@ -1973,7 +2191,8 @@ func (*transferArgs) WireCodec() wire.Codec {
 func appendTransferArgsCBOR(dst []byte, v *transferArgs) (_ []byte, err error) {
 	dst = wire.AppendCBORInt(append(dst, "\xa3\x64from"...), v.From)
 	dst = wire.AppendCBORInt(append(dst, "\x62to"...), v.To)
-	if dst, err = appendStageCBOR(append(dst, "\x65stage"...), &v.Stage); err != nil {
+	dst, err = appendStageCBOR(append(dst, "\x65stage"...), &v.Stage)
+	if err != nil {
 		return dst, err
 	}
 	return dst, nil
@@ -1982,7 +2201,8 @@ func appendTransferArgsCBOR(dst []byte, v *transferArgs) (_ []byte, err error) {
 func appendTransferArgsJSON(dst []byte, v *transferArgs) (_ []byte, err error) {
 	dst = wire.AppendJSONInt(append(dst, `{"from":`...), v.From)
 	dst = wire.AppendJSONInt(append(dst, `,"to":`...), v.To)
-	if dst, err = appendStageJSON(append(dst, `,"stage":`...), &v.Stage); err != nil {
+	dst, err = appendStageJSON(append(dst, `,"stage":`...), &v.Stage)
+	if err != nil {
 		return dst, err
 	}
 	return append(dst, '}'), nil

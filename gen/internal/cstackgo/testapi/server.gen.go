@@ -212,7 +212,8 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		if auth, signedIn := authOf(ctx); !signedIn || auth.Banned {
 			return out, glue.NotFound("Note")
 		}
-		if out, err = store.GetNote(ctx, in.ID); err != nil {
+		out, err = store.GetNote(ctx, in.ID)
+		if err != nil {
 			return out, glue.StoreError(err, "Note")
 		}
 		glue.SetETag(ctx, out.Version)
@@ -228,7 +229,8 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		if !signedIn || in.Body.Title == "forbidden" || auth.Banned {
 			return out, glue.Denied(ctx, "create")
 		}
-		if out, err = store.CreateNote(ctx, in.Body); err != nil {
+		out, err = store.CreateNote(ctx, in.Body)
+		if err != nil {
 			return out, err
 		}
 		glue.SetLocation(ctx, out.ID)
@@ -241,7 +243,8 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		if auth, signedIn := authOf(ctx); !signedIn || auth.Role == nil || *auth.Role != "editor" || auth.Banned {
 			return out, glue.Denied(ctx, "update")
 		}
-		if out, err = store.UpdateNote(ctx, in.ID, in.IfMatch, in.Body); err != nil {
+		out, err = store.UpdateNote(ctx, in.ID, in.IfMatch, in.Body)
+		if err != nil {
 			return out, glue.StoreError(err, "Note")
 		}
 		glue.SetETag(ctx, out.Version)
@@ -284,7 +287,8 @@ func registerComments(api *framework.API, store CommentStore, options []framewor
 		if !signedIn {
 			return out, glue.Denied(ctx, "create")
 		}
-		if out, err = store.CreateComment(ctx, in.Body); err != nil {
+		out, err = store.CreateComment(ctx, in.Body)
+		if err != nil {
 			return out, err
 		}
 		glue.SetLocation(ctx, out.ID)
@@ -315,7 +319,8 @@ func registerLabels(api *framework.API, store LabelStore, options []framework.Op
 	}, routeOptions(MODEL_LABEL_DETAIL_GET, options, framework.WithDoc("Returns one row of Label."))...)
 
 	framework.Handle(api, "POST /labels", func(ctx context.Context, in createLabelRequest) (out Label, err error) {
-		if out, err = store.CreateLabel(ctx, in.Body); err != nil {
+		out, err = store.CreateLabel(ctx, in.Body)
+		if err != nil {
 			return out, err
 		}
 		glue.SetLocation(ctx, out.Name)
@@ -348,7 +353,8 @@ func registerPrices(api *framework.API, store PriceStore, options []framework.Op
 	}, routeOptions(MODEL_PRICE_DETAIL_GET, options, framework.WithDoc("Returns one row of Price."))...)
 
 	framework.Handle(api, "POST /prices", func(ctx context.Context, in createPriceRequest) (out Price, err error) {
-		if out, err = store.CreatePrice(ctx, in.Body); err != nil {
+		out, err = store.CreatePrice(ctx, in.Body)
+		if err != nil {
 			return out, err
 		}
 		glue.SetLocation(ctx, out.Amount)

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	ir "github.com/cratewire/cratewire/gen/internal/conjureir"
+	"github.com/cratewire/cratewire/gen/internal/emit"
 	"github.com/cratewire/cratewire/gen/internal/gosrc"
 )
 
@@ -14,10 +15,11 @@ func (p *plan) writeServer(f *gosrc.File, s *service) {
 	for _, e := range s.endpoints {
 		options := []string{e.variable, "options"}
 		if e.Docs != "" {
-			options = append(options, "framework.WithDoc("+gosrc.Quote(strings.TrimSpace(e.Docs))+")")
+			options = append(options, emit.Option("WithDoc", gosrc.Quote(strings.TrimSpace(e.Docs))))
 		}
 		if e.Deprecated != nil {
-			options = append(options, "framework.WithDeprecation("+gosrc.Quote(strings.Join(strings.Fields(*e.Deprecated), " "))+")")
+			reason := strings.Join(strings.Fields(*e.Deprecated), " ")
+			options = append(options, emit.Option("WithDeprecation", gosrc.Quote(reason)))
 		}
 		f.Line("framework.Handle(api, %s.Pattern,\nfunc(ctx context.Context, in %s) (%s, error) {", e.variable, e.input, p.resultType(e))
 		f.Line("%s\n}, glue.Options(%s)...)", p.handling(e), strings.Join(options, ", "))
@@ -47,18 +49,18 @@ func (p *plan) writeClient(f *gosrc.File, s *service) {
 	f.Comment(fmt.Sprintf("%s is a [%s] that calls a server. It is safe for concurrent use.", s.client, s.goName))
 	f.Line("type %s struct {\nclient *glue.Client\n}\n\nvar _ %s = (*%[1]s)(nil)\n", s.client, s.goName)
 	f.Comment(s.newClient + " returns a client of the service at baseURL. For endpoints with auth, give it conjure.WithToken.")
-	f.Line("func %s(baseURL string, options ...client.Option) (*%s, error) {", s.newClient, s.client)
-	f.Line("c, err := glue.NewClient(baseURL, %s, options)\nif err != nil {\nreturn nil, err\n}\nreturn &%s{client: c}, nil\n}\n", p.errorTable, s.client)
+	emit.NewClient(f, s.newClient, s.client, "glue.NewClient(baseURL, "+p.errorTable+", options)")
 	for _, e := range s.endpoints {
-		var fields []string
+		var fields gosrc.Literal
 		for _, a := range e.arguments {
-			fields = append(fields, a.field+": "+p.toInput(a))
+			fields.Add(a.field, p.toInput(a))
 		}
+		input := fields.String()
 		if len(fields) > 2 {
-			fields = []string{"\n" + strings.Join(fields, ",\n") + ",\n"}
+			input = fields.Lines()
 		}
 		f.Comment(e.doc("calls")...)
-		f.Line("func (c *%s) %s {\nin := %s{%s}", s.client, p.signature(e), e.input, strings.Join(fields, ", "))
+		f.Line("func (c *%s) %s {\nin := %s%s", s.client, p.signature(e), e.input, input)
 		switch call := fmt.Sprintf("glue.Call[%s](ctx, c.client, %s, in)", p.resultType(e), e.variable); {
 		case e.Result == nil:
 			f.Line("_, err := %s\nreturn err\n}\n", call)
