@@ -39,7 +39,7 @@ func (b builtin) EncoderFor(t reflect.Type) (Encoder, error) {
 	return func(dst []byte, pointer any) ([]byte, error) {
 		p := want.address(pointer)
 		if p == nil {
-			return dst, want.refuse(pointer)
+			return dst, want.mismatch(pointer)
 		}
 		out, err := encode(dst, p, 0)
 		return appended(dst, out, err)
@@ -75,7 +75,7 @@ func (b builtin) DecoderFor(t reflect.Type) (Decoder, error) {
 	return func(data []byte, pointer any, options DecodeOptions) error {
 		p := want.address(pointer)
 		if p == nil {
-			return want.refuse(pointer)
+			return want.mismatch(pointer)
 		}
 		return b.run(decode, data, p, options)
 	}, nil
@@ -91,7 +91,8 @@ func (b builtin) decodeFunc(t reflect.Type) (plan.DecodeFunc, error) {
 
 func (b builtin) run(decode plan.DecodeFunc, data []byte, p unsafe.Pointer, options DecodeOptions) (err error) {
 	if wire.Format(b) == wire.JSON {
-		if data, err = charset.ToUTF8(data, options.Charset); err != nil {
+		data, err = charset.ToUTF8(data, options.Charset)
+		if err != nil {
 			return &DecodeError{Message: err.Error()}
 		}
 	}
@@ -126,6 +127,6 @@ func (t pointerType) address(pointer any) unsafe.Pointer {
 	return nil
 }
 
-func (t pointerType) refuse(pointer any) error {
+func (t pointerType) mismatch(pointer any) error {
 	return fmt.Errorf("got %T where a %T that is not nil is needed", pointer, t.nilPointer)
 }

@@ -3,7 +3,8 @@
 //
 // The two built-in codecs agree with each other: `json` struct tags name fields
 // in both, a value reads the same in both, and both refuse the same input with
-// the same message. docs/values.md lists how each Go type looks on the wire.
+// the same message. A struct may also have a CBOR layout of its own, from the `cbor`
+// tags of fxamacker/cbor. docs/values.md lists how each Go type looks on the wire.
 package codecs
 
 import "reflect"
@@ -28,7 +29,7 @@ type Codec interface {
 	// Append adds the encoding of value to dst and returns the longer slice.
 	Append(dst []byte, value any) ([]byte, error)
 	// Decode reads the one value in data into target, which is a pointer. It
-	// keeps no reference to data. A fault of the input is a [*DecodeError].
+	// keeps no reference to data. Invalid input gives a [*DecodeError].
 	Decode(data []byte, target any, options DecodeOptions) error
 }
 
@@ -56,7 +57,7 @@ type Encoder func(dst []byte, pointer any) ([]byte, error)
 type Decoder func(data []byte, pointer any, options DecodeOptions) error
 
 // EncoderFor works out, once, how codec encodes values of type t. If it cannot,
-// the error says how to mend the type.
+// the error says how to fix the type.
 func EncoderFor(codec Codec, t reflect.Type) (Encoder, error) {
 	if preparer, ok := codec.(interface {
 		EncoderFor(reflect.Type) (Encoder, error)
@@ -69,7 +70,7 @@ func EncoderFor(codec Codec, t reflect.Type) (Encoder, error) {
 }
 
 // DecoderFor works out, once, how codec decodes values of type t. If it cannot,
-// the error says how to mend the type.
+// the error says how to fix the type.
 func DecoderFor(codec Codec, t reflect.Type) (Decoder, error) {
 	if preparer, ok := codec.(interface {
 		DecoderFor(reflect.Type) (Decoder, error)

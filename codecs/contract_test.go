@@ -11,12 +11,12 @@ import (
 	"github.com/cratewire/cratewire/codecs"
 )
 
-// expectRow holds a hand-written and a generated type to one verdict.
+// expectRow holds a hand-written and a generated type to one result.
 func expectRow(t *testing.T, codec codecs.Codec, data []byte, options codecs.DecodeOptions, want string) {
 	t.Helper()
 	for kind, got := range map[string]string{
-		"hand-written": verdict(codec, data, options, itself[row]),
-		"generated":    verdict(codec, data, options, func(r generatedRow) any { return row(r) }),
+		"hand-written": decodeResult(codec, data, options, itself[row]),
+		"generated":    decodeResult(codec, data, options, func(r generatedRow) any { return row(r) }),
 	} {
 		if got != want {
 			t.Errorf("%s, %s %.80q:\n got %.300s\nwant %.300s", kind, nameOf(codec), data, got, want)
@@ -29,7 +29,7 @@ const (
 	notATime = `400 t must be an RFC 3339 time such as "2006-01-02T15:04:05Z"`
 )
 
-// Each input is also sent as CBOR, and must get the same verdict there.
+// Each input is also sent as CBOR, and must get the same result there.
 func TestValuesInBothFormats(t *testing.T) {
 	for _, test := range [][2]string{
 		{`{"n":1,"N":2}`, `400 N is not a known field; did you mean "n"?`},
@@ -137,7 +137,7 @@ func TestJSONEncodings(t *testing.T) {
 	}
 }
 
-func TestCBORSpellings(t *testing.T) {
+func TestCBOREncodings(t *testing.T) {
 	const (
 		invalid = "400 the value is not valid CBOR: "
 		instant = `{"t":"2013-03-21T20:04:00Z"}`
@@ -253,7 +253,7 @@ func TestDecodedValuesShareNothingWithTheInput(t *testing.T) {
 			t.Fatal(err)
 		}
 		data := must(codec.Append(nil, value))
-		got := verdict(codec, data, codecs.DecodeOptions{}, func(r row) any {
+		got := decodeResult(codec, data, codecs.DecodeOptions{}, func(r row) any {
 			clear(data)
 			_ = codecs.JSON().Decode([]byte(`"\n\n\n\n"`), new(string), codecs.DecodeOptions{}) // reuses the decoder
 			return r

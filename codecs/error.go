@@ -13,16 +13,16 @@ import (
 	"github.com/cratewire/cratewire/codecs/wire"
 )
 
-// DecodeError is a fault of the input. It never names a Go type, so it can be
+// DecodeError says what is wrong with the input. It never names a Go type, so it can be
 // shown to the sender. An UnmarshalJSON or UnmarshalText method may return one,
-// to word its own refusal.
+// to choose its own message.
 type DecodeError struct {
-	// Field is the path to the fault, such as "tags[2]". It is empty where the
-	// whole value is at fault.
+	// Field is the path to the wrong value, such as "tags[2]". It is empty where the
+	// whole value is wrong.
 	Field string
-	// Message reads on from a subject: "must be an integer, not text".
+	// Message continues a sentence about the field: "must be an integer, not text".
 	Message string
-	// Null says that the fault is a null where none may stand.
+	// Null says that the value is a null where none is allowed.
 	Null bool
 }
 
@@ -30,22 +30,22 @@ func (e *DecodeError) Error() string {
 	return (&wire.Error{Field: e.Field, Message: e.Message}).Error()
 }
 
-// explain words a fault for the sender. Where a type's own method refused the
+// explain rewrites an error for the sender. Where a type's own method refused the
 // input, that method's error is looked into.
 func explain(err error) *DecodeError {
-	if fault, ok := err.(*wire.Error); ok { //nolint:errorlint // A wrapped one is found below, after any DecodeError around it.
-		if fault.Cause == nil {
-			return &DecodeError{Field: fault.Field, Message: fault.Message, Null: fault.Null}
+	if invalid, ok := err.(*wire.Error); ok { //nolint:errorlint // A wrapped one is found below, after any DecodeError around it.
+		if invalid.Cause == nil {
+			return &DecodeError{Field: invalid.Field, Message: invalid.Message, Null: invalid.Null}
 		}
-		inner := *explain(fault.Cause)
-		inner.Field = joinPaths(fault.Field, inner.Field)
+		inner := *explain(invalid.Cause)
+		inner.Field = joinPaths(invalid.Field, inner.Field)
 		return &inner
 	}
-	if worded, ok := errors.AsType[*DecodeError](err); ok {
-		return worded
+	if decodeErr, ok := errors.AsType[*DecodeError](err); ok {
+		return decodeErr
 	}
-	if fault, ok := errors.AsType[*wire.Error](err); ok {
-		return explain(fault)
+	if invalid, ok := errors.AsType[*wire.Error](err); ok {
+		return explain(invalid)
 	}
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		return &DecodeError{Field: mismatch.Field, Message: fmt.Sprintf("must not be this JSON %.40s", mismatch.Value)}

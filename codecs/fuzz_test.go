@@ -17,13 +17,13 @@ import (
 	"github.com/cratewire/cratewire/codecs/wire"
 )
 
-// checkTyped holds that hand-written and generated types get one verdict, and that
+// checkTyped holds that hand-written and generated types get one result, and that
 // what is taken can be sent on in both formats and read again.
 func checkTyped(t *testing.T, codec codecs.Codec, data []byte) {
 	t.Helper()
 	for _, options := range []codecs.DecodeOptions{{}, {AllowUnknownFields: true}} {
-		plain := verdict(codec, data, options, itself[row])
-		if generated := verdict(codec, data, options, func(r generatedRow) any { return row(r) }); plain != generated {
+		plain := decodeResult(codec, data, options, itself[row])
+		if generated := decodeResult(codec, data, options, func(r generatedRow) any { return row(r) }); plain != generated {
 			t.Fatalf("hand-written: %s\ngenerated: %s", plain, generated)
 		}
 	}
@@ -92,7 +92,8 @@ func FuzzJSON(f *testing.F) {
 			t.Fatalf("jsontext says valid is %v; we say %v", valid, err)
 		}
 		decoder := json.NewDecoder(bytes.NewReader(data))
-		if decoder.UseNumber(); err == nil && (decoder.Decode(&theirs) != nil || !sameValue(ours, theirs)) {
+		decoder.UseNumber()
+		if err == nil && (decoder.Decode(&theirs) != nil || !sameValue(ours, theirs)) {
 			t.Fatalf("we read %#v; encoding/json read %#v", ours, theirs)
 		}
 	})

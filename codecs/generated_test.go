@@ -122,7 +122,8 @@ func decodeRow(d *wire.Decoder) (r row) {
 		case "any":
 			r.Any = d.Any()
 		case "s":
-			if r.S = codecs.Null[string](); !d.Null() {
+			r.S = codecs.Null[string]()
+			if !d.Null() {
 				r.S = codecs.Some(d.Text())
 			}
 		case "tags":

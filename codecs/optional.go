@@ -46,7 +46,8 @@ func (o *Optional[T]) UnmarshalJSON(data []byte) error {
 		*o = Null[T]()
 		return nil
 	}
-	o.present, o.null = true, false
+	o.present = true
+	o.null = false
 	return json.Unmarshal(data, &o.value)
 }
 

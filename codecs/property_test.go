@@ -22,7 +22,7 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-// shared has the kinds of field that the libraries spell as we do.
+// shared has the kinds of field that the libraries write as we do.
 type shared struct {
 	Small  int8                    `json:"small"`
 	Int    int64                   `json:"int"`
@@ -108,7 +108,7 @@ func TestAValueReadsTheSameInBothFormats(t *testing.T) {
 		value.Any, value.Raw = values.Draw(t, "any"), must(codecs.JSON().Append(nil, values.Draw(t, "raw")))
 		var read [2]any
 		for i, codec := range both {
-			// Raw JSON keeps spellings such as 1.0, so go on to a free-form value.
+			// Raw JSON keeps literals such as 1.0, so go on to a free-form value.
 			typed := reread[kitchen](t, codec, value)
 			read[i] = reread[any](t, codecs.JSON(), reread[any](t, codecs.JSON(), typed))
 		}

@@ -33,15 +33,15 @@ func show(codec codecs.Codec, data []byte) string {
 	return strings.NewReplacer(`": `, `":`, ", ", ",").Replace(must(cbor.Diagnose(data)))
 }
 
-// verdict is the message of a refusal, or else the value as JSON.
-func verdict[T any](codec codecs.Codec, data []byte, options codecs.DecodeOptions, view func(T) any) string {
+// decodeResult is the message of the error, or else the value as JSON.
+func decodeResult[T any](codec codecs.Codec, data []byte, options codecs.DecodeOptions, view func(T) any) string {
 	var value T
 	err := codec.Decode(data, &value, options)
-	if refusal, ok := err.(*codecs.DecodeError); ok { //nolint:errorlint // The codecs return it bare.
-		if refusal.Null {
-			return "422 " + refusal.Error()
+	if invalid, ok := err.(*codecs.DecodeError); ok { //nolint:errorlint // The codecs return it bare.
+		if invalid.Null {
+			return "422 " + invalid.Error()
 		}
-		return "400 " + refusal.Error()
+		return "400 " + invalid.Error()
 	}
 	return string(must(codecs.JSON().Append(nil, view(must(value, err)))))
 }

@@ -29,7 +29,8 @@ type level int
 func (l level) MarshalText() ([]byte, error) { return []byte(strings.Repeat("!", int(l))), nil }
 
 func (l *level) UnmarshalText(text []byte) error {
-	if *l = level(len(text)); strings.Trim(string(text), "!") != "" {
+	*l = level(len(text))
+	if strings.Trim(string(text), "!") != "" {
 		return errors.New("use only exclamation marks")
 	}
 	return nil
@@ -217,7 +218,7 @@ func expectDecoded[T any](t *testing.T, input, want string) {
 	}
 	for _, codec := range both {
 		data := must(codec.Append(nil, rawJSON(`{"v":`+input+`}`)))
-		if got := verdict(codec, data, codecs.DecodeOptions{}, func(h holder) any { return h.V }); got != want {
+		if got := decodeResult(codec, data, codecs.DecodeOptions{}, func(h holder) any { return h.V }); got != want {
 			t.Errorf("%s %s into %v:\n got %s\nwant %s", nameOf(codec), input, reflect.TypeFor[T](), got, want)
 		}
 	}
@@ -285,7 +286,7 @@ func TestDecodingOwnForms(t *testing.T) {
 	expectDecoded[big.Int](t, `"x"`, "400 v is not valid")
 	expectDecoded[netip.Addr](t, `"x"`, "400 v is not valid")
 
-	if got := verdict(codecs.CBOR(), must(cbor.Marshal(invoice.Key)), codecs.DecodeOptions{}, itself[uuid.UUID]); got != `"`+invoice.Key.String()+`"` {
+	if got := decodeResult(codecs.CBOR(), must(cbor.Marshal(invoice.Key)), codecs.DecodeOptions{}, itself[uuid.UUID]); got != `"`+invoice.Key.String()+`"` {
 		t.Errorf("a UUID as bytes: got %s", got)
 	}
 }
@@ -337,7 +338,12 @@ func TestTypesThatAreRefused(t *testing.T) {
 		{value: myTime{}, want: "has no exported fields"},
 		{value: struct {
 			N int `cbor:"1,keyasint"`
-		}{}, want: "json tags name fields in every format"},
+			M int `cbor:"01,keyasint"`
+		}{}, want: `has two fields named "1"; rename one in its cbor tag`},
+		{value: struct {
+			Invoice
+			N int `cbor:"1,keyasint"`
+		}{}, want: "has cbor tags and embeds the generated type"},
 		{struct{ R io.Reader }{}, "use a concrete type", true},
 		{endless(nil), "has no form", true},
 		{struct {

@@ -13,8 +13,8 @@ import (
 )
 
 // The examples of RFC 7049, Appendix A, read as free-form values. Those that have
-// no JSON value are judged here; docs/values.md gives the reason for each refusal.
-var vectorVerdicts = map[string]string{
+// no JSON value are judged here; docs/values.md gives the reason for each error.
+var vectorResults = map[string]string{
 	"f7":   "<nil>",
 	"f0":   "not CBOR simple value 16",
 	"f8ff": "not CBOR simple value 255",
@@ -38,7 +38,8 @@ func TestCBORVectors(t *testing.T) {
 		Decoded         any
 	}
 	decoder := json.NewDecoder(bytes.NewReader(must(os.ReadFile(testenv.Vectors(t, "cbor", "appendix_a.json")))))
-	if decoder.UseNumber(); decoder.Decode(&vectors) != nil || len(vectors) != 82 {
+	decoder.UseNumber()
+	if decoder.Decode(&vectors) != nil || len(vectors) != 82 {
 		t.Fatalf("read %d vectors, want 82", len(vectors))
 	}
 	nonFinite := map[string]string{"Infinity": "+Inf", "-Infinity": "-Inf", "NaN": "NaN"}
@@ -47,7 +48,7 @@ func TestCBORVectors(t *testing.T) {
 		data := unhex(vector.Hex)
 		err := codecs.CBOR().Decode(data, &value, codecs.DecodeOptions{AllowNonFinite: true})
 		if vector.Diagnostic != "" {
-			want := vectorVerdicts[vector.Hex] + nonFinite[vector.Diagnostic]
+			want := vectorResults[vector.Hex] + nonFinite[vector.Diagnostic]
 			if want == "" || err != nil && !strings.HasSuffix(err.Error(), want) || err == nil && fmt.Sprint(value) != want {
 				t.Errorf("%s: got %v, %v; want %q", vector.Hex, value, err, want)
 			}

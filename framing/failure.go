@@ -26,10 +26,11 @@ func (f Format) Failure(item []byte) ([]byte, bool) {
 		return bytes.CutPrefix(item, []byte(cborFailureTag))
 	case Lines:
 		for _, token := range []string{"{", jsonFailureKey, ":"} {
-			var found bool
-			if item, found = bytes.CutPrefix(bytes.TrimSpace(item), []byte(token)); !found {
+			rest, found := bytes.CutPrefix(bytes.TrimSpace(item), []byte(token))
+			if !found {
 				return nil, false
 			}
+			item = rest
 		}
 		return bytes.CutSuffix(item, []byte("}"))
 	default:

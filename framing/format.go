@@ -25,7 +25,7 @@ const (
 	Lines
 )
 
-// Format is what a media type stands for. All three fields must be set, as
+// Format is what a media type means. All three fields must be set, as
 // [Formats] does for a codec.
 type Format struct {
 	MediaType string
@@ -62,7 +62,7 @@ func (f Format) AppendValue(dst []byte, encode codecs.Encoder, pointer any) ([]b
 	return dst, err
 }
 
-// layout is how many items stand in a body.
+// layout is the way that several items are arranged in a body.
 type layout int
 
 const (

@@ -97,7 +97,8 @@ func (r *Reader) fill() {
 		r.buffer = slices.Grow(r.buffer, max(firstReadSize, 2*cap(r.buffer))-len(r.buffer))
 	}
 	n, err := r.source.Read(r.buffer[len(r.buffer):cap(r.buffer)])
-	r.buffer, r.readErr = r.buffer[:len(r.buffer)+n], err
+	r.buffer = r.buffer[:len(r.buffer)+n]
+	r.readErr = err
 }
 
 // needMore is a splitter's answer in the middle of an item.

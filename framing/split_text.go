@@ -98,6 +98,7 @@ func (s *jsonArraySplitter) element(data []byte, atEOF bool) (int, []byte, error
 }
 
 func (s *jsonArraySplitter) found(element []byte) (int, []byte, error) {
-	s.state, s.scanned = afterElement, 0
+	s.state = afterElement
+	s.scanned = 0
 	return len(element), element, nil
 }

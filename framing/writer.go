@@ -2,14 +2,10 @@ package framing
 
 import (
 	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/internal/cboritem"
 )
 
-const (
-	cborIndefiniteArray = 0x9f
-	cborBreak           = 0xff
-	maxCBORHeadSize     = 9
-)
+const cborIndefiniteArray = cboritem.MajorArray | cboritem.Indefinite
 
 // Writer lays items out in memory, for its caller to send whole or in parts.
 // It is not safe for concurrent use.
@@ -31,7 +27,7 @@ func NewWriter(format Format, buffer []byte) *Writer {
 	return w
 }
 
-// begin stands apart so that NewWriter is inlined, and need not allocate.
+// begin is a function of its own so that NewWriter is inlined, and need not allocate.
 func (w *Writer) begin(format Format, buffer []byte) {
 	*w = Writer{format: format, layout: format.layout(), buffer: buffer[:0]}
 	switch w.layout {
@@ -39,8 +35,8 @@ func (w *Writer) begin(format Format, buffer []byte) {
 		w.buffer = append(w.buffer, '[')
 	case cborArray:
 		// The head is written last, once it is known whether the length is.
-		w.buffer = append(w.buffer, make([]byte, maxCBORHeadSize)...)
-		w.start = maxCBORHeadSize - 1
+		w.buffer = append(w.buffer, make([]byte, cboritem.MaxHeadSize)...)
+		w.start = cboritem.MaxHeadSize - 1
 		w.buffer[w.start] = cborIndefiniteArray
 	}
 }
@@ -67,7 +63,9 @@ func (w *Writer) Len() int { return len(w.buffer) - w.start }
 func (w *Writer) Take() []byte {
 	waiting := w.buffer[w.start:]
 	w.peak = max(w.peak, len(w.buffer))
-	w.buffer, w.start, w.taken = w.buffer[:0], 0, true
+	w.buffer = w.buffer[:0]
+	w.start = 0
+	w.taken = true
 	return waiting
 }
 
@@ -77,10 +75,10 @@ func (w *Writer) Close() []byte {
 	case w.layout == jsonArray:
 		w.buffer = append(w.buffer, ']')
 	case w.layout == cborArray && w.taken:
-		w.buffer = append(w.buffer, cborBreak)
+		w.buffer = append(w.buffer, cboritem.Break)
 	case w.layout == cborArray:
-		head := wire.AppendCBORArray(make([]byte, 0, maxCBORHeadSize), w.items)
-		w.start = maxCBORHeadSize - len(head)
+		head := cboritem.AppendHead(make([]byte, 0, cboritem.MaxHeadSize), cboritem.MajorArray, uint64(w.items))
+		w.start = cboritem.MaxHeadSize - len(head)
 		copy(w.buffer[w.start:], head)
 	}
 	return w.Take()

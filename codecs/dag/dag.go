@@ -10,6 +10,8 @@
 // optional if it is a pointer or a [codecs.Optional], or is tagged omitempty or
 // omitzero. Integers have 64 bits and a sign, and floats are finite. Output is
 // canonical: equal values give equal bytes.
+//
+// A struct with `cbor` tags of its own is refused, because those describe another form.
 package dag
 
 // Go values are not mapped here. They pass through the CBOR codec, in "plain
@@ -50,6 +52,15 @@ func (c codec) MediaType() string {
 }
 
 func (c codec) Append(dst []byte, value any) ([]byte, error) {
+	if value != nil {
+		if err := checkNoCBORTags(reflect.TypeOf(value), (*shape.Shape).Encoding); err != nil {
+			return dst, err
+		}
+	}
+	return c.encode(dst, value)
+}
+
+func (c codec) encode(dst []byte, value any) ([]byte, error) {
 	plain, err := codecs.CBOR().Append(nil, value)
 	if err != nil {
 		return dst, err
@@ -58,8 +69,13 @@ func (c codec) Append(dst []byte, value any) ([]byte, error) {
 }
 
 func (c codec) EncoderFor(t reflect.Type) (codecs.Encoder, error) {
-	_, err := codecs.EncoderFor(codecs.CBOR(), t)
-	return c.Append, err
+	if _, err := codecs.EncoderFor(codecs.CBOR(), t); err != nil {
+		return nil, err
+	}
+	if err := checkNoCBORTags(t, (*shape.Shape).Encoding); err != nil {
+		return nil, err
+	}
+	return c.encode, nil
 }
 
 func (c codec) Decode(data []byte, target any, options codecs.DecodeOptions) error {
@@ -77,6 +93,9 @@ func (c codec) Decode(data []byte, target any, options codecs.DecodeOptions) err
 func (c codec) DecoderFor(t reflect.Type) (codecs.Decoder, error) {
 	decodePlain, err := codecs.DecoderFor(codecs.CBOR(), t)
 	if err != nil {
+		return nil, err
+	}
+	if err := checkNoCBORTags(t, (*shape.Shape).Decoding); err != nil {
 		return nil, err
 	}
 	checker := checkerOf(shape.Of(t))
@@ -98,16 +117,16 @@ func (c codec) DecoderFor(t reflect.Type) (codecs.Decoder, error) {
 
 const defaultMaxDepth = 64
 
-// walk has read take the value in data, and returns its fault as a codec would.
+// walk has read take the value in data, and returns its error as a codec would.
 func walk(format wire.Format, data []byte, maxDepth int, read func(*wire.Decoder)) error {
 	err := wire.Decode(format, data, wire.Options{MaxDepth: maxDepth, AllowUnknownFields: true}, read)
-	if fault, ok := errors.AsType[*wire.Error](err); ok {
-		return &codecs.DecodeError{Field: fault.Field, Message: fault.Message, Null: fault.Null}
+	if invalid, ok := errors.AsType[*wire.Error](err); ok {
+		return &codecs.DecodeError{Field: invalid.Field, Message: invalid.Message, Null: invalid.Null}
 	}
 	return err
 }
 
-// linkKey is the one key of the map that stands for a link.
+// linkKey is the one key of the map that represents a link.
 const linkKey = "/"
 
 func parseLink(text string) (cid.Cid, bool) {

@@ -36,7 +36,7 @@ func encode(t *testing.T, codec codecs.Codec, value any) []byte {
 	return data
 }
 
-func wantFault(t *testing.T, err error, part string) {
+func wantError(t *testing.T, err error, part string) {
 	t.Helper()
 	if _, ok := errors.AsType[*codecs.DecodeError](err); !ok || !strings.Contains(err.Error(), part) {
 		t.Errorf("got %v, want a DecodeError with %q", err, part)
@@ -160,10 +160,10 @@ var badJSON = map[string]string{
 func TestBadInputIsRefused(t *testing.T) {
 	options := codecs.DecodeOptions{AllowNonFinite: true}
 	for digits, part := range badCBOR {
-		t.Run(digits, func(t *testing.T) { wantFault(t, dag.CBOR().Decode(unhex(digits), new(any), options), part) })
+		t.Run(digits, func(t *testing.T) { wantError(t, dag.CBOR().Decode(unhex(digits), new(any), options), part) })
 	}
 	for text, part := range badJSON {
-		t.Run(text, func(t *testing.T) { wantFault(t, dag.JSON().Decode([]byte(text), new(any), options), part) })
+		t.Run(text, func(t *testing.T) { wantError(t, dag.JSON().Decode([]byte(text), new(any), options), part) })
 	}
 }
 
@@ -180,7 +180,7 @@ func TestInputMustFitTheType(t *testing.T) {
 		"title is not a known field":         {"name": "", "link": link, "title": ""},
 	} {
 		for _, codec := range formats {
-			wantFault(t, codec.Decode(encode(t, codec, value), new(entry), codecs.DecodeOptions{}), part)
+			wantError(t, codec.Decode(encode(t, codec, value), new(entry), codecs.DecodeOptions{}), part)
 		}
 	}
 }
@@ -210,10 +210,10 @@ func TestTheNestingLimitIsTheSameInBothFormats(t *testing.T) {
 	for _, codec := range formats {
 		for limit, levels := range map[int]int{0: 64, 3: 3} {
 			options := codecs.DecodeOptions{MaxDepth: limit}
-			var value any = []any{link, []byte{1}} // Neither is a level, though DAG-JSON spells them as maps.
+			var value any = []any{link, []byte{1}} // Neither is a level, though DAG-JSON writes them as maps.
 			for depth := 1; depth <= levels+5; depth, value = depth+1, []any{value} {
 				if err := codec.Decode(encode(t, codec, value), new(any), options); depth > levels {
-					wantFault(t, err, tooDeep(levels))
+					wantError(t, err, tooDeep(levels))
 				} else if err != nil {
 					t.Errorf("%s, %d levels of %d: %v", codec.MediaType(), depth, levels, err)
 				}
@@ -243,6 +243,23 @@ func TestMemoryFollowsTheBytesReceived(t *testing.T) {
 		runtime.ReadMemStats(&after)
 		if used, most := after.TotalAlloc-before.TotalAlloc, uint64(64<<10+24*len(c.data)); used > most {
 			t.Errorf("%s: %d bytes took %d, want at most %d", name, len(c.data), used, most)
+		}
+	}
+}
+
+func TestAStructWithCBORTagsIsRefused(t *testing.T) {
+	type tagged struct {
+		N int `json:"n" cbor:"m"`
+	}
+	type holder struct{ List []*tagged }
+	for _, codec := range []codecs.Codec{dag.CBOR(), dag.JSON()} {
+		_, prepareErr := codecs.EncoderFor(codec, reflect.TypeFor[holder]())
+		_, appendErr := codec.Append(nil, holder{})
+		decodeErr := codec.Decode(nil, new(holder), codecs.DecodeOptions{})
+		for _, err := range []error{prepareErr, appendErr, decodeErr} {
+			if err == nil || !strings.Contains(err.Error(), "tagged has cbor tags") {
+				t.Errorf("%s: got %v", codec.MediaType(), err)
+			}
 		}
 	}
 }

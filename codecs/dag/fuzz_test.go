@@ -30,11 +30,11 @@ func FuzzDecode(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		for codec, reference := range map[codecs.Codec]ipld.Decoder{dag.CBOR(): dagcbor.Decode, dag.JSON(): dagjson.Decode} {
 			if err := codec.Decode(data, new(entry), codecs.DecodeOptions{AllowUnknownFields: true}); err != nil {
-				wantFault(t, err, "")
+				wantError(t, err, "")
 			}
 			var value any
 			if err := codec.Decode(data, &value, codecs.DecodeOptions{}); err != nil {
-				wantFault(t, err, "")
+				wantError(t, err, "")
 				continue
 			}
 			if node, err := ipld.Decode(data, reference); err == nil {

@@ -13,15 +13,19 @@ import (
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/internal/cboritem"
 	"github.com/cratewire/cratewire/internal/charset"
 )
 
 // toPlain checks data and returns it in plain form.
 func (c codec) toPlain(data []byte, options codecs.DecodeOptions) (_ []byte, err error) {
-	name, decode := "DAG-CBOR", decodeCBOR
+	name := "DAG-CBOR"
+	decode := decodeCBOR
 	if c.format == wire.JSON {
-		name, decode = "DAG-JSON", decodeJSON
-		if data, err = charset.ToUTF8(data, options.Charset); err != nil {
+		name = "DAG-JSON"
+		decode = decodeJSON
+		data, err = charset.ToUTF8(data, options.Charset)
+		if err != nil {
 			return nil, &codecs.DecodeError{Message: err.Error()}
 		}
 	}
@@ -59,23 +63,17 @@ type plainWriter struct {
 	levelsLeft int
 }
 
-// The heads of containers of indefinite length, and what ends them.
-const (
-	cborOpenList = 0x9f
-	cborOpenMap  = 0xbf
-	cborBreak    = 0xff
-)
-
 func (w *plainWriter) BeginMap(int64) (datamodel.MapAssembler, error) {
-	return mapWriter{w}, w.open(cborOpenMap)
+	return mapWriter{w}, w.open(cboritem.MajorMap | cboritem.Indefinite)
 }
 
 func (w *plainWriter) BeginList(int64) (datamodel.ListAssembler, error) {
-	return listWriter{w}, w.open(cborOpenList)
+	return listWriter{w}, w.open(cboritem.MajorArray | cboritem.Indefinite)
 }
 
 func (w *plainWriter) open(head byte) error {
-	if w.levelsLeft--; w.levelsLeft < 0 {
+	w.levelsLeft--
+	if w.levelsLeft < 0 {
 		return errTooDeep
 	}
 	return w.keep(append(w.plain, head))
@@ -83,7 +81,7 @@ func (w *plainWriter) open(head byte) error {
 
 func (w *plainWriter) Finish() error {
 	w.levelsLeft++
-	return w.keep(append(w.plain, cborBreak))
+	return w.keep(append(w.plain, cboritem.Break))
 }
 
 func (w *plainWriter) keep(plain []byte) error {

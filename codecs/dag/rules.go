@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/internal/cboritem"
 )
 
 // rules refuses what go-ipld-prime would let through or change: it drops unknown
@@ -19,16 +21,16 @@ type rules struct {
 	maxDepth int
 }
 
-// spellingDepth is how many levels DAG-JSON takes to spell bytes.
-const spellingDepth = 2
+// bytesDepth is how many levels DAG-JSON takes to write bytes.
+const bytesDepth = 2
 
 func (r rules) check(format wire.Format, data []byte) error {
 	// This bound is loose. plainWriter holds the limit itself, once it is known
 	// which maps are links and bytes.
-	bound := r.maxDepth + spellingDepth
+	bound := r.maxDepth + bytesDepth
 	err := walk(format, data, bound, func(d *wire.Decoder) { r.value(d) })
-	if fault, ok := errors.AsType[*codecs.DecodeError](err); ok && fault.Message == tooDeep(bound) {
-		fault.Message = tooDeep(r.maxDepth)
+	if invalid, ok := errors.AsType[*codecs.DecodeError](err); ok && invalid.Message == tooDeep(bound) {
+		invalid.Message = tooDeep(r.maxDepth)
 	}
 	return err
 }
@@ -42,8 +44,8 @@ type outline struct {
 	text   string
 	isText bool
 	keys   int
-	// spellsBytes is set for a map whose lowest key is "bytes" and holds text.
-	spellsBytes bool
+	// looksLikeBytes is set for a map whose lowest key is "bytes" and holds text.
+	looksLikeBytes bool
 }
 
 func (r rules) value(d *wire.Decoder) outline {
@@ -67,15 +69,17 @@ func (r rules) object(d *wire.Decoder) outline {
 	var lowestKey string
 	var lowest outline
 	for key := range d.Members() {
-		if value := r.value(d); keys == 0 || key < lowestKey {
-			lowestKey, lowest = key, value
+		value := r.value(d)
+		if keys == 0 || key < lowestKey {
+			lowestKey = key
+			lowest = value
 		}
 		keys++
 	}
 	if lowestKey == linkKey {
 		r.checkReserved(d, keys == 1, lowest)
 	}
-	return outline{keys: keys, spellsBytes: lowestKey == "bytes" && lowest.isText}
+	return outline{keys: keys, looksLikeBytes: lowestKey == "bytes" && lowest.isText}
 }
 
 // checkReserved checks a map whose lowest key is "/" and holds value.
@@ -85,7 +89,7 @@ func (r rules) checkReserved(d *wire.Decoder, isOnlyKey bool, value outline) {
 	if isOnlyKey && value.isText {
 		_, isLink = parseLink(value.text)
 	}
-	isBytes := isOnlyKey && value.spellsBytes && value.keys == 1
+	isBytes := isOnlyKey && value.looksLikeBytes && value.keys == 1
 	switch {
 	case r.target == wire.CBOR:
 		if isLink && !r.isOutput {
@@ -94,17 +98,13 @@ func (r rules) checkReserved(d *wire.Decoder, isOnlyKey bool, value outline) {
 	case isLink, isBytes && !r.isOutput:
 	case isOnlyKey && value.isText && !r.isOutput:
 		d.Fail(fmt.Sprintf("is a link to %.70q, which is not a CID", value.text))
-	case value.isText, value.spellsBytes:
+	case value.isText, value.looksLikeBytes:
 		d.Fail(reserved)
 	}
 }
 
 const (
-	cborLinkTag  = "\xd8\x2a"
-	cborUint64   = 0x1b
-	cborNegative = 0x3b
-	majorBytes   = 2
-	majorTag     = 6
+	cborLinkTag = "\xd8\x2a"
 
 	outOfRange = "is out of range: integers and floats have 64 bits, with a sign"
 )
@@ -120,11 +120,13 @@ func checkScalar(d *wire.Decoder, kind wire.Kind) {
 		if _, err := numberToken(string(raw)); err != nil {
 			d.Fail(outOfRange)
 		}
-	case raw[0]>>5 == majorTag:
-		if content, isLink := bytes.CutPrefix(raw, []byte(cborLinkTag)); !isLink || content[0]>>5 != majorBytes {
+	case cboritem.Major(raw[0]) == cboritem.MajorTag:
+		if content, isLink := bytes.CutPrefix(raw, []byte(cborLinkTag)); !isLink || cboritem.Major(content[0]) != cboritem.MajorBytes {
 			d.Fail("has a CBOR tag, and the only one allowed is 42 on the bytes of a link")
 		}
-	case (raw[0] == cborUint64 || raw[0] == cborNegative) && raw[1] >= 0x80:
-		d.Fail(outOfRange)
+	case cboritem.Major(raw[0]) <= cboritem.MajorNegative:
+		if argument, _ := cboritem.ReadHead(raw); argument > math.MaxInt64 {
+			d.Fail(outOfRange)
+		}
 	}
 }

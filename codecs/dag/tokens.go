@@ -10,7 +10,7 @@ import (
 	"github.com/polydawn/refmt/tok"
 )
 
-// jsonTokens stands in for go-ipld-prime's tokenizer, which refuses a float such
+// jsonTokens replaces go-ipld-prime's tokenizer, which refuses a float such
 // as 100000000000000000000.0 for its digits.
 type jsonTokens struct{ decoder *jsontext.Decoder }
 

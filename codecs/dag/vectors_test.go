@@ -26,7 +26,7 @@ func TestFixturesReencodeByteForByte(t *testing.T) {
 				var value any
 				err := source.Decode(files[from], &value, codecs.DecodeOptions{})
 				if slices.Contains(beyondInt64, filepath.Base(folder)) {
-					wantFault(t, err, "is out of range")
+					wantError(t, err, "is out of range")
 					continue
 				} else if err != nil {
 					t.Fatalf("decoding %s: %v", from, err)
@@ -50,7 +50,7 @@ func TestNegativeFixturesAreRefused(t *testing.T) {
 			}
 			for _, c := range cases {
 				t.Run(name+"/"+c.Name, func(t *testing.T) {
-					wantFault(t, codec.Decode(unhex(c.Hex), new(any), codecs.DecodeOptions{}), "")
+					wantError(t, codec.Decode(unhex(c.Hex), new(any), codecs.DecodeOptions{}), "")
 				})
 			}
 		}

@@ -70,7 +70,7 @@ func readNode(d *wire.Decoder) datamodel.Node {
 	return datamodel.Null
 }
 
-// The builders below fail only for a key that stands twice, which d refuses first.
+// The builders below fail only for a duplicate key, which d refuses first.
 
 func readList(d *wire.Decoder) datamodel.Node {
 	builder := basicnode.Prototype.List.NewBuilder()
@@ -96,7 +96,7 @@ func readMap(d *wire.Decoder) datamodel.Node {
 	return asLink(builder.Build())
 }
 
-// asLink returns the link that a map stands for, or else the map.
+// asLink returns the link that a map represents, or else the map.
 func asLink(node datamodel.Node) datamodel.Node {
 	if node.Length() != 1 {
 		return node

@@ -15,6 +15,7 @@ import (
 	jsonv1 "github.com/go-json-experiment/json/v1"
 
 	"github.com/cratewire/cratewire/codecs/internal/number"
+	"github.com/cratewire/cratewire/internal/cboritem"
 )
 
 // AppendCBORAny appends a free-form value with its keys sorted. A type that
@@ -78,7 +79,7 @@ func appendAnyObject(format Format, dst []byte, object map[string]any, depth int
 	keys := slices.AppendSeq(make([]string, 0, len(object)), maps.Keys(object))
 	slices.Sort(keys)
 	for _, key := range keys {
-		if !utf8.ValidString(key) { // mending it could make it equal to another
+		if !utf8.ValidString(key) { // replacing bytes could make it equal to another
 			return dst, fmt.Errorf("the key %.40q is not valid UTF-8", key)
 		}
 		if format == CBOR {
@@ -86,7 +87,8 @@ func appendAnyObject(format Format, dst []byte, object map[string]any, depth int
 		} else {
 			dst = append(AppendJSONText(append(dst, ','), key), ':')
 		}
-		if dst, err = appendAny(format, dst, object[key], depth); err != nil {
+		dst, err = appendAny(format, dst, object[key], depth)
+		if err != nil {
 			return dst, err
 		}
 	}
@@ -164,16 +166,19 @@ func appendCBORNumber(dst []byte, literal json.Number) ([]byte, error) {
 	}
 	digits := strings.TrimPrefix(n.Literal, "-")
 	if !n.Plain {
-		dst, digits = AppendCBORInt(append(dst, majorTag|tagDecimal, majorArray|2), int64(n.Exponent)), n.Digits
+		dst = AppendCBORInt(append(dst, cboritem.MajorTag|tagDecimal, cboritem.MajorArray|2), int64(n.Exponent))
+		digits = n.Digits
 	}
 	magnitude, _ := new(big.Int).SetString(digits, 10)
-	major, tag := byte(majorUint), byte(tagBignum)
+	major := byte(cboritem.MajorUint)
+	tag := byte(tagBignum)
 	if n.Negative {
-		major, tag = majorNegative, tagNegativeBig
+		major = cboritem.MajorNegative
+		tag = tagNegativeBig
 		magnitude.Sub(magnitude, big.NewInt(1))
 	}
 	if magnitude.IsUint64() {
-		return appendHead(dst, major, magnitude.Uint64()), nil
+		return cboritem.AppendHead(dst, major, magnitude.Uint64()), nil
 	}
-	return AppendCBORBytes(append(dst, majorTag|tag), magnitude.Bytes()), nil
+	return AppendCBORBytes(append(dst, cboritem.MajorTag|tag), magnitude.Bytes()), nil
 }

@@ -26,7 +26,8 @@ func AppendJSONBool(dst []byte, b bool) []byte {
 // AppendJSONInt appends i.
 func AppendJSONInt(dst []byte, i int64) []byte {
 	if i < 0 {
-		dst, i = append(dst, '-'), -i
+		dst = append(dst, '-')
+		i = -i
 	}
 	return AppendJSONUint(dst, uint64(i))
 }
@@ -56,9 +57,9 @@ func eightDigits(u uint64) uint64 {
 
 // AppendJSONFloat appends f, a whole value as 1.0 so that typed readers see a
 // float. NaN and the infinities are an error.
-func AppendJSONFloat(dst []byte, f float64) ([]byte, error) { return appendPointed(dst, f, 64) }
+func AppendJSONFloat(dst []byte, f float64) ([]byte, error) { return appendFloatWithPoint(dst, f, 64) }
 
-func appendPointed(dst []byte, f float64, size int) ([]byte, error) {
+func appendFloatWithPoint(dst []byte, f float64, size int) ([]byte, error) {
 	start := len(dst)
 	dst, err := number.AppendFloat(dst, f, size)
 	if err == nil && f == math.Trunc(f) && !bytes.ContainsRune(dst[start:], 'e') {
@@ -79,11 +80,13 @@ func AppendJSONBase64(dst, data []byte) []byte {
 
 // AppendJSONText appends s, with U+FFFD for each byte that is not valid UTF-8.
 func AppendJSONText(dst []byte, s string) []byte {
-	n, start := len(s), len(dst)
+	n := len(s)
+	start := len(dst)
 	if cap(dst)-start < n+2 {
 		return appendEscaped(dst, s)
 	}
-	to, from := unsafe.Add(unsafe.Pointer(unsafe.SliceData(dst)), start+1), unsafe.Pointer(unsafe.StringData(s))
+	to := unsafe.Add(unsafe.Pointer(unsafe.SliceData(dst)), start+1)
+	from := unsafe.Pointer(unsafe.StringData(s))
 	var marks uint64
 	switch {
 	case n >= 8:
@@ -99,7 +102,8 @@ func AppendJSONText(dst []byte, s string) []byte {
 	if marks&highs != 0 {
 		return appendEscaped(dst, s)
 	}
-	*(*byte)(unsafe.Add(to, -1)), *(*byte)(unsafe.Add(to, n)) = '"', '"'
+	*(*byte)(unsafe.Add(to, -1)) = '"'
+	*(*byte)(unsafe.Add(to, n)) = '"'
 	return dst[:start+n+2]
 }
 
@@ -180,7 +184,8 @@ func AppendJSONRecords[T any](dst []byte, items []T, encode func([]byte, *T) ([]
 	start := len(dst)
 	var err error
 	for i := range items {
-		if dst, err = encode(append(dst, ','), &items[i]); err != nil {
+		dst, err = encode(append(dst, ','), &items[i])
+		if err != nil {
 			return dst, err
 		}
 	}

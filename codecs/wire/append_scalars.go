@@ -9,6 +9,7 @@ import (
 
 	"github.com/cratewire/cratewire/codecs/internal/number"
 	"github.com/cratewire/cratewire/codecs/internal/rfc3339"
+	"github.com/cratewire/cratewire/internal/cboritem"
 )
 
 var (
@@ -29,7 +30,7 @@ func AppendCBORDateTime(dst []byte, t time.Time) ([]byte, error) {
 		return dst, errYear
 	}
 	out[text-1] = byte(n)
-	out[len(dst)] = majorText | byte(min(n, follows8))
+	out[len(dst)] = cboritem.MajorText | byte(min(n, cboritem.Follows8))
 	return out[:text+n], nil
 }
 
@@ -41,7 +42,8 @@ func AppendJSONDateTime(dst []byte, t time.Time) ([]byte, error) {
 	if n == 0 {
 		return dst, errYear
 	}
-	out[text-1], out[text+n] = '"', '"'
+	out[text-1] = '"'
+	out[text+n] = '"'
 	return out[:text+n+1], nil
 }
 
@@ -52,7 +54,7 @@ func AppendCBORTime(dst []byte, t time.Time) ([]byte, error) {
 	if !ok {
 		return dst, errYear
 	}
-	return append(appendHead(dst, majorText, uint64(len(text))), text...), nil
+	return append(cboritem.AppendHead(dst, cboritem.MajorText, uint64(len(text))), text...), nil
 }
 
 // AppendJSONTime is [AppendCBORTime] for JSON.
@@ -75,10 +77,13 @@ var uuidGroups = [...]int{4, 6, 8, 10, 16}
 
 // AppendJSONUUID appends id as hyphenated text.
 func AppendJSONUUID[U ~[16]byte](dst []byte, id U) []byte {
-	data, start, separator := [16]byte(id), 0, byte('"')
+	data := [16]byte(id)
+	start := 0
+	separator := byte('"')
 	for _, end := range uuidGroups {
 		dst = hex.AppendEncode(append(dst, separator), data[start:end])
-		start, separator = end, '-'
+		start = end
+		separator = '-'
 	}
 	return append(dst, '"')
 }
@@ -133,6 +138,6 @@ func AppendCBORVector(dst []byte, vector []float32) []byte {
 // AppendJSONVector is [AppendCBORVector] for JSON.
 func AppendJSONVector(dst []byte, vector []float32) ([]byte, error) {
 	return AppendJSONRecords(dst, vector, func(dst []byte, f *float32) ([]byte, error) {
-		return appendPointed(dst, float64(*f), 32)
+		return appendFloatWithPoint(dst, float64(*f), 32)
 	})
 }

@@ -12,7 +12,8 @@ func List[T any](d *Decoder, decode func(*Decoder) T) []T {
 	}
 	items := make([]T, n)
 	for i := 0; d.more(i, n, ']'); i++ {
-		if items[i] = decode(d); d.Failed() {
+		items[i] = decode(d)
+		if d.Failed() {
 			d.atIndex(i)
 			return nil
 		}

@@ -6,9 +6,11 @@ import (
 	"slices"
 	"strings"
 	"unsafe"
+
+	"github.com/cratewire/cratewire/internal/cboritem"
 )
 
-const standsTwice = "is given twice"
+const givenTwice = "is given twice"
 
 // Items reads a list and yields each index, for the loop's body to read the item.
 // An item that it does not read is skipped.
@@ -28,8 +30,8 @@ func (d *Decoder) items(yield func(int) bool) {
 }
 
 // Members reads an object with any keys and yields each, for the loop's body to
-// read the value. A value that it does not read is skipped. A key that stands
-// twice or is not text is a fault.
+// read the value. A value that it does not read is skipped. A key that is
+// repeated or is not text is an error.
 func (d *Decoder) Members() iter.Seq[string] {
 	return func(yield func(string) bool) {
 		d.members(func(key string) bool { return yield(d.keep(key)) })
@@ -46,7 +48,7 @@ func (d *Decoder) members(yield func(string) bool) {
 			return
 		}
 		if !seen.add(key) {
-			d.FailAt(key, standsTwice)
+			d.FailAt(key, givenTwice)
 			return
 		}
 		start := d.begin()
@@ -62,11 +64,11 @@ func (d *Decoder) members(yield func(string) bool) {
 
 // open enters a list or an object, and returns its length or untilBreak.
 func (d *Decoder) open(kind Kind) int {
-	major := byte(majorMap)
+	major := byte(cboritem.MajorMap)
 	if kind == KindList {
-		major = majorArray
+		major = cboritem.MajorArray
 	}
-	if n := int(d.peek() - major); d.format == CBOR && n < follows8 && n < len(d.data)-d.pos && d.depth < d.options.MaxDepth {
+	if n := int(d.peek() - major); d.format == CBOR && n < cboritem.Follows8 && n < len(d.data)-d.pos && d.depth < d.options.MaxDepth {
 		d.pos++
 		d.depth++
 		return n
@@ -74,13 +76,14 @@ func (d *Decoder) open(kind Kind) int {
 	return d.openAny(kind)
 }
 
-// openAny is open for every spelling, and for the faults.
+// openAny is open for every encoding, and for the errors.
 func (d *Decoder) openAny(kind Kind) int {
 	if d.Peek() != kind {
 		d.Expected(d.describe(kind))
 		return 0
 	}
-	if d.depth++; d.depth > d.options.MaxDepth {
+	d.depth++
+	if d.depth > d.options.MaxDepth {
 		d.failWhole(fmt.Sprintf("nests deeper than the limit of %d levels", d.options.MaxDepth))
 		return 0
 	}
@@ -94,14 +97,14 @@ func (d *Decoder) openAny(kind Kind) int {
 // more moves to entry i of a container of length n. If there is none, it leaves
 // the container, which in JSON ends with closer.
 func (d *Decoder) more(i, n int, closer byte) bool {
-	return i < n && d.fault == nil || d.moreOrLeave(i, n, closer)
+	return i < n && d.err == nil || d.moreOrLeave(i, n, closer)
 }
 
 func (d *Decoder) moreOrLeave(i, n int, closer byte) bool {
 	switch {
 	case n != untilBreak || d.Failed():
 	case d.format == CBOR:
-		if d.peek() != cborBreak {
+		if d.peek() != cboritem.Break {
 			return true
 		}
 		d.pos++
@@ -127,7 +130,7 @@ func (d *Decoder) moreOrLeave(i, n int, closer byte) bool {
 // begin returns where the next value starts. No Peek moves past that place, so
 // finish can tell whether the value was read.
 func (d *Decoder) begin() int {
-	if d.peek() >= majorTag {
+	if d.peek() >= cboritem.MajorTag {
 		d.skipSelfDescribed()
 	}
 	return d.pos
@@ -138,7 +141,7 @@ func (d *Decoder) finish(start int) bool {
 	if d.pos == start {
 		d.Skip()
 	}
-	return d.fault == nil
+	return d.err == nil
 }
 
 // key reads a key, up to its value. The result may be part of the input.
@@ -166,14 +169,14 @@ func (d *Decoder) key() string {
 
 // absent reads the undefined with which CBOR may say that a member is not there.
 func (d *Decoder) absent() bool {
-	if d.peek() != cborUndefined || d.format == JSON || d.strict {
+	if d.peek() != cboritem.Undefined || d.format == JSON || d.strict {
 		return false
 	}
 	d.pos++
 	return true
 }
 
-// keySet finds a key that stands twice, with no allocation for a small object.
+// keySet finds a duplicate key, with no allocation for a small object.
 type keySet struct {
 	few  [16]string
 	n    int

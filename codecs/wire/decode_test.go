@@ -124,7 +124,7 @@ func TestListsOfTextAreTheirHoldersOwn(t *testing.T) {
 }
 
 // An object is read one way while its members are in order, and another from then on.
-func TestObjectsInAnyOrderAndSpelling(t *testing.T) {
+func TestObjectsInAnyOrderAndEncoding(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var names, required []string
 		for i := range rapid.SampledFrom([]int{0, 1, 4, 70}).Draw(t, "fields") {
@@ -143,25 +143,26 @@ func TestObjectsInAnyOrderAndSpelling(t *testing.T) {
 			}
 		}
 		format := wire.Format(rapid.IntRange(0, 1).Draw(t, "format"))
-		data := spellObject(format, sent, rapid.IntRange(0, 2*len(sent)).Draw(t, "unusual"), rapid.Bool().Draw(t, "indefinite"))
+		data := encodeObject(format, sent, rapid.IntRange(0, 2*len(sent)).Draw(t, "unusual"), rapid.Bool().Draw(t, "indefinite"))
 
 		var got []string
 		err := wire.Decode(format, data, wire.Options{}, func(d *wire.Decoder) {
 			for i, name := range d.Object(wire.NewFields(names...).Require(required...)) {
 				// Every third value is left for the loop to skip.
-				if got = append(got, names[i]); len(got)%3 != 0 && d.Int() != int64(len(got)) || name != names[i] {
+				got = append(got, names[i])
+				if len(got)%3 != 0 && d.Int() != int64(len(got)) || name != names[i] {
 					t.Fatalf("%q has another name or value at %s", data, name)
 				}
 			}
 		})
-		if want := objectVerdict(sent, names, required); fmt.Sprint(err) != want || err == nil && !slices.Equal(got, sent) {
+		if want := objectError(sent, names, required); fmt.Sprint(err) != want || err == nil && !slices.Equal(got, sent) {
 			t.Fatalf("%q gave %q and %v, want %s", data, got, err, want)
 		}
 	})
 }
 
-// spellObject numbers the values from 1, and puts something before the unusual one.
-func spellObject(format wire.Format, keys []string, unusual int, isIndefinite bool) (data []byte) {
+// encodeObject numbers the values from 1, and puts something before the unusual one.
+func encodeObject(format wire.Format, keys []string, unusual int, isIndefinite bool) (data []byte) {
 	for i, key := range keys {
 		if format == wire.JSON {
 			data = fmt.Appendf(data, ",%q:%s%d", key, map[bool]string{true: " "}[i == unusual], i+1)
@@ -179,7 +180,7 @@ func spellObject(format wire.Format, keys []string, unusual int, isIndefinite bo
 	return append(wire.AppendCBORMap(nil, len(keys)), data...)
 }
 
-func objectVerdict(sent, names, required []string) string {
+func objectError(sent, names, required []string) string {
 	for i, key := range sent {
 		if !slices.Contains(names, key) {
 			return key + " is not a known field"

@@ -23,9 +23,9 @@ type Options struct {
 
 // Decoder reads one value of either format, part by part.
 //
-// Its methods return no errors. The first fault is kept, later reads give zero
-// values, and loops end, each adding its key or index to the fault's path.
-// [Decode] returns the fault. What the methods return shares no memory with the
+// Its methods return no errors. The first error is kept, later reads give zero
+// values, and loops end, each adding its key or index to the error's path.
+// [Decode] returns the error. What the methods return shares no memory with the
 // input, unless they say so.
 type Decoder struct {
 	data       string // the input, not copied
@@ -34,7 +34,7 @@ type Decoder struct {
 	format     Format
 	strict     bool
 	options    Options
-	fault      *fault
+	err        *pendingError
 	chunk      chunk
 	spareItems []string // where short lists of strings are kept
 	scratch    []byte   // the last string that had to be pieced together
@@ -43,24 +43,26 @@ type Decoder struct {
 var decoders = sync.Pool{New: func() any { return new(Decoder) }}
 
 // Decode has read take the one value in data, and returns an [*Error] if the
-// input is at fault. JSON must be UTF-8. The Decoder is only valid during read.
+// input is not valid. JSON must be UTF-8. The Decoder is only valid during read.
 func Decode(format Format, data []byte, options Options, read func(*Decoder)) error {
 	if options.MaxDepth <= 0 {
 		options.MaxDepth = defaultMaxDepth
 	}
 	options.MaxDepth = min(options.MaxDepth, stackDepth)
 	d := decoders.Get().(*Decoder)
-	d.data, d.format, d.options = view(data), format, options
+	d.data = view(data)
+	d.format = format
+	d.options = options
 	d.whole(read)
 	var err error
-	if d.fault != nil {
-		err = d.verdict()
+	if d.err != nil {
+		err = d.finalError()
 	}
 	const maxPooledScratch = 16 << 10
 	if cap(d.scratch) > maxPooledScratch {
 		d.scratch = nil
 	}
-	d.data, d.fault, d.depth = "", nil, 0
+	d.data, d.err, d.depth = "", nil, 0
 	decoders.Put(d)
 	return err
 }
@@ -74,19 +76,22 @@ func (d *Decoder) whole(read func(*Decoder)) {
 		return
 	}
 	read(d)
-	if d.skipSpace(); d.pos < len(d.data) {
+	d.skipSpace()
+	if d.pos < len(d.data) {
 		d.malformed("more follows the end of the value")
 	}
 }
 
-// verdict returns the fault. Broken syntax anywhere outranks a wrong value,
+// finalError returns the error to report. Broken syntax anywhere outranks a wrong value,
 // which may only be its symptom.
-func (d *Decoder) verdict() error {
-	first := d.fault
+func (d *Decoder) finalError() error {
+	first := d.err
 	if !first.whole {
-		d.fault, d.depth = nil, 0
-		if d.whole((*Decoder).Skip); d.fault != nil && d.fault.whole {
-			first = d.fault
+		d.err = nil
+		d.depth = 0
+		d.whole((*Decoder).Skip)
+		if d.err != nil && d.err.whole {
+			first = d.err
 		}
 	}
 	return first.export()
@@ -95,7 +100,7 @@ func (d *Decoder) verdict() error {
 // Format returns the format of the input.
 func (d *Decoder) Format() Format { return d.format }
 
-// Strictly returns a decode function that takes each type in its own spelling
+// Strictly returns a decode function that takes each type in its own encoding
 // only: no 1999.0 for an integer, no array for base64 or a byte string, no CBOR
 // tag on a time, bytes or a UUID, no space in a time, and no undefined.
 func Strictly[T any](decode func(*Decoder) T) func(*Decoder) T {
@@ -108,16 +113,19 @@ func Strictly[T any](decode func(*Decoder) T) func(*Decoder) T {
 	}
 }
 
-// Reread has decode take a value that [Decoder.Raw] captured, as if it stood
-// where d now is. It serves a union whose tag comes after its value.
+// Reread has decode take a value that [Decoder.Raw] captured, as if it were
+// at the position of d. It serves a union whose tag comes after its value.
 func Reread[T any](d *Decoder, raw []byte, decode func(*Decoder) T) (value T) {
 	if d.Failed() {
 		return value
 	}
-	data, pos := d.data, d.pos
+	data := d.data
+	pos := d.pos
 	d.data = view(raw)
 	d.whole(func(d *Decoder) { value = decode(d) })
-	if d.data, d.pos = data, pos; d.Failed() {
+	d.data = data
+	d.pos = pos
+	if d.Failed() {
 		d.pos = len(data)
 	}
 	return value
@@ -127,7 +135,8 @@ func Reread[T any](d *Decoder, raw []byte, decode func(*Decoder) T) (value T) {
 // result is part of the input: copy it to change it or to keep it past [Decode].
 func (d *Decoder) Raw() []byte {
 	start := d.pos
-	if d.Skip(); d.Failed() {
+	d.Skip()
+	if d.Failed() {
 		return nil
 	}
 	return unsafe.Slice(unsafe.StringData(d.data[start:]), d.pos-start)

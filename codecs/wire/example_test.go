@@ -32,22 +32,27 @@ func (n *Note) UnmarshalCBOR(data []byte) error {
 }
 
 func appendNoteCBOR(dst []byte, n *Note) (_ []byte, err error) {
-	start, count := len(dst), 4
+	start := len(dst)
+	count := 4
 	dst = wire.AppendCBORMap(dst, 0)
 	dst = wire.AppendCBORText(append(dst, "\x65title"...), n.Title)
-	if dst = append(dst, "\x64body"...); n.Body == nil {
+	dst = append(dst, "\x64body"...)
+	if n.Body == nil {
 		dst = wire.AppendCBORNull(dst)
 	} else {
 		dst = wire.AppendCBORText(dst, *n.Body)
 	}
 	dst = wire.AppendCBORList(append(dst, "\x64tags"...), n.Tags, wire.AppendCBORText)
-	if dst, err = wire.AppendCBORDateTime(append(dst, "\x63due"...), n.Due); err != nil {
+	dst, err = wire.AppendCBORDateTime(append(dst, "\x63due"...), n.Due)
+	if err != nil {
 		return dst, err
 	}
 	if rank, ok := n.Rank.Get(); ok {
-		dst, count = wire.AppendCBORInt(append(dst, "\x64rank"...), rank), count+1
+		dst = wire.AppendCBORInt(append(dst, "\x64rank"...), rank)
+		count++
 	} else if n.Rank.IsNull() {
-		dst, count = wire.AppendCBORNull(append(dst, "\x64rank"...)), count+1
+		dst = wire.AppendCBORNull(append(dst, "\x64rank"...))
+		count++
 	}
 	return wire.SetCBORLength(dst, start, count), nil
 }
@@ -55,13 +60,15 @@ func appendNoteCBOR(dst []byte, n *Note) (_ []byte, err error) {
 func appendNoteJSON(dst []byte, n *Note) (_ []byte, err error) {
 	start := len(dst)
 	dst = wire.AppendJSONText(append(dst, `,"title":`...), n.Title)
-	if dst = append(dst, `,"body":`...); n.Body == nil {
+	dst = append(dst, `,"body":`...)
+	if n.Body == nil {
 		dst = wire.AppendJSONNull(dst)
 	} else {
 		dst = wire.AppendJSONText(dst, *n.Body)
 	}
 	dst = wire.AppendJSONList(append(dst, `,"tags":`...), n.Tags, wire.AppendJSONText)
-	if dst, err = wire.AppendJSONDateTime(append(dst, `,"due":`...), n.Due); err != nil {
+	dst, err = wire.AppendJSONDateTime(append(dst, `,"due":`...), n.Due)
+	if err != nil {
 		return dst, err
 	}
 	if rank, ok := n.Rank.Get(); ok {
@@ -87,7 +94,8 @@ func decodeNote(d *wire.Decoder) (n Note) {
 		case "due":
 			n.Due = d.DateTime()
 		case "rank":
-			if n.Rank = codecs.Null[int64](); !d.Null() {
+			n.Rank = codecs.Null[int64]()
+			if !d.Null() {
 				n.Rank = codecs.Some(d.Int())
 			}
 		}

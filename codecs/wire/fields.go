@@ -10,7 +10,7 @@ import (
 // then safe for concurrent use.
 type Fields struct {
 	names    []string
-	keys     [2][]spelling // each name as each format most likely spells it
+	keys     [2][]encodedKey // each name as each format most likely encodes it
 	index    map[string]int
 	required []int
 	// enough is how many of the first fields hold all that are required.
@@ -23,23 +23,27 @@ func NewFields(names ...string) *Fields {
 	f := &Fields{names: names, index: make(map[string]int, len(names))}
 	for i, name := range names {
 		f.index[name] = i
-		f.keys[CBOR] = append(f.keys[CBOR], spell(name, "", string(AppendCBORText(nil, name))))
-		f.keys[JSON] = append(f.keys[JSON], spell(name, ","[:min(i, 1)], string(AppendJSONText(nil, name))+":"))
+		f.keys[CBOR] = append(f.keys[CBOR], newEncodedKey(name, "", string(AppendCBORText(nil, name))))
+		separator := ","
+		if i == 0 {
+			separator = ""
+		}
+		f.keys[JSON] = append(f.keys[JSON], newEncodedKey(name, separator, string(AppendJSONText(nil, name))+":"))
 	}
 	return f
 }
 
-// spelling is a key as it is sent.
-type spelling struct {
+// encodedKey is a key as it is sent.
+type encodedKey struct {
 	name, text string
-	// joined is text after what parts it from the field before. Up to 16 bytes of it
+	// joined is text after what separates it from the field before. Up to 16 bytes of it
 	// are also held as two words, which compare faster.
 	joined      string
 	words, mask [2]uint64
 }
 
-func spell(name, separator, text string) spelling {
-	s := spelling{name: name, text: text, joined: separator + text}
+func newEncodedKey(name, separator, text string) encodedKey {
+	s := encodedKey{name: name, text: text, joined: separator + text}
 	if len(s.joined) > 16 {
 		s.words[0] = 1 // No input matches it under an empty mask.
 		return s
@@ -51,14 +55,16 @@ func spell(name, separator, text string) spelling {
 	return s
 }
 
-// Require makes it a fault to leave any of these fields out, and returns f.
+// Require makes it an error to leave any of these fields out, and returns f.
+// It panics if a name is not one of the fields.
 func (f *Fields) Require(names ...string) *Fields {
 	for _, name := range names {
 		i, ok := f.index[name]
 		if !ok {
 			panic(fmt.Sprintf("wire: %q is required, but is not a field", name))
 		}
-		f.required, f.enough = append(f.required, i), max(f.enough, i+1)
+		f.required = append(f.required, i)
+		f.enough = max(f.enough, i+1)
 	}
 	return f
 }

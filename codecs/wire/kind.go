@@ -1,13 +1,17 @@
 package wire
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/cratewire/cratewire/internal/cboritem"
+)
 
 // Kind is the kind of a value, in terms that both formats share.
 type Kind uint8
 
 // The kinds.
 const (
-	// KindInvalid is broken syntax, or anything after a fault.
+	// KindInvalid is broken syntax, or anything after an error.
 	KindInvalid Kind = iota
 	// KindNull is null, or CBOR's undefined where it cannot mean absent.
 	KindNull
@@ -49,28 +53,28 @@ func (d *Decoder) Peek() Kind {
 func (d *Decoder) peekCBOR() Kind {
 	d.skipSelfDescribed()
 	c := d.peek()
-	switch c & majorMask {
-	case majorUint, majorNegative:
+	switch cboritem.Major(c) {
+	case cboritem.MajorUint, cboritem.MajorNegative:
 		return KindNumber
-	case majorBytes:
+	case cboritem.MajorBytes:
 		return KindBytes
-	case majorText:
+	case cboritem.MajorText:
 		return KindText
-	case majorArray:
+	case cboritem.MajorArray:
 		return KindList
-	case majorMap:
+	case cboritem.MajorMap:
 		return KindObject
-	case majorTag:
+	case cboritem.MajorTag:
 		return d.tagKind()
 	}
 	switch {
-	case c == cborFalse, c == cborTrue:
+	case c == cboritem.False, c == cboritem.True:
 		return KindBool
-	case c == cborNull, c == cborUndefined && !d.strict:
+	case c == cboritem.Null, c == cboritem.Undefined && !d.strict:
 		return KindNull
-	case c > cborFloat64:
+	case c > cboritem.Float64:
 		return KindInvalid
-	case c >= cborFloat16:
+	case c >= cboritem.Float16:
 		return KindNumber
 	}
 	return KindOther
@@ -97,15 +101,21 @@ func (d *Decoder) tagKind() Kind {
 func (d *Decoder) describe(kind Kind) string {
 	if kind != KindOther {
 		return [...]string{
-			KindNull: "null", KindBool: "a boolean", KindNumber: "a number", KindText: "text", KindList: "a list",
-			KindObject: "an object", KindBytes: "bytes", KindTime: "a time",
+			KindNull:   "null",
+			KindBool:   "a boolean",
+			KindNumber: "a number",
+			KindText:   "text",
+			KindList:   "a list",
+			KindObject: "an object",
+			KindBytes:  "bytes",
+			KindTime:   "a time",
 		}[kind]
 	}
 	argument, _ := d.peekHead()
 	switch c := d.peek(); {
-	case c == cborUndefined:
+	case c == cboritem.Undefined:
 		return "undefined"
-	case c&majorMask == majorTag:
+	case cboritem.Major(c) == cboritem.MajorTag:
 		return fmt.Sprintf("CBOR tag %d", argument)
 	}
 	return fmt.Sprintf("CBOR simple value %d", argument)
@@ -113,7 +123,7 @@ func (d *Decoder) describe(kind Kind) string {
 
 // Null reads a null if one is next, and reports whether it did.
 func (d *Decoder) Null() bool {
-	if c := d.peek(); c != 'n' && c < majorTag || d.Peek() != KindNull {
+	if c := d.peek(); c != 'n' && c < cboritem.MajorTag || d.Peek() != KindNull {
 		return false
 	}
 	if d.format == JSON {
@@ -125,7 +135,7 @@ func (d *Decoder) Null() bool {
 }
 
 // Skip passes over the next value. It still refuses broken syntax, text that is
-// not UTF-8, a key that stands twice, and a number or nesting past its limit.
+// not UTF-8, a duplicate key, and a number or nesting past its limit.
 func (d *Decoder) Skip() {
 	if d.format == CBOR {
 		d.skipCBOR()

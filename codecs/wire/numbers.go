@@ -8,20 +8,21 @@ import (
 	"strconv"
 
 	"github.com/cratewire/cratewire/codecs/internal/number"
+	"github.com/cratewire/cratewire/internal/cboritem"
 )
 
 const outOfRange = "is a number out of range"
 
-// Int reads an integer of 64 bits. Any spelling of a whole number will do, such
+// Int reads an integer of 64 bits. Any encoding of a whole number will do, such
 // as 1999.0; nothing is rounded or wrapped.
 func (d *Decoder) Int() int64 {
 	if d.format == CBOR && len(d.data)-d.pos > 8 {
 		// A number of up to 32 bits that is not negative.
 		switch word := bits.ReverseBytes64(load64(d.base(), d.pos)); {
-		case word>>56 < follows8:
+		case word>>56 < cboritem.Follows8:
 			d.pos++
 			return int64(word >> 56)
-		case word>>56 < follows64:
+		case word>>56 < cboritem.Follows64:
 			size := 1 << (word >> 56 & 3)
 			d.pos += 1 + size
 			return int64(word << 8 >> ((64 - 8*size) & 63))
@@ -59,21 +60,23 @@ func (d *Decoder) UintUpTo(highest uint64) uint64 {
 	return u
 }
 
-// commonInt reads an integer in its usual spelling, or else reads nothing.
+// commonInt reads an integer in its usual encoding, or else reads nothing.
 func (d *Decoder) commonInt() (int64, bool) {
 	if d.format == CBOR {
 		c := d.peek()
 		argument, size := d.peekHead()
-		if c >= majorBytes || size == 0 || argument > math.MaxInt64 {
+		if c >= cboritem.MajorBytes || size == 0 || argument > math.MaxInt64 {
 			return 0, false
 		}
 		d.pos += size
 		return int64(argument) ^ -int64(c>>5), true
 	}
-	text, sign, value := d.data[d.pos:], 0, int64(0)
+	text := d.data[d.pos:]
+	sign := 0
 	if d.peek() == '-' {
 		sign = 1
 	}
+	var value int64
 	i := sign
 	for ; i < len(text) && text[i]-'0' < 10; i++ {
 		value = value*10 + int64(text[i]-'0')
@@ -100,8 +103,8 @@ func (d *Decoder) wholeNumber() number.Number {
 	return n
 }
 
-// Float reads a finite number. An integer that 64 bits cannot hold exactly is a
-// fault, while a fraction becomes the nearest float.
+// Float reads a finite number. An integer that 64 bits cannot hold exactly is an
+// error, while a fraction becomes the nearest float.
 func (d *Decoder) Float() float64 { return d.float(64) }
 
 // Float32 is [Decoder.Float] for 32 bits.
@@ -127,7 +130,7 @@ func (d *Decoder) float(size int) float64 {
 	f, ok := n.Float(size)
 	if !ok {
 		d.Fail(outOfRange)
-	} else if n.Plain && !n.Spells(f, size) {
+	} else if n.Plain && !n.MatchesFloat(f, size) {
 		d.Fail(fmt.Sprintf("is an integer that a %d-bit float cannot hold exactly", size))
 	}
 	return f
@@ -138,7 +141,8 @@ func (d *Decoder) Number() string {
 	var literal string
 	if d.Peek() == KindNumber && d.atCBORFloat() {
 		text, err := number.AppendFloat(nil, d.cborFloat(), 64)
-		if literal = string(text); err != nil {
+		literal = string(text)
+		if err != nil {
 			d.Fail(mustBeFinite)
 		}
 	} else if n := d.number("a number"); n.IsBounded() {
@@ -149,7 +153,7 @@ func (d *Decoder) Number() string {
 	return literal
 }
 
-// number reads any number. Both formats go through it, so they judge alike.
+// number reads any number. Both formats go through it, so they accept the same numbers.
 func (d *Decoder) number(what string) number.Number {
 	if d.Peek() != KindNumber {
 		d.Expected(what)
@@ -174,7 +178,7 @@ func (d *Decoder) literal() string {
 		}
 		return strconv.FormatFloat(f, 'e', -1, 64)
 	}
-	if tag, size := d.peekHead(); d.peek()&majorMask == majorTag && tag == tagDecimal {
+	if tag, size := d.peekHead(); d.peekMajor() == cboritem.MajorTag && tag == tagDecimal {
 		d.pos += size
 		return d.cborDecimal()
 	}
@@ -187,11 +191,12 @@ func (d *Decoder) cborInteger() string {
 		return strconv.FormatInt(i, 10)
 	}
 	var value big.Int
-	major, argument := d.peek()&majorMask, d.head()
+	major := d.peekMajor()
+	argument := d.head()
 	switch {
-	case major == majorUint || major == majorNegative:
+	case major == cboritem.MajorUint || major == cboritem.MajorNegative:
 		value.SetUint64(argument)
-	case major == majorTag && (argument == tagBignum || argument == tagNegativeBig) && d.peek()&majorMask == majorBytes:
+	case major == cboritem.MajorTag && (argument == tagBignum || argument == tagNegativeBig) && d.peekMajor() == cboritem.MajorBytes:
 		value.SetBytes([]byte(d.cborString()))
 	default:
 		d.Fail(badTaggedNumber)
@@ -200,7 +205,7 @@ func (d *Decoder) cborInteger() string {
 		d.Fail(outOfRange)
 		return "0"
 	}
-	if major == majorNegative || major == majorTag && argument == tagNegativeBig {
+	if major == cboritem.MajorNegative || major == cboritem.MajorTag && argument == tagNegativeBig {
 		value.Not(&value)
 	}
 	return value.String()

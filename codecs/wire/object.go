@@ -3,11 +3,13 @@ package wire
 import (
 	"iter"
 	"unsafe"
+
+	"github.com/cratewire/cratewire/internal/cboritem"
 )
 
 // Object reads an object and yields the index and name of each field that it
 // has, for the loop's body to read the value. A value that it does not read is
-// skipped. A key that is unknown or stands twice is a fault, and so is a
+// skipped. A key that is unknown or repeated is an error, and so is a
 // required field that is missing.
 func (d *Decoder) Object(fields *Fields) iter.Seq2[int, string] {
 	// This is small, so that the compiler makes one plain loop of it and its caller's.
@@ -27,7 +29,7 @@ type object struct {
 	fields *Fields
 	// inOrder holds the keys that are expected. It is dropped at the first member
 	// that is not the next of them, or has anything but a separator before its value.
-	inOrder []spelling
+	inOrder []encodedKey
 	// length is the declared one, and count how many members have been reached.
 	length, count int
 
@@ -52,14 +54,16 @@ const (
 )
 
 // precedesValue marks the bytes after a key that may not yet be its value: white
-// space, the heads of CBOR's self-described tag, and an undefined that stands for none.
+// space, the heads of CBOR's self-described tag, and an undefined that means absent.
 var precedesValue = [2][256]bool{
-	CBOR: {majorTag | follows16: true, majorTag | follows32: true, majorTag | follows64: true, cborUndefined: true},
+	CBOR: {cboritem.MajorTag | cboritem.Follows16: true, cboritem.MajorTag | cboritem.Follows32: true, cboritem.MajorTag | cboritem.Follows64: true, cboritem.Undefined: true},
 	JSON: {' ': true, '\n': true, '\r': true, '\t': true},
 }
 
 func (o *object) open(d *Decoder, fields *Fields) {
-	o.fields, o.length, o.inOrder = fields, d.open(KindObject), fields.keys[d.format]
+	o.fields = fields
+	o.length = d.open(KindObject)
+	o.inOrder = fields.keys[d.format]
 	if o.length != untilBreak && o.length < len(o.inOrder) {
 		o.inOrder = o.inOrder[:o.length]
 	}
@@ -68,25 +72,29 @@ func (o *object) open(d *Decoder, fields *Fields) {
 // next moves to the value of the next known field, and reports whether there is one.
 func (o *object) next(d *Decoder) bool {
 	// The widest key that fits two words has its value in the byte after them. No
-	// bytes are left after a fault.
+	// bytes are left after an error.
 	if i, pos := o.count, d.pos; uint(i) < uint(len(o.inOrder)) && pos != o.start && pos+16 < len(d.data) {
-		key, at := &o.inOrder[i], unsafe.Add(d.base(), pos)
+		key := &o.inOrder[i]
+		at := unsafe.Add(d.base(), pos)
 		if load64(at, 0)&key.mask[0] == key.words[0] && load64(at, 8)&key.mask[1] == key.words[1] &&
 			!precedesValue[d.format&1][load8(at, len(key.joined))] {
 			o.enterInOrder(d, key)
 			return true
 		}
 	}
-	return o.nextOfAnySpelling(d)
+	return o.nextSlow(d)
 }
 
-func (o *object) enterInOrder(d *Decoder, key *spelling) {
+func (o *object) enterInOrder(d *Decoder, key *encodedKey) {
 	d.pos += len(key.joined)
-	o.field, o.name, o.start = o.count, key.name, d.pos
+	o.field = o.count
+	o.name = key.name
+	o.start = d.pos
 	o.count++
 }
 
-func (o *object) nextOfAnySpelling(d *Decoder) bool {
+// nextSlow is next for keys in any order and encoding.
+func (o *object) nextSlow(d *Decoder) bool {
 	if o.start > 0 && !d.finish(o.start) {
 		d.atKey(o.name)
 		return false
@@ -99,10 +107,13 @@ func (o *object) nextOfAnySpelling(d *Decoder) bool {
 				return true
 			}
 		}
-		o.inOrder, o.ordered, o.field = nil, o.count, o.count-1
+		o.inOrder = nil
+		o.ordered = o.count
+		o.field = o.count - 1
 	}
 	for d.more(o.count, o.length, '}') {
-		if o.count++; o.enter(d) {
+		o.count++
+		if o.enter(d) {
 			return true
 		}
 	}
@@ -114,22 +125,14 @@ func (o *object) nextOfAnySpelling(d *Decoder) bool {
 
 // enter reads a key, and reports whether a value follows that is for the caller.
 func (o *object) enter(d *Decoder) bool {
-	keys := o.fields.keys[d.format]
-	if next := o.field + 1; next < len(keys) && d.at(keys[next].text) {
-		o.field, d.pos = next, d.pos+len(keys[next].text)
-		d.skipSpace()
-	} else if key := d.key(); d.Failed() {
-		return false
-	} else if field, known := o.fields.index[key]; known {
-		o.field = field
-	} else {
-		o.unknown = d.unknownField(o.fields, key, o.unknown)
+	if !o.readKey(d) {
 		return false
 	}
-	o.name, o.start = keys[o.field].name, d.begin()
+	o.name = o.fields.names[o.field]
+	o.start = d.begin()
 	switch state := o.stateOf(o.field); {
 	case o.field < o.ordered || *state != unseen:
-		d.FailAt(o.name, standsTwice)
+		d.FailAt(o.name, givenTwice)
 	case d.absent():
 		*state = seenAbsent
 	default:
@@ -137,6 +140,28 @@ func (o *object) enter(d *Decoder) bool {
 		return true
 	}
 	return false
+}
+
+// readKey sets o.field, and reports whether the key is known. If not, it deals with the value too.
+func (o *object) readKey(d *Decoder) bool {
+	keys := o.fields.keys[d.format]
+	if next := o.field + 1; next < len(keys) && d.at(keys[next].text) {
+		o.field = next
+		d.pos += len(keys[next].text)
+		d.skipSpace()
+		return true
+	}
+	key := d.key()
+	if d.Failed() {
+		return false
+	}
+	field, known := o.fields.index[key]
+	if !known {
+		o.unknown = d.unknownField(o.fields, key, o.unknown)
+		return false
+	}
+	o.field = field
+	return true
 }
 
 func (o *object) stateOf(field int) *fieldState {
@@ -171,7 +196,7 @@ func (d *Decoder) unknownField(fields *Fields, key string, seen *keySet) *keySet
 	d.begin()
 	switch {
 	case !seen.add(key):
-		d.Fail(standsTwice)
+		d.Fail(givenTwice)
 	case d.absent():
 	case d.options.AllowUnknownFields:
 		d.Skip()

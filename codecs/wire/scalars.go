@@ -12,13 +12,14 @@ import (
 
 	"github.com/cratewire/cratewire/codecs/internal/number"
 	"github.com/cratewire/cratewire/codecs/internal/rfc3339"
+	"github.com/cratewire/cratewire/internal/cboritem"
 )
 
 // Bool reads true or false.
 func (d *Decoder) Bool() bool {
-	if c := d.peek(); d.format == CBOR && c|1 == cborTrue {
+	if c := d.peek(); d.format == CBOR && c|1 == cboritem.True {
 		d.pos++
-		return c == cborTrue
+		return c == cboritem.True
 	}
 	if d.Peek() != KindBool {
 		d.Expected("true or false")
@@ -33,7 +34,7 @@ func (d *Decoder) Bool() bool {
 		return false
 	default:
 		d.pos++
-		return c == cborTrue
+		return c == cboritem.True
 	}
 }
 
@@ -70,17 +71,18 @@ func (d *Decoder) Bytes() []byte {
 
 // bytesView reads a value of KindBytes. It is valid until the next read.
 func (d *Decoder) bytesView() string {
-	if d.peek()&majorMask == majorTag {
+	if d.peekMajor() == cboritem.MajorTag {
 		d.head()
 	}
-	if d.Peek(); d.peek()&majorMask != majorBytes {
+	d.skipSelfDescribed()
+	if d.peekMajor() != cboritem.MajorBytes {
 		d.Fail("has a CBOR tag for bytes on something else")
 		return ""
 	}
 	return d.cborString()
 }
 
-// Base64 is [Decoder.Bytes] for bytes that JSON spells in standard base64.
+// Base64 is [Decoder.Bytes] for bytes that JSON holds in standard base64.
 func (d *Decoder) Base64() []byte {
 	if d.format == CBOR || d.Peek() == KindList && !d.strict {
 		return d.Bytes()
@@ -95,13 +97,13 @@ func (d *Decoder) Base64() []byte {
 }
 
 const (
-	aTime      = `an RFC 3339 time such as "2006-01-02T15:04:05Z"`
-	badlyTimed = "must be in the years 0000 to 9999"
+	aTime          = `an RFC 3339 time such as "2006-01-02T15:04:05Z"`
+	yearOutOfRange = "must be in the years 0000 to 9999"
 )
 
 // Time reads RFC 3339 text and keeps its offset. In CBOR, tags 0 and 1 do too.
 func (d *Decoder) Time() time.Time {
-	if d.peek() >= majorTag && d.Peek() == KindTime && d.head() == tagTimeSeconds {
+	if d.peek() >= cboritem.MajorTag && d.Peek() == KindTime && d.head() == tagTimeSeconds {
 		return d.unixTime()
 	}
 	text := d.text(aTime)
@@ -123,7 +125,7 @@ func (d *Decoder) DateTime() time.Time {
 	}
 	t := d.Time().UTC()
 	if t.Unix() < rfc3339.MinUnix || t.Unix() > rfc3339.MaxUnix {
-		d.Fail(badlyTimed)
+		d.Fail(yearOutOfRange)
 	}
 	return t
 }
@@ -131,7 +133,7 @@ func (d *Decoder) DateTime() time.Time {
 func (d *Decoder) unixTime() time.Time {
 	seconds := d.Float()
 	if !(rfc3339.MinUnix <= seconds && seconds < rfc3339.MaxUnix+1) {
-		d.Fail(badlyTimed)
+		d.Fail(yearOutOfRange)
 		return time.Time{}
 	}
 	// The shortest digits are what the sender meant: .123, not .1229999065.
@@ -146,7 +148,8 @@ func UUID[U ~[16]byte](d *Decoder) U {
 	var id [16]byte
 	if d.Peek() == KindBytes {
 		data := d.bytesView()
-		if copy(id[:], data); len(data) != len(id) {
+		copy(id[:], data)
+		if len(data) != len(id) {
 			d.Fail(fmt.Sprintf("must be a UUID of 16 bytes, not %d", len(data)))
 		}
 	} else if !parseUUID(&id, d.text(aUUID)) {
@@ -171,7 +174,7 @@ func parseUUID(id *[16]byte, text string) bool {
 }
 
 // Decimal reads text such as "12.50" into a decimal.Decimal, and keeps its scale.
-// A number is a fault, because its sender may have rounded it.
+// A number is an error, because its sender may have rounded it.
 func Decimal[D any, P interface {
 	*D
 	encoding.TextUnmarshaler

@@ -2,28 +2,21 @@ package wire
 
 import (
 	"math"
+	"strconv"
 	"unicode/utf8"
+
+	"github.com/cratewire/cratewire/internal/cboritem"
 )
 
 // untilBreak is the length of an item of indefinite length.
 const untilBreak = -1
 
-// peekHead returns the argument of the head that stands here, and the size of
-// the head. The size is 0 if there is no argument to read.
-func (d *Decoder) peekHead() (argument uint64, size int) {
-	info := d.peek() &^ majorMask
-	if info < follows8 {
-		return uint64(info), 1
-	}
-	size = 1 + 1<<(info-follows8)
-	if info > follows64 || size > len(d.data)-d.pos {
-		return 0, 0
-	}
-	for _, b := range []byte(d.data[d.pos+1 : d.pos+size]) {
-		argument = argument<<8 | uint64(b)
-	}
-	return argument, size
-}
+// peekHead returns the argument and the size of the next head. The size is 0 if
+// there is no argument to read.
+func (d *Decoder) peekHead() (argument uint64, size int) { return cboritem.ReadHead(d.data[d.pos:]) }
+
+// peekMajor returns the major type of the next item.
+func (d *Decoder) peekMajor() byte { return cboritem.Major(d.peek()) }
 
 // head reads a head that has an argument.
 func (d *Decoder) head() uint64 {
@@ -31,7 +24,7 @@ func (d *Decoder) head() uint64 {
 	switch {
 	case size > 0:
 		d.pos += size
-	case d.pos == len(d.data) || d.peek()&^majorMask <= follows64:
+	case d.pos == len(d.data) || cboritem.HasArgument(d.peek()):
 		d.cutShort()
 	default:
 		d.malformed("no item starts with this byte")
@@ -42,7 +35,7 @@ func (d *Decoder) head() uint64 {
 // length reads the head of a string, an array or a map. No length is believed
 // that the rest of the input could not fill.
 func (d *Decoder) length() int {
-	if d.peek()&^majorMask == indefinite {
+	if cboritem.IsIndefinite(d.peek()) {
 		d.pos++
 		return untilBreak
 	}
@@ -55,7 +48,7 @@ func (d *Decoder) length() int {
 }
 
 func (d *Decoder) skipSelfDescribed() {
-	for d.format == CBOR && d.peek()&majorMask == majorTag {
+	for d.format == CBOR && d.peekMajor() == cboritem.MajorTag {
 		tag, size := d.peekHead()
 		if tag != tagSelfDescribed {
 			return
@@ -67,16 +60,16 @@ func (d *Decoder) skipSelfDescribed() {
 // cborString reads the text or byte string that starts here. The result is part
 // of the input or of scratch, so it is valid until the next read.
 func (d *Decoder) cborString() string {
-	major := d.peek() & majorMask
+	major := d.peekMajor()
 	if n := d.length(); n != untilBreak {
 		return d.take(major, n)
 	}
 	d.scratch = d.scratch[:0]
-	for !d.Failed() && d.peek() != cborBreak {
+	for !d.Failed() && d.peek() != cboritem.Break {
 		switch c := d.peek(); {
 		case d.pos == len(d.data):
 			d.cutShort()
-		case c&majorMask != major || c&^majorMask == indefinite:
+		case cboritem.Major(c) != major || cboritem.IsIndefinite(c):
 			d.malformed("a string has a chunk of another kind")
 		default:
 			d.scratch = append(d.scratch, d.take(major, d.length())...)
@@ -91,7 +84,7 @@ func (d *Decoder) cborString() string {
 
 func (d *Decoder) take(major byte, n int) string {
 	content := d.data[d.pos : d.pos+n]
-	if major == majorText && !utf8.ValidString(content) {
+	if major == cboritem.MajorText && !utf8.ValidString(content) {
 		d.malformed("text is not valid UTF-8")
 		return ""
 	}
@@ -102,10 +95,12 @@ func (d *Decoder) take(major byte, n int) string {
 // cborFloat reads the float that starts here, whatever its size.
 func (d *Decoder) cborFloat() float64 {
 	var f float64
-	switch c, argument := d.peek(), d.head(); c {
-	case cborFloat16:
+	first := d.peek()
+	argument := d.head()
+	switch first {
+	case cboritem.Float16:
 		f = fromFloat16(uint16(argument))
-	case cborFloat32:
+	case cboritem.Float32:
 		f = float64(math.Float32frombits(uint32(argument)))
 	default:
 		f = math.Float64frombits(argument)
@@ -122,11 +117,12 @@ const mustBeFinite = "must be a finite number"
 func isFinite(f float64) bool { return math.Abs(f) <= math.MaxFloat64 }
 
 func (d *Decoder) atCBORFloat() bool {
-	return d.format == CBOR && d.peek()-cborFloat16 <= cborFloat64-cborFloat16
+	return d.format == CBOR && d.peek()-cboritem.Float16 <= cboritem.Float64-cboritem.Float16
 }
 
 func fromFloat16(half uint16) float64 {
-	exponent, fraction := int(half>>10&0x1f), float64(half&0x3ff)
+	exponent := int(half >> 10 & 0x1f)
+	fraction := float64(half & 0x3ff)
 	var f float64
 	switch {
 	case exponent == 0:
@@ -146,18 +142,20 @@ func fromFloat16(half uint16) float64 {
 
 // skipCBOR passes over any well-formed item, whatever its tags and keys.
 func (d *Decoder) skipCBOR() {
-	for d.peek()&majorMask == majorTag {
+	for d.peekMajor() == cboritem.MajorTag {
 		d.head()
 	}
-	switch c := d.peek(); c & majorMask {
-	case majorBytes, majorText:
+	first := d.peek()
+	switch cboritem.Major(first) {
+	case cboritem.MajorBytes, cboritem.MajorText:
 		d.cborString()
-	case majorArray:
+	case cboritem.MajorArray:
 		d.items(func(int) bool { return true })
-	case majorMap:
+	case cboritem.MajorMap:
 		d.skipCBORMap()
 	default:
-		if value := d.head(); c == majorSimple|follows8 && value < 32 {
+		value := d.head()
+		if first == cboritem.MajorSimple|cboritem.Follows8 && value < 32 {
 			d.malformed("a simple value below 32 takes two bytes")
 		}
 	}
@@ -167,18 +165,39 @@ func (d *Decoder) skipCBORMap() {
 	var texts, others keySet
 	for i, n := 0, d.open(KindObject); d.more(i, n, '}'); i++ {
 		if d.Peek() != KindText {
-			if !others.add(view(d.Raw())) {
-				d.Fail("has a key twice")
-			}
-			d.skipCBOR()
+			d.skipOtherMember(&others)
 			continue
 		}
 		key := d.key()
 		if !texts.add(key) {
-			d.Fail(standsTwice)
+			d.Fail(givenTwice)
 		}
-		if d.skipCBOR(); d.Failed() {
+		d.skipCBOR()
+		if d.Failed() {
 			d.atKey(key)
 		}
+	}
+}
+
+// skipOtherMember passes over a member whose key is not text.
+func (d *Decoder) skipOtherMember(seen *keySet) {
+	key := view(d.Raw())
+	if !seen.add(key) {
+		d.Fail("has a key twice")
+	}
+	if d.Failed() {
+		return
+	}
+	d.skipCBOR()
+	if d.Failed() {
+		d.atIntegerKey(key)
+	}
+}
+
+// atIntegerKey adds an encoded key to the error's path, if it is an int64.
+func (d *Decoder) atIntegerKey(encoded string) {
+	keyDecoder := Decoder{data: encoded, format: CBOR}
+	if key, ok := keyDecoder.commonInt(); ok {
+		d.atKey(strconv.FormatInt(key, 10))
 	}
 }

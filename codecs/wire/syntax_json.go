@@ -72,7 +72,8 @@ func (d *Decoder) skipJSONNumber() {
 // of scratch, so it is valid until the next read.
 func (d *Decoder) jsonText() string {
 	start := d.pos + 1
-	if d.pos = skipPlain(d.data, start); d.peek() == '"' {
+	d.pos = skipPlain(d.data, start)
+	if d.peek() == '"' {
 		d.pos++
 		return d.data[start : d.pos-1]
 	}
@@ -87,7 +88,8 @@ func (d *Decoder) jsonText() string {
 			start = d.pos
 		case r == '"':
 			text := d.data[start:d.pos]
-			if d.pos++; len(d.scratch) > 0 {
+			d.pos++
+			if len(d.scratch) > 0 {
 				d.scratch = append(d.scratch, text...)
 				return view(d.scratch)
 			}
@@ -99,7 +101,7 @@ func (d *Decoder) jsonText() string {
 	return ""
 }
 
-// escape reads the backslash that stands here, and what it escapes.
+// escape reads the next backslash, and what it escapes.
 func (d *Decoder) escape() rune {
 	d.pos++
 	if i := strings.IndexByte(`"\/bfnrt`, d.peek()); i >= 0 {
@@ -112,7 +114,8 @@ func (d *Decoder) escape() rune {
 	}
 	if d.at(`\u`) {
 		d.pos++
-		if r = utf16.DecodeRune(r, d.codeUnit()); r != utf8.RuneError {
+		r = utf16.DecodeRune(r, d.codeUnit())
+		if r != utf8.RuneError {
 			return r
 		}
 	}

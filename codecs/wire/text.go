@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"unsafe"
+
+	"github.com/cratewire/cratewire/internal/cboritem"
 )
 
 // Text reads a string, which is valid UTF-8.
@@ -16,7 +18,8 @@ func (d *Decoder) Text() string {
 	if most < 0 {
 		return d.keep(d.text("text"))
 	}
-	to, from := d.chunk.next(), unsafe.Add(d.base(), d.pos+1)
+	to := d.chunk.next()
+	from := unsafe.Add(d.base(), d.pos+1)
 	first := load8(from, -1)
 	if d.format == JSON {
 		for i := 0; first == '"' && i <= most; i += word {
@@ -29,12 +32,15 @@ func (d *Decoder) Text() string {
 				return d.chunk.take(n)
 			}
 		}
-	} else if n, head := int(first-majorText), 1; n <= follows8 {
-		if n == follows8 {
-			n, head, from = int(load8(from, 0)), 2, unsafe.Add(from, 1)
+	} else if n, head := int(first-cboritem.MajorText), 1; n <= cboritem.Follows8 {
+		if n == cboritem.Follows8 {
+			n = int(load8(from, 0))
+			head = 2
+			from = unsafe.Add(from, 1)
 		}
 		if n <= most {
-			seen, i := uint64(0), 0
+			var seen uint64
+			i := 0
 			for ; i < n-word; i += word {
 				seen |= copy64(to, from, i)
 			}
@@ -49,16 +55,18 @@ func (d *Decoder) Text() string {
 }
 
 // text reads a string that is valid until the next read. What is for the
-// message, if something else stands there.
+// message, if something else is there.
 func (d *Decoder) text(what string) string {
 	switch c := d.peek(); {
 	case d.format == JSON && c == '"':
 		return d.jsonText()
 	case d.format == JSON:
-	case c-majorText <= follows8 && d.pos+1 < len(d.data):
-		start, n := d.pos+1, int(c-majorText)
-		if n == follows8 {
-			start, n = start+1, int(d.data[start])
+	case c-cboritem.MajorText <= cboritem.Follows8 && d.pos+1 < len(d.data):
+		start := d.pos + 1
+		n := int(c - cboritem.MajorText)
+		if n == cboritem.Follows8 {
+			n = int(d.data[start])
+			start++
 		}
 		if end := start + n; end <= len(d.data) && isASCII(d.data[start:end]) {
 			d.pos = end
@@ -82,10 +90,10 @@ func (d *Decoder) peekShortText() (text string, size int) {
 		if n := strings.IndexByte(rest[1:min(len(rest), 64)], '"'); rest[0] == '"' && n >= 0 {
 			return rest[1 : 1+n], n + len(`""`)
 		}
-	case rest[0] == majorText|follows8 && 2+int(rest[1]) <= len(rest):
+	case rest[0] == cboritem.MajorText|cboritem.Follows8 && 2+int(rest[1]) <= len(rest):
 		return rest[2 : 2+int(rest[1])], 2 + int(rest[1])
-	case rest[0]-majorText < follows8 && 1+int(rest[0]-majorText) <= len(rest):
-		return rest[1 : 1+rest[0]-majorText], 1 + int(rest[0]-majorText)
+	case rest[0]-cboritem.MajorText < cboritem.Follows8 && 1+int(rest[0]-cboritem.MajorText) <= len(rest):
+		return rest[1 : 1+rest[0]-cboritem.MajorText], 1 + int(rest[0]-cboritem.MajorText)
 	}
 	return "", 0
 }
@@ -98,9 +106,11 @@ func (d *Decoder) Texts() []string {
 	if len(d.spareItems) < fewItems {
 		d.spareItems = make([]string, 4*fewItems)
 	}
-	start, items := d.pos, d.spareItems[:0]
+	start := d.pos
+	items := d.spareItems[:0]
 	for i, n := 0, d.open(KindList); d.more(i, n, ']'); i++ {
-		if items = append(items, d.Text()); d.Failed() {
+		items = append(items, d.Text())
+		if d.Failed() {
 			d.atIndex(i)
 			clear(d.spareItems)
 			return nil

@@ -37,9 +37,12 @@ const (
 type Codec interface{ sealed() }
 
 // For binds the functions of T. The WireCodec method of *T returns the result,
-// and the codecs then use them for T wherever it stands.
+// and the codecs then use them for T wherever it appears.
 func For[T any](appendCBOR, appendJSON func([]byte, *T) ([]byte, error), decode func(*Decoder) T) Codec {
-	return &codec[T]{[...]func([]byte, *T) ([]byte, error){CBOR: appendCBOR, JSON: appendJSON}, decode}
+	return &codec[T]{
+		encode: [...]func([]byte, *T) ([]byte, error){CBOR: appendCBOR, JSON: appendJSON},
+		decode: decode,
+	}
 }
 
 // codec has the methods that package plan asks a [Codec] for. Their pointers are

@@ -115,7 +115,7 @@ func TestSchemaScalarsGoOut(t *testing.T) {
 	}
 }
 
-// freeFormHolder stands for a generated type with a Json field.
+// freeFormHolder imitates a generated type with a Json field.
 type freeFormHolder struct{ value any }
 
 func (h *freeFormHolder) MarshalJSON() ([]byte, error) { return wire.AppendJSONAny(nil, h.value) }

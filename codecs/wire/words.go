@@ -35,8 +35,12 @@ func copy32(to, from unsafe.Pointer, i int) uint64 {
 
 // copy1to3 copies n bytes, and returns them in a word that is padded with letters.
 func copy1to3(to, from unsafe.Pointer, n int) uint64 {
-	first, middle, last := *(*byte)(from), *(*byte)(unsafe.Add(from, n>>1)), *(*byte)(unsafe.Add(from, n-1))
-	*(*byte)(to), *(*byte)(unsafe.Add(to, n>>1)), *(*byte)(unsafe.Add(to, n-1)) = first, middle, last
+	first := *(*byte)(from)
+	middle := *(*byte)(unsafe.Add(from, n>>1))
+	last := *(*byte)(unsafe.Add(from, n-1))
+	*(*byte)(to) = first
+	*(*byte)(unsafe.Add(to, n>>1)) = middle
+	*(*byte)(unsafe.Add(to, n-1)) = last
 	return 0x6161616161<<24 | uint64(first)<<16 | uint64(middle)<<8 | uint64(last)
 }
 

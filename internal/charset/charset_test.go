@@ -11,18 +11,18 @@ import (
 )
 
 func TestToUTF8(t *testing.T) {
-	for _, c := range []struct{ data, label, want, fault string }{
+	for _, c := range []struct{ data, label, want, wantErr string }{
 		{data: "\xef\xbb\xbfé", label: "iso-8859-1", want: "é"},
 		{data: "\xff\xfe\x3d\xd8\x00\xde", want: "😀"},
 		{data: "\x00a", label: "utf-16be", want: "a"},
 		{data: "\xe9\x80", label: "windows-1252", want: "é€"},
-		{data: "\xff\xfe\x3d\xd8a\x00", fault: "UTF-16"},
-		{data: "\xff\xfea\x00b", fault: "UTF-16"},
-		{data: "\xff\xfe\x00\x00a\x00\x00\x00", fault: "UTF-32"},
-		{data: "\xc1", label: "koi8-r", fault: "koi8-r"},
+		{data: "\xff\xfe\x3d\xd8a\x00", wantErr: "UTF-16"},
+		{data: "\xff\xfea\x00b", wantErr: "UTF-16"},
+		{data: "\xff\xfe\x00\x00a\x00\x00\x00", wantErr: "UTF-32"},
+		{data: "\xc1", label: "koi8-r", wantErr: "koi8-r"},
 	} {
 		got, err := charset.ToUTF8([]byte(c.data), c.label)
-		if c.fault == "" && (err != nil || string(got) != c.want) || c.fault != "" && (err == nil || !strings.Contains(err.Error(), c.fault)) {
+		if c.wantErr == "" && (err != nil || string(got) != c.want) || c.wantErr != "" && (err == nil || !strings.Contains(err.Error(), c.wantErr)) {
 			t.Errorf("%q as %q gave %q, %v", c.data, c.label, got, err)
 		}
 	}

@@ -37,13 +37,15 @@ func (d utf16Decoder) next(src []byte) (r rune, size int) {
 	if len(src) < 2 {
 		return 0, 0
 	}
-	if r = d.unit(src); !utf16.IsSurrogate(r) {
+	r = d.unit(src)
+	if !utf16.IsSurrogate(r) {
 		return r, 2
 	}
 	if len(src) < 4 {
 		return 0, 0
 	}
-	if r = utf16.DecodeRune(r, d.unit(src[2:])); r == utf8.RuneError {
+	r = utf16.DecodeRune(r, d.unit(src[2:]))
+	if r == utf8.RuneError {
 		return 0, -1
 	}
 	return r, 4

@@ -18,6 +18,8 @@ type Field struct {
 	Path []*GoField
 	// OmitEmpty, OmitZero and Quoted are the tag's omitempty, omitzero and string.
 	OmitEmpty, OmitZero, Quoted bool
+	// IntKey says that the key is the integer that Name holds. Only a [CBORLayout] has such fields.
+	IntKey bool
 
 	named bool // by its tag
 }
@@ -46,12 +48,23 @@ var ErrNoExportedFields = errors.New("has no exported fields, so its value would
 // findFields follows the rules of encoding/json. What that package would drop in
 // silence is an error here.
 func (s *Shape) findFields() error {
-	fields, err := s.visibleFields(jsonField)
+	hasCBORTags := false
+	fields, err := s.visibleFields("json", func(f *GoField) (*Field, error) {
+		// A cbor tag on a field that is tagged json:"-" does not by itself expose that field.
+		hasCBORTags = hasCBORTags || f.hasOwnCBORTag() && !f.json.Is("-")
+		return jsonField(f)
+	})
 	if err != nil {
 		return err
 	}
 	if len(fields) == 0 && slices.ContainsFunc(s.GoFields, isHiddenState) {
 		return fmt.Errorf("%v %w", s, ErrNoExportedFields)
+	}
+	if hasCBORTags {
+		s.CBORLayout, err = s.cborLayout()
+		if err != nil {
+			return err
+		}
 	}
 	s.Fields = fields
 	return nil
@@ -66,26 +79,34 @@ func isHiddenState(f *GoField) bool {
 type tagReader func(*GoField) (*Field, error)
 
 // visibleFields returns the fields of s that no other of the same name hides.
-func (s *Shape) visibleFields(read tagReader) ([]Field, error) {
+func (s *Shape) visibleFields(tagName string, read tagReader) ([]Field, error) {
 	all, err := s.collectFields(read, nil)
 	if err != nil {
 		return nil, err
 	}
 	ranked := slices.Clone(all)
 	slices.SortStableFunc(ranked, byPrecedence)
-	winners := make(map[string]Field, len(all))
+	winners := make(map[fieldKey]Field, len(all))
 	for _, field := range ranked {
-		winner, taken := winners[field.Name]
+		winner, taken := winners[field.key()]
 		if !taken {
-			winners[field.Name] = field
+			winners[field.key()] = field
 		} else if byPrecedence(winner, field) == 0 {
-			return nil, fmt.Errorf(`%v has two fields named %q; rename one in its json tag, or tag it json:"-"`, s, field.Name)
+			return nil, fmt.Errorf(`%v has two fields named %q; rename one in its %s tag, or tag it %[3]s:"-"`, s, field.Name, tagName)
 		}
 	}
 	return slices.DeleteFunc(all, func(field Field) bool {
-		return !slices.Equal(field.Path, winners[field.Name].Path)
+		return !slices.Equal(field.Path, winners[field.key()].Path)
 	}), nil
 }
+
+// fieldKey tells the integer 1 from the text "1".
+type fieldKey struct {
+	name  string
+	isInt bool
+}
+
+func (f Field) key() fieldKey { return fieldKey{name: f.Name, isInt: f.IntKey} }
 
 // byPrecedence puts first the field that hides another of the same name.
 func byPrecedence(a, b Field) int {
@@ -168,9 +189,6 @@ func jsonField(f *GoField) (*Field, error) {
 			}
 		}
 	}
-	if f.hasOwnCBORTag() {
-		return nil, fmt.Errorf("has the tag cbor:%q, but json tags name fields in every format; remove it, or give the struct a MarshalCBOR method", f.cbor)
-	}
 	return field, nil
 }
 
@@ -180,15 +198,4 @@ func (s *Shape) canBeQuoted() bool {
 	}
 	kind := s.Indirect().Kind
 	return kind == Bool || kind == Int || kind == Uint || kind == Float
-}
-
-// hasOwnCBORTag reports whether the cbor tag says something that the json tag does not.
-func (f *GoField) hasOwnCBORTag() bool {
-	if f.cbor.Name != "" && f.cbor.Name != cmp.Or(f.json.Name, f.Name) {
-		return true
-	}
-	return slices.ContainsFunc(f.cbor.Options, func(option string) bool {
-		isShared := (option == "omitempty" || option == "omitzero") && f.json.Has(option)
-		return option != "" && !isShared
-	})
 }

@@ -29,8 +29,15 @@ func describe(t reflect.Type) string {
 	if s.Err != nil {
 		return s.Err.Error()
 	}
+	if s.CBORLayout != nil {
+		return list(s.Fields) + " in CBOR: " + list(s.CBORLayout.Fields)
+	}
+	return list(s.Fields)
+}
+
+func list(fields []shape.Field) string {
 	var names []string
-	for _, field := range s.Fields {
+	for _, field := range fields {
 		var index []int
 		for _, step := range field.Path {
 			index = append(index, step.Index)
@@ -68,10 +75,13 @@ func TestTags(t *testing.T) {
 		`json:"a,format:unix"`:                           "format:unix, which is not supported",
 		`json:"a,case:ignore"`:                           "case:ignore, which is not supported",
 		`json:",inline"`:                                 "embed a struct instead",
+		`json:"a" cbor:"b"`:                              "a[0] in CBOR: b[0]",
+		`json:"a" cbor:"-"`:                              "a[0] in CBOR:",
+		`json:"a" cbor:",omitempty"`:                     "a[0] in CBOR: F[0]",
+		`json:"a" cbor:"01,keyasint"`:                    "a[0] in CBOR: 1[0]",
+		`cbor:"a,keyasint"`:                              "its name is no integer",
+		`cbor:",toarray"`:                                "has the cbor option toarray",
 		`json:"'a'"`:                                     "has a quote",
-		`json:"a" cbor:"b"`:                              "json tags name fields in every format",
-		`json:"a" cbor:"-"`:                              "json tags name fields in every format",
-		`json:"a" cbor:",omitempty"`:                     "json tags name fields in every format",
 	} {
 		got := describe(reflect.StructOf([]reflect.StructField{{Name: "F", Type: reflect.TypeFor[string](), Tag: tag}}))
 		if !strings.Contains(got, want) {

@@ -54,6 +54,9 @@ type Shape struct {
 	// Fields are the members of the object that a Struct becomes, in declaration
 	// order, with those of embedded structs promoted. They are nil if Err is set.
 	Fields []Field
+	// CBORLayout replaces Fields in CBOR. It is set for a Struct with a cbor tag that
+	// says something other than the json tag, and for one that embeds such a struct.
+	CBORLayout *CBORLayout
 
 	// Err says why the built-in codecs cannot take the type by its kind and fields,
 	// and how to fix that. It does not cover the shapes inside this one. A type with

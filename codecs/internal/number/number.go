@@ -34,7 +34,7 @@ type Number struct {
 }
 
 // Scan returns the length of the JSON number that text starts with. If there is
-// none, it returns the offset of the byte at fault and false.
+// none, it returns the offset of the wrong byte and false.
 func Scan(text string) (int, bool) {
 	i := 0
 	if i < len(text) && text[i] == '-' {
@@ -50,7 +50,8 @@ func Scan(text string) (int, bool) {
 		i, ok = scanDigits(text, i+1)
 	}
 	if ok && i < len(text) && text[i]|0x20 == 'e' {
-		if i++; i < len(text) && (text[i] == '+' || text[i] == '-') {
+		i++
+		if i < len(text) && (text[i] == '+' || text[i] == '-') {
 			i++
 		}
 		i, ok = scanDigits(text, i)
@@ -76,7 +77,8 @@ func Valid(text string) bool {
 func Parse(literal string) Number {
 	n := Number{Literal: literal}
 	whole, fraction, exponent := split(literal)
-	n.Negative, n.Exponent = literal[0] == '-', exponent
+	n.Negative = literal[0] == '-'
+	n.Exponent = exponent
 	n.Plain = len(whole) == len(strings.TrimPrefix(literal, "-"))
 	digits := strings.TrimLeft(whole+fraction, "0")
 	n.Digits = strings.TrimRight(digits, "0")
@@ -92,7 +94,8 @@ func split(literal string) (whole, fraction string, exponent int) {
 	if e := strings.IndexAny(mantissa, "eE"); e >= 0 {
 		// On overflow this is the nearest int32, which is out of every range too.
 		parsed, _ := strconv.ParseInt(mantissa[e+1:], 10, 32)
-		mantissa, exponent = mantissa[:e], int(max(-1<<30, min(parsed, 1<<30)))
+		mantissa = mantissa[:e]
+		exponent = int(max(-1<<30, min(parsed, 1<<30)))
 	}
 	whole, fraction, _ = strings.Cut(mantissa, ".")
 	return whole, fraction, exponent
@@ -104,7 +107,7 @@ func Width(literal string) int {
 	return max(1, len(whole)+exponent) + max(0, len(fraction)-exponent)
 }
 
-// IsWhole reports whether n is an integer, however it is spelt.
+// IsWhole reports whether n is an integer, however it is written.
 func (n Number) IsWhole() bool { return n.Exponent >= 0 }
 
 // IsBounded reports whether n is within [MaxDigits] and [MaxExponent].
@@ -140,7 +143,8 @@ func (n Number) magnitude() (uint64, bool) {
 	value, err := strconv.ParseUint(n.Digits, 10, 64)
 	for range n.Exponent {
 		var carry uint64
-		if carry, value = bits.Mul64(value, 10); carry != 0 {
+		carry, value = bits.Mul64(value, 10)
+		if carry != 0 {
 			return 0, false
 		}
 	}
@@ -176,9 +180,9 @@ func CommonFloat(literal string, size int) (float64, bool) {
 	return f, err == nil && (f != 0 || literal == "0") && math.Abs(f) < exactIntegers
 }
 
-// Spells reports whether n is how some program would print f: at its shortest,
+// MatchesFloat reports whether n is how some program would print f: at its shortest,
 // or rounded to as many digits as n has. If not, f has lost digits of n.
-func (n Number) Spells(f float64, size int) bool {
+func (n Number) MatchesFloat(f float64, size int) bool {
 	const alwaysKept = 15 // the decimal digits that every normal float64 keeps
 	if n.Digits == "" || size == 64 && len(n.Digits) <= alwaysKept && math.Abs(f) > 1e-300 {
 		return true
@@ -204,7 +208,7 @@ func (n Number) Machine() any {
 		if len(n.Digits) > floatDigits {
 			return nil
 		}
-		if f, ok := n.Float(64); ok && n.Spells(f, 64) {
+		if f, ok := n.Float(64); ok && n.MatchesFloat(f, 64) {
 			return f
 		}
 		return nil

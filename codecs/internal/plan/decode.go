@@ -71,6 +71,9 @@ func (b decoderBuilder) choose(t *shape.Shape) (DecodeFunc, error) {
 	case shape.Map:
 		return b.mapping(t)
 	case shape.Struct:
+		if t.CBORLayout != nil && b.format == wire.CBOR {
+			return b.taggedStruct(t)
+		}
 		return b.object(t)
 	}
 	return scalarDecoder(t)

@@ -43,12 +43,13 @@ func withFractionAndZone(unix int64, text string) (time.Time, bool) {
 	}
 }
 
-// readPairs reads the eight bytes that pairs spells.
+// readPairs reads the eight bytes that pairs writes.
 func readPairs(text string, separator uint64) (a, b, c uint32, ok bool) {
 	digits := binary.LittleEndian.Uint64([]byte(text)) ^ (0x3030_003030_003030 | separator<<16 | separator<<40)
 	all := 10*digits + digits>>8
 	// The sum sets the high bit of a digit above 9, and of a separator above 0.
-	return uint32(uint8(all)), uint32(uint8(all >> 24)), uint32(uint8(all >> 48)), (digits+0x7676_7f7676_7f7676|digits)&0x8080808080808080 == 0
+	ok = (digits+0x7676_7f7676_7f7676|digits)&0x8080808080808080 == 0
+	return uint32(uint8(all)), uint32(uint8(all >> 24)), uint32(uint8(all >> 48)), ok
 }
 
 // two reads two digits. Anything else gives a number above 99.
@@ -93,7 +94,8 @@ func parseZone(text string) (offset int, ok bool) {
 func daysSinceYearZero(year, month, day uint32) uint32 {
 	year += 400
 	if month < 3 {
-		year, month = year-1, month+12
+		year--
+		month += 12
 	}
 	return 365*year + year/4 - year/100 + year/400 + (979*month-2919)/32 + day - 1 - marchShift
 }

@@ -41,7 +41,7 @@ func PutUTC(out *[Room]byte, t time.Time) int {
 }
 
 // Append appends t with its offset and the shortest fraction, as encoding/json
-// does. An offset that RFC 3339 cannot spell becomes UTC, to keep the instant.
+// does. An offset that RFC 3339 cannot express becomes UTC, to keep the instant.
 func Append(dst []byte, t time.Time) ([]byte, bool) {
 	_, offset := t.Zone()
 	if offset%60 != 0 || offset <= -secondsPerDay || offset >= secondsPerDay {
@@ -62,7 +62,8 @@ func Append(dst []byte, t time.Time) ([]byte, bool) {
 	}
 	sign := byte('+')
 	if offset < 0 {
-		sign, offset = '-', -offset
+		sign = '-'
+		offset = -offset
 	}
 	zone := pairs(uint32(offset/3600), uint32(offset/60%60), 0, ':')
 	return binary.LittleEndian.AppendUint64(dst, zone<<8|uint64(sign))[:len(dst)+zoneLength], true
@@ -77,7 +78,9 @@ func putClock(out *[Room]byte, unix int64) bool {
 	clock := uint32(seconds % secondsPerDay)
 	binary.LittleEndian.PutUint64(out[11:], pairs(clock/3600, clock/60-clock/3600*60, clock%60, ':'))
 	year, month, day := date(uint32(seconds / secondsPerDay))
-	out[0], out[1], out[10] = '0'+byte(year/1000), '0'+byte(year/100-year/1000*10), 'T'
+	out[0] = '0' + byte(year/1000)
+	out[1] = '0' + byte(year/100-year/1000*10)
+	out[10] = 'T'
 	binary.LittleEndian.PutUint64(out[2:], pairs(year%100, month, day, '-'))
 	return true
 }
@@ -93,14 +96,18 @@ func putFraction(out *[Room]byte, nanos uint32) int {
 func putDigitGroups(out *[Room]byte, nanos uint32) int {
 	out[wholeLength] = '.'
 	length := wholeLength + 1
-	for ; nanos != 0; nanos, length = nanos%1e6*1e3, length+3 {
+	for nanos != 0 {
 		group := nanos / 1e6
-		out[length], out[length+1], out[length+2] = '0'+byte(group/100), '0'+byte(group/10%10), '0'+byte(group%10)
+		out[length] = '0' + byte(group/100)
+		out[length+1] = '0' + byte(group/10%10)
+		out[length+2] = '0' + byte(group%10)
+		nanos = nanos % 1e6 * 1e3
+		length += 3
 	}
 	return length
 }
 
-// pairs spells three numbers below 100 at once, as "aa:bb:cc" in a little-endian word.
+// pairs writes three numbers below 100 at once, as "aa:bb:cc" in a little-endian word.
 func pairs(a, b, c uint32, separator uint64) uint64 {
 	all := uint64(a) | uint64(b)<<24 | uint64(c)<<48
 	tens := all * 103 >> 10 & 0x000f_00000f_00000f
@@ -114,7 +121,9 @@ func date(days uint32) (year, month, day uint32) {
 	n := 4*(days+marchShift) + 3
 	ofCentury := n%daysPer400 | 3
 	packed := 2141*(ofCentury%1461/4) + 197913
-	year, month, day = 100*(n/daysPer400)+ofCentury/1461-400, packed>>16, packed&0xffff/2141+1
+	year = 100*(n/daysPer400) + ofCentury/1461 - 400
+	month = packed >> 16
+	day = packed&0xffff/2141 + 1
 	if month > 12 {
 		return year + 1, month - 12, day
 	}

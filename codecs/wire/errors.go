@@ -10,7 +10,7 @@ import (
 	"unicode/utf8"
 )
 
-// Error is a fault of the input. The codecs turn it into a codecs.DecodeError,
+// Error says what is wrong with the input. The codecs turn it into a codecs.DecodeError,
 // whose fields of the same names say what these hold.
 type Error struct {
 	Field   string
@@ -30,14 +30,14 @@ func (e *Error) Error() string {
 
 func (e *Error) Unwrap() error { return e.Cause }
 
-// fault is an [Error] on its way out of the loops that were reading.
-type fault struct {
+// pendingError is an [Error] that gathers its path on its way out of the loops that were reading.
+type pendingError struct {
 	Error
 	steps []string // the path, innermost first
-	whole bool     // the input is at fault as a whole, so there is no path
+	whole bool     // the error is about the input as a whole, so there is no path
 }
 
-func (f *fault) export() *Error {
+func (f *pendingError) export() *Error {
 	if !f.whole {
 		slices.Reverse(f.steps)
 		f.Field = strings.TrimPrefix(strings.Join(f.steps, ""), ".")
@@ -45,18 +45,18 @@ func (f *fault) export() *Error {
 	return &f.Error
 }
 
-// Failed reports whether there has been a fault.
-func (d *Decoder) Failed() bool { return d.fault != nil }
+// Failed reports whether there has been an error.
+func (d *Decoder) Failed() bool { return d.err != nil }
 
 // Fail refuses the value being read. The message reads on from the name of a
-// field, as in "must be a date". Only the first fault is kept.
-func (d *Decoder) Fail(message string) { d.fail(fault{Error: Error{Message: message}}) }
+// field, as in "must be a date". Only the first error is kept.
+func (d *Decoder) Fail(message string) { d.fail(pendingError{Error: Error{Message: message}}) }
 
 // FailWith refuses the value being read because a parser returned err. A nil err
 // does nothing.
 func (d *Decoder) FailWith(err error) {
 	if err != nil {
-		d.fail(fault{Error: Error{Message: "is not valid", Cause: err}})
+		d.fail(pendingError{Error: Error{Message: "is not valid", Cause: err}})
 	}
 }
 
@@ -68,24 +68,24 @@ func (d *Decoder) FailAt(key, message string) {
 	}
 }
 
-func (d *Decoder) fail(f fault) {
-	if d.fault == nil {
-		d.fault = new(f)
+func (d *Decoder) fail(f pendingError) {
+	if d.err == nil {
+		d.err = new(f)
 	}
 	d.pos = len(d.data)
 }
 
 func (d *Decoder) failWhole(message string) {
-	d.fail(fault{Error: Error{Message: message}, whole: true})
+	d.fail(pendingError{Error: Error{Message: message}, whole: true})
 }
 
 // FailNull refuses the value being read for being null.
 func (d *Decoder) FailNull() {
-	d.fail(fault{Error: Error{Message: "must not be null", Null: true}})
+	d.fail(pendingError{Error: Error{Message: "must not be null", Null: true}})
 }
 
 // Expected refuses the next value for being of the wrong kind. What is what
-// should have stood there, such as "an integer".
+// should have been there, such as "an integer".
 func (d *Decoder) Expected(what string) {
 	switch kind := d.Peek(); kind {
 	case KindInvalid:
@@ -131,7 +131,7 @@ func (d *Decoder) position() string {
 }
 
 func (d *Decoder) atIndex(index int) {
-	d.fault.steps = append(d.fault.steps, "["+strconv.Itoa(index)+"]")
+	d.err.steps = append(d.err.steps, "["+strconv.Itoa(index)+"]")
 }
 
 // atKey adds a key to the path. The sender chose it, so it is cut short, and
@@ -145,7 +145,7 @@ func (d *Decoder) atKey(key string) {
 	if key == "" || strings.ContainsFunc(key, needsQuotes) {
 		step = "[" + strconv.Quote(key) + "]"
 	}
-	d.fault.steps = append(d.fault.steps, step)
+	d.err.steps = append(d.err.steps, step)
 }
 
 func needsQuotes(r rune) bool {
