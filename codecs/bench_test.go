@@ -52,7 +52,8 @@ func (l library) Decode(data []byte, target any, _ codecs.DecodeOptions) error {
 }
 
 func encoding[T any](codec codecs.Codec, value T) func() error {
-	encode, buffer := must(codecs.EncoderFor(codec, reflect.TypeFor[T]())), []byte(nil)
+	encode := must(codecs.EncoderFor(codec, reflect.TypeFor[T]()))
+	var buffer []byte
 	return func() (err error) {
 		buffer, err = encode(buffer[:0], &value)
 		return err
@@ -60,7 +61,8 @@ func encoding[T any](codec codecs.Codec, value T) func() error {
 }
 
 func decoding[T any](codec codecs.Codec, value T) func() error {
-	decode, data := must(codecs.DecoderFor(codec, reflect.TypeFor[T]())), must(codec.Append(nil, value))
+	decode := must(codecs.DecoderFor(codec, reflect.TypeFor[T]()))
+	data := must(codec.Append(nil, value))
 	return func() error {
 		value = *new(T)
 		return decode(data, &value, codecs.DecodeOptions{})
@@ -68,7 +70,8 @@ func decoding[T any](codec codecs.Codec, value T) func() error {
 }
 
 func BenchmarkProducts(b *testing.B) {
-	generated, plain := products[product](100), products[plainProduct](100)
+	generated := products[product](100)
+	plain := products[plainProduct](100)
 	for _, codec := range both {
 		for _, bench := range []struct {
 			name string
@@ -79,6 +82,8 @@ func BenchmarkProducts(b *testing.B) {
 			{"encode100/library", encoding(libraryFor(codec), plain)},
 			{"decode1/generated", decoding(codec, generated[0])},
 			{"decode1/handwritten", decoding(codec, plain[0])},
+			{"decode100/generated", decoding(codec, generated)},
+			{"decode100/handwritten", decoding(codec, plain)},
 			{"decode1/library", decoding(libraryFor(codec), plain[0])},
 		} {
 			b.Run(nameOf(codec)+"/"+bench.name, func(b *testing.B) {

@@ -26,20 +26,21 @@ type Options struct {
 // Its methods return no errors. The first error is kept, later reads give zero
 // values, and loops end, each adding its key or index to the error's path.
 // [Decode] returns the error. What the methods return shares no memory with the
-// input, unless they say so.
+// input, unless they say so, and none with the values of another message.
 type Decoder struct {
-	data       string // the input, not copied
-	pos        int    // in JSON, never at white space when a value is due
-	depth      int
-	format     Format
-	strict     bool
-	options    Options
-	err        *pendingError
-	chunk      chunk
-	spareItems []string // where short lists of strings are kept
-	scratch    []byte   // the last string that had to be pieced together
+	data    string // the input, not copied
+	pos     int    // in JSON, never at white space when a value is due
+	depth   int
+	format  Format
+	strict  bool
+	options Options
+	err     *pendingError
+	chunk   chunk
+	scratch []byte // the last string that had to be pieced together
 }
 
+// decoders saves an allocation for each message. A Decoder in it is zero but for
+// its scratch buffer, which no decoded value refers to.
 var decoders = sync.Pool{New: func() any { return new(Decoder) }}
 
 // Decode has read take the one value in data, and returns an [*Error] if the
@@ -62,7 +63,7 @@ func Decode(format Format, data []byte, options Options, read func(*Decoder)) er
 	if cap(d.scratch) > maxPooledScratch {
 		d.scratch = nil
 	}
-	d.data, d.err, d.depth = "", nil, 0
+	*d = Decoder{scratch: d.scratch}
 	decoders.Put(d)
 	return err
 }

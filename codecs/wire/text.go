@@ -2,7 +2,6 @@ package wire
 
 import (
 	"math/bits"
-	"slices"
 	"strings"
 	"unsafe"
 
@@ -14,7 +13,7 @@ func (d *Decoder) Text() string {
 	// Short ASCII is checked while it is copied, in whole words. So both the input
 	// and the chunk must go on for a word past it.
 	const longestHead, word = 2, 8
-	most := min(len(d.data)-d.pos-longestHead, d.chunk.room) - word
+	most := min(len(d.data)-d.pos-longestHead, d.chunk.room()) - word
 	if most < 0 {
 		return d.keep(d.text("text"))
 	}
@@ -98,68 +97,44 @@ func (d *Decoder) peekShortText() (text string, size int) {
 	return "", 0
 }
 
-// Texts is [List] of [Decoder.Text], with fewer allocations.
-func (d *Decoder) Texts() []string {
-	if d.Null() {
-		return nil
-	}
-	if len(d.spareItems) < fewItems {
-		d.spareItems = make([]string, 4*fewItems)
-	}
-	start := d.pos
-	items := d.spareItems[:0]
-	for i, n := 0, d.open(KindList); d.more(i, n, ']'); i++ {
-		items = append(items, d.Text())
-		if d.Failed() {
-			d.atIndex(i)
-			clear(d.spareItems)
-			return nil
-		}
-	}
-	// Lists that share memory pin each other's strings, so only short ones do.
-	switch n := len(items); {
-	case n == 0:
-		return []string{}
-	case n > len(d.spareItems): // It has moved already.
-	case d.pos-start > longestShared:
-		items = slices.Clone(items)
-	default:
-		d.spareItems = d.spareItems[n:]
-		return items[:n:n]
-	}
-	clear(d.spareItems)
-	return items
-}
+// Texts is [List] of [Decoder.Text].
+func (d *Decoder) Texts() []string { return List(d, (*Decoder).Text) }
 
 const (
-	chunkSize     = 512
-	longestShared = chunkSize / 2
+	maxChunkSize  = 512
+	longestShared = maxChunkSize / 2
 )
 
-// chunk is where short strings are kept, also those of the next value. That saves
+// chunk is where the short strings of one message are kept. That saves
 // allocations, and lets none of them pin much.
 type chunk struct {
-	bytes *[chunkSize]byte
-	room  int
+	bytes []byte
+	used  int
 }
 
+func (c *chunk) room() int { return len(c.bytes) - c.used }
+
 // next is where the next string goes. The chunk must have room.
-func (c *chunk) next() unsafe.Pointer { return unsafe.Add(unsafe.Pointer(c.bytes), chunkSize-c.room) }
+func (c *chunk) next() unsafe.Pointer {
+	return unsafe.Add(unsafe.Pointer(unsafe.SliceData(c.bytes)), c.used)
+}
 
 // take returns the n bytes that were put at next.
 func (c *chunk) take(n int) string {
 	text := unsafe.String((*byte)(c.next()), n)
-	c.room -= n
+	c.used += n
 	return text
 }
 
-// keep copies text out of the input.
+// keep copies text, which has just been read, out of the input.
 func (d *Decoder) keep(text string) string {
-	if len(text) >= d.chunk.room {
-		if text == "" || len(text) > longestShared {
-			return strings.Clone(text)
-		}
-		d.chunk = chunk{new([chunkSize]byte), chunkSize}
+	if text == "" || len(text) > d.chunk.room() && len(text) > longestShared {
+		return strings.Clone(text)
 	}
-	return d.chunk.take(copy(d.chunk.bytes[chunkSize-d.chunk.room:], text))
+	if len(text) > d.chunk.room() {
+		// The strings still to come are no longer than the rest of the input.
+		size := min(len(text)+len(d.data)-d.pos, maxChunkSize)
+		d.chunk = chunk{bytes: make([]byte, size)}
+	}
+	return d.chunk.take(copy(d.chunk.bytes[d.chunk.used:], text))
 }

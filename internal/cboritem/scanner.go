@@ -31,8 +31,18 @@ type Scanner struct {
 // and more: it goes on where it stopped. After an error the Scanner is of no more use.
 func (s *Scanner) Scan(data []byte) (size int, err error) {
 	if s.offset == 0 {
-		s.pending = 1
+		// Most items are small and all there, and need no state.
+		offset, pending := skipCommonItems(data, 0, 1)
+		if pending == 0 && offset <= uint64(len(data)) {
+			return int(offset), nil
+		}
+		s.offset = offset
+		s.pending = pending
 	}
+	return s.resume(data)
+}
+
+func (s *Scanner) resume(data []byte) (size int, err error) {
 	for {
 		s.offset, s.pending = skipCommonItems(data, s.offset, s.pending)
 		if s.pending == 0 && len(s.open) == 0 && s.offset <= uint64(len(data)) {
