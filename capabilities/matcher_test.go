@@ -149,11 +149,12 @@ func drawHeader(t *rapid.T, types []string) (string, []modelRange) {
 	var texts []string
 	for range rapid.IntRange(0, 5).Draw(t, "ranges") {
 		r := modelRange{rapid.SampledFrom(names).Draw(t, "name"), rapid.SampledFrom([]int{10, 10, 0, 2, 5}).Draw(t, "weight")}
-		text := rapid.SampledFrom([]string{r.name, strings.ToUpper(r.name), r.name + `;note="a,b;q=0"`, r.name + " ; charset=utf-8"}).Draw(t, "spelling")
+		text := rapid.SampledFrom([]string{r.name, strings.ToUpper(r.name), r.name + `;note="a,b;q=0"`, r.name + " ; charset=utf-8"}).Draw(t, "text")
 		if r.weight < 10 {
 			text += fmt.Sprintf(rapid.SampledFrom([]string{";q=0.%d", "; Q=.%d", ";q = 0.%d00"}).Draw(t, "q"), r.weight)
 		}
-		ranges, texts = append(ranges, r), append(texts, text)
+		ranges = append(ranges, r)
+		texts = append(texts, text)
 		texts = append(texts, rapid.SampledFrom([]string{"", "json", "application/json;q=high", "a/b/c"}).Draw(t, "unreadable"))
 	}
 	return strings.Join(texts, rapid.SampledFrom([]string{",", ", ", " ,\t"}).Draw(t, "comma")), ranges
@@ -199,7 +200,8 @@ func TestSeenHeadersAllocateNothingAmongNewOnes(t *testing.T) {
 	// AllocsPerRun warms up with one call, which would put an evicted header back.
 	seen := 0
 	if allocations := testing.AllocsPerRun(1, func() {
-		if seen++; seen > 1 {
+		seen++
+		if seen > 1 {
 			matcher.Accept(header)
 		}
 	}); allocations != 0 {

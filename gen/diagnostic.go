@@ -46,9 +46,9 @@ func (d Diagnostics) HasErrors() bool {
 	return slices.ContainsFunc(d, func(d Diagnostic) bool { return !d.Warning })
 }
 
-// locate gives each fault its file and its source line.
-func (in *input) locate(faults diag.List) Diagnostics {
-	if len(faults) == 0 {
+// locate gives each diagnostic its file and its source line.
+func (in *input) locate(found diag.List) Diagnostics {
+	if len(found) == 0 {
 		return nil
 	}
 	var (
@@ -57,12 +57,13 @@ func (in *input) locate(faults diag.List) Diagnostics {
 		line    []rune
 		number  int
 	)
-	for _, fault := range faults.Sorted() {
-		pos := fault.Pos
+	for _, item := range found.Sorted() {
+		pos := item.Pos
 		if pos.Line != number && pos.Line <= len(lines) {
-			line, number = []rune(lines[pos.Line-1]), pos.Line
+			line = []rune(lines[pos.Line-1])
+			number = pos.Line
 		}
-		d := Diagnostic{File: in.name, Line: pos.Line, Column: pos.Column, Warning: fault.Severity == diag.Warning, Message: fault.Message}
+		d := Diagnostic{File: in.name, Line: pos.Line, Column: pos.Column, Warning: item.Severity == diag.Warning, Message: item.Message}
 		if pos.Line == number && len(line) > 0 {
 			d.excerpt = excerpt(line, pos)
 		}

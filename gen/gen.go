@@ -11,25 +11,28 @@ import (
 	"go/token"
 )
 
-// Source is a schema as it is stored.
+// Source is a schema as it is stored. It is read as Conjure IR if its name ends
+// in ".json" or its text starts with "{", and else as a .cstack file.
 type Source struct {
 	Name string // the file's path, as diagnostics should show it
 	Data []byte // UTF-8 or UTF-16, with any line ends
 }
 
-// Check returns every error and warning in a schema. [Generate] adds those that
-// concern the service, such as a route that no caller may use.
+// Check returns every error and warning in a schema, or nil if it has none.
+// [Generate] adds those that concern the service, such as a route that no caller
+// may use.
 func Check(source Source) Diagnostics {
 	in := read(source)
-	return in.locate(in.faults)
+	return in.locate(in.found)
 }
 
 // Generate writes the Go package for a schema into dir, which it creates if need
 // be, and removes files that an earlier run wrote there and this one does not.
 //
 // If the schema has errors, the error is [ErrSchema] and the diagnostics list
-// them. After any error dir is as it was. Files that Generate did not write are
-// never changed.
+// them. It also fails for a packageName that Go rejects, and where a file that it
+// did not write is in the way: it never changes those. After any error dir is as
+// it was.
 func Generate(source Source, dir, packageName string, options ...Option) (Diagnostics, error) {
 	if !token.IsIdentifier(packageName) || packageName == "_" || packageName == "init" {
 		return nil, fmt.Errorf("%q cannot be the name of a Go package", packageName)
@@ -39,12 +42,12 @@ func Generate(source Source, dir, packageName string, options ...Option) (Diagno
 		option(&settings)
 	}
 	in := read(source)
-	if in.faults.HasErrors() {
-		return in.locate(in.faults), ErrSchema
+	if in.found.HasErrors() {
+		return in.locate(in.found), ErrSchema
 	}
-	files, faults := in.generate(settings)
-	diagnostics := in.locate(append(in.faults, faults...))
-	if faults.HasErrors() {
+	files, found := in.generate(settings)
+	diagnostics := in.locate(append(in.found, found...))
+	if found.HasErrors() {
 		return diagnostics, ErrSchema
 	}
 	return diagnostics, write(dir, files)

@@ -17,10 +17,10 @@ import (
 // input is a schema that has been read, in whichever language.
 type input struct {
 	name, text string
-	faults     diag.List
+	found      diag.List
 
 	// generate returns the package's files by name. It may be called only if
-	// faults has no errors.
+	// found has no errors.
 	generate func(settings) (map[string][]byte, diag.List)
 }
 
@@ -28,15 +28,16 @@ type input struct {
 func read(source Source) *input {
 	in := &input{name: source.Name}
 	var err error
-	if in.text, err = decode(source.Data); err != nil {
-		in.faults.Errorf(diag.Pos{Line: 1, Column: 1}, "the file %v", err)
+	in.text, err = decode(source.Data)
+	if err != nil {
+		in.found.Errorf(diag.Pos{Line: 1, Column: 1}, "the file %v", err)
 		return in
 	}
 	switch extension := strings.ToLower(filepath.Ext(in.name)); {
 	case extension == ".json", strings.HasPrefix(strings.TrimSpace(in.text), "{"):
 		in.readConjure()
 	case extension == ".yml", extension == ".yaml":
-		in.faults.Errorf(diag.Pos{Line: 1, Column: 1}, `Conjure's YAML is not read; turn it into IR with "conjure compile", and give that file`)
+		in.found.Errorf(diag.Pos{Line: 1, Column: 1}, `Conjure's YAML is not read; turn it into IR with "conjure compile", and give that file`)
 	default:
 		in.readCStack()
 	}
@@ -44,8 +45,8 @@ func read(source Source) *input {
 }
 
 func (in *input) readConjure() {
-	definition, faults := conjureir.Read(in.text)
-	in.faults = faults
+	definition, found := conjureir.Read(in.text)
+	in.found = found
 	in.generate = func(s settings) (map[string][]byte, diag.List) {
 		return conjurego.Generate(definition, conjurego.Options{
 			Package:    s.packageName,
@@ -56,8 +57,8 @@ func (in *input) readConjure() {
 }
 
 func (in *input) readCStack() {
-	schema, faults := check.Source(in.text)
-	in.faults = faults
+	schema, found := check.Source(in.text)
+	in.found = found
 	in.generate = func(s settings) (map[string][]byte, diag.List) {
 		return cstackgo.Generate(schema, cstackgo.Options{
 			Package:            s.packageName,

@@ -33,7 +33,8 @@ func write(dir string, files map[string][]byte) error {
 	for d := filepath.Clean(dir); d != filepath.Dir(d) && !exists(d); d = filepath.Dir(d) {
 		missing = append(missing, d)
 	}
-	if err = os.MkdirAll(dir, 0o777); err == nil {
+	err = os.MkdirAll(dir, 0o777)
+	if err == nil {
 		err = commit(dir, changes)
 	}
 	if err != nil {

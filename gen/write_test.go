@@ -17,7 +17,8 @@ func TestCommitGoesBackAfterAFailure(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	old, fresh := []byte("old"), []byte("new")
+	old := []byte("old")
+	fresh := []byte("new")
 	err := commit(dir, []change{{"added.go", nil, fresh}, {"changed.go", old, fresh}, {"removed.go", old, nil}, {"vanished.go", old, nil}})
 	if !errors.Is(err, fs.ErrNotExist) {
 		t.Fatalf("got %v, want the error for vanished.go", err)

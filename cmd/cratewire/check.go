@@ -12,7 +12,7 @@ import (
 func newCheckCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "check SCHEMA...",
-		Short: "Report every fault in schemas",
+		Short: "Report every error in schemas",
 		Long: `Check reads each schema, or standard input for "-", and prints every error and
 warning as file:line:column: message, with the source line. A schema is a
 .cstack file or Conjure IR.
@@ -40,7 +40,7 @@ func runCheck(command *cobra.Command, paths []string) error {
 		diagnostics := gen.Check(source)
 		printDiagnostics(command, diagnostics)
 		if diagnostics.HasErrors() {
-			result = cmp.Or(result, errFaults)
+			result = cmp.Or(result, errFound)
 		} else {
 			fmt.Fprintf(command.OutOrStdout(), "%s: ok\n", source.Name)
 		}

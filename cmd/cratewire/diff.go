@@ -77,12 +77,12 @@ func printChanges(out io.Writer, changes []snapshot.Change) error {
 	var rows [][]string
 	breaking := 0
 	for _, change := range changes {
-		verdict := "compatible"
+		result := "compatible"
 		if change.Breaking {
-			verdict = "BREAKING"
+			result = "BREAKING"
 			breaking++
 		}
-		rows = append(rows, []string{verdict, change.Route.Method + " " + change.Route.Path, change.What})
+		rows = append(rows, []string{result, change.Route.Method + " " + change.Route.Path, change.What})
 	}
 	if err := printTable(out, rows); err != nil {
 		return err
@@ -93,7 +93,7 @@ func printChanges(out io.Writer, changes []snapshot.Change) error {
 		fmt.Fprintf(out, "%d breaking, %d compatible\n", breaking, len(changes)-breaking)
 	}
 	if breaking > 0 {
-		return errFaults
+		return errFound
 	}
 	return nil
 }

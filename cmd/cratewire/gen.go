@@ -23,7 +23,7 @@ func newGenCommand() *cobra.Command {
 		Long: `Gen checks a schema, and writes its types, codecs, routes and client into a folder.
 The schema is a .cstack file or Conjure IR.
 
-It replaces or removes only files that it wrote itself, so your own can stand
+It replaces or removes only files that it wrote itself, so your own can stay
 beside them. A run that fails leaves the folder as it was.
 
 It exits with 1 if the schema has an error or asks for something that cannot be
@@ -62,7 +62,7 @@ func runGen(command *cobra.Command, flags genFlags, path string) error {
 	diagnostics, err := gen.Generate(source, flags.out, flags.packageName, options...)
 	printDiagnostics(command, diagnostics)
 	if errors.Is(err, gen.ErrSchema) {
-		return errFaults
+		return errFound
 	}
 	return err
 }

@@ -45,7 +45,7 @@ func TestKeygen(t *testing.T) {
 	}
 }
 
-func TestKeygenRefusalsChangeNothing(t *testing.T) {
+func TestKeygenErrorsChangeNothing(t *testing.T) {
 	for args, message := range map[string]string{
 		"keygen":                     "needs one name",
 		"keygen a":                   "a.key already exists",

@@ -37,7 +37,10 @@ func run(t *testing.T, dir, stdin string, args ...string) result {
 	t.Helper()
 	var stdout, stderr strings.Builder
 	command := exec.CommandContext(t.Context(), binary, args...)
-	command.Dir, command.Stdin, command.Stdout, command.Stderr = dir, strings.NewReader(stdin), &stdout, &stderr
+	command.Dir = dir
+	command.Stdin = strings.NewReader(stdin)
+	command.Stdout = &stdout
+	command.Stderr = &stderr
 	if err := command.Run(); err != nil && !errors.As(err, new(*exec.ExitError)) {
 		t.Fatal(err)
 	}

@@ -44,7 +44,8 @@ func (r *registryReader) fetch(ctx context.Context, address string) (snapshot.Sn
 	if err != nil || base.Scheme != "http" && base.Scheme != "https" || base.Host == "" || base.RawQuery != "" {
 		return nil, errors.New("write the service's base URL like http://localhost:8080 or https://example.com/api")
 	}
-	base.Path, base.Fragment = strings.TrimSuffix(strings.TrimRight(base.Path, "/"), registryPath), ""
+	base.Path = strings.TrimSuffix(strings.TrimRight(base.Path, "/"), registryPath)
+	base.Fragment = ""
 	endpoint := base.Redacted() + registryPath
 
 	ctx, cancel := context.WithTimeout(ctx, r.timeout)
@@ -78,11 +79,11 @@ func (r *registryReader) download(ctx context.Context, base *url.URL, header *ht
 
 // describeFailure reads on from the endpoint's URL.
 func (r *registryReader) describeFailure(err error, header http.Header) string {
-	if refusal, ok := errors.AsType[*apierror.Error](err); ok {
-		return describeRefusal(refusal.Status, fmt.Sprintf(" (%.300s)", refusal.Message), header)
+	if apiErr, ok := errors.AsType[*apierror.Error](err); ok {
+		return describeStatus(apiErr.Status, fmt.Sprintf(" (%.300s)", apiErr.Message), header)
 	}
 	if foreign, ok := errors.AsType[*client.ResponseError](err); ok {
-		return describeRefusal(foreign.Status, "", header)
+		return describeStatus(foreign.Status, "", header)
 	}
 	if errors.Is(err, context.DeadlineExceeded) {
 		return fmt.Sprintf("did not answer within %v: see --timeout", r.timeout)
@@ -93,7 +94,7 @@ func (r *registryReader) describeFailure(err error, header http.Header) string {
 	return "cannot be read: " + err.Error()
 }
 
-func describeRefusal(status int, message string, header http.Header) string {
+func describeStatus(status int, message string, header http.Header) string {
 	text := fmt.Sprintf("answered %d %s%s", status, http.StatusText(status), message)
 	switch location := header.Get("Location"); {
 	case status == http.StatusUnauthorized, status == http.StatusForbidden:

@@ -19,7 +19,7 @@ import (
 
 const adminToken = "s3cret"
 
-// serveNotes returns the base URL of a service that stands behind a path prefix.
+// serveNotes returns the base URL of a service that is behind a path prefix.
 func serveNotes(t *testing.T, options ...framework.Option) string {
 	t.Helper()
 	e := echo.New()
@@ -43,8 +43,8 @@ GET     /_admin/routes        admin.routes   -          json,cbor,text/html     
 POST    /notes                -              cbor,json  cbor,json,cbor-seq,x-ndjson  cbor     response   forbidden
 `
 	url := serveNotes(t)
-	for _, spelling := range []string{url, url + "/", url + "/_admin/routes", url + "/_admin/routes#POST"} {
-		run(t, ".", "", "routes", spelling, "--token", adminToken).expect(t, result{0, want, ""})
+	for _, address := range []string{url, url + "/", url + "/_admin/routes", url + "/_admin/routes#POST"} {
+		run(t, ".", "", "routes", address, "--token", adminToken).expect(t, result{0, want, ""})
 	}
 	run(t, ".", "", "routes", strings.Replace(url, "://", "://me:"+adminToken+"@", 1), "--token", "another").expect(t, result{0, want, ""})
 	t.Setenv("CRATEWIRE_TOKEN", adminToken+"\n")
@@ -53,7 +53,8 @@ POST    /notes                -              cbor,json  cbor,json,cbor-seq,x-ndj
 
 func TestDiff(t *testing.T) {
 	t.Setenv("CRATEWIRE_TOKEN", adminToken)
-	full, narrow := serveNotes(t), serveNotes(t, framework.WithRequestTypes("application/cbor"), framework.WithName("add"))
+	full := serveNotes(t)
+	narrow := serveNotes(t, framework.WithRequestTypes("application/cbor"), framework.WithName("add"))
 	saved := run(t, ".", "", "routes", "--json", full).stdout
 	if again := run(t, ".", "", "routes", "--json", full).stdout; again != saved || strings.Contains(saved, "counters") {
 		t.Errorf("the snapshots of one service are %s and %s", saved, again)
@@ -69,7 +70,8 @@ BREAKING    POST /notes  request type application/json removed
 
 func TestRegistryCannotBeRead(t *testing.T) {
 	t.Setenv("CRATEWIRE_TOKEN", "")
-	url, dir := serveNotes(t), folder(t, map[string]string{"none.json": `{"routes": []}`, "other.json": `{"name": "x"}`})
+	url := serveNotes(t)
+	dir := folder(t, map[string]string{"none.json": `{"routes": []}`, "other.json": `{"name": "x"}`})
 	foreign := serveHandler(t, func(w http.ResponseWriter, r *http.Request) {
 		switch strings.TrimSuffix(r.URL.Path, "/_admin/routes") {
 		case "/moved":

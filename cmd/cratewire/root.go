@@ -22,7 +22,7 @@ them, and inspects running services.
 
 Exit codes:
   0  all is well; there may be warnings
-  1  faults were found
+  1  errors were found
   2  the job could not be done, or the command line is wrong`,
 		Example: `  cratewire check catalog.cstack
   cratewire gen --out internal/catalog --package catalog catalog.cstack`,
@@ -39,13 +39,13 @@ Exit codes:
 		newRoutesCommand(),
 		newDiffCommand(),
 	)
-	refuseUnknownTopics(root)
+	rejectUnknownTopics(root)
 	return root
 }
 
-// refuseUnknownTopics mends the two commands that cobra adds, which answer an
+// rejectUnknownTopics fixes the two commands that cobra adds, which answer an
 // unknown topic or shell with exit code 0.
-func refuseUnknownTopics(root *cobra.Command) {
+func rejectUnknownTopics(root *cobra.Command) {
 	root.InitDefaultHelpCmd()
 	root.InitDefaultCompletionCmd()
 	for _, command := range root.Commands() {
@@ -78,7 +78,7 @@ func flagError(command *cobra.Command, err error) error {
 	return usageError(command, err)
 }
 
-// usageError adds where to find help to a fault in the command line.
+// usageError adds where to find help to an error in the command line.
 func usageError(command *cobra.Command, err error) error {
 	return fmt.Errorf("%w\nUsage: %s\nRun '%s --help' for more", err, command.UseLine(), command.CommandPath())
 }

@@ -16,15 +16,15 @@ type Error struct {
 	Status  int
 	Code    Code
 	Message string
-	// Details names the fields at fault. A server sends the first 20.
+	// Details names the invalid fields, and may be empty. A server sends the first 20.
 	Details []Detail
 	// Cause is logged and never sent.
 	Cause error
 }
 
-// Detail is a fault in one field of a request.
+// Detail says what is wrong with one field of a request.
 type Detail struct {
-	// Field is a path such as "lines[2].quantity".
+	// Field is a path such as "lines[2].quantity", or "" for the whole request.
 	Field string `json:"field"`
 	// Message reads on from the field's name: "must not be empty".
 	Message string `json:"message"`
@@ -113,7 +113,7 @@ func Internal(cause error) *Error {
 	return &Error{Status: http.StatusInternalServerError, Code: CodeInternal, Message: "internal error", Cause: cause}
 }
 
-// Invalid returns a 422 error that lists the fields at fault. Its message
+// Invalid returns a 422 error that lists the invalid fields. Its message
 // repeats the first of them.
 func Invalid(details ...Detail) *Error {
 	err := New(http.StatusUnprocessableEntity, "the request is not valid")
@@ -128,7 +128,7 @@ func Invalid(details ...Detail) *Error {
 	return err
 }
 
-// String returns the fault as a sentence: "field 'sku' must not be empty".
+// String returns the detail as a sentence: "field 'sku' must not be empty".
 func (d Detail) String() string {
 	switch {
 	case d.Field == "":

@@ -30,7 +30,8 @@ func BenchmarkCall(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			transport := inProcess{handlerOf(mirror{})}
 			kinds, err := testapi.NewKindsClient("http://in-process", client.WithAccept(format), client.WithHTTPClient(&http.Client{Transport: transport}))
-			for b.ReportAllocs(); b.Loop() && err == nil; {
+			b.ReportAllocs()
+			for b.Loop() && err == nil {
 				_, err = kinds.EchoSample(b.Context(), sample)
 			}
 			if err != nil {

@@ -40,9 +40,9 @@ func TestBesideOtherRoutes(t *testing.T) {
 	send(t, url, "POST /conjure/sample", `{}`).expect(t, 200, "{}")
 	send(t, url, "POST /conjure/sample", `{"other":1}`).expect(t, 400, `"errorCode"`)
 	send(t, url, "POST /points", `{"x":"NaN","y":1,"other":1}`, "Accept", "application/json").expect(t, 202, `{"x":"NaN","y":1.0,"tags":[]}`)
-	refusal := send(t, url, "PUT /points", "")
-	refusal.expect(t, 405, `"code":"METHOD_NOT_ALLOWED"`)
-	equal(t, "Accept on an ordinary route", refusal.header.Get("Accept"), "")
+	apiErr := send(t, url, "PUT /points", "")
+	apiErr.expect(t, 405, `"code":"METHOD_NOT_ALLOWED"`)
+	equal(t, "Accept on an ordinary route", apiErr.header.Get("Accept"), "")
 
 	kinds, err := testapi.NewKindsClient(url + "/conjure")
 	must(t, err)

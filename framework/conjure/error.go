@@ -13,14 +13,14 @@ import (
 //
 // A service's method returns a generated error type, an apierror.Error, or this
 // type for an error that the IR lacks. An error that it got from a Conjure client
-// and returns as it is becomes INTERNAL, so that another service's refusal does
+// and returns as it is becomes INTERNAL, so that another service's error does
 // not pass for this one's.
 type Error struct {
 	Code Code
 	// Name is a namespace and a name, as in "Recipe:RecipeNotFound". A server
 	// fills in an empty one after the code, as in "Default:NotFound".
 	Name string
-	// InstanceID stands in the server's log too. A server fills in a zero one.
+	// InstanceID appears in the server's log too. A server fills in a zero one.
 	InstanceID uuid.UUID
 	// Parameters has values as [UnknownVariant] describes them.
 	Parameters map[string]any
@@ -57,7 +57,7 @@ const (
 	CodeUnsupported           Code = "UNSUPPORTED"              // 415
 )
 
-// Status returns the HTTP status that a server sends with c.
+// Status returns the HTTP status that a server sends with c: 500 for an unknown code.
 func (c Code) Status() int {
 	switch c {
 	case CodePermissionDenied:

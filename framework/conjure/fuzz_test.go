@@ -9,12 +9,13 @@ import (
 	"github.com/cratewire/cratewire/framework/conjure"
 )
 
-// FuzzBody holds that a body is either refused as the sender's fault, or has a
+// FuzzBody holds that a body is either refused as the sender's error, or has a
 // value that is the same after it has gone through each format.
 func FuzzBody(f *testing.F) {
 	handler := handlerOf(mirror{})
 	post := func(path string, body []byte, sent, wanted string) (int, []byte) {
-		request, response := httptest.NewRequest(http.MethodPost, path, bytes.NewReader(body)), httptest.NewRecorder()
+		request := httptest.NewRequest(http.MethodPost, path, bytes.NewReader(body))
+		response := httptest.NewRecorder()
 		request.Header = http.Header{"Content-Type": {sent}, "Accept": {wanted}}
 		handler.ServeHTTP(response, request)
 		return response.Code, response.Body.Bytes()

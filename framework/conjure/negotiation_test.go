@@ -160,7 +160,8 @@ func TestServerChoosesTheFormat(t *testing.T) {
 		{"application/json", "text/html", 415, "application/json"},
 	} {
 		got := send(t, url, "POST /count", "7", "Content-Type", c.contentType, "Accept", c.accept)
-		if got.expect(t, c.status, map[int]string{200: "7", 415: "UNSUPPORTED"}[c.status]); got.header.Get("Content-Type") != c.answered {
+		got.expect(t, c.status, map[int]string{200: "7", 415: "UNSUPPORTED"}[c.status])
+		if got.header.Get("Content-Type") != c.answered {
 			t.Errorf("%+v was answered as %s", c, got.header.Get("Content-Type"))
 		}
 	}

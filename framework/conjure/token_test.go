@@ -13,7 +13,8 @@ import (
 )
 
 func TestTokenGoesWhereTheEndpointWantsIt(t *testing.T) {
-	handler, credentials := handlerOf(mirror{}), make(chan string, 1)
+	handler := handlerOf(mirror{})
+	credentials := make(chan string, 1)
 	kinds := connect(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		credentials <- r.Header.Get("Authorization") + "|" + r.Header.Get("Cookie")
 		handler.ServeHTTP(w, r)

@@ -141,7 +141,9 @@ func TestClientReadsNoContent(t *testing.T) {
 
 func TestBadValuesAreNotSent(t *testing.T) {
 	kinds := connect(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) { t.Error("a request was sent") }))
-	ring, nest, circle := &testapi.Node{}, make([]testapi.Shape, 2), map[string]any{}
+	ring := &testapi.Node{}
+	nest := make([]testapi.Shape, 2)
+	circle := map[string]any{}
 	ring.Next, nest[0].Group, nest[1].Group, circle["a"], circle["b"] = ring, &nest, &nest, circle, circle
 	for want, sample := range map[string]testapi.Sample{
 		`"long" must be an integer between`: {Long: new(int64(1 << 53))},
@@ -177,7 +179,8 @@ func TestSetsAreSentWithoutRepeats(t *testing.T) {
 }
 
 func TestParameters(t *testing.T) {
-	handler, target := handlerOf(mirror{}), make(chan string, 1)
+	handler := handlerOf(mirror{})
+	target := make(chan string, 1)
 	kinds := connect(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		target <- r.RequestURI
 		handler.ServeHTTP(w, r)
@@ -202,7 +205,8 @@ func TestBinaryBodies(t *testing.T) {
 	kinds := connect(t, handlerOf(mirror{}))
 	content := func(body io.ReadCloser, err error) string {
 		t.Helper()
-		if must(t, err); body == nil {
+		must(t, err)
+		if body == nil {
 			return "absent"
 		}
 		defer body.Close()

@@ -8,7 +8,7 @@ type Page[T any] struct {
 	PageInfo   PageInfo `json:"pageInfo"`
 }
 
-// PageInfo says where in its list a [Page] stands.
+// PageInfo says where in its list a [Page] is.
 type PageInfo struct {
 	Limit *int64 `json:"limit"`
 	// Offset is nil if the request had none.
@@ -18,7 +18,8 @@ type PageInfo struct {
 }
 
 // PageInput is an argument by which a caller asks a procedure for a part of a
-// list. Neither number is negative; how large they may be is the procedure's to say.
+// list. A number is nil if it was not sent, and a negative one is answered 422. How
+// large they may be is for the procedure to decide.
 type PageInput struct {
 	Limit  *int64 `json:"limit,omitzero"`
 	Offset *int64 `json:"offset,omitzero"`

@@ -50,7 +50,8 @@ func (p Precondition) MarshalText() ([]byte, error) { return []byte(p.header), n
 // entityTags is RFC 9110's If-Match, in whose lists empty elements are allowed.
 var entityTags = regexp.MustCompile(`^(\*|[ \t,]*((W/)?"[^\x00-\x20"\x7f]*"[ \t]*(,[ \t,]*|$))*)$`)
 
-// UnmarshalText reads the header's value: "*", or a list of entity tags.
+// UnmarshalText reads the header's value: "*", or a list of entity tags. It fails
+// for anything else, and leaves p as it is.
 func (p *Precondition) UnmarshalText(text []byte) error {
 	header := strings.TrimSpace(string(text))
 	if !entityTags.MatchString(header) {

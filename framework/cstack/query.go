@@ -16,7 +16,7 @@ const MaxLimit = 1000
 type Query[M Model] struct {
 	// Filters must all hold.
 	Filters []Filter[M]
-	// Sort is in order of weight. Without it, the order is the store's choice.
+	// Sort has the main field first. Without it, the order is the store's choice.
 	Sort []Sort[M]
 
 	limit, offset codecs.Optional[int64]
@@ -32,32 +32,28 @@ func (q Query[M]) Where(filters ...Filter[M]) Query[M] {
 func (q Query[M]) OrderBy(sort ...Sort[M]) Query[M] {
 	q.Sort = slices.Clone(q.Sort)
 	for _, by := range sort {
-		q.Sort = appendSort(q.Sort, by)
+		// A field that is there already could break no tie.
+		if !slices.ContainsFunc(q.Sort, func(earlier Sort[M]) bool { return earlier.Field == by.Field }) {
+			q.Sort = append(q.Sort, by)
+		}
 	}
 	return q
 }
 
-// appendSort drops a field that is there already: it could settle no tie.
-func appendSort[M any](sort []Sort[M], by Sort[M]) []Sort[M] {
-	if slices.ContainsFunc(sort, func(earlier Sort[M]) bool { return earlier.Field == by.Field }) {
-		return sort
-	}
-	return append(sort, by)
-}
-
-// WithLimit returns a copy of q that asks for at most limit rows.
+// WithLimit returns a copy of q that asks for at most limit rows. A server
+// answers 400 to a limit that is negative or above [MaxLimit].
 func (q Query[M]) WithLimit(limit int64) Query[M] {
 	q.limit = codecs.Some(limit)
 	return q
 }
 
-// WithOffset returns a copy of q that passes over the first rows.
+// WithOffset returns a copy of q that skips the first rows.
 func (q Query[M]) WithOffset(offset int64) Query[M] {
 	q.offset = codecs.Some(offset)
 	return q
 }
 
-// Limit returns how many rows to give at most. It may be 0.
+// Limit returns how many rows to give at most: [MaxLimit] by default. It may be 0.
 func (q Query[M]) Limit() int64 {
 	if limit, ok := q.limit.Get(); ok {
 		return limit
@@ -65,7 +61,7 @@ func (q Query[M]) Limit() int64 {
 	return MaxLimit
 }
 
-// Offset returns how many rows to pass over.
+// Offset returns how many rows to skip: 0 by default.
 func (q Query[M]) Offset() int64 {
 	offset, _ := q.offset.Get()
 	return offset
@@ -74,14 +70,13 @@ func (q Query[M]) Offset() int64 {
 // Page returns the answer to q: its rows, and the number of those that pass its
 // filters, whatever the limit and offset.
 func (q Query[M]) Page(items []M, total int64) Page[M] {
-	numbers := &struct{ total, limit, offset int64 }{total, q.Limit(), q.Offset()} // one allocation for three pointers
-	page := Page[M]{Items: items, TotalCount: &numbers.total, PageInfo: PageInfo{
-		Limit:           &numbers.limit,
+	page := Page[M]{Items: items, TotalCount: &total, PageInfo: PageInfo{
+		Limit:           new(q.Limit()),
 		HasNextPage:     q.Offset() < total-q.Limit(),
 		HasPreviousPage: q.Offset() > 0,
 	}}
 	if !q.offset.IsZero() {
-		page.PageInfo.Offset = &numbers.offset
+		page.PageInfo.Offset = new(q.Offset())
 	}
 	return page
 }

@@ -18,7 +18,7 @@ import (
 	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 )
 
-// Book stands for a generated model.
+// Book imitates a generated model.
 type Book struct{}
 
 type Genre string
@@ -130,8 +130,8 @@ var badQueries = map[string]string{
 func TestBadQueriesNameTheCause(t *testing.T) {
 	for raw, want := range badQueries {
 		_, err := parse(raw)
-		refusal, ok := errors.AsType[*apierror.Error](err)
-		if !ok || !strings.HasPrefix(fmt.Sprint(refusal.Status, " ", refusal.Message), want) || len(refusal.Details) != 1 {
+		apiErr, ok := errors.AsType[*apierror.Error](err)
+		if !ok || !strings.HasPrefix(fmt.Sprint(apiErr.Status, " ", apiErr.Message), want) || len(apiErr.Details) != 1 {
 			t.Errorf("?%.40s gives %#v, want %s", raw, err, want)
 		}
 	}
@@ -192,7 +192,8 @@ func TestFindManyKeepsEveryKindOfValue(t *testing.T) {
 			var again cstack.Query[Book]
 			err = codec.Decode(data, &again, codecs.DecodeOptions{})
 			byField := func(a, b cstack.Filter[Book]) int { return strings.Compare(a.Field, b.Field) }
-			if slices.SortFunc(again.Filters, byField); err != nil || show(again) != show(query) {
+			slices.SortFunc(again.Filters, byField)
+			if err != nil || show(again) != show(query) {
 				t.Errorf("?%s comes back as %s, %v", raw, show(again), err)
 			}
 		}
@@ -219,7 +220,7 @@ func FuzzListQuery(f *testing.F) {
 	f.Fuzz(func(t *testing.T, raw string) {
 		query, err := parse(raw)
 		if err != nil {
-			if refusal, ok := errors.AsType[*apierror.Error](err); !ok || refusal.Status != 400 && refusal.Status != 422 {
+			if apiErr, ok := errors.AsType[*apierror.Error](err); !ok || apiErr.Status != 400 && apiErr.Status != 422 {
 				t.Fatalf("got %v", err)
 			}
 			return

@@ -3,6 +3,7 @@ package cstack
 import (
 	"fmt"
 	"maps"
+	"math"
 	"net/url"
 	"slices"
 	"strconv"
@@ -11,18 +12,20 @@ import (
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
+	"github.com/cratewire/cratewire/framework/internal/scalartext"
 )
 
 // UnmarshalQuery reads and checks a list request's query string. Its error is
 // an [apierror.Error] that names the parameter.
 func (q *Query[M]) UnmarshalQuery(values url.Values) error {
-	if *q = (Query[M]{}); len(values) == 0 {
+	*q = Query[M]{}
+	if len(values) == 0 {
 		return nil
 	}
 	if values.Has("sort") && values.Has("orderBy") {
 		return listquery.BadParameter("orderBy", "sort and orderBy cannot both be provided")
 	}
-	for _, key := range slices.Sorted(maps.Keys(values)) { // so that several faults always get the same answer
+	for _, key := range slices.Sorted(maps.Keys(values)) { // so that several errors always get the same answer
 		if err := q.readParameter(key, values[key]); err != nil {
 			return err
 		}
@@ -37,23 +40,24 @@ func (q *Query[M]) readParameter(key string, texts []string) (err error) {
 	last := texts[len(texts)-1]
 	switch key {
 	case "limit":
-		if q.limit, err = parseCount(key, last); err == nil && q.Limit() > MaxLimit {
+		q.limit, err = parseCount(key, last)
+		if err == nil && q.Limit() > MaxLimit {
 			return listquery.BadParameter(key, "limit must not exceed %d", MaxLimit)
 		}
 	case "offset":
 		q.offset, err = parseCount(key, last)
 	case "sort", "orderBy":
-		q.Sort, err = parseSort[M](key, last)
+		err = q.readSort(key, last)
 	default:
 		err = q.readFilters(key, texts)
 	}
 	return err
 }
 
-func parseCount(key, text string) (codecs.Optional[int64], error) {
-	count, err := strconv.ParseInt(strings.TrimSpace(text), 10, 64)
+func parseCount(key, text string) (_ codecs.Optional[int64], err error) {
+	count, ok := scalartext.Go.Int(strings.TrimSpace(text), math.MinInt64, math.MaxInt64)
 	switch {
-	case err != nil:
+	case !ok:
 		err = listquery.BadParameter(key, "invalid value %s for %s: must be a 64-bit integer", listquery.Quoted(text), key)
 	case count < 0:
 		err = listquery.BadParameter(key, "%s must be greater than or equal to 0", key)
@@ -61,24 +65,23 @@ func parseCount(key, text string) (codecs.Optional[int64], error) {
 	return codecs.Some(count), err
 }
 
-func parseSort[M Model](key, text string) ([]Sort[M], error) {
-	var sort []Sort[M]
+func (q *Query[M]) readSort(key, text string) error {
 	for term := range strings.SplitSeq(text, ",") {
 		name, descending := strings.CutPrefix(strings.TrimSpace(term), "-")
 		field, _ := fieldsOf[M]().Lookup(name)
 		switch {
 		case name == "":
-			return nil, listquery.BadParameter(key, "%s must not have an empty term", key)
+			return listquery.BadParameter(key, "%s must not have an empty term", key)
 		case strings.Contains(name, "."):
-			return nil, relationPath(key, name)
+			return relationPath(key, name)
 		case !field.IsSortable():
 			err := apierror.Invalid(apierror.Detail{Field: key, Message: "cannot name the field " + listquery.Quoted(name)})
 			err.Message = fmt.Sprintf("unsupported sort field %s for %s", listquery.Quoted(name), fieldsOf[M]().Model)
-			return nil, err
+			return err
 		}
-		sort = appendSort(sort, Sort[M]{Field: name, Descending: descending})
+		*q = q.OrderBy(Sort[M]{Field: name, Descending: descending})
 	}
-	return sort, nil
+	return nil
 }
 
 func (q *Query[M]) readFilters(key string, texts []string) error {
@@ -95,11 +98,13 @@ func (q *Query[M]) readFilters(key string, texts []string) error {
 			parts = strings.SplitN(text, ",", listquery.MaxValues+1)
 		}
 		filter := Filter[M]{Field: field.Name, Op: op, Values: make([]any, len(parts))}
-		if q.Filters = append(q.Filters, filter); tooLarge(q.Filters) {
+		q.Filters = append(q.Filters, filter)
+		if tooLarge(q.Filters) {
 			return listquery.BadParameter(key, "a query must not have more than %d filters or %d values", listquery.MaxFilters, listquery.MaxValues)
 		}
 		for i, part := range parts {
-			if filter.Values[i], err = field.Operand(string(op)).Parse(part); err != nil {
+			filter.Values[i], err = field.Operand(string(op)).Parse(part)
+			if err != nil {
 				return listquery.BadParameter(key, "invalid value %s for %s: %v", listquery.Quoted(part), field.Name, err)
 			}
 		}
@@ -161,7 +166,8 @@ func (q Query[M]) MarshalQuery() (url.Values, error) {
 	if len(q.Sort) > 0 {
 		terms := make([]string, len(q.Sort))
 		for i, by := range q.Sort {
-			if terms[i] = by.Field; by.Descending {
+			terms[i] = by.Field
+			if by.Descending {
 				terms[i] = "-" + by.Field
 			}
 		}
@@ -231,9 +237,16 @@ func describeFilter(field listquery.Field, op Op) codecs.Description {
 		description = codecs.Description{Type: "string"}
 	}
 	description.Doc = "Keeps rows whose " + field.Name + " " + map[Op]string{
-		OpEq: "equals this.", OpNe: "has another value.", OpIn: "is in this list, which has commas between its values.",
-		OpLt: "is below this.", OpLte: "is at most this.", OpGt: "is above this.", OpGte: "is at least this.",
-		OpContains: "has this text in it.", OpStartsWith: "starts with this text.", OpIsNull: "is null, or is not.",
+		OpEq:         "equals this.",
+		OpNe:         "has another value.",
+		OpIn:         "is in this list, which has commas between its values.",
+		OpLt:         "is below this.",
+		OpLte:        "is at most this.",
+		OpGt:         "is above this.",
+		OpGte:        "is at least this.",
+		OpContains:   "has this text in it.",
+		OpStartsWith: "starts with this text.",
+		OpIsNull:     "is null, or is not.",
 	}[op]
 	return description
 }

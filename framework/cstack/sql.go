@@ -58,7 +58,7 @@ func (f Filter[M]) SQL(column string, bind func(value any) (placeholder string))
 		return "FALSE"
 	}
 	value := f.Values[0]
-	if comparison := f.Op.comparison(); comparison != "" {
+	if comparison, ok := sqlComparisons[f.Op]; ok {
 		return column + " " + comparison + " " + bind(value)
 	}
 	// LIKE will not do for text: SQLite's ignores letter case.
@@ -76,24 +76,7 @@ func (f Filter[M]) SQL(column string, bind func(value any) (placeholder string))
 	return "FALSE"
 }
 
-func (op Op) comparison() string {
-	switch op {
-	case OpEq:
-		return "="
-	case OpNe:
-		return "<>"
-	case OpLt:
-		return "<"
-	case OpLte:
-		return "<="
-	case OpGt:
-		return ">"
-	case OpGte:
-		return ">="
-	default:
-		return ""
-	}
-}
+var sqlComparisons = map[Op]string{OpEq: "=", OpNe: "<>", OpLt: "<", OpLte: "<=", OpGt: ">", OpGte: ">="}
 
 // column returns the quoted name of a field's column.
 func column(field string) string {

@@ -20,12 +20,14 @@ func (r *reply) adapt(req *request, limit int64) (*reply, error) {
 	if err := r.inflate(limit); err != nil {
 		return nil, err
 	}
-	r.encoding, r.language = req.encoding, req.language
+	r.encoding = req.encoding
+	r.language = req.language
 	if named := r.header.Get("Content-Language"); named != "" {
-		var ok bool
-		if r.language, ok = header.Language(named); !ok {
+		language, ok := header.Language(named)
+		if !ok {
 			return nil, fmt.Errorf("its Content-Language, %q, has no ISO 639-1 code and country", named)
 		}
+		r.language = language
 	}
 	// A GET changed nothing, so it is not too late to refuse it. But a sealed
 	// response is not what its headers seem to say, and must stay as it is.
@@ -63,12 +65,14 @@ func (r *reply) applyConditions(asked http.Header) error {
 		return apierror.New(http.StatusUnsupportedMediaType, "accept does not allow %s, the type of this resource", mediaType)
 	}
 	modified, err := http.ParseTime(r.header.Get("Last-Modified"))
-	known := err == nil
+	if err != nil {
+		return nil //nolint:nilerr // Without a date, no condition applies.
+	}
 	// As in HTTP, a condition on the entity tag takes the place of one on the date.
-	if since, err := http.ParseTime(asked.Get("If-Unmodified-Since")); err == nil && known && asked.Get("If-Match") == "" && modified.After(since) {
+	if since, err := http.ParseTime(asked.Get("If-Unmodified-Since")); err == nil && asked.Get("If-Match") == "" && modified.After(since) {
 		return apierror.PreconditionFailed("the resource was modified after the date in if-unmodified-since")
 	}
-	if since, err := http.ParseTime(asked.Get("If-Modified-Since")); err == nil && known && asked.Get("If-None-Match") == "" && !modified.After(since) {
+	if since, err := http.ParseTime(asked.Get("If-Modified-Since")); err == nil && asked.Get("If-None-Match") == "" && !modified.After(since) {
 		r.status = http.StatusNotModified
 		r.dropContent()
 	}

@@ -31,7 +31,8 @@ func (c *clientConn) roundTrip(request message.Request) (message.Response, error
 	if _, expects := request.Headers["expect"]; expects {
 		head := request
 		head.Body = message.Body{}
-		if response, err := c.call(head); err != nil || response.Status.Code != http.StatusContinue {
+		response, err := c.call(head)
+		if err != nil || response.Status.Code != http.StatusContinue {
 			return response, err
 		}
 		request.Headers = maps.Clone(request.Headers)

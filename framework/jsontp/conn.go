@@ -40,7 +40,7 @@ func newServerConn(server *Server, settings *settings, socket net.Conn) *serverC
 	conn.reader = message.NewReader(conn.socket, settings.maxRequestBytes, settings.maxDepth)
 	ctx := context.WithValue(context.Background(), http.LocalAddrContextKey, socket.LocalAddr())
 	// Only under this key does httputil.ReverseProxy abort a response that was cut short.
-	ctx = context.WithValue(ctx, http.ServerContextKey, &http.Server{Handler: settings.handler})
+	ctx = context.WithValue(ctx, http.ServerContextKey, &http.Server{Handler: server.Handler})
 	conn.ctx, conn.cancel = context.WithCancel(ctx)
 	return conn
 }
@@ -67,8 +67,8 @@ func (c *serverConn) serve() {
 // serveNext answers one request, and reports whether another may follow.
 func (c *serverConn) serveNext() bool {
 	object, err := c.read()
-	if refusal, ok := errors.AsType[*apierror.Error](err); ok {
-		c.send(refuse(refusal), "", false)
+	if apiErr, ok := errors.AsType[*apierror.Error](err); ok {
+		c.send(errorReply(apiErr), "", false)
 	}
 	if err != nil {
 		return false
@@ -115,7 +115,8 @@ func (c *serverConn) send(reply *reply, resource string, keepAlive bool) bool {
 // linger lets the peer read the last response. Closing a socket that has unread
 // input resets it, and a reset may overtake what was sent before.
 func (c *serverConn) linger() {
-	if socket, ok := c.socket.Conn.(interface{ CloseWrite() error }); ok && socket.CloseWrite() == nil {
+	socket, ok := c.socket.Conn.(interface{ CloseWrite() error })
+	if ok && socket.CloseWrite() == nil {
 		c.socket.waitUntil(time.Now().Add(lingerTime))
 		_, _ = io.Copy(io.Discard, c.socket) // However it ends, the connection is over.
 	}
@@ -124,7 +125,8 @@ func (c *serverConn) linger() {
 // watchPeer calls left if the peer leaves before stop is called. Until then
 // nothing else may use the connection.
 func (c *serverConn) watchPeer(left func()) (stop func()) {
-	stopping, stopped := make(chan struct{}), make(chan struct{})
+	stopping := make(chan struct{})
+	stopped := make(chan struct{})
 	c.socket.waitUntil(time.Time{})
 	go func() {
 		defer close(stopped)
@@ -140,7 +142,8 @@ func (c *serverConn) watchPeer(left func()) (stop func()) {
 }
 
 func (c *serverConn) peerLeaves(stopping <-chan struct{}) bool {
-	if err := c.reader.ReadAhead(); err != nil && !errors.Is(err, io.EOF) {
+	err := c.reader.ReadAhead()
+	if err != nil && !errors.Is(err, io.EOF) {
 		return !errors.Is(err, os.ErrDeadlineExceeded)
 	}
 	// Reading tells no more: a peer that has only finished sending, as netcat does,

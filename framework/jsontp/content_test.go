@@ -64,7 +64,9 @@ func TestCompressedRequests(t *testing.T) {
 	const text = `{"name":"Grüße"}`
 	for _, format := range append([]string{"bare deflate"}, encodings...) {
 		t.Run(format, func(t *testing.T) {
-			p, encoding, data := connect(t, mirror), strings.TrimPrefix(format, "bare "), compress(t, format, text)
+			p := connect(t, mirror)
+			encoding := strings.TrimPrefix(format, "bare ")
+			data := compress(t, format, text)
 			post := func(content string) string {
 				return request("POST", "/", `"content-encoding":`+quote(encoding), body(content, encoding))
 			}

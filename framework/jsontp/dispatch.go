@@ -29,14 +29,14 @@ func (c *serverConn) answer(object message.Object) (*reply, string) {
 	if err == nil {
 		return answer, head.Resource
 	}
-	refusal, ok := errors.AsType[*apierror.Error](err)
+	apiErr, ok := errors.AsType[*apierror.Error](err)
 	if !ok {
-		refusal = apierror.Internal(err)
+		apiErr = apierror.Internal(err)
 	}
-	if refusal.Cause != nil {
-		c.logger.Error("jsontp: cannot send the handler's response", "method", head.Method, "resource", head.Resource, "error", refusal.Cause)
+	if apiErr.Cause != nil {
+		c.logger.Error("jsontp: cannot send the handler's response", "method", head.Method, "resource", head.Resource, "error", apiErr.Cause)
 	}
-	return refuse(refusal), head.Resource
+	return errorReply(apiErr), head.Resource
 }
 
 func (c *serverConn) dispatch(head message.Request, body message.Object, continued bool) (*reply, error) {
@@ -53,8 +53,9 @@ func (c *serverConn) dispatch(head message.Request, body message.Object, continu
 		return nil, err
 	}
 
-	target, trimmed := r.resource, false
-	if !c.keepTrailingSlash {
+	target := r.resource
+	trimmed := false
+	if !c.server.KeepTrailingSlash {
 		target, trimmed = target.withoutTrailingSlash()
 	}
 	answer, err := c.run(r, target)
@@ -93,7 +94,7 @@ func (c *serverConn) callHandler(w http.ResponseWriter, r *http.Request) (return
 			c.logger.Error("jsontp: the handler panicked", "method", r.Method, "resource", r.RequestURI, "panic", value, "stack", string(debug.Stack()))
 		}
 	}()
-	c.handler.ServeHTTP(w, r)
+	c.server.Handler.ServeHTTP(w, r)
 	return true
 }
 

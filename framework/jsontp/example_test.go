@@ -38,7 +38,8 @@ func Example() {
 	go func() { _ = server.Serve(listener) }()
 	defer server.Close()
 
-	ctx, address := context.Background(), listener.Addr().String()
+	ctx := context.Background()
+	address := listener.Addr().String()
 	httpClient := &http.Client{Transport: &jsontp.Transport{}}
 	c, err := client.New("jsontp://"+address, client.WithHTTPClient(httpClient))
 	if err != nil {

@@ -19,7 +19,8 @@ func edited(t *testing.T, field, value string) string {
 	must(t, json.Unmarshal([]byte(get("/a", "")), &message))
 	object := message
 	if name, ok := strings.CutPrefix(field, "body."); ok {
-		object, field = message["body"].(map[string]any), name
+		object = message["body"].(map[string]any)
+		field = name
 	}
 	object[field] = json.RawMessage(value)
 	if value == "" {
@@ -69,7 +70,7 @@ func TestTypeMustBeRequest(t *testing.T) {
 	}
 }
 
-func TestRefusalHasTheFrameworksErrorBody(t *testing.T) {
+func TestErrorHasTheFrameworksErrorBody(t *testing.T) {
 	r := connect(t, unreachable(t)).ask(`{}`, 400)
 	equal(t, r.Headers["content-type"], "application/json")
 	equal(t, r.content(), `{"code":"BAD_REQUEST","message":"the required field \"jsontp\" is missing","details":null}`)

@@ -30,13 +30,15 @@ func (c *pacedConn) waitUntil(deadline time.Time) {
 
 // startMessage holds the reads that follow to the pace.
 func (c *pacedConn) startMessage() {
-	c.inMessage, c.received = true, 0
+	c.inMessage = true
+	c.received = 0
 	_ = c.SetReadDeadline(time.Now().Add(c.stall))
 }
 
 func (c *pacedConn) Read(p []byte) (int, error) {
 	n, err := c.Conn.Read(p)
-	if c.received += n; c.inMessage && c.received >= paceBytes {
+	c.received += n
+	if c.inMessage && c.received >= paceBytes {
 		c.startMessage()
 	}
 	return n, err

@@ -63,7 +63,8 @@ func (p *pool) remove(address string, matches func(*clientConn) bool) *clientCon
 	defer p.mu.Unlock()
 	for i, conn := range slices.Backward(p.conns[address]) {
 		if matches(conn) {
-			if p.conns[address] = slices.Delete(p.conns[address], i, i+1); len(p.conns[address]) == 0 {
+			p.conns[address] = slices.Delete(p.conns[address], i, i+1)
+			if len(p.conns[address]) == 0 {
 				delete(p.conns, address)
 			}
 			return conn

@@ -29,7 +29,8 @@ func (w *recorder) Header() http.Header { return w.header }
 func (w *recorder) WriteHeader(status int) {
 	// jsontp has no place for an interim response, such as 103 Early Hints.
 	if w.status == 0 && status/100 != 1 {
-		w.status, w.sent = status, w.header.Clone()
+		w.status = status
+		w.sent = w.header.Clone()
 	}
 }
 
@@ -39,7 +40,8 @@ func (w *recorder) Write(data []byte) (int, error) {
 		return 0, http.ErrBodyNotAllowed
 	}
 	if w.overflow == nil && int64(len(w.body)+len(data)) > w.limit {
-		w.body, w.overflow = nil, fmt.Errorf("the response is larger than the limit of %d bytes for jsontp", w.limit)
+		w.body = nil
+		w.overflow = fmt.Errorf("the response is larger than the limit of %d bytes for jsontp", w.limit)
 		w.cancel()
 	}
 	if w.overflow != nil {

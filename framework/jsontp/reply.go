@@ -31,12 +31,12 @@ type reply struct {
 	allowedMethods []string
 }
 
-// refuse returns a reply of the server's own. It has the framework's form of an
+// errorReply returns a reply of the server's own. It has the framework's form of an
 // error, so that a client reads it as it reads those of a route.
-func refuse(refusal *apierror.Error) *reply {
+func errorReply(apiErr *apierror.Error) *reply {
 	// With bad UTF-8 replaced, the body always has a JSON form.
-	body, _ := json.Marshal(errorbody.Of(refusal), jsontext.AllowInvalidUTF8(true))
-	r := &reply{status: refusal.Status, header: http.Header{"Content-Type": {mediaTypeJSON}}, body: body}
+	body, _ := json.Marshal(errorbody.Of(apiErr), jsontext.AllowInvalidUTF8(true))
+	r := &reply{status: apiErr.Status, header: http.Header{"Content-Type": {mediaTypeJSON}}, body: body}
 	if r.status == http.StatusMethodNotAllowed {
 		r.allow(methods())
 	}

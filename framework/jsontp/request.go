@@ -46,22 +46,23 @@ func (s *settings) checkHead(head message.Request) (*request, error) {
 	if !slices.Contains(methods(), head.Method) {
 		return nil, apierror.New(http.StatusMethodNotAllowed, "the method %.40q is not supported; use %s", head.Method, strings.Join(methods(), ", "))
 	}
-	r := &request{method: head.Method}
-	var err error
-	if r.resource, err = parseResource(head.Resource); err != nil {
+	target, err := parseResource(head.Resource)
+	if err != nil {
 		return nil, err
 	}
-	if r.header, err = header.DecodeRequest(head.Headers); err != nil {
+	h, err := header.DecodeRequest(head.Headers)
+	if err != nil {
 		return nil, err
 	}
-	var ok bool
-	if r.encoding, ok = header.Choose(r.header.Get("Accept-Encoding"), content.Identity, content.Gzip, content.Deflate, content.Brotli); !ok {
+	encoding, ok := header.Choose(h.Get("Accept-Encoding"), content.Identity, content.Gzip, content.Deflate, content.Brotli)
+	if !ok {
 		return nil, apierror.PreconditionFailed("accept-encoding allows none of %s", content.Encodings)
 	}
-	if r.language, ok = header.Choose(r.header.Get("Accept-Language"), s.languages...); !ok {
+	language, ok := header.Choose(h.Get("Accept-Language"), s.languages...)
+	if !ok {
 		return nil, apierror.New(http.StatusNotAcceptable, "accept-language allows none of this server's languages: %s", strings.Join(s.languages, ", "))
 	}
-	return r, nil
+	return &request{method: head.Method, resource: target, header: h, encoding: encoding, language: language}, nil
 }
 
 func (r *request) readBody(object message.Object, limit int64) error {

@@ -1,7 +1,6 @@
 package jsontp
 
 import (
-	"fmt"
 	"net"
 	"net/http"
 	"net/netip"
@@ -31,6 +30,8 @@ type resource struct {
 
 var (
 	schemePattern = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9+.-]*)://`)
+	// needsEscaping is what a JSON string may hold and a request line may not.
+	needsEscaping = regexp.MustCompile(`[ [:^ascii:]]+`)
 	// domainPattern wants a last label that starts with a letter, which "v1.2" lacks.
 	domainPattern = regexp.MustCompile(`(?i)^(localhost|([a-z0-9-]+\.)+[a-z][a-z0-9-]+\.?|[a-z0-9.-]+:[0-9]+)$`)
 )
@@ -43,8 +44,7 @@ func parseResource(text string) (resource, error) {
 	if text == "" || strings.Contains(text, "#") || strings.ContainsFunc(text, unicode.IsControl) {
 		return resource{}, badResource(text)
 	}
-	var r resource
-	r.path = escapeText(text)
+	r := resource{path: needsEscaping.ReplaceAllStringFunc(text, url.PathEscape)}
 	if i := strings.IndexByte(r.path, '?'); i >= 0 {
 		r.path, r.query = r.path[:i], r.path[i:]
 	}
@@ -77,19 +77,6 @@ func isHost(segment string) bool {
 	}
 	address, err := netip.ParseAddr(strings.Trim(segment, "[]"))
 	return err == nil && address.Zone() == ""
-}
-
-// escapeText percent-encodes what a JSON string may hold and a request line may not.
-func escapeText(text string) string {
-	var escaped strings.Builder
-	for _, c := range []byte(text) {
-		if c == ' ' || c > unicode.MaxASCII {
-			fmt.Fprintf(&escaped, "%%%02X", c)
-		} else {
-			escaped.WriteByte(c)
-		}
-	}
-	return escaped.String()
 }
 
 // withoutTrailingSlash returns r, and whether that took a slash away.

@@ -17,7 +17,7 @@ import (
 
 // Server serves an [http.Handler] over jsontp. It is used like an [http.Server],
 // except that a limit left at zero takes its default. Its fields must not change
-// once it serves.
+// once it serves. Serve fails for a nil Handler, a negative limit or a bad language.
 type Server struct {
 	// Addr is where ListenAndServe listens. jsontp has no default port.
 	Addr string
@@ -57,11 +57,9 @@ type Server struct {
 	drained   chan struct{}        // closed once closing, with no connection left
 }
 
-// settings is a server's configuration, checked and with the defaults filled in.
+// settings is those fields of a server that have defaults, checked and filled in.
 type settings struct {
-	handler                           http.Handler
 	languages                         []string
-	keepTrailingSlash                 bool
 	maxRequestBytes, maxResponseBytes int64
 	maxDepth                          int
 	idleTimeout, stallTimeout         time.Duration
@@ -85,15 +83,13 @@ func (s *Server) settings() (*settings, error) {
 		}
 	}
 	return &settings{
-		handler:           s.Handler,
-		languages:         languages,
-		keepTrailingSlash: s.KeepTrailingSlash,
-		maxRequestBytes:   cmp.Or(s.MaxRequestBytes, 8<<20),
-		maxResponseBytes:  cmp.Or(s.MaxResponseBytes, 16<<20),
-		maxDepth:          cmp.Or(s.MaxDepth, message.DefaultMaxDepth),
-		idleTimeout:       cmp.Or(s.IdleTimeout, time.Minute),
-		stallTimeout:      cmp.Or(s.StallTimeout, 30*time.Second),
-		logger:            cmp.Or(s.Logger, slog.Default()),
+		languages:        languages,
+		maxRequestBytes:  cmp.Or(s.MaxRequestBytes, 8<<20),
+		maxResponseBytes: cmp.Or(s.MaxResponseBytes, 16<<20),
+		maxDepth:         cmp.Or(s.MaxDepth, message.DefaultMaxDepth),
+		idleTimeout:      cmp.Or(s.IdleTimeout, time.Minute),
+		stallTimeout:     cmp.Or(s.StallTimeout, 30*time.Second),
+		logger:           cmp.Or(s.Logger, slog.Default()),
 	}, nil
 }
 
@@ -171,7 +167,8 @@ func (s *Server) stop(evenIfBusy bool) (drained <-chan struct{}, err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if !s.closing {
-		s.closing, s.drained = true, make(chan struct{})
+		s.closing = true
+		s.drained = make(chan struct{})
 		s.noteIfDrained()
 	}
 	for listener := range s.listeners {
@@ -202,7 +199,8 @@ func (s *Server) addListener(listener *net.Listener) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.listeners == nil {
-		s.listeners, s.conns = map[*net.Listener]struct{}{}, map[*serverConn]bool{}
+		s.listeners = map[*net.Listener]struct{}{}
+		s.conns = map[*serverConn]bool{}
 	}
 	if !s.closing {
 		s.listeners[listener] = struct{}{}

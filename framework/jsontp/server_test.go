@@ -26,7 +26,8 @@ func shutDown(t *testing.T, server *jsontp.Server) <-chan error {
 }
 
 func TestShutdownWaitsForRequests(t *testing.T) {
-	entered, release := make(chan struct{}), make(chan struct{})
+	entered := make(chan struct{})
+	release := make(chan struct{})
 	server := &jsontp.Server{Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path == "/slow" {
 			close(entered)
@@ -35,7 +36,8 @@ func TestShutdownWaitsForRequests(t *testing.T) {
 		}
 	})}
 	address := start(t, server)
-	idle, busy := dial(t, address), dial(t, address)
+	idle := dial(t, address)
+	busy := dial(t, address)
 	idle.ask(get("/", "")+"\n", 200)
 	busy.send(get("/slow", ""))
 	await(t, entered)

@@ -29,13 +29,14 @@ type Transport struct {
 	// that of a [crypto/tls.Dialer].
 	DialContext func(ctx context.Context, network, address string) (net.Conn, error)
 	// MaxMessageBytes bounds the body of a request, a response message, and its
-	// content once inflated. The default is 64 MiB.
+	// content once inflated. Zero or less means 64 MiB.
 	MaxMessageBytes int64
 
 	idle pool
 }
 
-// RoundTrip sends a request and returns the response, whose body is in memory.
+// RoundTrip sends a request and returns the response, whose body is in memory. It
+// fails for a URL without a port, a message above the limit, or a malformed response.
 func (t *Transport) RoundTrip(request *http.Request) (*http.Response, error) {
 	response, err := t.roundTrip(request)
 	if err == nil {
@@ -66,7 +67,8 @@ func (t *Transport) roundTrip(request *http.Request) (*http.Response, error) {
 	if err != nil {
 		return nil, err
 	}
-	if conn := t.idle.take(request.URL.Host); conn != nil {
+	conn := t.idle.take(request.URL.Host)
+	if conn != nil {
 		response, err := t.exchange(conn, request, outgoing)
 		// The server may have closed it just now. Only a safe request can be repeated.
 		if !errors.Is(err, errNoResponse) || outgoing.Method != http.MethodGet && outgoing.Method != http.MethodOptions {
@@ -101,11 +103,11 @@ func (t *Transport) exchange(conn *clientConn, request *http.Request, outgoing m
 	return response, err
 }
 
-// badResponse rewords a fault in a response, which must not pass for an error
-// that the server sent.
+// badResponse rewords the error for a malformed response, so that it does not pass
+// for one that the server sent.
 func badResponse(err error) error {
-	if fault, ok := errors.AsType[*apierror.Error](err); ok {
-		return errors.New("bad response: " + fault.Message)
+	if apiErr, ok := errors.AsType[*apierror.Error](err); ok {
+		return errors.New("bad response: " + apiErr.Message)
 	}
 	return err
 }
@@ -117,9 +119,9 @@ func readRequestBody(request *http.Request, limit int64) ([]byte, error) {
 	closeBody := sync.OnceFunc(func() { request.Body.Close() })
 	defer closeBody()
 	defer context.AfterFunc(request.Context(), closeBody)()
-	body, err := content.ReadUpTo(request.Body, limit)
+	body, err := content.ReadOnePast(request.Body, limit)
 	switch {
-	case errors.Is(err, content.ErrTooLarge):
+	case int64(len(body)) > limit:
 		return nil, fmt.Errorf("the request body is larger than the limit of %d bytes", limit)
 	case err != nil:
 		return nil, fmt.Errorf("reading the request body: %w", err)

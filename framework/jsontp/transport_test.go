@@ -81,7 +81,8 @@ func (c caller) failure(method, content string, headers ...string) string {
 // script, answers a request with each text of it, and is closed.
 func scripted(t *testing.T, scripts ...[]string) (caller, <-chan map[string]any) {
 	t.Helper()
-	listener, requests := listen(t), make(chan map[string]any, 10)
+	listener := listen(t)
+	requests := make(chan map[string]any, 10)
 	go func() {
 		for _, script := range scripts {
 			conn, err := listener.Accept()
@@ -213,7 +214,8 @@ func TestTransportKeepsCookieAttributes(t *testing.T) {
 func TestTransportContinue(t *testing.T) {
 	c, requests := scripted(t, []string{reply(100, "", `{"ignored":1}`), reply(201, "", noContent)}, []string{reply(501, "", "{}")})
 	equal(t, c.call("POST", "/", "text", "Expect", "100-continue").status, 201)
-	first, second := <-requests, <-requests
+	first := <-requests
+	second := <-requests
 	equal(t, []any{first["headers"], first["body"]}, []any{map[string]any{"expect": "100-continue"}, map[string]any{}})
 	equal(t, []any{second["headers"], second["body"]}, []any{map[string]any{}, map[string]any{"content": "text", "encoding": "identity"}})
 
@@ -232,7 +234,8 @@ func TestTransportReusesConnections(t *testing.T) {
 }
 
 func TestTransportAndServersThatClose(t *testing.T) {
-	closing, staying := reply(200, "", noContent), reply(200, `"connection":"keep-alive"`, noContent)
+	closing := reply(200, "", noContent)
+	staying := reply(200, `"connection":"keep-alive"`, noContent)
 	t.Run("after every response", func(t *testing.T) {
 		c, _ := scripted(t, []string{closing, ""}, []string{closing})
 		c.call("POST", "/", "")

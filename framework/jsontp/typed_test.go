@@ -139,11 +139,11 @@ func typedClient(t *testing.T, address string, options ...client.Option) *client
 
 func refusedWith(t *testing.T, err error, status int) apierror.Error {
 	t.Helper()
-	refusal, ok := errors.AsType[*apierror.Error](err)
-	if !ok || refusal.Status != status {
+	apiErr, ok := errors.AsType[*apierror.Error](err)
+	if !ok || apiErr.Status != status {
 		t.Fatalf("got %v, want a %d", err, status)
 	}
-	return *refusal
+	return *apiErr
 }
 
 func TestTypedCalls(t *testing.T) {

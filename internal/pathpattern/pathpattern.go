@@ -45,7 +45,7 @@ func Split(pattern string) (method, path string, err error) {
 	return method, path, nil
 }
 
-// Parse reads a path. Its error says how to mend it.
+// Parse reads a path. Its error says how to fix it.
 func Parse(path string) (Path, error) {
 	if !strings.HasPrefix(path, "/") {
 		return nil, errors.New(`start the path with "/"`)
@@ -97,12 +97,12 @@ func (p Path) Parameters() []string {
 	return names
 }
 
-// Join returns the path with each segment spelt by spell.
-func (p Path) Join(spell func(Segment) string) string {
+// Join returns the path with each segment written by format.
+func (p Path) Join(format func(Segment) string) string {
 	var path strings.Builder
 	for _, segment := range p {
 		path.WriteByte('/')
-		path.WriteString(spell(segment))
+		path.WriteString(format(segment))
 	}
 	return path.String()
 }

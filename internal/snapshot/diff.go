@@ -10,7 +10,7 @@ import (
 
 // Change is one difference between two snapshots.
 type Change struct {
-	// Route is as it stands in the newer snapshot, unless it was removed.
+	// Route is as it appears in the newer snapshot, unless it was removed.
 	Route *Route
 	What  string
 	// Breaking is set where a client of the older snapshot could fail.
@@ -26,7 +26,8 @@ func Diff(before, after Snapshot) []Change {
 	}
 	var changes []Change
 	for i := range after {
-		route, key := comparison{route: &after[i]}, identity(&after[i])
+		route := comparison{route: &after[i]}
+		key := identity(&after[i])
 		if old := unmatched[key]; old != nil {
 			route.compare(old)
 		} else {

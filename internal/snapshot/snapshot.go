@@ -58,7 +58,7 @@ func Parse(data []byte) (Snapshot, error) {
 	return whole.Routes, nil
 }
 
-// checkKeys keeps a missing or misspelt key from reading as "none", which would
+// checkKeys keeps a missing or mistyped key from reading as "none", which would
 // hide a change.
 func checkKeys(data []byte) error {
 	var keys struct {
@@ -89,8 +89,8 @@ func decode(data []byte, target any) error {
 		codec = codecs.CBOR()
 	}
 	err := codec.Decode(data, target, codecs.DecodeOptions{AllowUnknownFields: true})
-	if fault, ok := errors.AsType[*codecs.DecodeError](err); ok {
-		return fmt.Errorf("%s %s", cmp.Or(fault.Field, "it"), fault.Message)
+	if invalid, ok := errors.AsType[*codecs.DecodeError](err); ok {
+		return fmt.Errorf("%s %s", cmp.Or(invalid.Field, "it"), invalid.Message)
 	}
 	return err
 }

@@ -45,7 +45,8 @@ func TestFormat(t *testing.T) {
 }
 
 func TestParseTakesWhatPeopleSave(t *testing.T) {
-	text, reversed := fixture(t), crates()
+	text := fixture(t)
+	reversed := crates()
 	slices.Reverse(reversed)
 	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(text, "\n", "\r\n"))
 	cbor, _ := codecs.CBOR().Append(nil, map[string]any{"routes": crates()})
@@ -110,7 +111,8 @@ func TestDiff(t *testing.T) {
 		{func(_, get *snapshot.Route) { get.Name = "one" }, `GET name changed from "crate" to "one"`, `GET name changed from "one" to "crate"`},
 		{
 			func(post, _ *snapshot.Route) {
-				post.Capabilities.RequestTypes, post.Capabilities.SupportsSequenceRequest = []string{"application/cbor"}, false
+				post.Capabilities.RequestTypes = []string{"application/cbor"}
+				post.Capabilities.SupportsSequenceRequest = false
 			},
 			"!POST request type application/cbor-seq removed\n!POST request sequences removed",
 			"POST request type application/cbor-seq added\nPOST request sequences added",

@@ -13,6 +13,7 @@ import (
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/conjure"
+	"github.com/cratewire/cratewire/framework/internal/bearer"
 	"github.com/cratewire/cratewire/framework/internal/clientconfig"
 )
 
@@ -29,7 +30,8 @@ type Client struct {
 func NewClient(baseURL string, declared Errors, options []client.Option) (*Client, error) {
 	c := new(Client)
 	finish := func(config *clientconfig.Config) {
-		c.token, c.mediaTypes = config.Protocol.Token, readable(config.Accept)
+		c.token = config.Protocol.Token
+		c.mediaTypes = readable(config.Accept)
 		config.Formats = formats(c.mediaTypes, Value{}, Value{})
 		config.Protocol = clientconfig.Protocol{
 			SignificantParameters: []string{versionParameter},
@@ -43,10 +45,11 @@ func NewClient(baseURL string, declared Errors, options []client.Option) (*Clien
 		}
 	}
 	defaults := []client.Option{client.WithAccept(conjure.MediaTypeCBOR, conjure.MediaTypeJSON), client.WithHeader("User-Agent", userAgent())}
-	var err error
-	if c.client, err = client.New(baseURL, slices.Concat(defaults, options, []client.Option{finish})...); err != nil {
+	inner, err := client.New(baseURL, slices.Concat(defaults, options, []client.Option{finish})...)
+	if err != nil {
 		return nil, err
 	}
+	c.client = inner
 	return c, nil
 }
 
@@ -87,9 +90,10 @@ func userAgent() string {
 // anew for each endpoint, so it leaves the work to others.
 func Call[Out, In any](ctx context.Context, c *Client, endpoint *Endpoint, in In) (out Out, err error) {
 	call := call{client: c, endpoint: endpoint, out: &out}
-	if err = call.getToken(ctx); err == nil {
-		out, err = client.Call[Out](ctx, c.client, endpoint.Pattern, in, call.configure)
+	if err := call.getToken(ctx); err != nil {
+		return out, err
 	}
+	out, err = client.Call[Out](ctx, c.client, endpoint.Pattern, in, call.configure)
 	if err == nil {
 		err = call.fillNoContent()
 	}
@@ -109,7 +113,8 @@ func (c *call) getToken(ctx context.Context) (err error) {
 	if c.client.token == nil || !c.endpoint.hasAuth() {
 		return nil
 	}
-	if c.token, err = c.client.token(ctx); err != nil {
+	c.token, err = c.client.token(ctx)
+	if err != nil {
 		return fmt.Errorf("%s: getting the token: %w", c.endpoint.Pattern, err)
 	}
 	if err := conjure.BearerToken(c.token).Validate(); err != nil {
@@ -131,14 +136,14 @@ func (c *call) configure(config *clientconfig.Config) {
 	switch {
 	case c.token == "":
 	case c.endpoint.HeaderAuth:
-		client.WithHeader("Authorization", "Bearer "+c.token)(config)
+		client.WithHeader("Authorization", bearer.Header(c.token))(config)
 	default:
 		config.Header = config.Header.Clone()
 		(&http.Request{Header: config.Header}).AddCookie(&http.Cookie{Name: c.endpoint.Cookie, Value: c.token})
 	}
 }
 
-// fillNoContent has an answer with no content stand for what null does in a field.
+// fillNoContent reads an answer with no content as it would null in a field.
 func (c *call) fillNoContent() error {
 	decode := c.endpoint.Result.decode
 	if c.hadContent || decode == nil || read(wire.JSON, []byte("null"), codecs.DecodeOptions{}, func(d *Decoder) { decode(d, c.out) }) == nil {

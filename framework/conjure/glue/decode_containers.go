@@ -20,10 +20,11 @@ func DecodeOptional[T any](d *Decoder, decode func(*Decoder) T) *T {
 
 // DecodeList reads a list. Null is an empty one.
 func DecodeList[T any](d *Decoder, decode func(*Decoder) T) []T {
-	if items := wire.List(d.wire, func(*wire.Decoder) T { return decode(d) }); items != nil {
-		return items
+	items := wire.List(d.wire, func(*wire.Decoder) T { return decode(d) })
+	if items == nil {
+		return []T{}
 	}
-	return []T{}
+	return items
 }
 
 // DecodeSet reads a list in which no two items have the same canonical form.
@@ -45,16 +46,18 @@ func DecodeMap[K comparable, V any](d *Decoder, encodeKey func(*Encoder, K), dec
 	if d.wire.Null() {
 		return entries
 	}
-	var seen *valueSet[K] // Strings have one spelling, which Members sees to.
+	var seen *valueSet[K] // A string has one encoding, and Members rejects a repeated one.
 	if _, isString := any(entries).(map[string]V); !isString {
 		seen = newValueSet(encodeKey)
 	}
 	for text := range d.wire.Members() {
-		d.key, d.atKey = text, true
+		d.key = text
+		d.atKey = true
 		key := decodeKey(d)
 		d.atKey = false
 		// Go also holds 0 and -0 equal, and would drop one of the two.
-		if _, taken := entries[key]; taken || seen != nil && !seen.add(key) {
+		_, taken := entries[key]
+		if taken || seen != nil && !seen.add(key) {
 			d.wire.Fail("is a key that equals an earlier one")
 		}
 		entries[key] = decode(d)
@@ -74,10 +77,12 @@ func (d *Decoder) Union(decodeVariant func(name string)) {
 	for key := range d.wire.Members() {
 		switch {
 		case key == unionTag:
-			tag, hasTag = d.wire.Text(), true
+			tag = d.wire.Text()
+			hasTag = true
 		case !hasRead && (hasTag && key == tag || !hasTag && !d.isTolerant):
 			decodeVariant(key)
-			variant, hasRead = key, true
+			variant = key
+			hasRead = true
 		case !d.isTolerant:
 			d.wire.Fail(strayMember)
 		case !hasTag:

@@ -12,9 +12,9 @@ import (
 )
 
 // Decoder reads one value of either format. As in package wire, its methods return
-// no errors: the first fault is kept, and later reads give zero values.
+// no errors: the first error is kept, and later reads give zero values.
 //
-// CBOR may spell bytes and doubles as JSON does. A value has that spelling once it
+// CBOR may encode bytes and doubles as JSON does. A value has that encoding once it
 // has gone through JSON as an unknown variant.
 type Decoder struct {
 	wire *wire.Decoder
@@ -80,18 +80,14 @@ func (d *Decoder) Double() float64 {
 	case d.atKey:
 		return parsed(d, parseDouble)
 	case d.wire.Peek() == wire.KindText:
-		f, ok := parseNonFinite(d.wire.Text())
-		if !ok {
-			d.check(errDouble)
-		}
+		f, ok := nonFinite[d.wire.Text()]
+		d.check(errUnless(ok, errDouble))
 		return f
 	case d.wire.Format() == wire.CBOR:
 		return d.wire.Float()
 	}
 	f, err := strconv.ParseFloat(d.wire.Number(), 64)
-	if err != nil {
-		d.check(errDouble)
-	}
+	d.check(errUnless(err == nil, errDouble))
 	return f
 }
 

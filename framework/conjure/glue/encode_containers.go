@@ -19,7 +19,8 @@ var (
 )
 
 func (e *Encoder) enter() {
-	if e.depth++; e.depth > maxDepth {
+	e.depth++
+	if e.depth > maxDepth {
 		e.fail(errTooDeep)
 	}
 }
@@ -34,7 +35,8 @@ type Object struct {
 // Object starts an object.
 func (e *Encoder) Object() Object {
 	o := Object{e: e, start: len(e.dst), outerField: e.field}
-	if e.enter(); e.form == formCBOR {
+	e.enter()
+	if e.form == formCBOR {
 		e.dst = wire.AppendCBORMap(e.dst, 0)
 	}
 	return o
@@ -43,7 +45,9 @@ func (e *Encoder) Object() Object {
 // Key writes a key, and returns the encoder for its value.
 func (o *Object) Key(name string) *Encoder {
 	e := o.e
-	if o.count, e.field = o.count+1, name; e.form == formCBOR {
+	o.count++
+	e.field = name
+	if e.form == formCBOR {
 		e.dst = wire.AppendCBORText(e.dst, name)
 	} else {
 		e.dst = append(wire.AppendJSONText(append(e.dst, ','), name), ':')
@@ -54,7 +58,9 @@ func (o *Object) Key(name string) *Encoder {
 // Close ends the object.
 func (o *Object) Close() {
 	e := o.e
-	if e.depth, e.field = e.depth-1, o.outerField; e.form == formCBOR {
+	e.depth--
+	e.field = o.outerField
+	if e.form == formCBOR {
 		e.dst = wire.SetCBORLength(e.dst, o.start, o.count)
 	} else {
 		e.dst = wire.CloseJSONObject(e.dst, o.start)
@@ -73,7 +79,8 @@ func EncodeOptional[T any](e *Encoder, value *T, encode func(*Encoder, T)) {
 // EncodeList writes a list. Nil is an empty one.
 func EncodeList[T any](e *Encoder, items []T, encode func(*Encoder, T)) {
 	start := len(e.dst)
-	if e.enter(); e.form == formCBOR {
+	e.enter()
+	if e.form == formCBOR {
 		e.dst = wire.AppendCBORArray(e.dst, len(items))
 	}
 	for i := 0; i < len(items) && e.err == nil; i++ {
@@ -82,7 +89,8 @@ func EncodeList[T any](e *Encoder, items []T, encode func(*Encoder, T)) {
 		}
 		encode(e, items[i])
 	}
-	if e.depth--; e.form != formCBOR {
+	e.depth--
+	if e.form != formCBOR {
 		e.dst = wire.CloseJSONArray(e.dst, start)
 	}
 }
@@ -98,7 +106,8 @@ func EncodeSet[T any](e *Encoder, items []T, encode func(*Encoder, T)) {
 	e.enter()
 	for i := 0; i < len(items) && e.err == nil; i++ {
 		encode(e, items[i])
-		forms, e.dst = append(forms, string(e.dst[start:])), e.dst[:start]
+		forms = append(forms, string(e.dst[start:]))
+		e.dst = e.dst[:start]
 	}
 	e.depth--
 	slices.Sort(forms)
@@ -110,7 +119,8 @@ func Distinct[T any](items []T, encode func(*Encoder, T)) []T {
 	if len(items) < 2 {
 		return items
 	}
-	distinct, seen := make([]T, 0, len(items)), newValueSet(encode)
+	distinct := make([]T, 0, len(items))
+	seen := newValueSet(encode)
 	for _, item := range items {
 		if seen.add(item) {
 			distinct = append(distinct, item)
@@ -131,7 +141,7 @@ func newValueSet[T any](encode func(*Encoder, T)) *valueSet[T] {
 }
 
 // add reports whether value is new. From one that cannot be encoded on, all are:
-// that fault is left for the encoder of the whole to report.
+// that error is left for the encoder of the whole to report.
 func (s *valueSet[T]) add(value T) bool {
 	e := &s.encoder
 	e.dst = e.dst[:0]
@@ -147,7 +157,8 @@ func EncodeMap[K comparable, V any](e *Encoder, entries map[K]V, encodeKey func(
 		key   string
 		value V
 	}
-	members, keys := make([]member, 0, len(entries)), Encoder{form: formPlain}
+	members := make([]member, 0, len(entries))
+	keys := Encoder{form: formPlain}
 	for key, value := range entries {
 		keys.dst = keys.dst[:0]
 		encodeKey(&keys, key)
@@ -166,8 +177,10 @@ func EncodeMap[K comparable, V any](e *Encoder, entries map[K]V, encodeKey func(
 	for i := 0; i < len(members) && e.err == nil; i++ {
 		start := len(e.dst)
 		valueStart := len(o.Key(members[i].key).dst)
-		if encode(e, members[i].value); e.isNullFrom(valueStart) {
-			e.dst, o.count = e.dst[:start], o.count-1
+		encode(e, members[i].value)
+		if e.isNullFrom(valueStart) {
+			e.dst = e.dst[:start]
+			o.count--
 		}
 	}
 	o.Close()
@@ -189,7 +202,8 @@ func EncodeVariant[T any](u *Union, name string, value *T, encode func(*Encoder,
 	if value == nil {
 		return
 	}
-	if u.variants++; u.variants == 1 {
+	u.variants++
+	if u.variants == 1 {
 		u.object.Key(unionTag).Text(name)
 		EncodeOptional(u.object.Key(name), value, encode)
 	}
@@ -199,11 +213,13 @@ func EncodeVariant[T any](u *Union, name string, value *T, encode func(*Encoder,
 func (u *Union) Close(unknown *conjure.UnknownVariant) {
 	e := u.object.e
 	if unknown != nil {
-		if EncodeVariant(u, unknown.Type, &unknown.Value, (*Encoder).OptionalAny); unknown.Type == unionTag {
+		EncodeVariant(u, unknown.Type, &unknown.Value, (*Encoder).OptionalAny)
+		if unknown.Type == unionTag {
 			e.fail(errors.New("cannot be the name of a variant"))
 		}
 	}
-	if u.object.Close(); u.variants != 1 {
+	u.object.Close()
+	if u.variants != 1 {
 		e.fail(fmt.Errorf("is a union with %d variants set: set exactly one", u.variants))
 	}
 }

@@ -44,6 +44,13 @@ var (
 	errNotUTF8 = errors.New("is not valid UTF-8")
 )
 
+// write appends one value to dst.
+func write[T any](dst []byte, form form, value T, encode func(*Encoder, T)) ([]byte, error) {
+	e := Encoder{dst: dst, form: form}
+	encode(&e, value)
+	return e.dst, e.err
+}
+
 // fail keeps an error that reads on from the name of a value. A nil one does nothing.
 func (e *Encoder) fail(err error) {
 	switch {
@@ -63,7 +70,8 @@ func (e *Encoder) Text(text string) {
 	case formCBOR:
 		e.dst = wire.AppendCBORText(e.dst, text)
 	case formPlain:
-		if e.dst = append(e.dst, text...); !utf8.ValidString(text) {
+		e.dst = append(e.dst, text...)
+		if !utf8.ValidString(text) {
 			e.fail(errNotUTF8)
 		}
 	default:
@@ -144,7 +152,8 @@ func (e *Encoder) DateTime(t time.Time) {
 		return
 	}
 	start := len(e.dst)
-	if e.keep(wire.AppendJSONTime(e.dst, t)); e.form == formPlain && e.err == nil {
+	e.keep(wire.AppendJSONTime(e.dst, t))
+	if e.form == formPlain && e.err == nil {
 		e.dst = append(e.dst[:start], e.dst[start+1:len(e.dst)-1]...)
 	}
 }
@@ -174,7 +183,8 @@ func (e *Encoder) Enum(value string) {
 // Any writes a value of any type, but not null.
 func (e *Encoder) Any(value any) {
 	start := len(e.dst)
-	if e.OptionalAny(value); e.isNullFrom(start) {
+	e.OptionalAny(value)
+	if e.isNullFrom(start) {
 		e.fail(errNull)
 	}
 }
@@ -201,7 +211,8 @@ func (e *Encoder) OptionalAny(value any) {
 func (e *Encoder) anyObject(members map[string]any) {
 	o := e.Object()
 	for _, key := range slices.Sorted(maps.Keys(members)) {
-		if o.Key(key); !utf8.ValidString(key) { // Mending it could make it equal to another.
+		o.Key(key)
+		if !utf8.ValidString(key) { // Fixing it could make it equal to another.
 			e.fail(errNotUTF8)
 		}
 		if e.err == nil {

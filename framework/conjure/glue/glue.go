@@ -52,22 +52,18 @@ func Optional[T any](encode func(*Encoder, T), decode func(*Decoder) T) Value {
 // protocols carry the type.
 func Codec[T any](encode func(*Encoder, T), decode func(*Decoder) T) wire.Codec {
 	appender := func(form form) func([]byte, *T) ([]byte, error) {
-		return func(dst []byte, value *T) ([]byte, error) {
-			e := Encoder{dst: dst, form: form}
-			encode(&e, *value)
-			return e.dst, e.err
-		}
+		return func(dst []byte, value *T) ([]byte, error) { return write(dst, form, *value, encode) }
 	}
 	return wire.For(appender(formCBOR), appender(formJSON), wire.Strictly(func(d *wire.Decoder) T { return decode(&Decoder{wire: d}) }))
 }
 
 // MarshalJSON is the body of a generated MarshalJSON method.
 func MarshalJSON[T any](value T, encode func(*Encoder, T)) ([]byte, error) {
-	e := Encoder{form: formJSON}
-	if encode(&e, value); e.err != nil {
-		return nil, e.err
+	data, err := write(nil, formJSON, value, encode)
+	if err != nil {
+		return nil, err
 	}
-	return e.dst, nil
+	return data, nil
 }
 
 // UnmarshalJSON is the body of a generated UnmarshalJSON method. As in
@@ -88,7 +84,8 @@ func UnmarshalJSON[T any](data []byte, target *T, decode func(*Decoder) T) error
 // read has decode take the one value in data, with no casting.
 func read(format wire.Format, data []byte, options codecs.DecodeOptions, decode func(*Decoder)) (err error) {
 	if format == wire.JSON && options.Charset != "" {
-		if data, err = charset.ToUTF8(data, options.Charset); err != nil {
+		data, err = charset.ToUTF8(data, options.Charset)
+		if err != nil {
 			return &codecs.DecodeError{Message: err.Error()}
 		}
 	}
@@ -97,8 +94,8 @@ func read(format wire.Format, data []byte, options codecs.DecodeOptions, decode 
 		d := Decoder{wire: source, isTolerant: options.AllowUnknownFields}
 		wire.Strictly(func(*wire.Decoder) (_ struct{}) { decode(&d); return })(source)
 	})
-	if fault, ok := errors.AsType[*wire.Error](err); ok {
-		return &codecs.DecodeError{Field: fault.Field, Message: fault.Message}
+	if invalid, ok := errors.AsType[*wire.Error](err); ok {
+		return &codecs.DecodeError{Field: invalid.Field, Message: invalid.Message}
 	}
 	return err
 }
@@ -143,7 +140,8 @@ func (c *codec) encoder(dst []byte) *Encoder {
 func (c *codec) EncoderFor(reflect.Type) (codecs.Encoder, error) {
 	return func(dst []byte, pointer any) ([]byte, error) {
 		e := c.encoder(dst)
-		if c.sent.encode(e, pointer); e.isNullFrom(len(dst)) {
+		c.sent.encode(e, pointer)
+		if e.isNullFrom(len(dst)) {
 			return dst, e.err
 		}
 		return e.dst, e.err
@@ -168,7 +166,7 @@ func (c *codec) Decode(data []byte, target any, options codecs.DecodeOptions) er
 		return nil
 	}
 	return read(c.format, data, options, func(d *Decoder) {
-		// Null stands for an empty collection only inside another value.
+		// Null means an empty collection only inside another value.
 		if !c.got.isOptional && d.wire.Peek() == wire.KindNull {
 			d.wire.Expected("a value")
 		}

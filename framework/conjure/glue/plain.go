@@ -77,24 +77,14 @@ func errRange(lowest, highest int64) error {
 }
 
 func parseDouble(text string) (float64, error) {
-	if f, ok := parseNonFinite(text); ok {
+	if f, ok := nonFinite[text]; ok {
 		return f, nil
 	}
 	value, ok := scalartext.JSON.Float(text, 64)
 	return value, errUnless(ok, errDouble)
 }
 
-func parseNonFinite(text string) (float64, bool) {
-	switch text {
-	case "NaN":
-		return math.NaN(), true
-	case "Infinity":
-		return math.Inf(1), true
-	case "-Infinity":
-		return math.Inf(-1), true
-	}
-	return 0, false
-}
+var nonFinite = map[string]float64{"NaN": math.NaN(), "Infinity": math.Inf(1), "-Infinity": math.Inf(-1)}
 
 func parseBinary(text string) ([]byte, error) {
 	data, err := base64.StdEncoding.DecodeString(text)
@@ -117,9 +107,7 @@ func checkEnum(value string) error { return errUnless(enumSyntax.MatchString(val
 
 // plain returns a value in the PLAIN format.
 func plain[T any](value T, encode func(*Encoder, T)) ([]byte, error) {
-	e := Encoder{form: formPlain}
-	encode(&e, value)
-	return e.dst, e.err
+	return write(nil, formPlain, value, encode)
 }
 
 // MarshalEnum is the body of a generated MarshalText method.

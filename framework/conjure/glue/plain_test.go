@@ -92,7 +92,8 @@ func FuzzPlain(f *testing.F) {
 			}
 		}
 		theirs, err := time.Parse(time.RFC3339Nano, text)
-		ours, want := rewrite(t, "datetime", text), theirs.Format(time.RFC3339Nano)
+		ours := rewrite(t, "datetime", text)
+		want := theirs.Format(time.RFC3339Nano)
 		_, offset := theirs.Zone()
 		if mustBeRead := text == want && max(offset, -offset) < 24*60*60; err == nil && ours != want && (ours != refused || mustBeRead) {
 			t.Errorf("%q is read as %s, and by package time as %s", text, ours, want)

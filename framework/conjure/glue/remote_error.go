@@ -76,11 +76,15 @@ func (r *report) read(format wire.Format, data []byte, options codecs.DecodeOpti
 	if err != nil {
 		return err
 	}
-	if options.Charset = ""; parameters == nil {
-		format, parameters = wire.JSON, []byte("{}")
+	options.Charset = ""
+	if parameters == nil {
+		format = wire.JSON
+		parameters = []byte("{}")
 	}
-	if decode := r.declared[r.general.Name]; decode != nil && read(format, parameters, options, func(d *Decoder) { r.typed = decode(d) }) != nil {
-		r.typed = nil
+	if decode := r.declared[r.general.Name]; decode != nil {
+		if err := read(format, parameters, options, func(d *Decoder) { r.typed = decode(d) }); err != nil {
+			r.typed = nil
+		}
 	}
 	return read(format, parameters, options, func(d *Decoder) {
 		r.general.Parameters = DecodeMap(d, (*Encoder).Text, (*Decoder).Text, (*Decoder).OptionalAny)

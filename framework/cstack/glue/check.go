@@ -16,38 +16,38 @@ import (
 	"github.com/cratewire/cratewire/framework/cstack"
 )
 
-// maxFaults is as many details as an error carries on the wire.
-const maxFaults = 20
+// maxDetails is as many details as an error carries on the wire.
+const maxDetails = 20
 
-// Check collects what a value's validators find. It allocates only for a fault,
+// Check collects what a value's validators find. It allocates only for an error,
 // and its messages never hold the value.
 type Check struct {
-	faults []apierror.Detail
+	details []apierror.Detail
 }
 
-// Err returns a 422 error that lists the faults, or nil.
+// Err returns a 422 error that lists the invalid fields, or nil.
 func (c *Check) Err() error {
-	if len(c.faults) == 0 {
+	if len(c.details) == 0 {
 		return nil
 	}
-	err := apierror.Invalid(c.faults...)
-	if len(c.faults) == maxFaults {
-		err.Message = fmt.Sprintf("%s (and at least %d more)", c.faults[0], maxFaults-1)
+	err := apierror.Invalid(c.details...)
+	if len(c.details) == maxDetails {
+		err.Message = fmt.Sprintf("%s (and at least %d more)", c.details[0], maxDetails-1)
 	}
 	return err
 }
 
 func (c *Check) fail(field, format string, args ...any) {
-	if len(c.faults) < maxFaults {
-		c.faults = append(c.faults, apierror.Detail{Field: field, Message: fmt.Sprintf(format, args...)})
+	if len(c.details) < maxDetails {
+		c.details = append(c.details, apierror.Detail{Field: field, Message: fmt.Sprintf(format, args...)})
 	}
 }
 
 // Nested adds what the Validate method of a field's value returned.
 func (c *Check) Nested(field string, err error) {
 	if invalid, ok := errors.AsType[*apierror.Error](err); ok {
-		for _, fault := range invalid.Details {
-			c.fail(field+"."+fault.Field, "%s", fault.Message)
+		for _, detail := range invalid.Details {
+			c.fail(field+"."+detail.Field, "%s", detail.Message)
 		}
 	}
 }
@@ -168,6 +168,7 @@ func compareDecimal(value decimal.Decimal, bound int64) int {
 	if scale < 0 || scale > 15 || value.NumDigits() > 15 {
 		return value.Cmp(decimal.NewFromInt(bound))
 	}
-	units, one := value.CoefficientInt64(), int64(math.Pow10(scale))
+	units := value.CoefficientInt64()
+	one := int64(math.Pow10(scale))
 	return cmp.Or(cmp.Compare(units/one, bound), cmp.Compare(units%one, 0))
 }

@@ -39,7 +39,8 @@ func TestTextValidators(t *testing.T) {
 	} {
 		for i, text := range append(tc.good, tc.bad...) {
 			var check glue.Check
-			if tc.check(&check, "f", text); (check.Err() == nil) != (i < len(tc.good)) {
+			tc.check(&check, "f", text)
+			if (check.Err() == nil) != (i < len(tc.good)) {
 				t.Errorf("%s %q gives %v", name, text, check.Err())
 			}
 		}
@@ -60,7 +61,7 @@ func TestDecimalBoundsAgreeWithTheLibrary(t *testing.T) {
 	}
 }
 
-func TestFaultsAreBounded(t *testing.T) {
+func TestErrorsAreBounded(t *testing.T) {
 	var check glue.Check
 	for range 1000 {
 		check.Min("f", 0, 1)

@@ -4,7 +4,6 @@ import (
 	"maps"
 	"net/url"
 	"slices"
-	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
@@ -50,13 +49,9 @@ func AppendJSONFindMany[M cstack.Model](dst []byte, query *cstack.Query[M]) ([]b
 	return codecs.JSON().Append(dst, query)
 }
 
-// DecodeFindMany reads a FindMany argument. It calls the query's codec as
-// package codecs does, but with the decoder of the value around it, so that a
-// fault has its whole path.
-func DecodeFindMany[M cstack.Model](d *wire.Decoder) (query cstack.Query[M]) {
-	codec := query.WireCodec().(interface {
-		Decode(*wire.Decoder, unsafe.Pointer)
-	})
-	codec.Decode(d, unsafe.Pointer(&query))
-	return query
+// DecodeFindMany reads a FindMany argument.
+func DecodeFindMany[M cstack.Model](d *wire.Decoder) cstack.Query[M] {
+	var model M
+	filters, sort := listquery.DecodeFindMany[cstack.Filter[M], cstack.Sort[M]](d, model.QueryFields())
+	return cstack.Query[M]{Filters: filters}.OrderBy(sort...)
 }

@@ -59,7 +59,7 @@ func (s Scalar[T]) field() Field {
 // Describe implements [codecs.Describer].
 func (s Scalar[T]) Describe() codecs.Description { return s.field().Describe() }
 
-// MarshalText spells a key.
+// MarshalText writes a key.
 func (s Scalar[T]) MarshalText() ([]byte, error) { return []byte(listquery.Text(s.Value)), nil }
 
 // UnmarshalText reads a key.

@@ -1,13 +1,17 @@
 package glue
 
 import (
+	"cmp"
 	"net/netip"
 	"regexp"
 	"strconv"
 	"strings"
 )
 
-var schemeSyntax = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*$`)
+var (
+	schemeSyntax = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*$`)
+	needsHost    = regexp.MustCompile(`(?i)^(https?|wss?|ftp)$`)
+)
 
 // isAbsoluteURL follows the WHATWG URL standard, as CrateStack does, short of
 // looking into international and numeric host names. Package url follows other
@@ -17,7 +21,7 @@ func isAbsoluteURL(text string) bool {
 	if !ok || !schemeSyntax.MatchString(scheme) {
 		return false
 	}
-	if needsHost(scheme) {
+	if needsHost.MatchString(scheme) {
 		return isAuthority(before(strings.TrimLeft(rest, `/\`), `/\?#`), true)
 	}
 	authority, hasAuthority := strings.CutPrefix(rest, "//")
@@ -25,22 +29,12 @@ func isAbsoluteURL(text string) bool {
 	return !hasAuthority || authority == "" || isAuthority(authority, false)
 }
 
-func needsHost(scheme string) bool {
-	for _, special := range [...]string{"http", "https", "ws", "wss", "ftp"} {
-		if strings.EqualFold(scheme, special) {
-			return true
-		}
-	}
-	return false
-}
-
 func isAuthority(authority string, isDomain bool) bool {
 	host := authority[strings.LastIndexByte(authority, '@')+1:]
 	if colon := strings.LastIndexByte(host, ':'); colon > strings.LastIndexByte(host, ']') {
-		if port := host[colon+1:]; port != "" {
-			if _, err := strconv.ParseUint(port, 10, 16); err != nil {
-				return false
-			}
+		port := host[colon+1:]
+		if _, err := strconv.ParseUint(cmp.Or(port, "0"), 10, 16); err != nil {
+			return false
 		}
 		host = host[:colon]
 	}

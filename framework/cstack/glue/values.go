@@ -85,10 +85,10 @@ var pageInputFields = wire.NewFields("limit", "offset")
 // DecodePageInput reads a PageInput argument.
 func DecodePageInput(d *wire.Decoder) (page cstack.PageInput) {
 	for _, key := range d.Object(pageInputFields) {
-		if count := wire.Nullable(d, (*wire.Decoder).Int); key == "limit" {
-			page.Limit = count
+		if key == "limit" {
+			page.Limit = wire.Nullable(d, (*wire.Decoder).Int)
 		} else {
-			page.Offset = count
+			page.Offset = wire.Nullable(d, (*wire.Decoder).Int)
 		}
 	}
 	return page
@@ -96,21 +96,10 @@ func DecodePageInput(d *wire.Decoder) (page cstack.PageInput) {
 
 // AppendCBORPageInput leaves out what is not set.
 func AppendCBORPageInput(dst []byte, page *cstack.PageInput) ([]byte, error) {
-	return wire.AppendCBORAny(dst, pageInputValue(page))
+	return codecs.CBOR().Append(dst, page)
 }
 
 // AppendJSONPageInput is [AppendCBORPageInput] for JSON.
 func AppendJSONPageInput(dst []byte, page *cstack.PageInput) ([]byte, error) {
-	return wire.AppendJSONAny(dst, pageInputValue(page))
-}
-
-func pageInputValue(page *cstack.PageInput) map[string]any {
-	value := make(map[string]any)
-	if page.Limit != nil {
-		value["limit"] = *page.Limit
-	}
-	if page.Offset != nil {
-		value["offset"] = *page.Offset
-	}
-	return value
+	return codecs.JSON().Append(dst, page)
 }

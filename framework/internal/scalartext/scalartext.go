@@ -64,6 +64,40 @@ func RFC3339(text string) (time.Time, bool) {
 	return value, err == nil
 }
 
+// isoLayouts has the most common one first. Package time reads a fraction after any seconds.
+var isoLayouts = []string{
+	time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05Z07",
+	"2006-01-02T15:04Z07:00", "2006-01-02T15:04Z0700", "2006-01-02T15:04Z07",
+	"20060102T150405Z07:00", "20060102T150405Z0700", "20060102T150405Z07",
+	"20060102T1504Z07:00", "20060102T1504Z0700", "20060102T1504Z07",
+}
+
+// ISO8601 reads a calendar date and a time with an offset, in the extended or the
+// basic form. The seconds may be left out, as Java does for zero.
+func ISO8601(text string) (time.Time, bool) {
+	if len(text) > len(time.RFC3339Nano) { // Each failed attempt copies the text.
+		return time.Time{}, false
+	}
+	for _, layout := range isoLayouts {
+		if value, err := time.ParseInLocation(layout, text, time.UTC); err == nil && !isLax(text, value) {
+			return value, true
+		}
+	}
+	return time.Time{}, false
+}
+
+// isLax reports whether text, which package time read as value, is one that only
+// that package takes.
+func isLax(text string, value time.Time) bool {
+	const day = 24 * 60 * 60
+	_, offset := value.Zone()
+	badOffset := offset <= -day || offset >= day || strings.HasSuffix(text, "60")
+	shortHour := strings.IndexByte(text, ':') == len("2006-01-02T3") && text[4] == '-'
+	point := strings.LastIndexAny(text, ".,")
+	longFraction := point >= 0 && strings.IndexAny(text[point+1:], "Z+-") > 9
+	return badOffset || shortHour || longFraction
+}
+
 // Format writes a string, a boolean or a number by its kind, whatever methods its
 // type has. It reports false for any other kind.
 func Format(value reflect.Value) (string, bool) {

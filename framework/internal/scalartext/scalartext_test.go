@@ -3,6 +3,7 @@ package scalartext_test
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/cratewire/cratewire/framework/internal/scalartext"
 )
@@ -31,6 +32,31 @@ func TestEachSyntaxKeepsItsGrammar(t *testing.T) {
 			if _, ok := syntax.Float(text, 64); ok != slices.Contains(want.floats, text) {
 				t.Errorf("syntax %d: Float(%q) reports %v", syntax, text, ok)
 			}
+		}
+	}
+}
+
+func TestISO8601(t *testing.T) {
+	for text, want := range map[string]string{
+		"2024-02-29T01:02:03.5+05:30":         "2024-02-29T01:02:03.5+05:30",
+		"2024-02-29T01:02:03.123456789-01:00": "2024-02-29T01:02:03.123456789-01:00",
+		"2024-02-29T01:02Z":                   "2024-02-29T01:02:00Z",
+		"20240229T010203,25-0800":             "2024-02-29T01:02:03.25-08:00",
+		"20240229T0102+00":                    "2024-02-29T01:02:00Z",
+
+		"2023-02-29T01:02Z":               "",
+		"2024-02-29T1:02:03Z":             "",
+		"2024-02-29T010203Z":              "",
+		"2024-02-29T01:02:03":             "",
+		"2024-02-29T01:02:03+24:00":       "",
+		"2024-02-29T01:02:03.1234567891Z": "",
+	} {
+		got := ""
+		if value, ok := scalartext.ISO8601(text); ok {
+			got = value.Format(time.RFC3339Nano)
+		}
+		if got != want {
+			t.Errorf("ISO8601(%q) = %q, want %q", text, got, want)
 		}
 	}
 }

@@ -50,7 +50,7 @@ func (c *checker) arguments(a *syntax.Attribute, count int, keys ...string) ([]s
 	return unnamed, named, ok
 }
 
-// only returns an attribute's one argument, or nil after a fault. The readers
+// only returns an attribute's one argument, or nil after an error. The readers
 // below let nil pass without another word.
 func (c *checker) only(a *syntax.Attribute) syntax.Expr {
 	if args, _, ok := c.arguments(a, 1); ok {
@@ -116,7 +116,7 @@ func (c *checker) labels(a *syntax.Attribute) []syntax.Name {
 	return c.labelsOf(a, args)
 }
 
-// list reads `[a, b]`, and returns nil after a fault.
+// list reads `[a, b]`, and returns nil after an error.
 func (c *checker) list(a *syntax.Attribute, e syntax.Expr) []syntax.Name {
 	if list, ok := e.(*syntax.List); ok && len(list.Items) > 0 {
 		return c.labelsOf(a, list.Items)
@@ -129,7 +129,8 @@ func (c *checker) labelsOf(a *syntax.Attribute, items []syntax.Expr) []syntax.Na
 	names := make([]syntax.Name, len(items))
 	for i, item := range items {
 		var ok bool
-		if names[i], ok = label(item); !ok {
+		names[i], ok = label(item)
+		if !ok {
 			c.malformed(a)
 			return nil
 		}

@@ -8,7 +8,7 @@ import (
 	"github.com/cratewire/cratewire/gen/internal/syntax"
 )
 
-// place is a set of the places where an attribute or a type can stand.
+// place is a set of the places where an attribute or a type can appear.
 type place int
 
 const (
@@ -35,7 +35,7 @@ func (p place) String() string {
 	}[p]
 }
 
-// attributeSpec says where an attribute can stand and how it is written.
+// attributeSpec says where an attribute can appear and how it is written.
 type attributeSpec struct {
 	places  place
 	example string // with arguments; empty if it takes none
@@ -102,7 +102,7 @@ var attributeSpecs = map[string]attributeSpec{
 	"@isolation":      {places: onProcedure, example: `("serializable")`},
 }
 
-// admit returns the attributes that mean something where they stand, and
+// admit returns the attributes that mean something where they are, and
 // reports the others.
 func (c *checker) admit(attributes []*syntax.Attribute, where place) []*syntax.Attribute {
 	var admitted []*syntax.Attribute
@@ -130,7 +130,8 @@ func (c *checker) admit(attributes []*syntax.Attribute, where place) []*syntax.A
 // refuse reports an attribute that is unknown or out of place. That is only a
 // warning, unless ignoring the attribute could leave something unprotected.
 func (c *checker) refuse(a *syntax.Attribute, where place, known bool) {
-	name, pos := a.Name.Text, a.Name.Pos
+	name := a.Name.Text
+	pos := a.Name.Pos
 	bare := strings.TrimLeft(name, "@")
 	for _, other := range []string{"@" + bare, "@@" + bare} {
 		if attributeSpecs[other].places&where != 0 {
@@ -138,7 +139,7 @@ func (c *checker) refuse(a *syntax.Attribute, where place, known bool) {
 			return
 		}
 	}
-	hint := c.speller.Hint(name, func(yield func(string) bool) {
+	hint := c.suggester.Hint(name, func(yield func(string) bool) {
 		for candidate, spec := range attributeSpecs {
 			if spec.places&where != 0 && !yield(candidate) {
 				return

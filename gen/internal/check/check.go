@@ -1,9 +1,9 @@
 // Package check turns the text of a .cstack schema into a model, and reports
-// every fault on the way.
+// every error on the way.
 //
 // It works in passes, as declarations may come in any order: names, then
-// fields, then what refers to fields (relations, defaults, rules). A fault is
-// reported where it stands, and what depends on the faulty part is let pass.
+// fields, then what refers to fields (relations, defaults, rules). An error is
+// reported where it is, and what depends on the invalid part is let pass.
 package check
 
 import (
@@ -18,16 +18,16 @@ import (
 // Source checks a schema whose lines end in "\n". The diagnostics are in source
 // order; if one is an error, there is no model.
 func Source(text string) (*model.Schema, diag.List) {
-	file, faults := syntax.Parse(text)
+	file, diagnostics := syntax.Parse(text)
 	c := checker{
-		List:     faults,
+		List:     diagnostics,
 		types:    map[string]model.Type{},
 		mixins:   map[string]*syntax.Block{},
 		fields:   map[*model.Record]map[string]*model.Field{},
 		variants: map[*model.Enum]map[string]bool{},
 		broken:   map[*model.Record]bool{},
 	}
-	if len(faults)+len(file.Blocks)+len(file.Procedures)+len(file.Transports) == 0 {
+	if len(diagnostics)+len(file.Blocks)+len(file.Procedures)+len(file.Transports) == 0 {
 		// Most likely a failed export, from which gen would write an empty package over the real one.
 		c.Errorf(diag.Pos{Line: 1, Column: 1}, "the schema declares nothing")
 	}
@@ -51,8 +51,8 @@ func Source(text string) (*model.Schema, diag.List) {
 
 type checker struct {
 	diag.List
-	speller diag.Speller
-	schema  model.Schema
+	suggester diag.Suggester
+	schema    model.Schema
 
 	hasDatasource bool
 	types         map[string]model.Type // enums, types and models
@@ -70,7 +70,7 @@ func (c *checker) oneOf(what string, name syntax.Name, choices ...string) bool {
 	if slices.Contains(choices, name.Text) {
 		return true
 	}
-	hint := c.speller.Hint(name.Text, slices.Values(choices), "; use "+either(choices))
+	hint := c.suggester.Hint(name.Text, slices.Values(choices), "; use "+either(choices))
 	c.Errorf(name.Pos, "unknown %s %q%s", what, name.Text, hint)
 	return false
 }

@@ -15,9 +15,9 @@ import (
 
 func mustCheck(t *testing.T, text string) *model.Schema {
 	t.Helper()
-	schema, faults := check.Source(text)
-	if len(faults) > 0 {
-		t.Fatalf("%s\n%v", text, faults)
+	schema, diagnostics := check.Source(text)
+	if len(diagnostics) > 0 {
+		t.Fatalf("%s\n%v", text, diagnostics)
 	}
 	return schema
 }
@@ -69,7 +69,8 @@ mixin Owned {
 }
 extension pgvector { }
 `+prelude)
-	m, user := schema.Models[0], schema.Models[1]
+	m := schema.Models[0]
+	user := schema.Models[1]
 	equal(t, "doc", m.Doc, "A post.\n\nIt has two paragraphs.")
 	equal(t, "segment", m.Segment(), "blog_entries")
 	equal(t, "fields", fieldList(m.Fields, nil),
@@ -239,7 +240,8 @@ func TestRoleMayBeTheActors(t *testing.T) {
 		schema := mustCheck(t, "type Actor { role String }\nauth A {\n"+auth+"\n}\nprocedure p(): Int @allow(hasRole('a'))")
 		return schema.Procedures[0].Policy.Allow[0].Expr.(*model.HasRole)
 	}
-	actor, both := rule("actor Actor"), rule("actor Actor?\nrole String?")
+	actor := rule("actor Actor")
+	both := rule("actor Actor?\nrole String?")
 	equal(t, "claims", []string{show(actor.Claim), show(both.Claim), show(both.Fallback)},
 		[]string{"auth:actor.role", "auth:role", "auth:actor.role"})
 	equal(t, "fallback", actor.Fallback, nil)
@@ -249,7 +251,8 @@ func TestRulesReachTheirActions(t *testing.T) {
 	m := mustCheck(t, inModel("@@allow( 'read' ,auth( )!=null )\n@@deny(\"all\", false)\n@@allow(\"delete\", true)")).Models[0]
 	var allows, denies []int
 	for _, policy := range m.Policies {
-		allows, denies = append(allows, len(policy.Allow)), append(denies, len(policy.Deny))
+		allows = append(allows, len(policy.Allow))
+		denies = append(denies, len(policy.Deny))
 	}
 	equal(t, "allow rules", allows, []int{1, 1, 0, 0, 1})
 	equal(t, "deny rules", denies, []int{1, 1, 1, 1, 1})
@@ -270,22 +273,22 @@ func TestCrateStackSchemas(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		_, faults := check.Source(string(text))
+		_, diagnostics := check.Source(string(text))
 		if filepath.Base(filepath.Dir(path)) == "valid" {
-			equal(t, path, fmt.Sprint(faults), "[]")
+			equal(t, path, fmt.Sprint(diagnostics), "[]")
 			continue
 		}
-		equal(t, path+" is refused", faults.HasErrors(), true)
+		equal(t, path+" is refused", diagnostics.HasErrors(), true)
 		for name, reason := range reasons {
-			if strings.Contains(filepath.Base(path), name) && !strings.Contains(fmt.Sprint(faults), reason) {
-				t.Errorf("%s: got %v, want %q", path, faults, reason)
+			if strings.Contains(filepath.Base(path), name) && !strings.Contains(fmt.Sprint(diagnostics), reason) {
+				t.Errorf("%s: got %v, want %q", path, diagnostics, reason)
 			}
 		}
 	}
 }
 
 func BenchmarkSource(b *testing.B) {
-	for _, target := range []string{"Model", "Misspelt"} {
+	for _, target := range []string{"Model", "Mistyped"} {
 		for _, count := range []int{100, 1000, 10000} {
 			var text strings.Builder
 			for i := range count {
@@ -302,7 +305,7 @@ func BenchmarkSource(b *testing.B) {
 				b.ReportAllocs()
 				for b.Loop() {
 					if schema, _ := check.Source(text.String()); (schema != nil) != (target == "Model") {
-						b.Fatal("wrong verdict")
+						b.Fatal("wrong result")
 					}
 				}
 			})

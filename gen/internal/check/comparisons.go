@@ -5,7 +5,7 @@ import (
 	"github.com/cratewire/cratewire/gen/internal/syntax"
 )
 
-// comparison reads == or !=, and returns nil after a fault.
+// comparison reads == or !=, and returns nil after an error.
 func (c *checker) comparison(within scope, e *syntax.Operation) model.Expr {
 	left, right := e.Operands[0], e.Operands[1]
 	negated := e.Operator == "!="
@@ -71,7 +71,7 @@ func (c *checker) isVariant(within scope, t model.Type, e syntax.Expr) bool {
 	return ok && t.Kind == model.KindEnum && (c.isConstant(within, e) || within.procedure == nil && c.variants[t.Enum][word])
 }
 
-// literal reads e as a value of other's type, and returns nil after a fault.
+// literal reads e as a value of other's type, and returns nil after an error.
 func (c *checker) literal(other model.Value, e syntax.Expr) model.Value {
 	t := other.Type()
 	word, _ := syntax.Word(e)
@@ -123,9 +123,9 @@ func (c *checker) matchTypes(compare *model.Compare, e syntax.Expr) {
 
 // callerIsRow reads `auth() == relation`: the relation's key is auth().id.
 func (c *checker) callerIsRow(within scope, e syntax.Expr, negated bool) model.Expr {
-	const fault = "auth() can be compared with null or with a to-one relation; to compare a claim, write auth().field"
+	const message = "auth() can be compared with null or with a to-one relation; to compare a claim, write auth().field"
 	if _, isPath := e.(*syntax.Path); !isPath || isLiteral(e) || isCaller(e) {
-		c.Errorf(e.Start(), fault)
+		c.Errorf(e.Start(), message)
 		return nil
 	}
 	value := c.value(within, e)
@@ -134,7 +134,7 @@ func (c *checker) callerIsRow(within scope, e syntax.Expr, negated bool) model.E
 	}
 	row, isRow := value.(*model.RowValue)
 	if !isRow || row.Type().Kind != model.KindModel || row.Type().List {
-		c.Errorf(e.Start(), fault)
+		c.Errorf(e.Start(), message)
 		return nil
 	}
 	id := c.claimAt(e, []syntax.Step{{Name: syntax.Name{Text: "id", Pos: e.Start()}}})

@@ -37,7 +37,8 @@ func (c *checker) datasource(block *syntax.Block) {
 	if c.hasDatasource {
 		c.Warnf(block.Name.Pos, "this datasource replaces the one before it; keep only one")
 	}
-	c.hasDatasource, c.schema.Provider = true, ""
+	c.hasDatasource = true
+	c.schema.Provider = ""
 	for _, setting := range block.Settings {
 		if setting.Key.Text != "provider" {
 			continue
@@ -51,11 +52,12 @@ func (c *checker) datasource(block *syntax.Block) {
 // declare gives every block its name, and returns the functions that fill them.
 func (c *checker) declare(blocks []*syntax.Block) []func() {
 	var (
-		fills        []func()
-		auth         *syntax.Block
-		names, views = namespace{}, namespace{}
-		snakes       = namespace{}
-		segments     = namespace{}
+		fills    []func()
+		auth     *syntax.Block
+		names    = namespace{}
+		views    = namespace{}
+		snakes   = namespace{}
+		segments = namespace{}
 	)
 	for _, block := range blocks {
 		if block.Keyword != "model" && block.Keyword != "view" {
@@ -85,7 +87,8 @@ func (c *checker) declare(blocks []*syntax.Block) []func() {
 			if auth != nil {
 				c.Warnf(block.Name.Pos, "this auth block replaces the one on line %d; keep only one", auth.Name.Pos.Line)
 			}
-			auth, c.schema.Auth = block, &record
+			auth = block
+			c.schema.Auth = &record
 			fills = append(fills, func() { c.fill(&record, block, onAuthField) })
 		case "view":
 			c.claim(views, "view", block.Name)

@@ -18,7 +18,8 @@ func (c *checker) addFields(record *model.Record, fields []*syntax.Field, where 
 	if where == onArgument {
 		what = "argument"
 	}
-	names, snakes := namespace{}, namespace{}
+	names := namespace{}
+	snakes := namespace{}
 	c.fields[record] = make(map[string]*model.Field, len(fields))
 	for _, source := range fields {
 		field := c.field(record, source, where)
@@ -31,11 +32,11 @@ func (c *checker) addFields(record *model.Record, fields []*syntax.Field, where 
 	}
 }
 
-// fieldNamed returns nil after a fault, and for a field whose type has one.
+// fieldNamed returns nil after an error, and for a field whose type has one.
 func (c *checker) fieldNamed(record *model.Record, name syntax.Name) *model.Field {
 	field := c.fields[record][name.Text]
 	if field == nil && !c.broken[record] {
-		hint := c.speller.Hint(name.Text, maps.Keys(c.fields[record]), "")
+		hint := c.suggester.Hint(name.Text, maps.Keys(c.fields[record]), "")
 		c.Errorf(name.Pos, "%s has no field %q%s", record.Name, name.Text, hint)
 	}
 	if field == nil || field.Type.Kind == model.KindInvalid {
@@ -149,7 +150,7 @@ func (c *checker) authDefault(field *model.Field, path *syntax.Path) {
 // variant reports a name that the enum does not have.
 func (c *checker) variant(enum *model.Enum, name syntax.Name) {
 	if !c.variants[enum][name.Text] {
-		hint := c.speller.Hint(name.Text, maps.Keys(c.variants[enum]), "")
+		hint := c.suggester.Hint(name.Text, maps.Keys(c.variants[enum]), "")
 		c.Errorf(name.Pos, "enum %s has no variant %q%s", enum.Name, name.Text, hint)
 	}
 }

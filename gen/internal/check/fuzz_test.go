@@ -13,21 +13,22 @@ import (
 // FuzzSource holds the checker to its contract: every diagnostic points into the
 // text, and a model, if there is one, has no holes for the generator to fall into.
 func FuzzSource(f *testing.F) {
-	for _, fault := range slices.Concat(syntaxErrors, declarationErrors, modelErrors, ruleErrors, warnings) {
-		f.Add(strings.Replace(fault.schema, "»", "", 1))
+	for _, diagnostic := range slices.Concat(syntaxErrors, declarationErrors, modelErrors, ruleErrors, warnings) {
+		f.Add(strings.Replace(diagnostic.schema, "»", "", 1))
 	}
 	f.Add(inRule("auth() == owner || fans.some.name == auth().role && kind != draft || hasRole('a')"))
 	f.Add(onProcedure("@allow(postId == auth().id) @authorize(User, update, args.postId)"))
 	f.Fuzz(func(t *testing.T, text string) {
-		schema, faults := check.Source(text)
-		if (schema == nil) != faults.HasErrors() {
-			t.Fatalf("model %v with faults %v", schema, faults)
+		schema, diagnostics := check.Source(text)
+		if (schema == nil) != diagnostics.HasErrors() {
+			t.Fatalf("model %v with the diagnostics %v", schema, diagnostics)
 		}
 		lines := strings.Split(text, "\n")
-		for _, fault := range faults {
-			line, column := fault.Pos.Line, fault.Pos.Column
+		for _, diagnostic := range diagnostics {
+			line := diagnostic.Pos.Line
+			column := diagnostic.Pos.Column
 			if line < 1 || line > len(lines) || column < 1 || column > utf8.RuneCountInString(lines[line-1])+1 {
-				t.Fatalf("%v is outside the text", fault)
+				t.Fatalf("%v is outside the text", diagnostic)
 			}
 		}
 		if schema != nil {
@@ -45,7 +46,8 @@ func verifySchema(t *testing.T, schema *model.Schema) {
 		fields = append(fields, record.Fields...)
 	}
 	for _, m := range schema.Models {
-		fields, policies = append(fields, m.Fields...), append(policies, m.Policies[:]...)
+		fields = append(fields, m.Fields...)
+		policies = append(policies, m.Policies[:]...)
 		if m.ID == nil || slices.ContainsFunc(m.Fields, func(f *model.Field) bool { return (f.Type.Kind == model.KindModel) != (f.Relation != nil) }) {
 			t.Fatalf("%s lacks a key or a relation", m.Name)
 		}

@@ -44,7 +44,8 @@ func (c *checker) withMixins(m *model.Model, own []*syntax.Field, attributes []*
 	for _, mixin := range c.usedMixins(m, attributes) {
 		for _, field := range mixin.Fields {
 			if !taken[field.Name.Text] {
-				fields, taken[field.Name.Text] = append(fields, field), true
+				fields = append(fields, field)
+				taken[field.Name.Text] = true
 			}
 		}
 	}
@@ -64,9 +65,10 @@ func (c *checker) usedMixins(m *model.Model, attributes []*syntax.Attribute) []*
 				c.broken[&m.Record] = true
 			}
 			if mixin == nil {
-				c.Errorf(name.Pos, "unknown mixin %q%s", name.Text, c.speller.Hint(name.Text, maps.Keys(c.mixins), ""))
+				c.Errorf(name.Pos, "unknown mixin %q%s", name.Text, c.suggester.Hint(name.Text, maps.Keys(c.mixins), ""))
 			} else if !used[mixin] {
-				mixins, used[mixin] = append(mixins, mixin), true
+				mixins = append(mixins, mixin)
+				used[mixin] = true
 			}
 		}
 	}
@@ -115,7 +117,8 @@ func (c *checker) modelAttribute(m *model.Model, a *syntax.Attribute, indexes ma
 	case "@@retain":
 		m.Retain = pos
 		_, named, _ := c.arguments(a, 0, "days")
-		if days, ok := c.integer(named["days"]); ok && days < 0 {
+		days, ok := c.integer(named["days"])
+		if ok && days < 0 {
 			c.Errorf(named["days"].Start(), "days cannot be negative")
 		}
 	case "@@rename":
@@ -132,7 +135,8 @@ func (c *checker) modelAttribute(m *model.Model, a *syntax.Attribute, indexes ma
 }
 
 func (c *checker) envelope(a *syntax.Attribute) model.Envelope {
-	if policy, _ := c.choice(c.only(a), "envelope policy", "optional", "required"); policy == "optional" {
+	policy, _ := c.choice(c.only(a), "envelope policy", "optional", "required")
+	if policy == "optional" {
 		return model.EnvelopeOptional
 	}
 	return model.EnvelopeRequired
@@ -153,21 +157,24 @@ func (c *checker) index(m *model.Model, a *syntax.Attribute) {
 	listed := map[string]bool{}
 	names := c.list(a, args[0])
 	for _, name := range names {
-		switch field := c.fieldNamed(&m.Record, name); {
+		field := c.fieldNamed(&m.Record, name)
+		switch {
 		case field == nil:
 		case field.Type.Kind == model.KindModel:
 			c.Errorf(name.Pos, "%s is a relation; list its key field instead", name.Text)
 		case listed[name.Text]:
 			c.Errorf(name.Pos, "%s is listed twice", name.Text)
 		default:
-			fields, listed[name.Text] = append(fields, field), true
+			fields = append(fields, field)
+			listed[name.Text] = true
 		}
 	}
 	if !unique {
 		m.Indexes = append(m.Indexes, fields)
 		return
 	}
-	if m.Uniques = append(m.Uniques, fields); len(names) == 1 {
+	m.Uniques = append(m.Uniques, fields)
+	if len(names) == 1 {
 		c.Errorf(a.Name.Pos, "@@unique needs two or more fields; put @unique on %s itself", names[0].Text)
 	}
 }

@@ -58,7 +58,7 @@ func (c *checker) takeParams(source *syntax.Procedure, args *model.Record) strin
 		if arg := c.fields[args][words[1]]; arg != nil {
 			params[arg] = append(params[arg], strings.Join(words[2:], " "))
 		} else if source.Result != nil {
-			hint := c.speller.Hint(words[1], maps.Keys(c.fields[args]), "")
+			hint := c.suggester.Hint(words[1], maps.Keys(c.fields[args]), "")
 			c.Warnf(args.Pos, "the doc comment of %s describes %q, which is not an argument%s", args.Name, words[1], hint)
 		}
 	}
@@ -74,7 +74,8 @@ func (c *checker) procedureAttribute(p *model.Procedure, a *syntax.Attribute) {
 	case "@status":
 		p.Status = c.status(a)
 	case "@stream":
-		if p.Stream = true; !p.Result.List && p.Result.Kind != model.KindInvalid {
+		p.Stream = true
+		if !p.Result.List && p.Result.Kind != model.KindInvalid {
 			c.Errorf(pos, "@stream needs a list as the result, and %s returns %s", p.Name, p.Result)
 		}
 	case "@stream_request":
@@ -84,16 +85,19 @@ func (c *checker) procedureAttribute(p *model.Procedure, a *syntax.Attribute) {
 	case "@envelope":
 		p.Envelope = c.envelope(a)
 	case "@no_rate_limit":
-		if p.NoRateLimit = true; !c.hasExtension("rate_limit") {
+		p.NoRateLimit = true
+		if !c.hasExtension("rate_limit") {
 			c.Errorf(pos, "@no_rate_limit needs the block `extension rate_limit {}`")
 		}
 	case "@api_version":
 		var ok bool
-		if p.APIVersion, ok = c.text(c.only(a)); ok && !apiVersion.MatchString(p.APIVersion) {
+		p.APIVersion, ok = c.text(c.only(a))
+		if ok && !apiVersion.MatchString(p.APIVersion) {
 			c.Errorf(pos, `%q cannot be a version; use letters, digits, ".", "-" and "_", as in "v2"`, p.APIVersion)
 		}
 	case "@deprecated":
-		if p.Deprecated = true; len(a.Args) > 0 {
+		p.Deprecated = true
+		if len(a.Args) > 0 {
 			text, _ := c.text(c.only(a))
 			p.Deprecation = strings.Join(strings.Fields(text), " ") // It goes into a header.
 		}

@@ -63,7 +63,7 @@ func (c *checker) rule(within scope, a *syntax.Attribute, e syntax.Expr) *model.
 	return &model.Rule{Expr: c.condition(within, e), Text: a.Text, Pos: a.Name.Pos}
 }
 
-// condition returns nil after a fault.
+// condition returns nil after an error.
 func (c *checker) condition(within scope, e syntax.Expr) model.Expr {
 	switch e := e.(type) {
 	case nil:
@@ -146,7 +146,8 @@ func (c *checker) textClaims(call syntax.Step, paths ...string) []*model.AuthVal
 		record := c.schema.Auth
 		for _, name := range names {
 			if field := c.fields[record][name]; field != nil && !field.Type.List {
-				path, record = append(path, field), recordOf(field.Type)
+				path = append(path, field)
+				record = recordOf(field.Type)
 			}
 		}
 		if len(path) == len(names) && path.Type().IsText() {

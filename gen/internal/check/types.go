@@ -22,7 +22,7 @@ var foreignTypes = map[string]string{
 	"date": "DateTime", "time": "DateTime", "timestamp": "DateTime", "blob": "Bytes", "any": "Json",
 }
 
-// resolve returns the type that ref names, or after a fault one of KindInvalid.
+// resolve returns the type that ref names, or after an error one of KindInvalid.
 func (c *checker) resolve(ref *syntax.Type, where place) model.Type {
 	if ref == nil {
 		return model.Type{}
@@ -31,9 +31,10 @@ func (c *checker) resolve(ref *syntax.Type, where place) model.Type {
 	if !ok || !c.parameters(&t, ref) {
 		return model.Type{}
 	}
-	t.Optional, t.List = ref.Optional, ref.List
-	if fault := c.misuse(t, where); fault != "" {
-		c.Errorf(ref.Name.Pos, "%s %s", t, fault)
+	t.Optional = ref.Optional
+	t.List = ref.List
+	if message := c.misuse(t, where); message != "" {
+		c.Errorf(ref.Name.Pos, "%s %s", t, message)
 	}
 	return t
 }
@@ -53,18 +54,18 @@ func (c *checker) named(name syntax.Name) (model.Type, bool) {
 	case foreign:
 		c.Errorf(name.Pos, "unknown type %q; did you mean %q?", name.Text, ours)
 	default:
-		hint := c.speller.Hint(name.Text, maps.Keys(builtInKinds), "")
-		c.Errorf(name.Pos, "unknown type %q%s", name.Text, c.speller.Hint(name.Text, maps.Keys(c.types), hint))
+		hint := c.suggester.Hint(name.Text, maps.Keys(builtInKinds), "")
+		c.Errorf(name.Pos, "unknown type %q%s", name.Text, c.suggester.Hint(name.Text, maps.Keys(c.types), hint))
 	}
 	return model.Type{}, false
 }
 
-// modelNamed returns nil after a fault.
+// modelNamed returns nil after an error.
 func (c *checker) modelNamed(name syntax.Name) *model.Model {
 	t, declared := c.types[name.Text]
 	switch {
 	case !declared:
-		c.Errorf(name.Pos, "unknown model %q%s", name.Text, c.speller.Hint(name.Text, maps.Keys(c.types), ""))
+		c.Errorf(name.Pos, "unknown model %q%s", name.Text, c.suggester.Hint(name.Text, maps.Keys(c.types), ""))
 	case t.Model == nil:
 		c.Errorf(name.Pos, "%s is not a model", name.Text)
 	}
@@ -87,7 +88,8 @@ func (c *checker) parameters(t *model.Type, ref *syntax.Type) bool {
 	case model.KindPage:
 		if plain {
 			item, ok := c.named(inner.Name)
-			if t.Item = &item; !ok || item.Kind == model.KindRecord || item.Kind == model.KindModel {
+			t.Item = &item
+			if !ok || item.Kind == model.KindRecord || item.Kind == model.KindModel {
 				return ok
 			}
 		}
@@ -107,7 +109,7 @@ func (c *checker) parameters(t *model.Type, ref *syntax.Type) bool {
 	return false
 }
 
-// misuse says why t cannot stand where it does, if it cannot.
+// misuse says why t is not allowed where it is, or returns "".
 func (c *checker) misuse(t model.Type, where place) string {
 	isInput := t.Kind == model.KindPageInput || t.Kind == model.KindFindMany
 	isVector := t.Kind == model.KindVector

@@ -24,14 +24,15 @@ func recordOf(t model.Type) *model.Record {
 	return t.Record
 }
 
-// value resolves a path in a rule, and returns nil after a fault.
+// value resolves a path in a rule, and returns nil after an error.
 func (c *checker) value(within scope, e syntax.Expr) model.Value {
 	path, ok := e.(*syntax.Path)
 	switch {
 	case !ok:
 		c.Errorf(e.Start(), "expected a field, an argument, auth().field or a literal")
 	case isAuth(path.Steps[0]):
-		if claim := c.authValue(path); claim != nil {
+		claim := c.authValue(path)
+		if claim != nil {
 			return claim
 		}
 	case path.Steps[0].Call:
@@ -41,11 +42,13 @@ func (c *checker) value(within scope, e syntax.Expr) model.Value {
 	case path.Steps[0].Text == "auth" && c.rootOf(within, "auth") == nil:
 		c.Errorf(e.Start(), "auth needs its brackets; write auth()")
 	case within.procedure != nil:
-		if arg := c.argValue(within, path); arg != nil {
+		arg := c.argValue(within, path)
+		if arg != nil {
 			return arg
 		}
 	default:
-		if fields, quantifiers := c.walk(within.record, path.Steps, true); fields != nil {
+		fields, quantifiers := c.walk(within.record, path.Steps, true)
+		if fields != nil {
 			return &model.RowValue{Path: fields, Quantifiers: quantifiers}
 		}
 	}
@@ -96,9 +99,9 @@ func (c *checker) argValue(within scope, path *syntax.Path) *model.ArgValue {
 	case root == nil:
 		hint := ""
 		if args := c.fields[within.record]["args"]; args != nil {
-			hint = c.speller.Hint(first.Text, maps.Keys(c.fields[recordOf(args.Type)]), "")
+			hint = c.suggester.Hint(first.Text, maps.Keys(c.fields[recordOf(args.Type)]), "")
 		}
-		hint = c.speller.Hint(first.Text, maps.Keys(c.fields[within.record]), hint)
+		hint = c.suggester.Hint(first.Text, maps.Keys(c.fields[within.record]), hint)
 		c.Errorf(first.Pos, "%s has no argument %q%s", within.record.Name, first.Text, hint)
 		return nil
 	case root.Name != first.Text:
@@ -109,7 +112,9 @@ func (c *checker) argValue(within scope, path *syntax.Path) *model.ArgValue {
 	var fields model.Path
 	record := within.record
 	if root := c.fields[record][steps[0].Text]; streamed && len(steps) > 1 && recordOf(root.Type) != nil {
-		fields, record, steps = model.Path{root}, recordOf(root.Type), steps[1:]
+		fields = model.Path{root}
+		record = recordOf(root.Type)
+		steps = steps[1:]
 	}
 	rest, _ := c.walk(record, steps, false)
 	if rest == nil {
@@ -124,7 +129,7 @@ func (c *checker) argValue(within scope, path *syntax.Path) *model.ArgValue {
 	return &model.ArgValue{Path: append(fields, rest...), Streamed: streamed}
 }
 
-// walk follows steps from a record, and returns nil after a fault. Among rows,
+// walk follows steps from a record, and returns nil after an error. Among rows,
 // it passes through a list if the next step is a quantifier.
 func (c *checker) walk(record *model.Record, steps []syntax.Step, amongRows bool) (path model.Path, quantifiers []model.Quantifier) {
 	for {

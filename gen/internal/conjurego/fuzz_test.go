@@ -18,18 +18,18 @@ func FuzzIR(f *testing.F) {
 	f.Add(`{"version":1,"services":[{"serviceName":{"name":"S","package":""},"endpoints":[{"endpointName":"e","httpMethod":"PUT","httpPath":"/{a}",
 		"args":[{"argName":"a","type":{"type":"primitive","primitive":"UUID"},"paramType":{"type":"path"}}]}]}]}`)
 	f.Fuzz(func(t *testing.T, text string) {
-		definition, faults := conjureir.Read(text)
-		if (definition == nil) != faults.HasErrors() {
-			t.Fatalf("the definition is %v with the faults %v", definition, faults)
+		definition, diagnostics := conjureir.Read(text)
+		if (definition == nil) != diagnostics.HasErrors() {
+			t.Fatalf("the definition is %v with the diagnostics %v", definition, diagnostics)
 		}
-		for _, fault := range faults {
-			if fault.Pos.Line < 1 || fault.Pos.Line > strings.Count(text, "\n")+1 || fault.Pos.Column < 1 {
-				t.Errorf("%v has no place in the text", fault)
+		for _, diagnostic := range diagnostics {
+			if diagnostic.Pos.Line < 1 || diagnostic.Pos.Line > strings.Count(text, "\n")+1 || diagnostic.Pos.Column < 1 {
+				t.Errorf("%v has no place in the text", diagnostic)
 			}
 		}
 		if definition != nil {
-			if _, faults := conjurego.Generate(definition, conjurego.Options{Package: "p"}); len(faults) > 0 {
-				t.Error(faults)
+			if _, diagnostics := conjurego.Generate(definition, conjurego.Options{Package: "p"}); len(diagnostics) > 0 {
+				t.Error(diagnostics)
 			}
 		}
 	})

@@ -23,12 +23,12 @@ type Options struct {
 }
 
 // Generate returns the package's files by name, or an error among the diagnostics.
-func Generate(definition *conjureir.Definition, options Options) (files map[string][]byte, faults diag.List) {
+func Generate(definition *conjureir.Definition, options Options) (files map[string][]byte, diagnostics diag.List) {
 	source := cmp.Or(options.SchemaName, "Conjure IR")
-	pkg := emit.NewPackage(options.Package, source, &faults,
+	pkg := emit.NewPackage(options.Package, source, &diagnostics,
 		"io", "net/http", emit.Module+"framework/conjure", emit.Module+"framework/conjure/glue")
 	if pkg == nil {
-		return nil, faults
+		return nil, diagnostics
 	}
 	p := newPlan(definition, pkg.Names)
 	types := pkg.File("types.gen.go")
@@ -43,6 +43,6 @@ func Generate(definition *conjureir.Definition, options Options) (files map[stri
 		}
 	}
 	p.writeCodecs(pkg.File("codecs.gen.go"))
-	files = emit.Render(pkg, &faults)
-	return files, faults
+	files = emit.Render(pkg, &diagnostics)
+	return files, diagnostics
 }

@@ -80,21 +80,21 @@ func (p *plan) codecOf(t *ir.Type) codec {
 	// Two containers that are read in the same way are the same.
 	shape := p.decoding(t)
 	if _, found := p.byShape[shape]; !found {
-		p.byShape[shape] = p.claimCodec(p.spell(t))
+		p.byShape[shape] = p.claimCodec(p.nameOfType(t))
 		p.containers = append(p.containers, container{t, p.byShape[shape]})
 	}
 	return p.byShape[shape]
 }
 
-// spell returns a type as part of a name, such as ListOfString.
-func (p *plan) spell(t *ir.Type) string {
+// nameOfType returns a type as part of a name, such as ListOfString.
+func (p *plan) nameOfType(t *ir.Type) string {
 	switch {
 	case t.Declaration != nil:
 		return p.goType(t)
 	case t.Key != nil:
-		return "MapOf" + p.spell(t.Key) + "To" + p.spell(t.Item)
+		return "MapOf" + p.nameOfType(t.Key) + "To" + p.nameOfType(t.Item)
 	case t.Item != nil:
-		return title(t.Kind) + "Of" + p.spell(t.Item)
+		return title(t.Kind) + "Of" + p.nameOfType(t.Item)
 	}
 	return title(t.Kind)
 }

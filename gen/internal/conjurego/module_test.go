@@ -49,7 +49,8 @@ func (m module) generate(packageName string, ir []byte, options ...gen.Option) {
 func (m module) run(args ...string) string {
 	m.t.Helper()
 	command := exec.CommandContext(m.t.Context(), testenv.Tool(m.t, "go"), args...)
-	command.Dir, command.Env = m.dir, append(os.Environ(), "GOWORK=off")
+	command.Dir = m.dir
+	command.Env = append(os.Environ(), "GOWORK=off")
 	output, err := command.CombinedOutput()
 	if err != nil {
 		m.t.Fatalf("go %s: %v\n%s", strings.Join(args, " "), err, output)
@@ -135,7 +136,8 @@ func _(ctx context.Context, shop awkward.FirstShop) (any, error) { return shop.C
 }
 
 func TestClientOnlyLinksNoEcho(t *testing.T) {
-	m, ir := newModule(t), readFile(t, testenv.Root(), "examples/conjure-service/notes.conjure.json")
+	m := newModule(t)
+	ir := readFile(t, testenv.Root(), "examples/conjure-service/notes.conjure.json")
 	m.generate("whole", ir)
 	m.generate("clientonly", ir, gen.WithClientOnly())
 	m.run("vet", "./clientonly")
@@ -151,7 +153,8 @@ func TestCommittedCodeIsNotStale(t *testing.T) {
 		"examples/conjure-service/notes":     "../notes.conjure.json",
 		"framework/conjure/internal/testapi": "kinds.conjure.json",
 	} {
-		committed, fresh := filepath.Join(testenv.Root(), dir), t.TempDir()
+		committed := filepath.Join(testenv.Root(), dir)
+		fresh := t.TempDir()
 		_, err := gen.Generate(gen.Source{Name: ir, Data: readFile(t, committed, ir)}, fresh, filepath.Base(dir))
 		must(t, err)
 		files, err := os.ReadDir(fresh)

@@ -66,17 +66,17 @@ func (o *oracle) resolve(t *irType) *irType {
 	return t
 }
 
-// spelling is a way to write values.
-type spelling int
+// encoding is a way to write values.
+type encoding int
 
 const (
-	inJSON spelling = iota
+	inJSON encoding = iota
 	inCBOR
 	inPlain
 )
 
 // valueOf takes nil data for a body or a parameter that is absent.
-func (o *oracle) valueOf(t *irType, data []byte, s spelling) (value []byte, err error) {
+func (o *oracle) valueOf(t *irType, data []byte, s encoding) (value []byte, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%.200q is not of its type: %v", data, cause)
@@ -109,8 +109,9 @@ func orPanic[T any](value T, err error) T {
 }
 
 // normal panics where v does not have the type t.
-func (o *oracle) normal(t *irType, v any, s spelling) any {
-	switch t = o.resolve(t); t.Type {
+func (o *oracle) normal(t *irType, v any, s encoding) any {
+	t = o.resolve(t)
+	switch t.Type {
 	case "primitive":
 		return normalPrimitive(t.Primitive, v, s)
 	case "optional":
@@ -131,7 +132,8 @@ func (o *oracle) normal(t *irType, v any, s spelling) any {
 	if !isObject {
 		return v.(string) // An enum: no case has a union.
 	}
-	given, object := v.(map[string]any), map[string]any{}
+	given := v.(map[string]any)
+	object := map[string]any{}
 	for _, field := range fields {
 		if value := o.normal(field.Type, given[field.FieldName], s); value != nil {
 			object[field.FieldName] = value
@@ -144,7 +146,7 @@ func (o *oracle) normal(t *irType, v any, s spelling) any {
 	return object
 }
 
-func (o *oracle) normalItems(itemType *irType, v any, s spelling) []any {
+func (o *oracle) normalItems(itemType *irType, v any, s encoding) []any {
 	items := []any{}
 	if v != nil {
 		for _, item := range v.([]any) {
@@ -154,7 +156,7 @@ func (o *oracle) normalItems(itemType *irType, v any, s spelling) []any {
 	return items
 }
 
-func (o *oracle) normalEntries(t *irType, v any, s spelling) map[string]any {
+func (o *oracle) normalEntries(t *irType, v any, s encoding) map[string]any {
 	entries := map[string]any{}
 	if v == nil {
 		return entries
@@ -171,7 +173,7 @@ func (o *oracle) normalEntries(t *irType, v any, s spelling) map[string]any {
 	return entries
 }
 
-func normalPrimitive(primitive string, v any, s spelling) any {
+func normalPrimitive(primitive string, v any, s encoding) any {
 	switch {
 	case primitive == "ANY" && v != nil:
 		return normalAny(v)
@@ -221,7 +223,7 @@ func normalAny(v any) any {
 }
 
 // same returns an error unless data holds the value of the JSON text want.
-func (o *oracle) same(t *irType, want string, data []byte, s spelling) error {
+func (o *oracle) same(t *irType, want string, data []byte, s encoding) error {
 	wanted, err := o.valueOf(t, []byte(want), inJSON)
 	if err != nil {
 		return err
@@ -235,8 +237,10 @@ func (o *oracle) same(t *irType, want string, data []byte, s spelling) error {
 
 func TestOracleTellsValuesApart(t *testing.T) {
 	double := &irType{Type: "primitive", Primitive: "DOUBLE"}
-	list, set := &irType{Type: "list"}, &irType{Type: "set"}
-	list.List.ItemType, set.Set.ItemType = double, double
+	list := &irType{Type: "list"}
+	set := &irType{Type: "set"}
+	list.List.ItemType = double
+	set.Set.ItemType = double
 	for _, c := range []struct {
 		t         *irType
 		want, got string

@@ -99,12 +99,12 @@ func newPlan(definition *ir.Definition, names *gosrc.Scope) *plan {
 	return p
 }
 
-// topLevelNames returns what claims a name. Names that stand more than once all
+// topLevelNames returns what claims a name. Names that appear more than once all
 // get as much of their package before them as tells them apart.
 func (p *plan) topLevelNames(definition *ir.Definition) func(ir.Name) string {
 	uses := map[string]int{}
 	count := func(name ir.Name) {
-		for _, candidate := range spellings(name) {
+		for _, candidate := range candidateNames(name) {
 			uses[candidate]++
 		}
 	}
@@ -118,18 +118,18 @@ func (p *plan) topLevelNames(definition *ir.Definition) func(ir.Name) string {
 		count(s.Name)
 	}
 	return func(name ir.Name) string {
-		candidates := spellings(name)
+		candidates := candidateNames(name)
 		unique := slices.IndexFunc(candidates, func(candidate string) bool { return uses[candidate] == 1 })
 		return p.names.Claim(candidates[max(0, unique)])
 	}
 }
 
-// spellings gives Item, ShopItem and ComShopItem for com.shop.Item.
-func spellings(name ir.Name) []string {
-	const maxSpellings = 10
+// candidateNames gives Item, ShopItem and ComShopItem for com.shop.Item.
+func candidateNames(name ir.Name) []string {
+	const maxCandidates = 10
 	all := []string{gosrc.TypeName(name.Name)}
 	for _, part := range slices.Backward(strings.Split(name.Package, ".")) {
-		if len(all) < maxSpellings {
+		if len(all) < maxCandidates {
 			all = append(all, gosrc.Exported(part)+all[len(all)-1])
 		}
 	}
@@ -177,9 +177,11 @@ func (p *plan) planService(s *service) {
 }
 
 func (p *plan) planArguments(e *endpoint) {
-	parameters, fields := p.names.Inner("c", "ctx", "err", "in", "v"), gosrc.NewScope("Body", cookieField)
+	parameters := p.names.Inner("c", "ctx", "err", "in", "v")
+	fields := gosrc.NewScope("Body", cookieField)
 	for _, a := range e.Arguments {
-		name, field := gosrc.Unexported(a.Name), "Body"
+		name := gosrc.Unexported(a.Name)
+		field := "Body"
 		if a.Place != ir.InBody {
 			field = fields.Claim(gosrc.Exported(a.Name))
 		}

@@ -33,7 +33,8 @@ func (p *plan) handling(e *endpoint) string {
 	for _, a := range e.arguments {
 		arguments = append(arguments, p.fromInput(a))
 	}
-	switch call := fmt.Sprintf("impl.%s(%s)", e.method, strings.Join(arguments, ", ")); {
+	call := fmt.Sprintf("impl.%s(%s)", e.method, strings.Join(arguments, ", "))
+	switch {
 	case e.Result == nil:
 		return "return struct{}{}, " + call
 	case e.Result.Is(ir.Binary):
@@ -61,7 +62,8 @@ func (p *plan) writeClient(f *gosrc.File, s *service) {
 		}
 		f.Comment(e.doc("calls")...)
 		f.Line("func (c *%s) %s {\nin := %s%s", s.client, p.signature(e), e.input, input)
-		switch call := fmt.Sprintf("glue.Call[%s](ctx, c.client, %s, in)", p.resultType(e), e.variable); {
+		call := fmt.Sprintf("glue.Call[%s](ctx, c.client, %s, in)", p.resultType(e), e.variable)
+		switch {
 		case e.Result == nil:
 			f.Line("_, err := %s\nreturn err\n}\n", call)
 		case e.Result.Is(ir.Binary):

@@ -99,7 +99,8 @@ func (p *plan) writeEndpoint(f *gosrc.File, s *service, e *endpoint) {
 }
 
 func (p *plan) value(t *ir.Type) string {
-	constructor, c := "Required", p.codecOf(t)
+	constructor := "Required"
+	c := p.codecOf(t)
 	if t.Is(ir.Optional) {
 		constructor = "Optional"
 	}

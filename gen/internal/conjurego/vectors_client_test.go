@@ -31,7 +31,7 @@ func (s *suite) runClients(t *testing.T, what string, want int, cases []testCase
 		// A client's first body is JSON, so that case is run once more.
 		cases = slices.Insert(cases, 0, cases[0])
 	}
-	v := &verifier{suite: s, answered: answered, expected: expected, cases: map[string]testCase{}, verdicts: map[testCase]error{}}
+	v := &verifier{suite: s, answered: answered, expected: expected, cases: map[string]testCase{}, results: map[testCase]error{}}
 	var calls []map[string]any
 	for _, c := range cases {
 		v.cases[fmt.Sprint(c.endpoint, "/", c.index)] = c
@@ -39,7 +39,8 @@ func (s *suite) runClients(t *testing.T, what string, want int, cases []testCase
 	}
 	server := httptest.NewServer(v)
 	command := exec.CommandContext(t.Context(), s.driver, "call", server.URL)
-	command.Stdin, command.Stderr = bytes.NewReader(orPanic(json.Marshal(calls))), t.Output()
+	command.Stdin = bytes.NewReader(orPanic(json.Marshal(calls)))
+	command.Stderr = t.Output()
 	output, err := command.Output()
 	server.Close()
 	must(t, err)
@@ -49,7 +50,7 @@ func (s *suite) runClients(t *testing.T, what string, want int, cases []testCase
 	cases, outcomes = cases[len(cases)-want:], outcomes[len(cases)-want:]
 	tally(t, what, want, cases, func(c testCase) error {
 		outcome := outcomes[slices.Index(cases, c)]
-		verdict, wasSent := v.verdicts[c]
+		result, wasSent := v.results[c]
 		switch {
 		case !c.isPositive && strings.Contains(outcome.Error, "decoding the response"):
 			return nil
@@ -60,7 +61,7 @@ func (s *suite) runClients(t *testing.T, what string, want int, cases []testCase
 		case !wasSent:
 			return errors.New("its value never came")
 		}
-		return verdict
+		return result
 	})
 }
 
@@ -70,8 +71,8 @@ type verifier struct {
 	answered, expected string
 	cases              map[string]testCase
 
-	mutex    sync.Mutex
-	verdicts map[testCase]error
+	mutex   sync.Mutex
+	results map[testCase]error
 }
 
 func (v *verifier) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -80,7 +81,7 @@ func (v *verifier) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if v.answered == conjure.MediaTypeCBOR {
 		w.Header().Set("Accept", conjure.MediaTypeCBOR+", "+conjure.MediaTypeJSON)
 	}
-	var verdict error
+	var result error
 	switch segments[1] {
 	case "body":
 		data, contentType := v.bodyOf(c, v.answered)
@@ -88,17 +89,17 @@ func (v *verifier) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		_, _ = w.Write(data)
 		return
 	case "confirm":
-		verdict = v.checkBody(c, v.expected, orPanic(io.ReadAll(r.Body)), r.Header.Get("Content-Type"))
+		result = v.checkBody(c, v.expected, orPanic(io.ReadAll(r.Body)), r.Header.Get("Content-Type"))
 	case "single-header-param":
-		verdict = v.checkParameter(c, r.Header["Some-Header"])
+		result = v.checkParameter(c, r.Header["Some-Header"])
 	case "single-path-param":
-		verdict = v.checkParameter(c, []string{orPanic(url.PathUnescape(segments[4]))})
+		result = v.checkParameter(c, []string{orPanic(url.PathUnescape(segments[4]))})
 	default:
-		verdict = v.checkParameter(c, r.URL.Query()["foo"])
+		result = v.checkParameter(c, r.URL.Query()["foo"])
 	}
 	v.mutex.Lock()
 	defer v.mutex.Unlock()
-	v.verdicts[c] = verdict
+	v.results[c] = result
 	w.WriteHeader(http.StatusNoContent)
 }
 

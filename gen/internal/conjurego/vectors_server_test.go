@@ -22,7 +22,8 @@ func (s *suite) testServer(t *testing.T) {
 	for _, pair := range [][2]string{
 		{conjure.MediaTypeCBOR, conjure.MediaTypeCBOR}, {conjure.MediaTypeCBOR, conjure.MediaTypeJSON}, {conjure.MediaTypeJSON, conjure.MediaTypeCBOR},
 	} {
-		sent, answered := pair[0], pair[1]
+		sent := pair[0]
+		answered := pair[1]
 		tally(t, sent+" answered as "+answered, 238, positives(s.bodies), func(c testCase) error {
 			return s.echo(url, c, sent, answered+", "+sent, answered)
 		})
@@ -31,7 +32,8 @@ func (s *suite) testServer(t *testing.T) {
 
 func (s *suite) startServer(t *testing.T) (url string) {
 	command := exec.Command(s.driver, "serve")
-	input, output := orPanic(command.StdinPipe()), orPanic(command.StdoutPipe())
+	input := orPanic(command.StdinPipe())
+	output := orPanic(command.StdoutPipe())
 	command.Stderr = t.Output()
 	must(t, command.Start())
 	t.Cleanup(func() {

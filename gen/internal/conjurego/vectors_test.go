@@ -177,7 +177,8 @@ func tally(t *testing.T, what string, want int, cases []testCase, check func(tes
 			passed++
 		}
 	}
-	if t.Logf("%s: %d of %d cases pass", what, passed, len(cases)); passed != want {
+	t.Logf("%s: %d of %d cases pass", what, passed, len(cases))
+	if passed != want {
 		t.Errorf("%s: want %d", what, want)
 	}
 }

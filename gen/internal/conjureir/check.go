@@ -11,16 +11,16 @@ import (
 // checker links a definition's types and finds what makes no sense in it.
 type checker struct {
 	*Definition
-	uses   []*Type
-	faults *diag.List
+	uses        []*Type
+	diagnostics *diag.List
 }
 
 // once reports a name that is used a second time.
 type once map[string]diag.Pos
 
-func (seen once) add(faults *diag.List, pos diag.Pos, what, name string) {
+func (seen once) add(diagnostics *diag.List, pos diag.Pos, what, name string) {
 	if first, found := seen[name]; found {
-		faults.Errorf(pos, "%s %.100q stands twice, first at line %d; rename one", what, name, first.Line)
+		diagnostics.Errorf(pos, "%s %.100q stands twice, first at line %d; rename one", what, name, first.Line)
 		return
 	}
 	seen[name] = pos
@@ -28,21 +28,23 @@ func (seen once) add(faults *diag.List, pos diag.Pos, what, name string) {
 
 // link points each reference at its declaration.
 func (c *checker) link() {
-	declared, seen := map[string]*Declaration{}, once{}
+	declared := map[string]*Declaration{}
+	seen := once{}
 	for _, d := range c.Types {
-		seen.add(c.faults, d.pos, "the type", d.Name.String())
+		seen.add(c.diagnostics, d.pos, "the type", d.Name.String())
 		declared[d.Name.String()] = d
 	}
-	var speller diag.Speller
+	var suggester diag.Suggester
 	for _, t := range c.uses {
 		if t.Kind != "" {
 			continue
 		}
 		if name := t.reference.String(); declared[name] != nil {
-			t.Kind, t.Declaration = declared[name].Kind, declared[name]
+			t.Kind = declared[name].Kind
+			t.Declaration = declared[name]
 		} else {
-			hint := speller.Hint(name, maps.Keys(declared), "; compile its definition into this file")
-			c.faults.Errorf(t.pos, "the type %.100q is not declared%s", name, hint)
+			hint := suggester.Hint(name, maps.Keys(declared), "; compile its definition into this file")
+			c.diagnostics.Errorf(t.pos, "the type %.100q is not declared%s", name, hint)
 		}
 	}
 }
@@ -60,7 +62,7 @@ func (c *checker) resolveAliases() {
 	}
 	order, cycles := c.sort(func(d *Declaration) []*Declaration { return inside(d.Target) })
 	for _, d := range cycles {
-		c.faults.Errorf(d.pos, "the alias %.100q stands for itself; put an object or a union into the cycle", d.Name.Name)
+		c.diagnostics.Errorf(d.pos, "the alias %.100q stands for itself; put an object or a union into the cycle", d.Name.Name)
 	}
 	for _, d := range order {
 		if d.Kind == Alias {
@@ -85,7 +87,8 @@ func (c *checker) sort(needs func(*Declaration) []*Declaration) (order, cycles [
 		for _, needed := range needs(d) {
 			visit(needed)
 		}
-		isDone[d], order = true, append(order, d)
+		isDone[d] = true
+		order = append(order, d)
 	}
 	for _, d := range c.Types {
 		visit(d)
@@ -97,22 +100,23 @@ func (c *checker) checkMeaning() {
 	for _, t := range c.uses {
 		switch {
 		case t.Kind == Optional && t.Item.Is(Optional):
-			c.faults.Errorf(t.pos, "%.200s is optional twice, so null could mean either; remove one optional", t)
+			c.diagnostics.Errorf(t.pos, "%.200s is optional twice, so null could mean either; remove one optional", t)
 		case t.Kind == Map && !hasPlainForm(t.Key):
-			c.faults.Errorf(t.Key.pos, "%.200s cannot be the key of a map; use an enum, or a built-in type other than any", t.Key)
+			c.diagnostics.Errorf(t.Key.pos, "%.200s cannot be the key of a map; use an enum, or a built-in type other than any", t.Key)
 		}
 	}
 	for _, d := range c.Types {
 		c.checkMembers(d.Kind, d.Members)
 	}
 	c.checkObjectsAreFinite()
-	errorNames, serviceNames := once{}, once{}
+	errorNames := once{}
+	serviceNames := once{}
 	for _, e := range c.Errors {
-		errorNames.add(c.faults, e.pos, "the error", e.WireName())
+		errorNames.add(c.diagnostics, e.pos, "the error", e.WireName())
 		c.checkMembers(Object, slices.Concat(e.Safe, e.Unsafe))
 	}
 	for _, s := range c.Services {
-		serviceNames.add(c.faults, s.pos, "the service", s.Name.String())
+		serviceNames.add(c.diagnostics, s.pos, "the service", s.Name.String())
 		c.checkService(s)
 	}
 }
@@ -129,14 +133,14 @@ var (
 func (c *checker) checkMembers(owner Kind, members []*Member) {
 	seen := once{}
 	for _, m := range members {
-		seen.add(c.faults, m.pos, "the name", m.Name)
+		seen.add(c.diagnostics, m.pos, "the name", m.Name)
 		switch {
 		case owner == Enum && !enumSyntax.MatchString(m.Name):
-			c.faults.Errorf(m.pos, "%.100q cannot be the value of an enum; write it in capitals, as in ONE_HUNDRED", m.Name)
+			c.diagnostics.Errorf(m.pos, "%.100q cannot be the value of an enum; write it in capitals, as in ONE_HUNDRED", m.Name)
 		case !fieldSyntax.MatchString(m.Name):
-			c.faults.Errorf(m.pos, `%.100q cannot be the name of a field; start with a letter, and use letters, digits, "-" and "_"`, m.Name)
+			c.diagnostics.Errorf(m.pos, `%.100q cannot be the name of a field; start with a letter, and use letters, digits, "-" and "_"`, m.Name)
 		case owner == Union && m.Name == "type":
-			c.faults.Errorf(m.pos, `a variant cannot be called "type", which is the key that names the variant; rename it`)
+			c.diagnostics.Errorf(m.pos, `a variant cannot be called "type", which is the key that names the variant; rename it`)
 		}
 	}
 }
@@ -151,6 +155,6 @@ func (c *checker) checkObjectsAreFinite() {
 		return held
 	})
 	for _, d := range cycles {
-		c.faults.Errorf(d.pos, "the object %.100q holds itself through required fields; make one of them optional", d.Name.Name)
+		c.diagnostics.Errorf(d.pos, "the object %.100q holds itself through required fields; make one of them optional", d.Name.Name)
 	}
 }

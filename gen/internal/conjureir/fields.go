@@ -10,12 +10,12 @@ import (
 )
 
 // object reads the members of a JSON object, and reports those that are missing
-// or of the wrong kind. One that stands in for a faulty value has no members and
+// or of the wrong kind. One that replaces an invalid value has no members and
 // reports nothing more. Unknown members are passed over, since later compilers
 // add some to version 1.
 type object struct {
 	*node
-	faults *diag.List
+	diagnostics *diag.List
 }
 
 func (o object) has(key string) bool { return o.members[key] != nil && o.members[key].kind != 'n' }
@@ -28,14 +28,14 @@ func (o object) posOf(key string) diag.Pos {
 	return o.pos
 }
 
-// get returns a member of the given kind, or an empty stand-in.
+// get returns a member of the given kind, or an empty placeholder.
 func (o object) get(key string, kind jsontext.Kind) *node {
 	switch {
 	case o.kind != '{':
 	case !o.has(key):
-		o.faults.Errorf(o.pos, "this object lacks %q, which must be %s", key, describe(kind))
+		o.diagnostics.Errorf(o.pos, "this object lacks %q, which must be %s", key, describe(kind))
 	case o.members[key].kind != kind:
-		o.faults.Errorf(o.posOf(key), "%q must be %s, not %s", key, describe(kind), describe(o.members[key].kind))
+		o.diagnostics.Errorf(o.posOf(key), "%q must be %s, not %s", key, describe(kind), describe(o.members[key].kind))
 	default:
 		return o.members[key]
 	}
@@ -58,13 +58,13 @@ func describe(kind jsontext.Kind) string {
 	return "a boolean"
 }
 
-func (o object) object(key string) object { return object{o.get(key, '{'), o.faults} }
+func (o object) object(key string) object { return object{o.get(key, '{'), o.diagnostics} }
 
 // word returns text that must not be empty.
 func (o object) word(key string) string {
 	n := o.get(key, '"')
 	if n.kind == '"' && n.text == "" {
-		o.faults.Errorf(n.pos, "%q must not be empty", key)
+		o.diagnostics.Errorf(n.pos, "%q must not be empty", key)
 	}
 	return n.text
 }
@@ -90,7 +90,7 @@ func (o object) oneOf(key string, choices ...string) string {
 	if text == "" || slices.Contains(choices, text) {
 		return text
 	}
-	o.faults.Errorf(o.posOf(key), "%.60q is not supported as %q; it must be one of %s", text, key, strings.Join(choices, ", "))
+	o.diagnostics.Errorf(o.posOf(key), "%.60q is not supported as %q; it must be one of %s", text, key, strings.Join(choices, ", "))
 	return ""
 }
 
@@ -101,7 +101,7 @@ func (o object) list(key string, kind jsontext.Kind) []*node {
 	}
 	return slices.DeleteFunc(slices.Clone(o.get(key, '[').items), func(item *node) bool {
 		if item.kind != kind {
-			o.faults.Errorf(item.pos, "each item of %q must be %s, not %s", key, describe(kind), describe(item.kind))
+			o.diagnostics.Errorf(item.pos, "each item of %q must be %s, not %s", key, describe(kind), describe(item.kind))
 		}
 		return item.kind != kind
 	})
@@ -111,7 +111,7 @@ func (o object) list(key string, kind jsontext.Kind) []*node {
 func each[T any](o object, key string, read func(object) T) []T {
 	var all []T
 	for _, item := range o.list(key, '{') {
-		all = append(all, read(object{item, o.faults}))
+		all = append(all, read(object{item, o.diagnostics}))
 	}
 	return all
 }

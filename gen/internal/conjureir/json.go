@@ -30,8 +30,8 @@ type parser struct {
 	pos    diag.Pos
 }
 
-// parse returns the one value in text, or nil after a fault.
-func parse(text string, faults *diag.List) *node {
+// parse returns the one value in text, or nil after an error.
+func parse(text string, diagnostics *diag.List) *node {
 	p := &parser{text: text, decoder: jsontext.NewDecoder(strings.NewReader(text)), pos: diag.Pos{Line: 1, Column: 1}}
 	root, err := p.value()
 	if err == nil {
@@ -50,18 +50,14 @@ func parse(text string, faults *diag.List) *node {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = errors.New("it ends too soon")
 	}
-	faults.Errorf(p.pos, "the file is not valid JSON: %v", err)
+	diagnostics.Errorf(p.pos, "the file is not valid JSON: %v", err)
 	return nil
 }
 
 // advancePast moves to offset, and on past any of the characters in skipped.
 func (p *parser) advancePast(offset int, skipped string) {
 	offset = len(p.text) - len(strings.TrimLeft(p.text[min(max(offset, p.offset), len(p.text)):], skipped))
-	for _, r := range p.text[p.offset:offset] {
-		if p.pos.Column++; r == '\n' {
-			p.pos = diag.Pos{Line: p.pos.Line + 1, Column: 1}
-		}
-	}
+	p.pos = p.pos.Advance(p.text[p.offset:offset])
 	p.offset = offset
 }
 
@@ -91,7 +87,8 @@ func (p *parser) members(object *node) error {
 		if err != nil {
 			return err
 		}
-		if object.members[key.text], err = p.value(); err != nil {
+		object.members[key.text], err = p.value()
+		if err != nil {
 			return err
 		}
 	}

@@ -16,7 +16,7 @@ type Name struct{ Package, Name string }
 
 func (n Name) String() string { return n.Package + "." + n.Name }
 
-// Kind is the kind of a [Type], as Conjure's YAML spells it.
+// Kind is the kind of a [Type], as Conjure's YAML writes it.
 type Kind string
 
 // The kinds. An external type is read as its fallback.
@@ -76,7 +76,7 @@ func (t *Type) IsRequired() bool { return !t.Is(Optional) && !t.IsCollection() }
 // IsRaw reports a type that is not encoded when it is a whole body.
 func (t *Type) IsRaw() bool { return t.Is(Binary) || t.Is(Optional) && t.Resolved().Item.Is(Binary) }
 
-// String returns the type as Conjure's YAML spells it.
+// String returns the type as Conjure's YAML writes it.
 func (t *Type) String() string {
 	switch {
 	case t.Declaration != nil:
@@ -94,7 +94,7 @@ type Declaration struct {
 	Kind Kind
 	Name Name
 	Docs string
-	// Target is what an alias stands for.
+	// Target is what an alias names.
 	Target *Type
 	// Members are an object's fields, a union's variants or an enum's values.
 	Members []*Member

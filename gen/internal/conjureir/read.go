@@ -9,37 +9,37 @@ import (
 	"github.com/cratewire/cratewire/gen/internal/diag"
 )
 
-// Read returns the definition in an IR file, or nil if the faults hold an error.
-// It reports all faults of one stage: syntax, shape, references or meaning.
+// Read returns the definition in an IR file, or nil if the diagnostics hold an error.
+// It reports all errors of one stage: syntax, shape, references or meaning.
 func Read(text string) (*Definition, diag.List) {
-	var faults diag.List
-	root := parse(text, &faults)
+	var diagnostics diag.List
+	root := parse(text, &diagnostics)
 	if root == nil {
-		return nil, faults
+		return nil, diagnostics
 	}
-	file := object{root, &faults}
+	file := object{root, &diagnostics}
 	if version := file.members["version"]; version == nil {
-		faults.Errorf(root.pos, `this is not Conjure IR, which is an object with a "version"; make one with "conjure compile"`)
-		return nil, faults
+		diagnostics.Errorf(root.pos, `this is not Conjure IR, which is an object with a "version"; make one with "conjure compile"`)
+		return nil, diagnostics
 	} else if version.kind != '0' || version.text != "1" {
-		faults.Errorf(version.pos, "this version of Conjure IR is not supported; only version 1 is")
-		return nil, faults
+		diagnostics.Errorf(version.pos, "this version of Conjure IR is not supported; only version 1 is")
+		return nil, diagnostics
 	}
 	r := new(reader)
 	c := &checker{Definition: &Definition{
 		Types:    each(file, "types", r.declaration),
 		Errors:   each(file, "errors", r.declaredError),
 		Services: each(file, "services", r.service),
-	}, uses: r.uses, faults: &faults}
+	}, uses: r.uses, diagnostics: &diagnostics}
 	for _, stage := range []func(){c.link, c.resolveAliases, c.checkMeaning} {
-		if !faults.HasErrors() {
+		if !diagnostics.HasErrors() {
 			stage()
 		}
 	}
-	if faults.HasErrors() {
-		return nil, faults.Sorted()
+	if diagnostics.HasErrors() {
+		return nil, diagnostics.Sorted()
 	}
-	return c.Definition, faults.Sorted()
+	return c.Definition, diagnostics.Sorted()
 }
 
 // reader turns JSON into the model, checking its shape alone.
@@ -80,20 +80,25 @@ func (r *reader) field(o object) *Member {
 
 func (r *reader) typeOf(o object) *Type {
 	t := &Type{pos: o.pos}
-	switch kind := o.oneOf("type", "primitive", "optional", "list", "set", "map", "reference", "external"); kind {
+	kind := o.oneOf("type", "primitive", "optional", "list", "set", "map", "reference", "external")
+	switch kind {
 	case "":
 	case "primitive":
 		t.Kind = Kind(strings.ToLower(o.oneOf(kind,
 			"ANY", "BEARERTOKEN", "BINARY", "BOOLEAN", "DATETIME", "DOUBLE", "INTEGER", "RID", "SAFELONG", "STRING", "UUID")))
 	case "reference":
-		t.reference, t.pos = o.name(kind), o.posOf(kind)
+		t.reference = o.name(kind)
+		t.pos = o.posOf(kind)
 	case "external":
 		return r.typeOf(o.object(kind).object("fallback"))
 	case "map":
 		entries := o.object(kind)
-		t.Kind, t.Key, t.Item = Map, r.typeOf(entries.object("keyType")), r.typeOf(entries.object("valueType"))
+		t.Kind = Map
+		t.Key = r.typeOf(entries.object("keyType"))
+		t.Item = r.typeOf(entries.object("valueType"))
 	default:
-		t.Kind, t.Item = Kind(kind), r.typeOf(o.object(kind).object("itemType"))
+		t.Kind = Kind(kind)
+		t.Item = r.typeOf(o.object(kind).object("itemType"))
 	}
 	r.uses = append(r.uses, t)
 	return t
@@ -122,7 +127,8 @@ func (r *reader) endpoint(o object) *Endpoint {
 		e.Result = r.typeOf(o.object("returns"))
 	}
 	if o.has("auth") {
-		switch auth := o.object("auth"); auth.oneOf("type", "header", "cookie") {
+		auth := o.object("auth")
+		switch auth.oneOf("type", "header", "cookie") {
 		case "header":
 			e.HeaderAuth = true
 		case "cookie":
@@ -154,7 +160,7 @@ func sizeLimit(endpoint object) (limit int64) {
 		}
 		parts := sizeSyntax.FindStringSubmatch(strings.ToLower(size))
 		if parts == nil {
-			endpoint.faults.Errorf(tag.pos, "%.40q is not a size; write one such as 500b, 10kb or 2mib", strings.TrimSpace(size))
+			endpoint.diagnostics.Errorf(tag.pos, "%.40q is not a size; write one such as 500b, 10kb or 2mib", strings.TrimSpace(size))
 			continue
 		}
 		base := 1000.0
@@ -170,7 +176,8 @@ func sizeLimit(endpoint object) (limit int64) {
 func (r *reader) argument(o object) *Argument {
 	a := &Argument{Name: o.word("argName"), Type: r.typeOf(o.object("type")), Docs: o.docs(), pos: o.posOf("argName")}
 	place := o.object("paramType")
-	a.Place, a.ID = Place(place.oneOf("type", "body", "header", "path", "query")), a.Name
+	a.Place = Place(place.oneOf("type", "body", "header", "path", "query"))
+	a.ID = a.Name
 	if a.Place == InHeader || a.Place == InQuery {
 		a.ID = place.object(string(a.Place)).word("paramId")
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/cratewire/cratewire/gen/internal/conjureir"
 )
 
-// The parts of an IR. In a test's IR, "§" marks where the fault is.
+// The parts of an IR. In a test's IR, "§" marks where the error is.
 const (
 	text     = `{"type":"primitive","primitive":"STRING"}`
 	anything = `{"type":"primitive","primitive":"ANY"}`
@@ -27,11 +27,11 @@ func types(list ...string) string {
 // quoted and marked keep a mark outside the value.
 func quoted(n string) string { return marked(n, func(n string) string { return `"` + n + `"` }) }
 
-func marked(n string, spell func(string) string) string {
+func marked(n string, format func(string) string) string {
 	if rest, found := strings.CutPrefix(n, "§"); found {
-		return "§" + spell(rest)
+		return "§" + format(rest)
 	}
-	return spell(n)
+	return format(n)
 }
 
 func declare(kind, n, key, content string) string {
@@ -56,7 +56,7 @@ func argument(n, t, place, id string) string {
 
 func with(object, member string) string { return object[:len(object)-1] + "," + member + "}" }
 
-func TestFaultsSayWhere(t *testing.T) {
+func TestErrorsSayWhere(t *testing.T) {
 	const anError = `{"errorName":{"name":"E","package":"p"},"namespace":"N","code":"CONFLICT"}`
 	for want, ir := range map[string]string{
 		"it ends too soon":             `{"version":1,§`,
@@ -104,21 +104,22 @@ func TestFaultsSayWhere(t *testing.T) {
 		"is not a size":              service(with(endpoint("e", "PUT", "/"), `"tags":[§"server-limit-request-size: lots"]`)),
 	} {
 		before, after, _ := strings.Cut(ir, "§")
-		line, column := strings.Count(before, "\n")+1, len([]rune(before[strings.LastIndex(before, "\n")+1:]))+1
-		definition, faults := conjureir.Read(before + after)
-		if definition != nil || len(faults) != 1 || !strings.Contains(faults[0].Message, want) || faults[0].Pos.Line != line || faults[0].Pos.Column != column {
-			t.Errorf("got %v, want one fault at %d:%d with %q", faults, line, column, want)
+		line := strings.Count(before, "\n") + 1
+		column := len([]rune(before[strings.LastIndex(before, "\n")+1:])) + 1
+		definition, diagnostics := conjureir.Read(before + after)
+		if definition != nil || len(diagnostics) != 1 || !strings.Contains(diagnostics[0].Message, want) || diagnostics[0].Pos.Line != line || diagnostics[0].Pos.Column != column {
+			t.Errorf("got %v, want one error at %d:%d with %q", diagnostics, line, column, want)
 		}
 	}
 }
 
 func TestEndpointsAreNormalised(t *testing.T) {
 	external := `{"type":"external","external":{"externalReference":` + name("X") + `,"fallback":` + text + `}}`
-	definition, faults := conjureir.Read(service(with(
+	definition, diagnostics := conjureir.Read(service(with(
 		endpoint("e", "GET", "/{a:.+}/x/{b:.*}", argument("a", external, "path", ""), argument("b", text, "path", "")),
 		`"tags":["other","server-limit-request-size: 3 MiB"],"auth":null,"addedLater":[1]`)))
-	if len(faults) > 0 {
-		t.Fatal(faults)
+	if len(diagnostics) > 0 {
+		t.Fatal(diagnostics)
 	}
 	e := definition.Services[0].Endpoints[0]
 	if got, want := fmt.Sprint(e.Path, " ", e.Arguments[0].Type, " ", e.MaxBodyBytes), "/{a}/x/{b...} string 3145728"; got != want {

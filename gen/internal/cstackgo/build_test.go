@@ -47,7 +47,8 @@ func (m scratchModule) write(folder string, files map[string][]byte) {
 func (m scratchModule) goCommand(args ...string) string {
 	m.Helper()
 	command := exec.CommandContext(m.Context(), "go", args...)
-	command.Dir, command.Env = m.dir, append(os.Environ(), "GOWORK=off", "GOFLAGS=-mod=mod")
+	command.Dir = m.dir
+	command.Env = append(os.Environ(), "GOWORK=off", "GOFLAGS=-mod=mod")
 	output, err := command.CombinedOutput()
 	if err != nil {
 		m.Fatalf("go %s: %v\n%s", args[0], err, output)
@@ -69,14 +70,16 @@ func (m scratchModule) add(folder, source string, options cstackgo.Options) map[
 
 func TestPublicSchemasPassVet(t *testing.T) {
 	paths, _ := filepath.Glob(filepath.Join(testenv.Vectors(t, "cstack", "valid"), "*.cstack"))
-	module, count := newScratchModule(t), 0
+	module := newScratchModule(t)
+	count := 0
 	for _, path := range paths {
 		if source := read(t, path); checked(t, source).Transport == model.REST {
 			module.add(strings.TrimSuffix(filepath.Base(path), ".cstack"), source, withRowRule)
 			count++
 		}
 	}
-	if t.Logf("%d REST schemas", count); count == 0 {
+	t.Logf("%d REST schemas", count)
+	if count == 0 {
 		t.Fatal("no schema was found")
 	}
 	module.goCommand("vet", "./...")
@@ -95,7 +98,8 @@ func TestOddSchemasPassVetAndRegister(t *testing.T) {
 	for _, name := range []string{"empty", "keys", "names"} {
 		source := read(t, "testdata/"+name+".cstack")
 		module.add(name+"-client", source, clientOnly)
-		alias, server := name+"API", string(module.add(name, source, withRowRule)["server.gen.go"])
+		alias := name + "API"
+		server := string(module.add(name, source, withRowRule)["server.gen.go"])
 		service := serviceType.FindStringSubmatch(server)
 		stubs := serviceField.ReplaceAllString(service[2], "$1: struct{ "+alias+".$2 }{},")
 		imports = append(imports, fmt.Sprintf("%s %q", alias, "scratch/"+name))

@@ -87,7 +87,8 @@ func (p *plan) writeValidate(f *gosrc.File, r *record, patterns map[string]strin
 }
 
 func (p *plan) writeFieldChecks(f *gosrc.File, r *record, field *field, patterns map[string]string) {
-	name, value := gosrc.Quote(field.Name), "v."+field.goName
+	name := gosrc.Quote(field.Name)
+	value := "v." + field.goName
 	if r.refusesNull(field) {
 		f.Line("check.NotNull(%s, %s.IsNull())", name, value)
 	}

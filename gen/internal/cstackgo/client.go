@@ -42,7 +42,8 @@ func (p *plan) writeClientMethod(f *gosrc.File, r *route) {
 func (p *plan) clientCall(r *route) string {
 	arguments := fmt.Sprintf("[%s](ctx, c.client, %s, in, options...)", p.wireResult(r), r.pattern())
 	if !r.offersSequence {
-		switch call := "client.Call" + arguments; {
+		call := "client.Call" + arguments
+		switch {
 		case !isWrapped(r.result):
 			return call
 		case r.result.Optional:

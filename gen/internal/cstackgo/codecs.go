@@ -12,7 +12,7 @@ import (
 // recordMethods are the names that no field of a record can have.
 var recordMethods = []string{"Describe", "QueryFields", "Validate", "WireCodec"}
 
-// format is "CBOR" or "JSON", as it stands in the names of functions.
+// format is "CBOR" or "JSON", as it appears in the names of functions.
 type format string
 
 const (
@@ -60,7 +60,8 @@ func (p *plan) codecOf(t model.Type) (codec, bool) {
 // their depth, so that a value with a cycle is an error and not a crash.
 func (p *plan) markRecursive() {
 	for _, declared := range p.schema.Types {
-		start, seen := p.recordOf[declared], make(map[*record]bool)
+		start := p.recordOf[declared]
+		seen := make(map[*record]bool)
 		var reaches func(r *record) bool
 		reaches = func(r *record) bool {
 			seen[r] = true
@@ -95,7 +96,8 @@ func writeWireCodec(f *gosrc.File, typeName, encodeCBOR, encodeJSON, decode stri
 }
 
 func (p *plan) writeEnumCodec(f *gosrc.File, enum *model.Enum) {
-	name, c := p.typeNames[&enum.Decl], p.enumCodecs[enum]
+	name := p.typeNames[&enum.Decl]
+	c := p.enumCodecs[enum]
 	var variants []string
 	for _, variant := range enum.Variants {
 		variants = append(variants, variant.Name)

@@ -54,7 +54,8 @@ func (e encoder) writeRecord(fields []*field) {
 		if i == 0 {
 			opening = e.to.pick(string(wire.AppendCBORMap(nil, len(fields))), "{")
 		}
-		dst, value := e.withKey(opening, field.Name), "v."+field.goName
+		dst := e.withKey(opening, field.Name)
+		value := "v." + field.goName
 		if !isPointer(field.Type) {
 			e.f.Line("%s", e.statement(field.Type, dst, value))
 			continue
@@ -143,7 +144,8 @@ func (e encoder) appender(t model.Type) appender {
 	builtIn := appender{name: fmt.Sprintf(builtIns[t.Kind].encodeFunc, e.to)}
 	switch t.Kind {
 	case model.KindPageInput, model.KindFindMany:
-		builtIn.canFail, builtIn.takesPointer = true, true
+		builtIn.canFail = true
+		builtIn.takesPointer = true
 	case model.KindDecimal, model.KindDateTime, model.KindJSON:
 		builtIn.canFail = true
 	case model.KindFloat, model.KindVector:

@@ -31,9 +31,9 @@ type failer interface {
 
 func checked(tb failer, source string) *model.Schema {
 	tb.Helper()
-	schema, faults := check.Source(source)
-	if faults.HasErrors() {
-		tb.Fatalf("%v in\n%s", faults, source)
+	schema, diagnostics := check.Source(source)
+	if diagnostics.HasErrors() {
+		tb.Fatalf("%v in\n%s", diagnostics, source)
 	}
 	return schema
 }

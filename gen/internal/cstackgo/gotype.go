@@ -75,7 +75,8 @@ func notOptional(t model.Type) model.Type {
 
 // itemOf returns t without its modifier.
 func itemOf(t model.Type) model.Type {
-	t.Optional, t.List = false, false
+	t.Optional = false
+	t.List = false
 	return t
 }
 

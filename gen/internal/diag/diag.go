@@ -9,15 +9,26 @@ import (
 )
 
 // Pos is a place in a schema. Both numbers count from 1, and a column counts
-// code points. The zero Pos stands for the whole file.
+// code points. The zero Pos means the whole file.
 type Pos struct{ Line, Column int }
 
 // IsZero reports whether p names no place.
 func (p Pos) IsZero() bool { return p.Line == 0 }
 
-// Compare orders places as they stand in the file.
+// Compare orders places as they appear in the file.
 func (p Pos) Compare(q Pos) int {
 	return cmp.Or(cmp.Compare(p.Line, q.Line), cmp.Compare(p.Column, q.Column))
+}
+
+// Advance returns the place after text, if that starts at p.
+func (p Pos) Advance(text string) Pos {
+	for _, r := range text {
+		p.Column++
+		if r == '\n' {
+			p = Pos{Line: p.Line + 1, Column: 1}
+		}
+	}
+	return p
 }
 
 // Severity says whether a diagnostic stops the run.
@@ -29,7 +40,7 @@ const (
 	Warning
 )
 
-// A Diagnostic is one fault or warning. Its message starts in lower case,
+// A Diagnostic is one error or warning. Its message starts in lower case,
 // names the cause and, after a semicolon, the fix.
 type Diagnostic struct {
 	Pos      Pos

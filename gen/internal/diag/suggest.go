@@ -7,27 +7,30 @@ import (
 )
 
 const (
-	// maxComparisons keeps the work linear where a large schema has a fault in
-	// every declaration. Faults beyond it are reported without a suggestion.
+	// maxComparisons keeps the work linear where a large schema has an error in
+	// every declaration. Errors beyond it are reported without a suggestion.
 	maxComparisons = 200_000
 	maxNameLength  = 64
 )
 
-// A Speller suggests what a misspelt name was meant to be. The zero Speller is
+// A Suggester finds the name that a typo was meant to be. The zero Suggester is
 // ready to use, for one file.
-type Speller struct{ comparisons int }
+type Suggester struct{ comparisons int }
 
 // Hint returns `; did you mean "x"?` for the known name nearest to name, and
 // otherwise if none is near.
-func (s *Speller) Hint(name string, known iter.Seq[string], otherwise string) string {
-	best, least := "", 0
+func (s *Suggester) Hint(name string, known iter.Seq[string], otherwise string) string {
+	best := ""
+	least := 0
 	for candidate := range known {
-		if s.comparisons++; s.comparisons > maxComparisons {
+		s.comparisons++
+		if s.comparisons > maxComparisons {
 			return otherwise
 		}
 		edits, near := Near(name, candidate)
 		if near && (best == "" || edits < least || edits == least && candidate < best) {
-			best, least = candidate, edits
+			best = candidate
+			least = edits
 		}
 	}
 	if best == "" {

@@ -39,7 +39,7 @@ func Example() {
 	// }
 }
 
-func TestSpelling(t *testing.T) {
+func TestGoNames(t *testing.T) {
 	for _, tc := range []struct{ name, exported, unexported string }{
 		{"priceCents", "PriceCents", "priceCents"},
 		{"authorId", "AuthorID", "authorID"},
@@ -55,7 +55,7 @@ func TestSpelling(t *testing.T) {
 		{"_", "X", "x"},
 	} {
 		if exported, unexported := gosrc.Exported(tc.name), gosrc.Unexported(tc.name); exported != tc.exported || unexported != tc.unexported {
-			t.Errorf("%q is spelled %s and %s, want %s and %s", tc.name, exported, unexported, tc.exported, tc.unexported)
+			t.Errorf("%q becomes %s and %s, want %s and %s", tc.name, exported, unexported, tc.exported, tc.unexported)
 		}
 	}
 	if got := gosrc.TypeName("Api_Key") + " " + gosrc.TypeName("api_key"); got != "Api_Key APIKey" {
@@ -87,7 +87,7 @@ func TestImportsAreThoseThatCodeRefersTo(t *testing.T) {
 	}
 }
 
-func TestFaultsAreErrors(t *testing.T) {
+func TestBadNamesAndCodeAreErrors(t *testing.T) {
 	for _, name := range []string{"", "_", "func", "my-api"} {
 		if _, err := gosrc.NewPackage(name, "s"); err == nil {
 			t.Errorf("the package name %q was taken", name)
@@ -112,7 +112,8 @@ func FuzzTextStaysText(f *testing.F) {
 		file := pkg.File("a.go")
 		file.PackageDoc = text
 		file.Comment(text, text)
-		exported, unexported := pkg.Names.Claim(gosrc.Exported(text)), pkg.Names.Claim(gosrc.Unexported(text))
+		exported := pkg.Names.Claim(gosrc.Exported(text))
+		unexported := pkg.Names.Claim(gosrc.Unexported(text))
 		file.Line("const %s, %s = %s, 0", exported, unexported, gosrc.Quote(text))
 		files, err := pkg.Render()
 		if err != nil || !token.IsExported(exported) || token.IsExported(unexported) {

@@ -9,18 +9,18 @@ import (
 	"unicode/utf8"
 )
 
-// Exported spells any text as an exported Go name: "authorId" and "AUTHOR_ID"
+// Exported turns any text into an exported Go name: "authorId" and "AUTHOR_ID"
 // both give "AuthorID".
 func Exported(name string) string {
-	var spelled strings.Builder
+	var goName strings.Builder
 	for _, word := range words(name) {
-		spelled.WriteString(capitalized(word))
+		goName.WriteString(capitalized(word))
 	}
-	if !token.IsExported(spelled.String()) {
+	if !token.IsExported(goName.String()) {
 		// Digits and letters that have no capital cannot start one.
-		return "X" + spelled.String()
+		return "X" + goName.String()
 	}
-	return spelled.String()
+	return goName.String()
 }
 
 // TypeName returns name itself where Go can export it, and else [Exported].
@@ -31,23 +31,24 @@ func TypeName(name string) string {
 	return Exported(name)
 }
 
-// Unexported spells any text as an unexported Go name: "URLPath" gives
+// Unexported turns any text into an unexported Go name: "URLPath" gives
 // "urlPath". It may be a keyword: a [Scope] sees to those.
 func Unexported(name string) string {
 	exported := Exported(name)
 	first := words(exported)[0]
-	spelled := strings.ToLower(first) + exported[len(first):]
-	if !token.IsIdentifier(spelled+"_") || token.IsExported(spelled) {
+	goName := strings.ToLower(first) + exported[len(first):]
+	if !token.IsIdentifier(goName+"_") || token.IsExported(goName) {
 		return "x" + exported // the capital has no small letter
 	}
-	return spelled
+	return goName
 }
 
 // words splits a name at what is no letter or digit, and where its case changes.
 func words(name string) []string {
 	var found []string
 	for part := range strings.FieldsFuncSeq(name, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
-		runes, start := []rune(part), 0
+		runes := []rune(part)
+		start := 0
 		for i := 1; i < len(runes); i++ {
 			endsAcronym := i+1 < len(runes) && unicode.IsLower(runes[i+1]) && string(runes[i+1:]) != "s"
 			if unicode.IsUpper(runes[i]) && (!unicode.IsUpper(runes[i-1]) || endsAcronym) {

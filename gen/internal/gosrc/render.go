@@ -32,7 +32,7 @@ func (p *Package) Render() (map[string][]byte, error) {
 	return files, nil
 }
 
-// head returns all that stands before a file's declarations.
+// head returns all that comes before a file's declarations.
 func (p *Package) head(file *File, qualifiers map[string]bool) []byte {
 	var standard, others []string
 	for name := range qualifiers {
@@ -57,14 +57,15 @@ func (p *Package) head(file *File, qualifiers map[string]bool) []byte {
 // run's time; in parts it uses every core, and holds no huge syntax tree.
 const partSize = 32 << 10
 
-// scan finds the names that stand before a dot, and cuts code at some of the
+// scan finds the names that come before a dot, and cuts code at some of the
 // blank lines between declarations.
 func scan(code []byte) (qualifiers map[string]bool, parts [][]byte) {
 	var tokens scanner.Scanner
 	file := token.NewFileSet().AddFile("", -1, len(code))
 	tokens.Init(file, code, nil, 0)
 	qualifiers = make(map[string]bool)
-	start, depth := 0, 0
+	start := 0
+	depth := 0
 	for previous, name := token.ILLEGAL, ""; previous != token.EOF; {
 		pos, kind, text := tokens.Scan()
 		switch offset := file.Offset(pos); kind {

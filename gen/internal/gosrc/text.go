@@ -57,7 +57,7 @@ func commentLines(text string) []string {
 		}
 	}
 	for i, line := range lines {
-		// The one directive that may stand after a space. gofmt would move it
+		// The one directive that may come after a space. gofmt would move it
 		// to the top of the file, where it takes the file out of the build.
 		if strings.HasPrefix(strings.TrimSpace(line), "+build") {
 			lines[i] = strings.Replace(line, "+build", `\+build`, 1)

@@ -63,7 +63,7 @@ type Validator struct {
 // ValidatorKind names a validator.
 type ValidatorKind int
 
-// The validators, with the kinds that each can stand on.
+// The validators, with the kinds that each can be used on.
 const (
 	Length  ValidatorKind = iota + 1 // String (code points), Bytes
 	Range                            // Int, Decimal

@@ -68,7 +68,7 @@ type Model struct {
 	// Uniques and Indexes hold the fields of each @@unique and @@index.
 	Uniques, Indexes [][]*Field
 
-	// Where @@audit, @@emit, @@subscribe and @@retain stand; zero if absent.
+	// Where @@audit, @@emit, @@subscribe and @@retain are; zero if absent.
 	Audit, Emit, Subscribe, Retain diag.Pos
 
 	// Policies has the rules of each action, with "read" and "all" spread out.

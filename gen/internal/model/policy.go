@@ -21,7 +21,7 @@ const (
 // Actions lists every action.
 var Actions = [...]Action{List, Detail, Create, Update, Delete}
 
-// String returns the action as a rule spells it.
+// String returns the action as a rule writes it.
 func (a Action) String() string {
 	return [...]string{"list", "detail", "create", "update", "delete"}[a]
 }

@@ -42,7 +42,7 @@ const (
 	KindFindMany  // only as an argument; not a list
 )
 
-// String returns the name of a built-in kind as a schema spells it.
+// String returns the name of a built-in kind as a schema writes it.
 func (k Kind) String() string {
 	return [...]string{
 		"invalid", "Int", "Float", "Decimal", "Boolean", "String", "Cuid", "Uuid", "DateTime", "Bytes", "Json",
@@ -50,7 +50,7 @@ func (k Kind) String() string {
 	}[k]
 }
 
-// String returns the type as a schema spells it.
+// String returns the type as a schema writes it.
 func (t Type) String() string {
 	name := t.Kind.String()
 	switch t.Kind {

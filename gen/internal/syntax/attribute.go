@@ -8,10 +8,10 @@ func (p *parser) attribute() *Attribute {
 	parsed := &Attribute{Name: name.name()}
 	switch {
 	case strings.Trim(name.text, "@") == "":
-		p.faults.Errorf(name.pos, "expected a name right after %q", name.text)
+		p.diagnostics.Errorf(name.pos, "expected a name right after %q", name.text)
 		parsed.Broken = true
 	case p.peek().kind == attribute && p.peek().pos == name.endPos():
-		p.faults.Errorf(p.peek().pos, "expected a space between %s and %s", name.text, p.peek().text)
+		p.diagnostics.Errorf(p.peek().pos, "expected a space between %s and %s", name.text, p.peek().text)
 		parsed.Broken = true
 	case p.peek().is("("):
 		parsed.Args, parsed.Broken = p.arguments()
@@ -19,7 +19,7 @@ func (p *parser) attribute() *Attribute {
 	if parsed.Broken {
 		p.skipLine()
 	}
-	parsed.Text = spell(p.tokens[start:p.index])
+	parsed.Text = joinTokens(p.tokens[start:p.index])
 	return parsed
 }
 
@@ -28,22 +28,24 @@ func (p *parser) attribute() *Attribute {
 func (p *parser) arguments() (args []Arg, broken bool) {
 	open := p.next()
 	first := p.index
-	start, depth := first, 0
+	start := first
+	depth := 0
 	for {
 		t := p.peek()
 		switch {
 		case t.kind == unclosed:
-			p.faults.Errorf(t.pos, "this string has no closing quote")
+			p.diagnostics.Errorf(t.pos, "this string has no closing quote")
 			return nil, true
 		case t.kind == attribute, t.is("}") && (depth == 0 || t.startsLine), p.atDeclaration():
-			p.faults.Errorf(open.pos, `the brackets of %s do not match; this "(" is not closed`, p.tokens[first-2].text)
+			p.diagnostics.Errorf(open.pos, `the brackets of %s do not match; this "(" is not closed`, p.tokens[first-2].text)
 			p.index = first
 			return nil, true
 		case depth == 0 && (t.is(",") || t.is(")")):
 			if p.index > start || t.is(",") {
 				args = append(args, parseArg(p.tokens[start:p.index+1]))
 			}
-			if p.next(); t.is(")") {
+			p.next()
+			if t.is(")") {
 				return args, false
 			}
 			start = p.index
@@ -61,7 +63,8 @@ func (p *parser) arguments() (args []Arg, broken bool) {
 func parseArg(tokens []token) Arg {
 	var key Name
 	if len(tokens) > 2 && tokens[0].kind == word && (tokens[1].is(":") || tokens[1].is("=") && tokens[0].is("from")) {
-		key, tokens = tokens[0].name(), tokens[2:]
+		key = tokens[0].name()
+		tokens = tokens[2:]
 	}
-	return Arg{Key: key, Value: parseExpr(tokens), Text: spell(tokens[:len(tokens)-1])}
+	return Arg{Key: key, Value: parseExpr(tokens), Text: joinTokens(tokens[:len(tokens)-1])}
 }

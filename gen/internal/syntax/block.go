@@ -10,7 +10,8 @@ func (p *parser) block() {
 	block := &Block{Keyword: keyword.text, Name: keyword.name(), Doc: keyword.doc}
 	if !keyword.is("mcp") {
 		var ok bool
-		if block.Name, ok = p.nameOnLine("a name"); !ok {
+		block.Name, ok = p.nameOnLine("a name")
+		if !ok {
 			p.skipDeclaration()
 			return
 		}
@@ -22,7 +23,7 @@ func (p *parser) block() {
 	}
 	for !p.accept("}") {
 		if p.atDeclaration() {
-			p.faults.Errorf(keyword.pos, `this %s block is not closed; end it with "}"`, keyword.text)
+			p.diagnostics.Errorf(keyword.pos, `this %s block is not closed; end it with "}"`, keyword.text)
 			return
 		}
 		if !p.member(block) {
@@ -78,7 +79,8 @@ func (p *parser) setting(block *Block) bool {
 		return false
 	}
 	start := p.index
-	if p.skipLine(); p.index == start {
+	p.skipLine()
+	if p.index == start {
 		p.missing("a value")
 		return false
 	}
@@ -99,19 +101,20 @@ func (p *parser) variant(block *Block) bool {
 func (p *parser) field(block *Block) bool {
 	name := p.next()
 	if p.peek().is("(") && slices.Contains([]string{"allow", "deny"}, strings.ToLower(name.text)) {
-		p.faults.Errorf(name.pos, "a rule starts with two at signs; write @@%s", strings.ToLower(name.text))
+		p.diagnostics.Errorf(name.pos, "a rule starts with two at signs; write @@%s", strings.ToLower(name.text))
 		return false
 	}
 	field := &Field{Name: name.name(), Doc: name.doc}
 	block.Fields = append(block.Fields, field)
 	if p.peek().is(":") {
-		p.faults.Errorf(p.next().pos, `a field is written "name Type", with no colon`)
+		p.diagnostics.Errorf(p.next().pos, `a field is written "name Type", with no colon`)
 	}
 	if p.peek().startsLine {
 		p.missing("a type")
 		return false
 	}
-	if field.Type = p.typeReference(0); field.Type == nil {
+	field.Type = p.typeReference(0)
+	if field.Type == nil {
 		return false
 	}
 	for t := p.peek(); t.kind == attribute && !t.startsLine; t = p.peek() {
@@ -119,7 +122,8 @@ func (p *parser) field(block *Block) bool {
 			return true
 		}
 		parsed := p.attribute()
-		if field.Attributes = append(field.Attributes, parsed); parsed.Broken {
+		field.Attributes = append(field.Attributes, parsed)
+		if parsed.Broken {
 			return false
 		}
 	}
@@ -130,7 +134,7 @@ func (p *parser) field(block *Block) bool {
 	return true
 }
 
-// typeReference returns nil after a fault.
+// typeReference returns nil after an error.
 func (p *parser) typeReference(depth int) *Type {
 	if p.peek().kind != word || p.atDeclaration() || depth > maxDepth {
 		p.missing("a type")
@@ -139,7 +143,8 @@ func (p *parser) typeReference(depth int) *Type {
 	t := &Type{Name: p.next().name()}
 	switch {
 	case p.accept("<"):
-		if t.Parameter = p.typeReference(depth + 1); t.Parameter == nil || !p.expect(">") {
+		t.Parameter = p.typeReference(depth + 1)
+		if t.Parameter == nil || !p.expect(">") {
 			return nil
 		}
 	case p.accept("("):
@@ -147,17 +152,18 @@ func (p *parser) typeReference(depth int) *Type {
 			p.missing("a number")
 			return nil
 		}
-		if t.Size = new(p.next().name()); !p.expect(")") {
+		t.Size = new(p.next().name())
+		if !p.expect(")") {
 			return nil
 		}
 	}
-	if t.Optional = p.accept("?"); !t.Optional {
-		if t.List = p.accept("["); t.List && !p.expect("]") {
-			return nil
-		}
+	t.Optional = p.accept("?")
+	t.List = !t.Optional && p.accept("[")
+	if t.List && !p.expect("]") {
+		return nil
 	}
 	if extra := p.peek(); extra.is("?") || extra.is("[") {
-		p.faults.Errorf(extra.pos, `a type takes one "?" or one "[]", and no more; a list that is left out is empty`)
+		p.diagnostics.Errorf(extra.pos, `a type takes one "?" or one "[]", and no more; a list that is left out is empty`)
 		return nil
 	}
 	return t

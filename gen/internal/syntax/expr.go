@@ -2,7 +2,7 @@ package syntax
 
 import "fmt"
 
-// exprParser reads one expression. It keeps the first fault and then winds up.
+// exprParser reads one expression. It keeps the first error and then winds up.
 type exprParser struct {
 	cursor
 	depth int
@@ -46,7 +46,8 @@ func (p *exprParser) chain(operator string, operand func() Expr) Expr {
 func (p *exprParser) comparison() Expr {
 	start := p.peek().pos
 	left := p.operand()
-	if operator := p.peek().text; p.take("==") || p.take("!=") {
+	operator := p.peek().text
+	if p.take("==") || p.take("!=") {
 		return &Operation{at{start}, operator, []Expr{left, p.operand()}}
 	}
 	return left
@@ -85,10 +86,12 @@ func (p *exprParser) path() Expr {
 			return p.fail("a name")
 		}
 		step := Step{Name: p.next().name()}
-		if step.Call = p.take("("); step.Call {
+		step.Call = p.take("(")
+		if step.Call {
 			step.Args = p.items(")")
 		}
-		if path.Steps = append(path.Steps, step); !p.take(".") {
+		path.Steps = append(path.Steps, step)
+		if !p.take(".") {
 			return path
 		}
 	}

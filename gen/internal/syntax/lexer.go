@@ -20,10 +20,10 @@ var (
 )
 
 type lexer struct {
-	rest   string
-	pos    diag.Pos
-	tokens []token
-	faults *diag.List
+	rest        string
+	pos         diag.Pos
+	tokens      []token
+	diagnostics *diag.List
 
 	lead       lead
 	doc        []string
@@ -32,8 +32,8 @@ type lexer struct {
 }
 
 // lex splits text into tokens, the last of which has the kind end.
-func lex(text string, faults *diag.List) []token {
-	l := lexer{rest: text, pos: diag.Pos{Line: 1, Column: 1}, faults: faults, lead: lead{startsLine: true}}
+func lex(text string, diagnostics *diag.List) []token {
+	l := lexer{rest: text, pos: diag.Pos{Line: 1, Column: 1}, diagnostics: diagnostics, lead: lead{startsLine: true}}
 	for l.rest != "" {
 		r, size := utf8.DecodeRuneInString(l.rest)
 		switch {
@@ -128,28 +128,34 @@ func (l *lexer) emit(kind kind, length int) {
 	t.text = l.take(length)
 	t.garbled = (kind == quoted || kind == symbol) && !l.checkText(t.pos, t.text)
 	l.tokens = append(l.tokens, t)
-	l.lead, l.doc, l.lineIsUsed = lead{}, nil, true
+	l.lead = lead{}
+	l.doc = nil
+	l.lineIsUsed = true
 }
 
 func (l *lexer) endLine() {
 	if !l.lineIsUsed {
-		l.lead.afterBlank, l.doc = true, nil
+		l.lead.afterBlank = true
+		l.doc = nil
 	}
-	l.lead.startsLine, l.lineIsUsed = true, false
+	l.lead.startsLine = true
+	l.lineIsUsed = false
 	l.take(1)
 }
 
 func (l *lexer) comment() {
-	pos, trailing := l.pos, l.lineIsUsed
+	pos := l.pos
+	trailing := l.lineIsUsed
 	text := l.take(l.lineLength())
-	if l.lineIsUsed = true; trailing {
+	l.lineIsUsed = true
+	if trailing {
 		return
 	}
 	l.lead.afterComment = true
 	l.lead.afterSignature = l.lead.afterSignature || signatureComment.MatchString(text)
 	if doc, ok := strings.CutPrefix(text, "///"); ok && !strings.HasPrefix(doc, "/") {
 		doc = strings.TrimRightFunc(doc, isSpace)
-		l.checkText(advance(pos, "///"), doc)
+		l.checkText(pos.Advance("///"), doc)
 		// Text that reads the same gives the same code, however an editor stored it.
 		l.doc = append(l.doc, norm.NFC.String(strings.Join(strings.FieldsFunc(doc, isSpace), " ")))
 	} else {
@@ -163,10 +169,10 @@ func (l *lexer) checkText(pos diag.Pos, text string) bool {
 	for i, r := range text {
 		switch {
 		case r == utf8.RuneError && !strings.HasPrefix(text[i:], string(utf8.RuneError)):
-			l.faults.Errorf(advance(pos, text[:i]), "the byte 0x%02X is not UTF-8; save the file as UTF-8", text[i])
+			l.diagnostics.Errorf(pos.Advance(text[:i]), "the byte 0x%02X is not UTF-8; save the file as UTF-8", text[i])
 			return false
 		case r == byteOrderMark, unicode.IsControl(r) && r != '\t' && r != '\n':
-			l.faults.Errorf(advance(pos, text[:i]), "the control character %U cannot stand in a schema; remove it", r)
+			l.diagnostics.Errorf(pos.Advance(text[:i]), "the control character %U cannot stand in a schema; remove it", r)
 			return false
 		}
 	}
@@ -175,7 +181,8 @@ func (l *lexer) checkText(pos diag.Pos, text string) bool {
 
 func (l *lexer) take(length int) string {
 	text := l.rest[:length]
-	l.rest, l.pos = l.rest[length:], advance(l.pos, text)
+	l.rest = l.rest[length:]
+	l.pos = l.pos.Advance(text)
 	return text
 }
 

@@ -40,20 +40,20 @@ func (c *cursor) accept(text string) bool {
 
 type parser struct {
 	cursor
-	file    File
-	faults  diag.List
-	speller diag.Speller
+	file        File
+	diagnostics diag.List
+	suggester   diag.Suggester
 }
 
-// Parse reads a schema whose lines end in "\n". After a fault it goes on with
+// Parse reads a schema whose lines end in "\n". After an error it goes on with
 // the next line or declaration, so that one run finds them all.
 func Parse(text string) (*File, diag.List) {
 	var p parser
-	p.tokens = lex(text, &p.faults)
+	p.tokens = lex(text, &p.diagnostics)
 	for p.peek().kind != end {
 		p.declaration()
 	}
-	return &p.file, p.faults
+	return &p.file, p.diagnostics
 }
 
 func (p *parser) declaration() {
@@ -71,13 +71,13 @@ func (p *parser) declaration() {
 	case slices.Contains(keywords, t.text):
 		p.block()
 	case t.kind == attribute:
-		p.faults.Errorf(t.pos, "%s belongs to nothing; put it inside a model, or after a procedure's signature", t.text)
+		p.diagnostics.Errorf(t.pos, "%s belongs to nothing; put it inside a model, or after a procedure's signature", t.text)
 		p.next()
 		p.skipDeclaration()
 	default:
 		hint := ""
 		if t.kind == word {
-			hint = p.speller.Hint(t.text, slices.Values(keywords), "")
+			hint = p.suggester.Hint(t.text, slices.Values(keywords), "")
 		}
 		p.unexpected("a declaration, such as model, type, enum or procedure", hint)
 		p.next()
@@ -111,7 +111,8 @@ func (p *parser) atDeclaration() bool {
 // skipDeclaration moves past the rest of a declaration that cannot be read.
 func (p *parser) skipDeclaration() {
 	for !p.atDeclaration() {
-		if t := p.next(); t.is("}") && t.startsLine {
+		t := p.next()
+		if t.is("}") && t.startsLine {
 			return
 		}
 	}
@@ -160,7 +161,7 @@ func (p *parser) expect(text string) bool {
 // missing reports that the line should have gone on with something else.
 func (p *parser) missing(what string) {
 	if last := p.ahead(-1); p.peek().startsLine {
-		p.faults.Errorf(last.endPos(), "expected %s after %s", what, last)
+		p.diagnostics.Errorf(last.endPos(), "expected %s after %s", what, last)
 	} else {
 		p.unexpected(what, "")
 	}
@@ -169,7 +170,7 @@ func (p *parser) missing(what string) {
 func (p *parser) unexpected(what, hint string) {
 	t := p.peek()
 	if !t.garbled {
-		p.faults.Errorf(t.pos, "expected %s, found %s%s", what, t, hint)
+		p.diagnostics.Errorf(t.pos, "expected %s, found %s%s", what, t, hint)
 	}
 }
 

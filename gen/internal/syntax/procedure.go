@@ -42,7 +42,7 @@ func (p *parser) signature(procedure *Procedure) bool {
 	return procedure.Result != nil
 }
 
-// argument returns nil after a fault.
+// argument returns nil after an error.
 func (p *parser) argument() *Field {
 	if p.peek().kind != word || p.atDeclaration() {
 		p.missing(`the name of an argument or ")"`)
@@ -58,7 +58,8 @@ func (p *parser) argument() *Field {
 	}
 	for p.peek().kind == attribute {
 		parsed := p.attribute()
-		if arg.Attributes = append(arg.Attributes, parsed); parsed.Broken {
+		arg.Attributes = append(arg.Attributes, parsed)
+		if parsed.Broken {
 			return nil
 		}
 	}
@@ -81,7 +82,7 @@ func (p *parser) procedureAttributes(procedure *Procedure) {
 			continue
 		}
 		if t.afterSignature {
-			p.faults.Errorf(t.pos, "%s follows a procedure that is commented out, and would apply to %s; comment it out too",
+			p.diagnostics.Errorf(t.pos, "%s follows a procedure that is commented out, and would apply to %s; comment it out too",
 				t.text, procedure.Name.Text)
 		}
 		if t.afterBlank {
@@ -93,9 +94,9 @@ func (p *parser) procedureAttributes(procedure *Procedure) {
 	if detached == nil || next.afterBlank || next.afterComment || !next.is("procedure") && !next.is("mutation") {
 		return
 	}
-	report := p.faults.Warnf
+	report := p.diagnostics.Warnf
 	if detached.afterComment {
-		report = p.faults.Errorf
+		report = p.diagnostics.Errorf
 	}
 	report(detached.pos, "%s applies to %s above it, not to the procedure below; attributes follow their signature",
 		detached.text, procedure.Name.Text)

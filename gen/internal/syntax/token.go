@@ -42,7 +42,7 @@ func (t token) is(text string) bool { return t.text == text }
 func (t token) name() Name { return Name{t.text, t.pos} }
 
 // endPos returns the place just after the token.
-func (t token) endPos() diag.Pos { return advance(t.pos, t.text) }
+func (t token) endPos() diag.Pos { return t.pos.Advance(t.text) }
 
 func (t token) unquoted() string {
 	if len(t.text) >= 2*len(tripleQuote) && strings.HasPrefix(t.text, tripleQuote) {
@@ -68,17 +68,8 @@ func (t token) String() string {
 	return fmt.Sprintf("%.40q", t.text)
 }
 
-func advance(pos diag.Pos, text string) diag.Pos {
-	for _, r := range text {
-		if pos.Column++; r == '\n' {
-			pos = diag.Pos{Line: pos.Line + 1, Column: 1}
-		}
-	}
-	return pos
-}
-
-// spell writes tokens on one line, the same however they were spaced.
-func spell(tokens []token) string {
+// joinTokens writes tokens on one line, the same however they were spaced.
+func joinTokens(tokens []token) string {
 	var text strings.Builder
 	for i, t := range tokens {
 		if i > 0 && spaceBetween(tokens[i-1], t) {

@@ -4,14 +4,14 @@ package syntax
 
 import "github.com/cratewire/cratewire/gen/internal/diag"
 
-// File is a parsed schema. After a fault it holds all that could be read.
+// File is a parsed schema. After an error it holds all that could be read.
 type File struct {
 	Transports []Name
 	Blocks     []*Block
 	Procedures []*Procedure
 }
 
-// Name is a word and where it stands.
+// Name is a word and where it is.
 type Name struct {
 	Text string
 	Pos  diag.Pos
@@ -104,7 +104,7 @@ type (
 		Args []Expr
 	}
 
-	// String holds the text between quotes as it stands, backslashes included.
+	// String holds the text between quotes as it is, backslashes included.
 	String struct {
 		at
 		Text string

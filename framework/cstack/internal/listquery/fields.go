@@ -51,7 +51,7 @@ type Field struct {
 	Variants []string // of an enum
 }
 
-// Kind is a type, as a schema spells it. Of a kind that is not listed below,
+// Kind is a type, as a schema writes it. Of a kind that is not listed below,
 // such as Bytes, only null is told apart.
 type Kind string
 
@@ -166,20 +166,17 @@ func Text(value any) string {
 
 // Describe documents the field's values.
 func (f Field) Describe() codecs.Description {
-	switch f.Kind {
-	case Boolean:
-		return codecs.Description{Type: "boolean"}
-	case Int:
-		return codecs.Description{Type: "integer", Format: "int64"}
-	case Float:
-		return codecs.Description{Type: "number"}
-	case Decimal:
-		return codecs.Description{Type: "string", Format: "decimal"}
-	case DateTime:
-		return codecs.Description{Type: "string", Format: "date-time"}
-	case UUID:
-		return codecs.Description{Type: "string", Format: "uuid"}
-	default:
-		return codecs.Description{Type: "string", Enum: slices.Clone(f.Variants)}
+	if description, ok := descriptions[f.Kind]; ok {
+		return description
 	}
+	return codecs.Description{Type: "string", Enum: slices.Clone(f.Variants)}
+}
+
+var descriptions = map[Kind]codecs.Description{
+	Boolean:  {Type: "boolean"},
+	Int:      {Type: "integer", Format: "int64"},
+	Float:    {Type: "number"},
+	Decimal:  {Type: "string", Format: "decimal"},
+	DateTime: {Type: "string", Format: "date-time"},
+	UUID:     {Type: "string", Format: "uuid"},
 }

@@ -59,17 +59,18 @@ func Inflate(data []byte, encoding string, limit int64) ([]byte, error) {
 	if len(data) == 0 || encoding == Identity {
 		return data, nil
 	}
+	var inflated []byte
 	reader, err := inflater(data, encoding)
 	if err == nil {
-		data, err = ReadUpTo(reader, limit)
+		inflated, err = ReadOnePast(reader, limit)
 	}
 	switch {
-	case errors.Is(err, ErrTooLarge):
+	case int64(len(inflated)) > limit:
 		return nil, apierror.New(http.StatusRequestEntityTooLarge, "the content inflates to more than the limit of %d bytes", limit)
 	case err != nil:
 		return nil, apierror.BadRequest("the content is not valid %s: %v", encoding, err)
 	}
-	return data, nil
+	return inflated, nil
 }
 
 func inflater(data []byte, encoding string) (io.Reader, error) {
@@ -88,14 +89,7 @@ func inflater(data []byte, encoding string) (io.Reader, error) {
 	}
 }
 
-// ErrTooLarge is what [ReadUpTo] returns past its limit.
-var ErrTooLarge = errors.New("larger than the limit")
-
-// ReadUpTo reads all of source, unless that is more than limit bytes.
-func ReadUpTo(source io.Reader, limit int64) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(source, min(limit, math.MaxInt64-1)+1))
-	if int64(len(data)) > limit {
-		return nil, ErrTooLarge
-	}
-	return data, err
+// ReadOnePast reads all of source, but stops at one byte more than limit.
+func ReadOnePast(source io.Reader, limit int64) ([]byte, error) {
+	return io.ReadAll(io.LimitReader(source, min(limit, math.MaxInt64-1)+1))
 }

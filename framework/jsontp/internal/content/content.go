@@ -30,7 +30,8 @@ func Unpack(body message.Body, header http.Header, limit int64) ([]byte, error) 
 	if body.Content == nil {
 		return nil, nil
 	}
-	encoding, contentType := *body.Encoding, header.Get("Content-Type")
+	encoding := *body.Encoding
+	contentType := header.Get("Content-Type")
 	if !IsEncoding(encoding) {
 		return nil, apierror.New(http.StatusUnsupportedMediaType, "the encoding %.40q is not supported; use %s", encoding, Encodings)
 	}

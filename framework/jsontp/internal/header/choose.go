@@ -1,6 +1,7 @@
 package header
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -19,19 +20,19 @@ func Choose(line string, offers ...string) (string, bool) {
 	if len(choices) == 0 {
 		return offers[0], true
 	}
-	var best string
-	var bestIndex int
-	var bestWeight float64
+	best := -1 // an index of choices
+	chosen := ""
 	for _, offer := range offers {
-		index := firstMatch(choices, offer, "*")
-		if index < 0 {
+		i := firstMatch(choices, offer, "*")
+		if i < 0 || choices[i].Weight <= 0 || math.IsNaN(choices[i].Weight) {
 			continue
 		}
-		if weight := choices[index].Weight; weight > bestWeight || weight == bestWeight && index < bestIndex {
-			best, bestIndex, bestWeight = offer, index, weight
+		if best < 0 || choices[i].Weight > choices[best].Weight || choices[i].Weight == choices[best].Weight && i < best {
+			best = i
+			chosen = offer
 		}
 	}
-	return best, best != ""
+	return chosen, best >= 0
 }
 
 // Accepts reports whether an Accept header allows a media type, given in lower case.

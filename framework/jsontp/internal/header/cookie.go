@@ -25,7 +25,8 @@ func cookieLine(value jsontext.Value) (string, error) {
 		return strings.Join(pairs, "; "), err
 	}
 	line, _ := text(value)
-	if line = strings.Trim(line, "; "); line != "" {
+	line = strings.Trim(line, "; ")
+	if line != "" {
 		if _, err := http.ParseCookie(line); err != nil {
 			return "", errors.New(`must be cookies as in "name1=value1; name2=value2"`)
 		}
@@ -64,7 +65,8 @@ func setCookieLines(value jsontext.Value, attributes map[string]string) ([]strin
 }
 
 func encodeSetCookies(headers message.Object, lines []string) {
-	values, attributes := map[string]string{}, map[string]string{}
+	values := map[string]string{}
+	attributes := map[string]string{}
 	for _, line := range lines {
 		cookie, err := http.ParseSetCookie(line)
 		if err != nil {

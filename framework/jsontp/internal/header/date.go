@@ -12,15 +12,9 @@ import (
 // dateLayout is the spec's %Y-%m-%dT%H:%M:%SZ%z, for a time in UTC.
 const dateLayout = "2006-01-02T15:04:05Z+0000"
 
-func isDate(name string) bool {
-	switch name {
-	case "date", "expires", "last-modified", "if-modified-since", "if-unmodified-since":
-		return true
-	}
-	return false
-}
+var dateHeaders = []string{"date", "expires", "last-modified", "if-modified-since", "if-unmodified-since"}
 
-// httpDate returns a date in any spelling as HTTP writes it.
+// httpDate returns a date in any format as HTTP writes it.
 func httpDate(value jsontext.Value) (string, error) {
 	line, _ := text(value)
 	date, err := parseDate(line)

@@ -45,7 +45,8 @@ func DecodeResponse(headers message.Object) (http.Header, error) {
 }
 
 func decode(headers message.Object, decodeOne decoder) (http.Header, error) {
-	byName, size := make(map[string][]jsontext.Value, len(headers)), 0
+	byName := make(map[string][]jsontext.Value, len(headers))
+	size := 0
 	for name, value := range headers {
 		size += len(name) + len(value)
 		if httpguts.ValidHeaderFieldName(name) { // Else the kelvin sign would become a "k".
@@ -111,15 +112,18 @@ func requestHeader(name string, value jsontext.Value) (string, []string, error) 
 	case "if-modified-since", "if-unmodified-since":
 		line, err = httpDate(value)
 	case "language":
-		if line, err = text(value); err == nil && !IsLanguage(line) {
+		line, err = text(value)
+		if err == nil && !IsLanguage(line) {
 			err = errLanguage
 		}
 	case "expect":
-		if line, err = text(value); line != Continue {
+		line, err = text(value)
+		if line != Continue {
 			err = errors.New(`must be "` + Continue + `"`)
 		}
 	case "host":
-		if line, err = text(value); !httpguts.ValidHostHeader(line) {
+		line, err = text(value)
+		if !httpguts.ValidHostHeader(line) {
 			err = errors.New("must be a host name or address")
 		}
 	default:
@@ -141,7 +145,7 @@ func responseHeader(name string, value jsontext.Value, attributes map[string]str
 	case name == "connection":
 		line, err := text(value)
 		return name, []string{line}, err
-	case isDate(name):
+	case slices.Contains(dateHeaders, name):
 		if line, err := httpDate(value); err == nil {
 			return name, []string{line}, nil
 		}
@@ -151,7 +155,7 @@ func responseHeader(name string, value jsontext.Value, attributes map[string]str
 
 // otherHeader passes on a header that the spec does not name.
 func otherHeader(name string, value jsontext.Value) (string, []string, error) {
-	if isAboutFraming(name) {
+	if slices.Contains(framingHeaders, name) {
 		return name, nil, nil
 	}
 	items := itemsOf(value)
@@ -170,14 +174,9 @@ func otherHeader(name string, value jsontext.Value) (string, []string, error) {
 	return name, lines, nil
 }
 
-// isAboutFraming reports whether a header tells how HTTP/1.1 moves a message,
-// which would be untrue on the other side.
-func isAboutFraming(name string) bool {
-	switch name {
-	case "connection", "content-length", "keep-alive", "proxy-connection", "te", "trailer", "transfer-encoding", "upgrade":
-		return true
-	}
-	return false
+// framingHeaders tell how HTTP/1.1 moves a message, which would be untrue on the other side.
+var framingHeaders = []string{
+	"connection", "content-length", "keep-alive", "proxy-connection", "te", "trailer", "transfer-encoding", "upgrade",
 }
 
 var errNull = errors.New("must not be null")
@@ -203,10 +202,11 @@ func list(value jsontext.Value) (string, error) {
 	items := itemsOf(value)
 	lines := make([]string, len(items))
 	for i, item := range items {
-		var err error
-		if lines[i], err = text(item); err != nil {
+		line, err := text(item)
+		if err != nil {
 			return "", errors.New("must be a string or an array of strings")
 		}
+		lines[i] = line
 	}
 	return strings.Join(lines, ", "), nil
 }

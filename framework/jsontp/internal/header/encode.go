@@ -3,6 +3,7 @@ package header
 import (
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/go-json-experiment/json"
@@ -74,7 +75,8 @@ const KeepAlive = "keep-alive"
 func lowerCased(header http.Header) map[string][]string {
 	lowered := make(map[string][]string, len(header))
 	for name, lines := range header {
-		if name = strings.ToLower(name); len(lines) > 0 && !isAboutFraming(name) {
+		name = strings.ToLower(name)
+		if len(lines) > 0 && !slices.Contains(framingHeaders, name) {
 			lowered[name] = append(lowered[name], lines...)
 		}
 	}
@@ -85,7 +87,7 @@ func encodeLines(name string, lines []string) jsontext.Value {
 	if len(lines) > 1 {
 		return toJSON(lines)
 	}
-	if isDate(name) {
+	if slices.Contains(dateHeaders, name) {
 		if date, err := http.ParseTime(lines[0]); err == nil {
 			return toJSON(date.UTC().Format(dateLayout))
 		}

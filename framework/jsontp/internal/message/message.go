@@ -1,7 +1,7 @@
 // Package message reads and writes jsontp messages: where one ends, and which
 // fields it must have. What the fields mean is for its callers.
 //
-// A fault in a message is an [apierror.Error] with the status that refuses it.
+// The error for a bad message is an [apierror.Error], with the status to answer.
 package message
 
 import (
@@ -57,29 +57,23 @@ type preamble struct {
 }
 
 // Encode returns the request as one line of JSON.
-func (r *Request) Encode() ([]byte, error) {
-	return encode(struct {
-		preamble
-		*Request
-	}{preamble{version, "request"}, r})
-}
+func (r *Request) Encode() ([]byte, error) { return encode("request", r) }
 
 // Encode returns the response as one line of JSON.
-func (r *Response) Encode() ([]byte, error) {
-	return encode(struct {
-		preamble
-		*Response
-	}{preamble{version, "response"}, r})
-}
+func (r *Response) Encode() ([]byte, error) { return encode("response", r) }
 
-func encode[T any](message T) ([]byte, error) {
+func encode[T Request | Response](messageType string, fields *T) ([]byte, error) {
+	message := struct {
+		preamble
+		Fields *T `json:",embed"`
+	}{preamble{Version: version, Type: messageType}, fields}
 	line, err := json.Marshal(message, json.Deterministic(true), jsontext.AllowInvalidUTF8(true))
 	return append(line, '\n'), err
 }
 
 // ParseRequest checks the fields of a request, except those of its body, which
 // 100-continue does without. With an error it still returns the resource, if
-// there was one, for the refusal to name.
+// there was one, for the error response to name.
 func ParseRequest(object Object) (request Request, body Object, err error) {
 	err = cmp.Or(
 		checkPreamble(object, "request"),
@@ -121,7 +115,7 @@ func ParseResponse(object Object) (Response, error) {
 	case err != nil, code == http.StatusContinue:
 	case code < http.StatusOK || code > 599:
 		err = apierror.BadRequest("the status code %d is not valid", code)
-	case len(body) > 0: // The refusal of a 100-continue may have the body {}.
+	case len(body) > 0: // An error that answers a 100-continue may have the body {}.
 		response.Body, err = ParseBody(body)
 	}
 	return response, err

@@ -75,9 +75,11 @@ func (r *Reader) Read() (Object, error) {
 func (r *Reader) readText() ([]byte, error) {
 	var text []byte
 	for r.scanner.want != wantNothing {
-		if _, err := r.source.Peek(1); errors.Is(err, io.EOF) {
+		_, err := r.source.Peek(1)
+		if errors.Is(err, io.EOF) {
 			return nil, apierror.BadRequest("the connection ended in the middle of a message")
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 		room := r.maxBytes - int64(len(text))
@@ -98,7 +100,8 @@ func (r *Reader) readText() ([]byte, error) {
 func parse(text []byte, extended bool) (Object, error) {
 	if extended {
 		var err error
-		if text, err = hujson.Standardize(text); err != nil {
+		text, err = hujson.Standardize(text)
+		if err != nil {
 			return nil, apierror.BadRequest("the message is not valid JSON: %.100s", errors.Unwrap(err).Error())
 		}
 	}

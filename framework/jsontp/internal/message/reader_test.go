@@ -39,7 +39,7 @@ func parseWhole(text []byte) (object message.Object, ok bool) {
 }
 
 // FuzzReader checks that how a stream is split makes no difference, that every
-// fault is a 4xx, and that messages end where a parser of whole texts ends them.
+// error is a 4xx, and that messages end where a parser of whole texts ends them.
 func FuzzReader(f *testing.F) {
 	for _, seed := range []string{
 		`{"jsontp":"1.0","type":"request","resource":"/","method":"GET","headers":{},"body":{"content":"","encoding":"identity"}}`,

@@ -42,7 +42,7 @@ const (
 
 // scanner finds where a message ends, a byte at a time, which no JSON library
 // does for text with comments. It follows the grammar far enough to refuse at
-// once what cannot become JSON; the spelling of values is left to the parser.
+// once what cannot become JSON; the syntax of values is left to the parser.
 type scanner struct {
 	maxDepth int
 
@@ -131,7 +131,8 @@ func (s *scanner) token(c byte) error {
 	case c == ' ', c == '\t', c == '\r', c == '\n':
 		return nil
 	case c == '/':
-		s.place, s.extended = afterSlash, s.want != wantMessage
+		s.place = afterSlash
+		s.extended = s.want != wantMessage
 		return nil
 	}
 	afterComma := s.comma
@@ -140,7 +141,8 @@ func (s *scanner) token(c byte) error {
 	case s.want == wantMessage && c != '{':
 		return apierror.BadRequest("the message is not a JSON object in UTF-8: it starts with %q", []byte{c})
 	case s.want == wantName && c == '"':
-		s.place, s.want = inString, wantColon
+		s.place = inString
+		s.want = wantColon
 	case s.want == wantColon && c == ':':
 		s.want = wantValue
 	case s.want == wantComma && c == ',':
@@ -157,7 +159,8 @@ func (s *scanner) token(c byte) error {
 }
 
 func (s *scanner) value(c byte) error {
-	if s.values++; s.values > maxValues {
+	s.values++
+	if s.values > maxValues {
 		return apierror.New(http.StatusRequestEntityTooLarge, "the message has more than %d JSON values", maxValues)
 	}
 	switch {

@@ -88,7 +88,8 @@ func TestClientProcedureMethods(t *testing.T) {
 			}
 		}
 
-		id, times := uuid.UUID{9}, []time.Time{time.Unix(1, 0).UTC(), time.Unix(2, 5).UTC()}
+		id := uuid.UUID{9}
+		times := []time.Time{time.Unix(1, 0).UTC(), time.Unix(2, 5).UTC()}
 		expect(t, must(h.Price(ctx)), decimal.New(1250, -2))
 		expect(t, must(h.MaybeID(ctx, &id)), &id)
 		expect(t, must(h.MaybeID(ctx, nil)), nil)

@@ -35,12 +35,12 @@ func sameTree(a, b any) bool {
 	return bytes.Equal(must(shortestCBOR.Marshal(a)), must(shortestCBOR.Marshal(b)))
 }
 
-// asLibraryJSON spells a value as encoding/json does, which keeps no decimal's
+// asLibraryJSON writes a value as encoding/json does, which keeps no decimal's
 // scale and tells no integer from a whole float.
-func asLibraryJSON(value testapi.Everything) (spelled any) {
+func asLibraryJSON(value testapi.Everything) (encoded any) {
 	value = must(decoded[testapi.Everything](codecs.CBOR(), must(plainCBOR.Marshal(tree(value))))) // for UTC, and no nil lists
-	must(0, json.Unmarshal(must(json.Marshal(value)), &spelled))
-	return spelled
+	must(0, json.Unmarshal(must(json.Marshal(value)), &encoded))
+	return encoded
 }
 
 func TestCBORLibraryAndGeneratedCodeReadEachOther(t *testing.T) {
@@ -62,7 +62,8 @@ func TestCBORLibraryAndGeneratedCodeReadEachOther(t *testing.T) {
 func TestJSONLibraryAndGeneratedCodeReadEachOther(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		value := everything.Draw(t, "value")
-		ours, want := must(codecs.JSON().Append(nil, value)), asLibraryJSON(value)
+		ours := must(codecs.JSON().Append(nil, value))
+		want := asLibraryJSON(value)
 		var read testapi.Everything
 		if err := json.Unmarshal(ours, &read); err != nil || !reflect.DeepEqual(asLibraryJSON(read), want) || read.Scalars.Int != value.Scalars.Int {
 			t.Fatalf("the library reads %+v, %v from %s", read, err, ours)
@@ -86,8 +87,10 @@ func TestEveryTypeSurvivesTheWayThereAndBack(t *testing.T) {
 }
 
 func TestWhatCannotBeSentIsAnError(t *testing.T) {
-	ring, list := &testapi.Optionals{}, make([]testapi.Lists, 1)
-	ring.Next, list[0].Children = ring, list
+	ring := &testapi.Optionals{}
+	list := make([]testapi.Lists, 1)
+	ring.Next = ring
+	list[0].Children = list
 	for name, value := range map[string]any{
 		"a ring":             ring,
 		"a list in itself":   list,
@@ -130,7 +133,7 @@ func TestDescriptions(t *testing.T) {
 	expect(t, testapi.StageDraft.Describe().Enum, []string{"draft", "IN_REVIEW", "inReview", "done"})
 }
 
-func TestValidatorsAllocateOnlyForAFault(t *testing.T) {
+func TestValidatorsAllocateOnlyForAnError(t *testing.T) {
 	value := must(decoded[testapi.Checked](codecs.JSON(), []byte(
 		`{"short":"ééé","blob":[1],"count":1,"price":"9.99","email":"a@b.c","link":"https://[::1]:80/","currency":"EUR","more":[{}]}`)))
 	if got := testing.AllocsPerRun(100, func() { must(0, value.Validate()) }); got != 0 {
@@ -138,7 +141,7 @@ func TestValidatorsAllocateOnlyForAFault(t *testing.T) {
 	}
 }
 
-// readOrRefuse fails unless a refusal is one that can be shown to the sender.
+// readOrRefuse fails unless an error is one that can be shown to the sender.
 func readOrRefuse(t *testing.T, codec codecs.Codec, data []byte) (testapi.Everything, bool) {
 	value, err := decoded[testapi.Everything](codec, data)
 	if _, ok := errors.AsType[*codecs.DecodeError](err); err != nil && !ok {
@@ -163,7 +166,7 @@ func FuzzJSONDecoder(f *testing.F) {
 		if !json.Valid(data) {
 			t.Fatal("generated code takes what the library says is not JSON")
 		}
-		// The library refuses some spellings that are taken here, such as 1.0 for an integer.
+		// The library refuses some encodings that are taken here, such as 1.0 for an integer.
 		var theirs testapi.Everything
 		if json.Unmarshal(data, &theirs) == nil && !reflect.DeepEqual(asLibraryJSON(ours), asLibraryJSON(theirs)) {
 			t.Errorf("generated code reads %+v\nand the library %+v", ours, theirs)
@@ -181,15 +184,15 @@ func FuzzCBORDecoder(f *testing.F) {
 		if err := lenient.Wellformed(data); ok && err != nil {
 			t.Fatalf("generated code takes what the library refuses: %v", err)
 		}
-		// The library's own spelling of the value must get the same verdict. It
-		// would spell undefined as null.
+		// The library's own encoding of the value must get the same result. It
+		// would write undefined as null.
 		var read any
 		if bytes.IndexByte(data, 0xf7) >= 0 || strictCBOR.Unmarshal(data, &read) != nil {
 			return
 		}
-		respelled := must(shortestCBOR.Marshal(read))
-		if again, stillOK := readOrRefuse(t, codecs.CBOR(), respelled); ok != stillOK || ok && !sameTree(tree(again), tree(ours)) {
-			t.Errorf("taken: %v, as %+v\nspelled %s, taken: %v, as %+v", ok, ours, hex.EncodeToString(respelled), stillOK, again)
+		reencoded := must(shortestCBOR.Marshal(read))
+		if again, stillOK := readOrRefuse(t, codecs.CBOR(), reencoded); ok != stillOK || ok && !sameTree(tree(again), tree(ours)) {
+			t.Errorf("taken: %v, as %+v\nencoded as %s, taken: %v, as %+v", ok, ours, hex.EncodeToString(reencoded), stillOK, again)
 		}
 	})
 }

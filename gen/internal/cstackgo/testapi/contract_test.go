@@ -57,9 +57,9 @@ func addEcho[T any](api *framework.API, path string) {
 	framework.Handle(api, "POST "+path, func(_ context.Context, in struct{ Body T }) (T, error) { return in.Body, nil })
 }
 
-// verdicts returns, for both twins, the status and then the field that was read or refused.
-func (h harness) verdicts(kind, contentType, body, field string) (generated, byHand string) {
-	verdict := func(twin string) string {
+// results returns, for both twins, the status and then the field that was read or refused.
+func (h harness) results(kind, contentType, body, field string) (generated, byHand string) {
+	result := func(twin string) string {
 		got, _ := h.send(anonymous, "POST /"+twin+"/"+kind+" "+body, "Content-Type", contentType, "Accept", "application/cbor")
 		var answer map[string]cbor.RawMessage
 		must(0, cbor.Unmarshal([]byte(got[4:]), &answer))
@@ -71,10 +71,10 @@ func (h harness) verdicts(kind, contentType, body, field string) (generated, byH
 		}
 		return "200 " + must(cbor.Diagnose(answer[field]))
 	}
-	return verdict("generated"), verdict("byHand")
+	return result("generated"), result("byHand")
 }
 
-func TestGeneratedAndHandWrittenTypesGetTheSameVerdict(t *testing.T) {
+func TestGeneratedAndHandWrittenTypesGetTheSameResult(t *testing.T) {
 	const asJSON, asCBOR = "application/json", "application/cbor"
 	member := func(key, valueHex string) string {
 		return "\xa1" + string(must(cbor.Marshal(key))) + string(must(hex.DecodeString(valueHex)))
@@ -122,7 +122,7 @@ func TestGeneratedAndHandWrittenTypesGetTheSameVerdict(t *testing.T) {
 		{"update", asJSON, `{"body":"b"}`, "body", `200 "b"`},
 		{"tenant", asJSON, `{"id":null}`, "", "422 'id'"},
 	} {
-		generated, byHand := h.verdicts(row.kind, row.contentType, row.body, row.field)
+		generated, byHand := h.results(row.kind, row.contentType, row.body, row.field)
 		status, text, _ := strings.Cut(row.want, " ")
 		if generated != byHand || !strings.HasPrefix(generated, status) || !strings.Contains(generated, text) {
 			t.Errorf("%q\ngenerated: %s\n  by hand: %s\n     want: %s", row.body, generated, byHand, row.want)
@@ -141,7 +141,7 @@ func TestTheyAgreeOnAnyValueInAnyField(t *testing.T) {
 		for _, codec := range []codecs.Codec{codecs.CBOR(), codecs.JSON()} {
 			for _, field := range []string{"int", "float", "boolean", "string", "json"} {
 				body := string(must(codec.Append(nil, map[string]any{field: value})))
-				if generated, byHand := h.verdicts("optionals", codec.MediaType(), body, field); generated != byHand {
+				if generated, byHand := h.results("optionals", codec.MediaType(), body, field); generated != byHand {
 					t.Fatalf("%q\ngenerated: %s\n  by hand: %s", body, generated, byHand)
 				}
 			}

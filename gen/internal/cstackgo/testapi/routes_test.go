@@ -118,7 +118,7 @@ func TestInputs(t *testing.T) {
 	}, "If-Match", "*")
 }
 
-func TestValidatorsReportEveryFault(t *testing.T) {
+func TestValidatorsReportEveryError(t *testing.T) {
 	h := serve(t)
 	const good = `{"short":"ééé","blob":[1,2],"count":-1,"price":"10.00","email":" a@b.c","link":"https://a/%","currency":"EUR","quoted":"` + "`" + `a\"1%/"}`
 	h.expect([]exchange{{anonymous, `POST /$procs/check {"value":` + good + `,"note":"ab"}`, "200 {}", "Check"}})
@@ -126,13 +126,13 @@ func TestValidatorsReportEveryFault(t *testing.T) {
 	got, _ := h.send(anonymous, `POST /$procs/check {"note":"abc","value":{"short":"é","blob":[1,2,3],"count":10,"price":"10.01",`+
 		`"email":"a@b","link":"http://","currency":"eur","quoted":"a","more":[{},{"more":[{"price":"-0.1"}]}]}}`)
 	var details []string
-	for _, fault := range []string{
+	for _, detail := range []string{
 		"value.short length 1 is below minimum 2", "value.blob length 3 exceeds maximum 2", "value.count exceeds maximum 9",
 		"value.price exceeds maximum 10", "value.email is not a valid email address", "value.link is not a valid URI",
 		"value.currency must be a 3-letter uppercase ISO 4217 code", "value.quoted does not match required pattern",
 		"value.more[1].more[0].price is below minimum 0", "note length 3 exceeds maximum 2",
 	} {
-		field, message, _ := strings.Cut(fault, " ")
+		field, message, _ := strings.Cut(detail, " ")
 		details = append(details, fmt.Sprintf(`{"field":%q,"message":%q}`, field, message))
 	}
 	if want := `"details":[` + strings.Join(details, ",") + "]"; !strings.HasPrefix(got, "422") || !strings.Contains(got, want) {
@@ -293,7 +293,8 @@ func (discard) WriteHeader(int)             {}
 func (discard) Write(p []byte) (int, error) { return len(p), nil }
 
 func TestGeneratedHandlersAddNoAllocations(t *testing.T) {
-	e, store := echo.New(), new(fake)
+	e := echo.New()
+	store := new(fake)
 	api := newAPI(e)
 	testapi.Register(api, store.service())
 	type byID struct {
@@ -302,7 +303,8 @@ func TestGeneratedHandlersAddNoAllocations(t *testing.T) {
 	framework.Handle(api, "GET /plain/labels/{id}", func(ctx context.Context, in byID) (testapi.Label, error) { return store.GetLabel(ctx, in.ID) })
 	framework.Handle(api, "GET /plain/labels", func(context.Context, struct{}) ([]testapi.Label, error) { return labels, nil })
 	allocations := func(path string) float64 {
-		w, r := discard{http.Header{}}, httptest.NewRequest(http.MethodGet, path, nil)
+		w := discard{http.Header{}}
+		r := httptest.NewRequest(http.MethodGet, path, nil)
 		least := 1000.0
 		for range 20 { // under the race detector, pools drop things at random
 			least = min(least, testing.AllocsPerRun(1, func() {
@@ -340,8 +342,9 @@ func TestRoutesSpeakWhatTheirGroupChose(t *testing.T) {
 	}
 }
 
-func TestARefusalForLackOfAnAuthenticatorIsLogged(t *testing.T) {
-	e, log := echo.New(), &testenv.Log{}
+func TestADenialForLackOfAnAuthenticatorIsLogged(t *testing.T) {
+	e := echo.New()
+	log := &testenv.Log{}
 	api := framework.New(e, framework.WithEnvelope(must(cose.NewServer("test", signingKey, trusted))), framework.WithLogger(slog.New(slog.NewTextHandler(log, nil))))
 	testapi.Register(api, new(fake).service())
 	server := httptest.NewServer(e)

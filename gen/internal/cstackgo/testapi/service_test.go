@@ -58,7 +58,8 @@ func (f *fake) ListNotes(_ context.Context, query testapi.NoteQuery) ([]testapi.
 }
 
 func (f *fake) GetNote(_ context.Context, id int64) (testapi.Note, error) {
-	if f.note("GetNote", id); id != storedNote.ID {
+	f.note("GetNote", id)
+	if id != storedNote.ID {
 		return testapi.Note{}, fmt.Errorf("reading note %d: %w", id, cstack.ErrNotFound)
 	}
 	return storedNote, nil
@@ -305,8 +306,8 @@ func (h harness) expect(exchanges []exchange, headers ...string) {
 }
 
 func statusOf(err error) int {
-	if refusal, ok := errors.AsType[*apierror.Error](err); ok {
-		return refusal.Status
+	if apiErr, ok := errors.AsType[*apierror.Error](err); ok {
+		return apiErr.Status
 	}
 	return 0
 }

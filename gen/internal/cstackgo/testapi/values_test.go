@@ -93,7 +93,8 @@ func tree(value any) any {
 	case testapi.Stage:
 		return string(value)
 	}
-	v, members := reflect.ValueOf(value), map[string]any{}
+	v := reflect.ValueOf(value)
+	members := map[string]any{}
 	switch v.Kind() {
 	case reflect.Pointer:
 		if v.IsNil() {

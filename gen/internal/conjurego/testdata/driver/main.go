@@ -17,8 +17,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"github.com/cratewire/cratewire/framework"
 	api "scratch/verification"
+
+	"github.com/cratewire/cratewire/framework"
 )
 
 type call struct {
@@ -64,7 +65,8 @@ func (c call) make(clients map[string]any) (o outcome) {
 		arguments = append(arguments, parameter.Elem())
 	}
 	results := method.Call(arguments)
-	if o.Error = errorIn(results); o.Error == "" && c.Service == "body" {
+	o.Error = errorIn(results)
+	if o.Error == "" && c.Service == "body" {
 		o.ConfirmError = errorIn(reflect.ValueOf(clients["confirm"]).MethodByName(c.Method).Call(append(arguments, results[0])))
 	}
 	return o

@@ -10,9 +10,9 @@ import (
 	"github.com/cratewire/cratewire/gen/internal/diag"
 )
 
-// A fault is a schema with » where its one diagnostic belongs, and a part of
+// A badSchema is a schema with » where its one diagnostic belongs, and a part of
 // that diagnostic's message.
-type fault struct{ schema, message string }
+type badSchema struct{ schema, message string }
 
 const prelude = `
 auth Caller {
@@ -53,7 +53,7 @@ func onProcedure(lines string) string { return "procedure p(args: Input): Int\n"
 
 func inView(lines string) string { return "view V from User {\n" + lines + "\n}" + prelude }
 
-var syntaxErrors = []fault{
+var syntaxErrors = []badSchema{
 	{"»modl A {\n id Int @id\n}", `did you mean "model"?`},
 	{"»}", "expected a declaration"},
 	{"»# note", "a comment starts with //"},
@@ -84,7 +84,7 @@ var syntaxErrors = []fault{
 	{"mutation »p(): Int", `expected "procedure"`},
 }
 
-var declarationErrors = []fault{
+var declarationErrors = []badSchema{
 	{"»// to do", "declares nothing"},
 	{"type T {}\ntransport »grpc", `unknown transport "grpc"`},
 	{"transport rest\ntransport »rest\ntype T {}", "already set on line 1"},
@@ -124,7 +124,7 @@ var declarationErrors = []fault{
 	{"extension pgvector {}\nprocedure p(a: »Vector(3)): Int", "signature"},
 }
 
-var modelErrors = []fault{
+var modelErrors = []badSchema{
 	{"model »A { name String }", "no primary key"},
 	{"model A { »id Int? @id }", "cannot be Int?"},
 	{"model A { »id Int @id @readonly }", "cannot be @readonly"},
@@ -205,7 +205,7 @@ var modelErrors = []fault{
 }
 
 // Each of these would otherwise drop a rule, or apply it to the wrong thing.
-var ruleErrors = []fault{
+var ruleErrors = []badSchema{
 	{inModel(`»@@alow("read", true)`), `did you mean "@@allow"?`},
 	{inModel(`»@@dney("read", true)`), `did you mean "@@deny"?`},
 	{inModel(`»@@Deny("read", true)`), `did you mean "@@deny"?`},
@@ -269,7 +269,7 @@ var ruleErrors = []fault{
 	{onProcedure("@authorize(User, read, »args.price)"), "the key of User is Int"},
 }
 
-var warnings = []fault{
+var warnings = []badSchema{
 	{inModel("a Int »@uniqe"), `did you mean "@unique"?`},
 	{inModel("a String »@allow_empty"), "ignored"},
 	{inModel("a Int »@serverOnly"), `did you mean "@server_only"?`},
@@ -287,18 +287,18 @@ var warnings = []fault{
 }
 
 func TestErrors(t *testing.T) {
-	for name, faults := range map[string][]fault{
+	for name, diagnostics := range map[string][]badSchema{
 		"syntax": syntaxErrors, "declarations": declarationErrors, "models": modelErrors, "rules": ruleErrors,
 	} {
-		t.Run(name, func(t *testing.T) { expectEach(t, faults, diag.Error) })
+		t.Run(name, func(t *testing.T) { expectEach(t, diagnostics, diag.Error) })
 	}
 }
 
 func TestWarnings(t *testing.T) { expectEach(t, warnings, diag.Warning) }
 
-func expectEach(t *testing.T, faults []fault, severity diag.Severity) {
+func expectEach(t *testing.T, diagnostics []badSchema, severity diag.Severity) {
 	t.Helper()
-	for _, f := range faults {
+	for _, f := range diagnostics {
 		before, after, _ := strings.Cut(f.schema, "»")
 		lastLine := before[strings.LastIndex(before, "\n")+1:]
 		pos := diag.Pos{Line: 1 + strings.Count(before, "\n"), Column: 1 + utf8.RuneCountInString(lastLine)}
@@ -312,8 +312,8 @@ func expectEach(t *testing.T, faults []fault, severity diag.Severity) {
 	}
 }
 
-func TestOneRunFindsEveryFault(t *testing.T) {
-	_, faults := check.Source(`modl Lost {
+func TestOneRunFindsEveryError(t *testing.T) {
+	_, diagnostics := check.Source(`modl Lost {
   id Int @id
 }
 model Post {
@@ -330,10 +330,10 @@ procedure find(id: Int): Pots
   @status(500)
 `)
 	var lines []int
-	for _, fault := range faults {
-		lines = append(lines, fault.Pos.Line)
+	for _, badSchema := range diagnostics {
+		lines = append(lines, badSchema.Pos.Line)
 	}
 	if got, want := fmt.Sprint(lines), "[1 6 7 8 10 12 14 15]"; got != want {
-		t.Errorf("faults on lines %s, want %s: %v", got, want, faults)
+		t.Errorf("errors on lines %s, want %s: %v", got, want, diagnostics)
 	}
 }
