@@ -39,8 +39,11 @@ func (c *Client) Seal(_ context.Context, request *envelope.Request) (binding []b
 	}
 	askForEnvelope(request.Header)
 	names := namesToSign(request.Header, guardedInRequests, request.InputHeaders, c.party.guarded)
-	header := protectedHeader{contentType: request.Header.Get("Content-Type"), nonce: c.party.newNonce(), headers: names}
-	external := c.party.appendRequest(make([]byte, 0, externalSize), request, names)
+	header := protectedHeader{ContentType: request.Header.Get("Content-Type"), Nonce: c.party.newNonce(), Headers: names}
+	external, err := c.party.requestData(request, names)
+	if err != nil {
+		return nil, fmt.Errorf("cose: signing the request: %w", err)
+	}
 	sealed, protected, err := c.party.sign(header, external, request.Body)
 	if err != nil {
 		return nil, fmt.Errorf("cose: signing the request: %w", err)
@@ -52,20 +55,29 @@ func (c *Client) Seal(_ context.Context, request *envelope.Request) (binding []b
 // Open verifies the response to the request that Seal gave binding for, and
 // unwraps it in place. If it fails, the response is left as it was.
 func (c *Client) Open(_ context.Context, binding []byte, response *envelope.Response) error {
-	m, err := receive(response.Header, response.Body, guardedInResponses, c.party.guarded)
-	if err == nil {
-		external := c.party.appendResponse(make([]byte, 0, externalSize), binding, response, m.headers)
-		_, err = c.party.verify(&m, external)
-	}
+	m, err := c.verify(binding, response)
 	if err != nil {
 		return fmt.Errorf("cose: response refused: %w", err)
 	}
-	response.Body = m.payload
+	response.Body = m.sign1.Payload
 	dropOuterHeaders(response.Header)
-	if m.contentType != "" {
-		response.Header.Set("Content-Type", m.contentType)
+	if m.header.ContentType != "" {
+		response.Header.Set("Content-Type", m.header.ContentType)
 	}
 	return nil
+}
+
+func (c *Client) verify(binding []byte, response *envelope.Response) (*message, error) {
+	m, err := receive(response.Header, response.Body, guardedInResponses, c.party.guarded)
+	if err != nil {
+		return nil, err
+	}
+	external, err := c.party.responseData(binding, response, m.header.Headers)
+	if err != nil {
+		return nil, err
+	}
+	_, err = c.party.verify(m, external)
+	return m, err
 }
 
 // askForEnvelope puts the outer type first in Accept, and makes that one line.

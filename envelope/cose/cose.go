@@ -13,7 +13,6 @@ import (
 	"crypto"
 	"errors"
 	"fmt"
-	"net/http"
 	"time"
 )
 
@@ -57,11 +56,12 @@ func newParty(service string, key crypto.Signer, trusted []crypto.PublicKey, set
 // sign completes header with what every message has, and signs payload and the
 // external data. It returns the message and its protected bytes.
 func (p *party) sign(header protectedHeader, external, payload []byte) (sealed, protected []byte, err error) {
-	header.algorithm = p.key.signer.Algorithm()
-	header.keyID = p.key.id[:]
-	header.time = p.now().Unix()
-	header.version = version
-	if protected, err = header.encode(); err != nil {
+	header.Algorithm = p.key.signer.Algorithm()
+	header.KeyID = p.key.id[:]
+	header.Time = p.now().Unix()
+	header.Version = version
+	protected, err = header.encode()
+	if err != nil {
 		return nil, nil, err
 	}
 	sealed, err = signSign1(p.key.signer, protected, external, payload)
@@ -70,14 +70,14 @@ func (p *party) sign(header protectedHeader, external, payload []byte) (sealed, 
 
 // verify checks a message's key, signature and time, and returns who signed it.
 func (p *party) verify(m *message, external []byte) (signer string, err error) {
-	key, ok := p.trusted[keyID(m.keyID)]
+	key, ok := p.trusted[keyID(m.header.KeyID)]
 	if !ok {
-		return "", fmt.Errorf("the key %x is not trusted", m.keyID)
+		return "", fmt.Errorf("the key %x is not trusted", m.header.KeyID)
 	}
-	if err := m.verify(key.verifier, m.algorithm, external); err != nil {
+	if err := verifySign1(&m.sign1, key.verifier, m.header.Algorithm, external); err != nil {
 		return "", fmt.Errorf("key %s, service %q: %w", key.name, p.service, err)
 	}
-	return key.name, p.checkTime(m.time)
+	return key.name, p.checkTime(m.header.Time)
 }
 
 func (p *party) checkTime(seconds int64) error {
@@ -90,21 +90,4 @@ func (p *party) checkTime(seconds int64) error {
 		return fmt.Errorf("it is stale: signed %v ago, and the window is %v", age.Round(time.Second), p.window)
 	}
 	return nil
-}
-
-// receive finds and parses the envelope of an HTTP message, and checks that it
-// signs each of the guarded headers that is present.
-func receive(header http.Header, body []byte, guarded ...[]string) (message, error) {
-	data, inHeader, err := detach(header, body)
-	if err != nil {
-		return message{}, err
-	}
-	m, err := parseMessage(data)
-	if err != nil {
-		return message{}, err
-	}
-	if inHeader && len(m.payload) > 0 {
-		return message{}, errors.New("an envelope in a header must have an empty payload")
-	}
-	return m, checkSigned(header, m.headers, guarded...)
 }

@@ -22,10 +22,11 @@ func VerifySign1(data, external []byte, public crypto.PublicKey) ([]byte, error)
 	if err != nil {
 		return nil, err
 	}
-	s, err := parseSign1(data)
+	sign1, protected, err := parseSign1(data)
 	if err != nil {
 		return nil, err
 	}
-	header, _ := parseProtected(s.protected) // no example has a version, but its algorithm is read
-	return s.payload, s.verify(key.verifier, header.algorithm, external)
+	var header protectedHeader
+	_ = header.decode(protected) // No example has a version, but its algorithm is read.
+	return sign1.Payload, verifySign1(&sign1, key.verifier, header.Algorithm, external)
 }

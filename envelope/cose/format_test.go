@@ -75,6 +75,18 @@ func TestProtectedHeader(t *testing.T) {
 		{"an unknown label", set("trace", map[string][]float64{"a": {1.5}}), ""},
 		{"known critical labels", set(2, []any{"cratewire", "nonce", 4}), ""},
 		{"an unprotected header", func(d *draft) { d.unprotected = map[any]any{1: -8, 3: "text/html"} }, ""},
+		{"an unprotected header that COSE forbids", func(d *draft) { d.unprotected = map[any]any{2: 0, "at": cbor.Tag{Number: 1, Content: 0}} }, ""},
+		{"a registered label of another type", set(5, "not bytes"), ""},
+		{"a type as a number", set(3, 60), "an integer where text belongs"},
+		{"a null type", set(3, nil), "a simple value where text belongs"},
+		{"a version in a tag", set("cratewire", cbor.Tag{Number: 55799, Content: 1}), "a tag where an integer belongs"},
+		{"a label that is not a number or text", set(true, 0), "where an integer belongs"},
+		{"header names of no definite length", set("headers", cbor.RawMessage("\x9f\xff")), "no definite length"},
+		{"too many labels", func(d *draft) {
+			for i := range 27 {
+				d.protected[100+i] = 0
+			}
+		}, "past the limit"},
 		{"an unknown critical name", critical("expires"), `critical label "expires" is unknown`},
 		{"an unknown critical number", critical(-70000), "critical label -70000 is unknown"},
 		{"no critical labels", set(2, []any{}), "critical labels is empty"},
@@ -120,6 +132,20 @@ func TestProtectedHeader(t *testing.T) {
 	}
 }
 
+// go-cose's own check of a header refuses each of these.
+func TestAnyContentTypeIsCarried(t *testing.T) {
+	keys := newKeys(newEd25519)
+	for _, contentType := range []string{`application/ld+json; profile="https://example.com/a"`, "text/plain ", "text"} {
+		request, response := newRequest([]byte("in")), newResponse([]byte("out"))
+		request.Header.Set("Content-Type", contentType)
+		response.Header.Set("Content-Type", contentType)
+		opened := call(t, keys.client(), keys.server(), request, response)
+		if got := response.Header.Get("Content-Type"); opened.ContentType != contentType || got != contentType {
+			t.Errorf("%q came through as %q and %q", contentType, opened.ContentType, got)
+		}
+	}
+}
+
 func TestCarrier(t *testing.T) {
 	keys := newKeys(newEd25519)
 	client, server := keys.client(), keys.server()
@@ -134,7 +160,7 @@ func TestCarrier(t *testing.T) {
 		"cut short":             func(r *envelope.Request) { r.Body = r.Body[:len(r.Body)-1] },
 		"more bytes follow":     func(r *envelope.Request) { r.Body = append(r.Body, 0) },
 		"no definite length":    func(r *envelope.Request) { r.Body = []byte("\xd2\x84\x5f\xff\xa0\x40\x40") },
-		"where a byte string":   func(r *envelope.Request) { r.Body = []byte("\xd2\x84\x40\xa0\xf6\x40") },
+		"where a byte string":   func(r *envelope.Request) { r.Body = []byte("\xd2\x84\x40\xa0\xf6\x41\x00") },
 		"an array where a map ": func(r *envelope.Request) { r.Body = []byte("\xd2\x84\x40\x80\x40\x40") },
 	} {
 		request := sealedRequest(t, client)

@@ -1,12 +1,10 @@
 package cose
 
 import (
-	"cmp"
 	"encoding/base64"
 	"errors"
 	"fmt"
 	"net/http"
-	"net/textproto"
 	"slices"
 	"strings"
 
@@ -69,42 +67,6 @@ func checkSigned(header http.Header, signed []string, guarded ...[]string) error
 		}
 	}
 	return nil
-}
-
-// externalSize is room, on the stack, for the external data of most messages.
-const externalSize = 512
-
-// appendRequest appends the external data of a request's signature: what it covers
-// of the HTTP message around the envelope.
-func (p *party) appendRequest(data []byte, request *envelope.Request, names []string) []byte {
-	path := cmp.Or(p.pathPrefix+request.Path, "/") // as net/http sends an empty one
-	data = appendArray(data, 6)
-	for _, part := range [...]string{"request", p.service, request.Method, path, request.Query} {
-		data = appendBytes(data, part)
-	}
-	return appendHeaderValues(data, request.Header, names)
-}
-
-// appendResponse is appendRequest for the response to the request with that protected header.
-func (p *party) appendResponse(data, request []byte, response *envelope.Response, names []string) []byte {
-	data = appendArray(data, 5)
-	data = appendBytes(appendBytes(data, "response"), p.service)
-	data = appendInt(appendBytes(data, request), int64(response.Status))
-	return appendHeaderValues(data, response.Header, names)
-}
-
-// appendHeaderValues appends the lines of each named header, as they arrive. They
-// are not joined: Header.Get reads "a, b" and the two lines "a" and "b" differently.
-func appendHeaderValues(data []byte, header http.Header, names []string) []byte {
-	data = appendArray(data, len(names))
-	for _, name := range names {
-		lines := header.Values(name)
-		data = appendArray(data, len(lines))
-		for _, line := range lines {
-			data = appendBytes(data, textproto.TrimString(line))
-		}
-	}
-	return data
 }
 
 // attach makes a sealed message the envelope of an HTTP one, and returns its body.

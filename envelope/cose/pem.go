@@ -48,7 +48,8 @@ func ParsePublicKeys(data []byte) ([]crypto.PublicKey, error) {
 	}
 	keys := make([]crypto.PublicKey, len(blocks))
 	for i, block := range blocks {
-		if keys[i], err = publicKeyIn(block); err != nil {
+		keys[i], err = publicKeyIn(block)
+		if err != nil {
 			return nil, fmt.Errorf("cose: key %d %w", i+1, err)
 		}
 	}

@@ -40,8 +40,8 @@ func NewServer(service string, key crypto.Signer, trusted []crypto.PublicKey, op
 func (*Server) MediaType() string { return MediaType }
 
 // Open verifies a request and uses up its nonce. The result's Signer is the
-// [KeyID] of the caller's key, and its Body shares memory with the request's.
-// An error says what was wrong; it is for the log, not for the caller.
+// [KeyID] of the caller's key. An error says what was wrong; it is for the log,
+// not for the caller.
 func (s *Server) Open(ctx context.Context, request *envelope.Request) (*envelope.Opened, error) {
 	opened, err := s.open(ctx, request)
 	if err != nil {
@@ -55,34 +55,41 @@ func (s *Server) open(ctx context.Context, request *envelope.Request) (*envelope
 	if err != nil {
 		return nil, err
 	}
-	if len(m.nonce) != nonceSize {
-		return nil, fmt.Errorf("the nonce has %d bytes, not %d", len(m.nonce), nonceSize)
+	if len(m.header.Nonce) != nonceSize {
+		return nil, fmt.Errorf("the nonce has %d bytes, not %d", len(m.header.Nonce), nonceSize)
 	}
-	external := s.party.appendRequest(make([]byte, 0, externalSize), request, m.headers)
-	signer, err := s.party.verify(&m, external)
+	external, err := s.party.requestData(request, m.header.Headers)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.useNonce(ctx, signer, &m.protectedHeader); err != nil {
+	signer, err := s.party.verify(m, external)
+	if err != nil {
 		return nil, err
 	}
-	// The binding is a copy, as it outlives the body.
-	return &envelope.Opened{ContentType: m.contentType, Body: m.payload, Signer: signer, Binding: bytes.Clone(m.protected)}, nil
+	if err := s.useNonce(ctx, signer, &m.header); err != nil {
+		return nil, err
+	}
+	return &envelope.Opened{
+		ContentType: m.header.ContentType,
+		Body:        m.sign1.Payload,
+		Signer:      signer,
+		Binding:     bytes.Clone(m.protected), // It outlives the request's body.
+	}, nil
 }
 
 // useNonce refuses a replay. It goes by signed values alone: an ES256 signature
 // has a second valid form that anyone can work out.
 func (s *Server) useNonce(ctx context.Context, signer string, header *protectedHeader) error {
-	expires := time.Unix(header.time, 0).Add(s.party.window + clockMargin)
-	added, err := s.party.nonces.Add(ctx, signer+hex.EncodeToString(header.nonce), expires)
+	expires := time.Unix(header.Time, 0).Add(s.party.window + clockMargin)
+	added, err := s.party.nonces.Add(ctx, signer+hex.EncodeToString(header.Nonce), expires)
 	if err != nil {
 		return fmt.Errorf("%w: %w", envelope.ErrUnavailable, err)
 	}
 	if !added {
-		return fmt.Errorf("it is a replay: key %s has used the nonce %x before", signer, header.nonce)
+		return fmt.Errorf("it is a replay: key %s has used the nonce %x before", signer, header.Nonce)
 	}
 	// A slow store may have dropped the first use while this one was waiting.
-	return s.party.checkTime(header.time)
+	return s.party.checkTime(header.Time)
 }
 
 // Seal signs the response to an opened request, in place.
@@ -93,14 +100,17 @@ func (s *Server) Seal(_ context.Context, opened *envelope.Opened, response *enve
 	}
 	canonicalize(response.Header)
 	names := namesToSign(response.Header, guardedInResponses, s.party.guarded)
-	header := protectedHeader{contentType: response.Header.Get("Content-Type"), headers: names}
-	external := s.party.appendResponse(make([]byte, 0, externalSize), opened.Binding, response, names)
+	header := protectedHeader{ContentType: response.Header.Get("Content-Type"), Headers: names}
+	external, err := s.party.responseData(opened.Binding, response, names)
+	if err != nil {
+		return fmt.Errorf("cose: signing the response: %w", err)
+	}
 	sealed, _, err := s.party.sign(header, external, payload)
 	if err != nil {
 		return fmt.Errorf("cose: signing the response: %w", err)
 	}
 	response.Body = attach(response.Header, sealed, response.Bodiless)
-	if header.contentType != "" {
+	if header.ContentType != "" {
 		// An answer to HEAD has the type that GET's would have.
 		response.Header.Set("Content-Type", MediaType)
 	}

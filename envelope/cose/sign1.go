@@ -5,84 +5,76 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"sync"
+	"slices"
 
+	"github.com/fxamacker/cbor/v2"
 	gocose "github.com/veraison/go-cose"
 )
 
-const (
-	sign1Prefix = "\xd2\x84" // tag 18, then an array of four
-	emptyMap    = "\xa0"
-
-	sign1Overhead = 96 // room for the heads and the signature
-	maxPooledSize = 1 << 20
+var (
+	sign1Prefix  = []byte{0xd2, 0x84} // tag 18, then an array of four
+	emptyHeaders = []byte{0x40, 0xa0} // an empty byte string, then an empty map
 )
 
-// sign1 is a COSE_Sign1 structure. Its slices point into the bytes it was read from.
-type sign1 struct {
-	protected, payload, signature []byte
-}
-
-func parseSign1(data []byte) (sign1, error) {
-	rest, ok := bytes.CutPrefix(data, []byte(sign1Prefix))
-	if !ok {
-		return sign1{}, errors.New("the envelope is not a COSE_Sign1 with tag 18")
-	}
-	r := reader{rest: rest}
-	s := sign1{protected: r.bytes()}
-	// The unprotected header is ignored, as anyone could have written it.
-	if r.nextIs(majorMap) && r.rest[0] != emptyMap[0] {
-		r.skip()
-	} else {
-		r.head(majorMap)
-	}
-	s.payload = r.bytes()
-	s.signature = r.bytes()
-	if err := r.finish(); err != nil {
-		return sign1{}, fmt.Errorf("the envelope is malformed: %w", err)
-	}
-	return s, nil
-}
-
-// verify checks the signature, given the algorithm that the protected header
-// names. That must be the verifier's: the key decides, not the message.
-func (s *sign1) verify(verifier gocose.Verifier, named gocose.Algorithm, external []byte) error {
-	if named != verifier.Algorithm() {
-		return fmt.Errorf("the key's algorithm is %d, but the protected header names %d", verifier.Algorithm(), named)
-	}
-	content := toBeSigned(s.protected, external, s.payload)
-	defer release(content)
-	if verifier.Verify(*content, s.signature) != nil {
-		return errors.New("the signature does not match: a signed part has changed, or was signed for another service or request")
-	}
-	return nil
-}
-
-// signSign1 returns an encoded COSE_Sign1.
+// signSign1 returns an encoded COSE_Sign1 with an empty unprotected header.
 func signSign1(signer gocose.Signer, protected, external, payload []byte) ([]byte, error) {
-	content := toBeSigned(protected, external, payload)
-	defer release(content)
-	signature, err := signer.Sign(rand.Reader, *content)
+	rawProtected, err := cbor.Marshal(protected)
 	if err != nil {
 		return nil, err
 	}
-	data := append(make([]byte, 0, sign1Overhead+len(protected)+len(payload)), sign1Prefix...)
-	data = append(appendBytes(data, protected), emptyMap...)
-	return appendBytes(appendBytes(data, payload), signature), nil
-}
-
-// toBeSigned returns the Sig_structure of RFC 9052, section 4.4. Release it after use.
-func toBeSigned(protected, external, payload []byte) *[]byte {
-	buffer := buffers.Get().(*[]byte)
-	data := appendText(appendArray((*buffer)[:0], 4), "Signature1")
-	*buffer = appendBytes(appendBytes(appendBytes(data, protected), external), payload)
-	return buffer
-}
-
-var buffers = sync.Pool{New: func() any { return new([]byte) }}
-
-func release(buffer *[]byte) {
-	if cap(*buffer) <= maxPooledSize {
-		buffers.Put(buffer)
+	if payload == nil {
+		payload = []byte{} // To go-cose, nil is a detached payload.
 	}
+	return gocose.Sign1(rand.Reader, signer, gocose.Headers{RawProtected: rawProtected}, payload, external)
+}
+
+// parseSign1 returns a message and the encoded map of its protected header.
+//
+// go-cose is given the message without its headers. It would decode them whatever
+// their size, before any signature is checked. It would also refuse some that the
+// format allows, such as a content type with a URL in a parameter.
+func parseSign1(data []byte) (sign1 gocose.Sign1Message, protected []byte, err error) {
+	rest, ok := bytes.CutPrefix(data, sign1Prefix)
+	if !ok {
+		return sign1, nil, errors.New("it is not a COSE_Sign1 with tag 18")
+	}
+	rawProtected, rest, err := cutItem(rest)
+	if err != nil {
+		return sign1, nil, err
+	}
+	protected, err = rawProtected.bytes()
+	if err != nil {
+		return sign1, nil, err
+	}
+	// The unprotected header is ignored, as anyone could have written it.
+	unprotected, rest, err := cutItem(rest)
+	if err != nil {
+		return sign1, nil, err
+	}
+	if err := unprotected.checkKind(kindMap); err != nil {
+		return sign1, nil, err
+	}
+
+	if err := sign1.UnmarshalCBOR(slices.Concat(sign1Prefix, emptyHeaders, rest)); err != nil {
+		return sign1, nil, explain(err)
+	}
+	if sign1.Payload == nil {
+		return sign1, nil, errors.New("it has a null payload where a byte string belongs")
+	}
+	sign1.Headers.RawProtected = cbor.RawMessage(rawProtected)
+	return sign1, protected, nil
+}
+
+// verifySign1 checks the signature, given the algorithm that the protected header
+// names. That must be the verifier's: the key decides, not the message.
+func verifySign1(sign1 *gocose.Sign1Message, verifier gocose.Verifier, named gocose.Algorithm, external []byte) error {
+	sign1.Headers.Protected.SetAlgorithm(named)
+	err := sign1.Verify(external, verifier)
+	switch {
+	case errors.Is(err, gocose.ErrAlgorithmMismatch):
+		return fmt.Errorf("the key's algorithm is %d, but the protected header names %d", verifier.Algorithm(), named)
+	case err != nil:
+		return errors.New("the signature does not match: a signed part has changed, or was signed for another service or request")
+	}
+	return nil
 }

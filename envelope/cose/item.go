@@ -1,0 +1,114 @@
+package cose
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"unicode/utf8"
+
+	"github.com/fxamacker/cbor/v2"
+)
+
+// item is one well-formed CBOR item, still encoded. Its methods take exactly one
+// kind of item, where cbor.Unmarshal would also take null, a tag around it, or an
+// indefinite length.
+type item []byte
+
+const (
+	kindInteger = "an integer"
+	kindBytes   = "a byte string"
+	kindText    = "text"
+	kindArray   = "an array"
+	kindMap     = "a map"
+)
+
+var kindByMajorType = [8]string{kindInteger, kindInteger, kindBytes, kindText, kindArray, kindMap, "a tag", "a simple value"}
+
+// skipped is a target for decoding that keeps nothing.
+type skipped struct{}
+
+func (*skipped) UnmarshalCBOR([]byte) error { return nil }
+
+// cutItem splits data after its first item.
+func cutItem(data []byte) (first item, rest []byte, err error) {
+	rest, err = cbor.UnmarshalFirst(data, new(skipped))
+	if err != nil {
+		return nil, nil, explain(err)
+	}
+	return data[:len(data)-len(rest)], rest, nil
+}
+
+// explain says what an error of the decoder means for a message.
+func explain(err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return errors.New("it is cut short")
+	}
+	if _, ok := errors.AsType[*cbor.ExtraneousDataError](err); ok {
+		return fmt.Errorf("more bytes follow it: %w", err)
+	}
+	return err
+}
+
+func (it item) kind() string { return kindByMajorType[it[0]>>5] }
+
+func (it item) checkKind(want string) error {
+	if it.kind() != want {
+		return fmt.Errorf("it has %s where %s belongs", it.kind(), want)
+	}
+	return nil
+}
+
+// content checks the item's kind and that its length is definite, and returns what
+// follows its head (RFC 8949, section 3).
+func (it item) content(kind string) ([]byte, error) {
+	if err := it.checkKind(kind); err != nil {
+		return nil, err
+	}
+	switch info := it[0] & 0x1f; {
+	case info < 24:
+		return it[1:], nil
+	case info < 28:
+		argumentSize := 1 << (info - 24)
+		return it[1+argumentSize:], nil
+	}
+	return nil, fmt.Errorf("it has %s with no definite length", kind)
+}
+
+func (it item) int() (n int64, err error) {
+	if err := it.checkKind(kindInteger); err != nil {
+		return 0, err
+	}
+	if cbor.Unmarshal(it, &n) != nil {
+		return 0, errors.New("it has an integer out of range")
+	}
+	return n, nil
+}
+
+// bytes returns a part of the item, not a copy.
+func (it item) bytes() ([]byte, error) { return it.content(kindBytes) }
+
+func (it item) text() (string, error) {
+	text, err := it.content(kindText)
+	if !utf8.Valid(text) {
+		return "", errors.New("it has text that is not UTF-8")
+	}
+	return string(text), err
+}
+
+// children returns the elements of an array, or a map's keys and values by turns.
+func (it item) children(kind string) ([]item, error) {
+	rest, err := it.content(kind)
+	if err != nil {
+		return nil, err
+	}
+	var children []item
+	for len(rest) > 0 {
+		var child item
+		child, rest, err = cutItem(rest)
+		if err != nil {
+			return nil, err
+		}
+		children = append(children, child)
+	}
+	return children, nil
+}

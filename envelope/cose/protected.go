@@ -1,0 +1,178 @@
+package cose
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/fxamacker/cbor/v2"
+	gocose "github.com/veraison/go-cose"
+)
+
+const (
+	version          = 1
+	nonceSize        = 16
+	maxProtectedSize = 4096
+	maxLabels        = 32
+)
+
+// label names a header parameter. As in go-cose, it is an int64 or a string.
+type label any
+
+// knownLabels are the parameters of protectedHeader.
+var knownLabels = []label{
+	gocose.HeaderLabelAlgorithm, gocose.HeaderLabelContentType, gocose.HeaderLabelKeyID, "time", "nonce", "headers", "cratewire",
+}
+
+// protectedHeader has its fields in the order of CBOR's deterministic encoding.
+type protectedHeader struct {
+	Algorithm   gocose.Algorithm `cbor:"1,keyasint"`
+	ContentType string           `cbor:"3,keyasint,omitempty"`
+	KeyID       []byte           `cbor:"4,keyasint"`
+	Time        int64            `cbor:"time"`
+	Nonce       []byte           `cbor:"nonce,omitempty"`
+	Headers     []string         `cbor:"headers,omitempty"` // the names of the signed HTTP headers
+	Version     int64            `cbor:"cratewire"`
+}
+
+// encode fails for a header that the receiver would refuse.
+func (h *protectedHeader) encode() ([]byte, error) {
+	if !utf8.ValidString(h.ContentType) {
+		return nil, fmt.Errorf("the Content-Type %q is not UTF-8", h.ContentType)
+	}
+	data, err := cbor.Marshal(h)
+	if len(data) > maxProtectedSize {
+		return nil, fmt.Errorf("the Content-Type and the names of the signed headers must fit in %d bytes", maxProtectedSize)
+	}
+	return data, err
+}
+
+// decode reads an encoded map into h, and checks it against the format.
+func (h *protectedHeader) decode(data []byte) error {
+	pairs, err := splitProtected(data)
+	if err != nil {
+		return err
+	}
+	var present []label
+	for pair := range slices.Chunk(pairs, 2) {
+		name, err := readLabel(pair[0])
+		if err != nil {
+			return err
+		}
+		if slices.Contains(present, name) {
+			return fmt.Errorf("it has the label %#v twice", name)
+		}
+		present = append(present, name)
+		if err := h.set(name, pair[1]); err != nil {
+			return err
+		}
+	}
+	if h.Version != version {
+		return fmt.Errorf(`the version, "cratewire", must be %d, not %d`, version, h.Version)
+	}
+	if len(h.KeyID) != len(keyID{}) {
+		return fmt.Errorf("the key id has %d bytes, not %d", len(h.KeyID), len(keyID{}))
+	}
+	return nil
+}
+
+var errHeaderTooLarge = fmt.Errorf("it is past the limit of %d bytes and %d labels", maxProtectedSize, maxLabels)
+
+// protectedDecoding allows the decoder's usual 32 levels inside the map. The error
+// is for invalid options, and these are constant.
+var protectedDecoding, _ = cbor.DecOptions{MaxNestedLevels: 1 + 32}.DecMode()
+
+// splitProtected returns the labels and values of an encoded map by turns.
+func splitProtected(data []byte) ([]item, error) {
+	if len(data) > maxProtectedSize {
+		return nil, errHeaderTooLarge
+	}
+	rest, err := protectedDecoding.UnmarshalFirst(data, new(skipped))
+	if err != nil {
+		return nil, explain(err)
+	}
+	if len(rest) > 0 {
+		return nil, fmt.Errorf("%d more bytes follow it", len(rest))
+	}
+	pairs, err := item(data).children(kindMap)
+	if len(pairs) > 2*maxLabels {
+		return nil, errHeaderTooLarge
+	}
+	return pairs, err
+}
+
+// set ignores a label that it does not know.
+func (h *protectedHeader) set(name label, value item) (err error) {
+	switch name {
+	case gocose.HeaderLabelAlgorithm:
+		var number int64
+		number, err = value.int()
+		h.Algorithm = gocose.Algorithm(number)
+	case gocose.HeaderLabelCritical:
+		err = checkCritical(value)
+	case gocose.HeaderLabelContentType:
+		h.ContentType, err = value.text()
+	case gocose.HeaderLabelKeyID:
+		h.KeyID, err = value.bytes()
+	case "time":
+		h.Time, err = value.int()
+	case "nonce":
+		h.Nonce, err = value.bytes()
+	case "headers":
+		h.Headers, err = readHeaderNames(value)
+	case "cratewire":
+		h.Version, err = value.int()
+	}
+	return err
+}
+
+func readLabel(key item) (label, error) {
+	if key.kind() == kindText {
+		return key.text()
+	}
+	return key.int()
+}
+
+// checkCritical checks the list of labels that a receiver must understand.
+func checkCritical(list item) error {
+	elements, err := list.children(kindArray)
+	if err != nil {
+		return err
+	}
+	if len(elements) == 0 {
+		return errors.New("its list of critical labels is empty")
+	}
+	for _, element := range elements {
+		name, err := readLabel(element)
+		if err != nil {
+			return err
+		}
+		if !slices.Contains(knownLabels, name) {
+			return fmt.Errorf("the critical label %#v is unknown", name)
+		}
+	}
+	return nil
+}
+
+// readHeaderNames refuses a repeated name, so that the data to verify is never
+// much larger than the message.
+func readHeaderNames(list item) ([]string, error) {
+	elements, err := list.children(kindArray)
+	if err != nil {
+		return nil, err
+	}
+	names := make([]string, len(elements))
+	for i, element := range elements {
+		name, err := element.text()
+		if err != nil {
+			return nil, err
+		}
+		if name != strings.ToLower(name) || i > 0 && name <= names[i-1] {
+			return nil, fmt.Errorf("the signed headers must be lowercase, sorted and distinct, but %q is not", name)
+		}
+		names[i] = name
+	}
+	return names, nil
+}
