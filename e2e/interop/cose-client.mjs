@@ -70,7 +70,7 @@ export class SignedClient {
     const { protectedBytes, fields, payload, signature } = message;
     need(!inHeader || payload.length === 0, "a payload in the header");
     need(fields.get("cratewire") === 1, "another version");
-    need((fields.get(CRIT) ?? []).every((label) => KNOWN_LABELS.includes(label)), "an unknown critical label");
+    need((fields.get(CRIT) ?? []).every((label) => KNOWN_LABELS.includes(label) && fields.has(label)), "an unknown or absent critical label");
 
     const key = this.trusted.get(fields.get(KID)?.toString("hex"));
     need(key && fields.get(ALG) === algorithm(key).alg, "an unknown key");

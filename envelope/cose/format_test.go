@@ -89,6 +89,8 @@ func TestProtectedHeader(t *testing.T) {
 		}, "past the limit"},
 		{"an unknown critical name", critical("expires"), `critical label "expires" is unknown`},
 		{"an unknown critical number", critical(-70000), "critical label -70000 is unknown"},
+		{"a critical name that is absent", set(2, []any{"time", "headers"}), `critical label "headers" is absent`},
+		{"a critical number that is absent", func(d *draft) { d.protected[2] = []any{3}; delete(d.protected, 3) }, "critical label 3 is absent"},
 		{"no critical labels", set(2, []any{}), "critical labels is empty"},
 		{"no version", drop("cratewire"), "must be 1, not 0"},
 		{"a later version", set("cratewire", 2), "must be 1, not 2"},

@@ -55,7 +55,7 @@ func (h *protectedHeader) decode(data []byte) error {
 	if err != nil {
 		return err
 	}
-	var present []label
+	var present, critical []label
 	for pair := range slices.Chunk(pairs, 2) {
 		name, err := readLabel(pair[0])
 		if err != nil {
@@ -65,8 +65,18 @@ func (h *protectedHeader) decode(data []byte) error {
 			return fmt.Errorf("it has the label %#v twice", name)
 		}
 		present = append(present, name)
-		if err := h.set(name, pair[1]); err != nil {
+		if name == gocose.HeaderLabelCritical {
+			critical, err = readCritical(pair[1])
+		} else {
+			err = h.set(name, pair[1])
+		}
+		if err != nil {
 			return err
+		}
+	}
+	for _, name := range critical {
+		if !slices.Contains(present, name) {
+			return fmt.Errorf("the critical label %#v is absent", name) // RFC 9052, section 3.1
 		}
 	}
 	if h.Version != version {
@@ -110,8 +120,6 @@ func (h *protectedHeader) set(name label, value item) (err error) {
 		var number int64
 		number, err = value.int()
 		h.Algorithm = gocose.Algorithm(number)
-	case gocose.HeaderLabelCritical:
-		err = checkCritical(value)
 	case gocose.HeaderLabelContentType:
 		h.ContentType, err = value.text()
 	case gocose.HeaderLabelKeyID:
@@ -135,25 +143,27 @@ func readLabel(key item) (label, error) {
 	return key.int()
 }
 
-// checkCritical checks the list of labels that a receiver must understand.
-func checkCritical(list item) error {
+// readCritical returns the labels that a receiver must understand, if it knows them all.
+func readCritical(list item) ([]label, error) {
 	elements, err := list.children(kindArray)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if len(elements) == 0 {
-		return errors.New("its list of critical labels is empty")
+		return nil, errors.New("its list of critical labels is empty")
 	}
-	for _, element := range elements {
+	names := make([]label, len(elements))
+	for i, element := range elements {
 		name, err := readLabel(element)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		if !slices.Contains(knownLabels, name) {
-			return fmt.Errorf("the critical label %#v is unknown", name)
+			return nil, fmt.Errorf("the critical label %#v is unknown", name)
 		}
+		names[i] = name
 	}
-	return nil
+	return names, nil
 }
 
 // readHeaderNames refuses a repeated name, so that the data to verify is never
