@@ -1,4 +1,4 @@
-// Command bench measures Cratewire against its peers, and holds the figures to their targets.
+// Command bench measures Cratewire against its peers, and checks the figures against their targets.
 // It exits 1 if one is missed, and 2 if it could not measure. See README.md.
 package main
 
@@ -21,7 +21,8 @@ const root = ".."
 var errMissed = errors.New("targets were missed")
 
 func main() {
-	switch err := run(os.Args[1:], os.Stdout, os.Stderr); {
+	err := run(os.Args[1:], os.Stdout, os.Stderr)
+	switch {
 	case err == nil, errors.Is(err, flag.ErrHelp):
 	case errors.Is(err, errMissed):
 		os.Exit(1)
@@ -66,7 +67,7 @@ func run(args []string, stdout, stderr io.Writer) error {
 			return err
 		}
 	}
-	return judge(stdout, measured)
+	return reportMisses(stdout, measured)
 }
 
 func measureAll(config config, progress io.Writer) (results.Results, error) {
@@ -122,7 +123,7 @@ func printTables(out io.Writer, tables ...string) {
 	}
 }
 
-func judge(out io.Writer, measured results.Results) error {
+func reportMisses(out io.Writer, measured results.Results) error {
 	misses := measured.Misses()
 	if len(misses) == 0 {
 		fmt.Fprintln(out, "\nNo target was missed.")

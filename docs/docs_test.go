@@ -1,4 +1,4 @@
-// Package docs_test keeps the manual true: its code stands in files that tests
+// Package docs_test keeps the manual true: its code comes from files that tests
 // compile and run, and its links lead somewhere.
 package docs_test
 
@@ -55,7 +55,7 @@ func lines(code string) string {
 	return kept.String()
 }
 
-func TestCodeStandsInATestedFile(t *testing.T) {
+func TestCodeComesFromATestedFile(t *testing.T) {
 	for page, text := range pages(t) {
 		for _, block := range codeBlock.FindAllStringSubmatch(text, -1) {
 			file, code := block[1], block[2]
@@ -65,11 +65,12 @@ func TestCodeStandsInATestedFile(t *testing.T) {
 			}
 			rest := lines(read(t, filepath.Join(root, file)))
 			for part := range strings.SplitSeq(lines(code), "// ...\n") {
-				var found bool
-				if _, rest, found = strings.Cut("\n"+rest, "\n"+part); !found {
+				_, after, found := strings.Cut("\n"+rest, "\n"+part)
+				if !found {
 					t.Errorf("%s: %s does not hold:\n%s", page, file, part)
 					break
 				}
+				rest = after
 			}
 		}
 	}

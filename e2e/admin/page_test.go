@@ -50,7 +50,8 @@ func mirror(ctx context.Context, in mirrorInput) (io.Reader, error) {
 
 func TestTextStaysText(t *testing.T) {
 	const text = `</script><b>'"$(echo x)` + "`echo y`" + `{{data}}%s\n`
-	shell, s := testenv.Tool(t, "sh"), harness.Serve(t)
+	shell := testenv.Tool(t, "sh")
+	s := harness.Serve(t)
 	testenv.Tool(t, "curl")
 	framework.Handle(s.API, "PUT /$it's<b>/{key}", mirror, framework.WithName(text), framework.WithDoc(text),
 		framework.WithRequestTypes("application/cbor", "application/cbor-seq", "text/plain"), framework.WithResponseTypes("text/html"))
@@ -82,7 +83,8 @@ func TestTextStaysText(t *testing.T) {
 
 		line := tab.Await("#curl")
 		command := exec.CommandContext(t.Context(), shell, "-c", line)
-		command.Dir, command.Env = t.TempDir(), append(command.Environ(), "TOKEN=t0ken", "no_proxy=*")
+		command.Dir = t.TempDir()
+		command.Env = append(command.Environ(), "TOKEN=t0ken", "no_proxy=*")
 		if got, err := command.CombinedOutput(); err != nil || string(got) != want {
 			t.Errorf("%s\ngave %s, %v\nwant %s", line, got, err, want)
 		}
@@ -138,7 +140,8 @@ func TestResponsesAreShownExactly(t *testing.T) {
 }
 
 func TestSequencesByKeyboard(t *testing.T) {
-	s, release := harness.Serve(t), make(chan error)
+	s := harness.Serve(t)
+	release := make(chan error)
 	framework.HandleSeq(s.API, "GET /feed/slow", func(ctx context.Context, _ struct{}) (iter.Seq2[string, error], error) {
 		return func(yield func(string, error) bool) {
 			if yield("first", nil) {

@@ -118,7 +118,8 @@ func TestTheRegistryIsTrue(t *testing.T) {
 	s := &trials{Service: sample.Start(t)}
 	for i, route := range listedRoutes(t, s.Service) {
 		t.Run(route.Method+" "+route.Path, func(t *testing.T) {
-			declared, counted := route.Capabilities, route.Counters
+			declared := route.Capabilities
+			counted := route.Counters
 			for _, contentType := range append([]string{""}, triedTypes...) {
 				for _, accept := range append([]string{""}, triedTypes...) {
 					got, err := harness.Do(http.DefaultClient, s.request(t, route, contentType, accept))
@@ -162,9 +163,11 @@ func TestTheListedEnvelopePoliciesAreTrue(t *testing.T) {
 	s := &trials{Service: sample.Start(t, append(newKeys(t).flags, "-cose-require")...)}
 	seen := map[capabilities.EnvelopePolicy]bool{}
 	for _, route := range listedRoutes(t, s.Service) {
-		policy, line := route.Capabilities.Envelope, route.Method+" "+strings.Replace(route.Path, "{id}", "1", 1)
+		policy := route.Capabilities.Envelope
+		line := route.Method + " " + strings.Replace(route.Path, "{id}", "1", 1)
 		seen[policy] = true
-		plain, forged := s.Send(t, line, "", asOperator), s.Send(t, line, "forged", asOperator, "Content-Type: application/cose")
+		plain := s.Send(t, line, "", asOperator)
+		forged := s.Send(t, line, "forged", asOperator, "Content-Type: application/cose")
 		if (plain.Status == 401) != (policy == capabilities.EnvelopeRequired) || (forged.Status == 415) != (policy == capabilities.EnvelopeForbidden) {
 			t.Errorf("%s is listed as %s, but answers %d without an envelope and %d with a bad one", line, policy, plain.Status, forged.Status)
 		}

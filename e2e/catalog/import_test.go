@@ -23,7 +23,8 @@ func ndjson(prefix string, count int) string {
 func TestImportIsAllOrNothing(t *testing.T) {
 	t.Parallel()
 	databases.Each(t, func(t *testing.T, database string) {
-		s, good := sample.StartOn(t, database), ndjson("new", 1000)
+		s := sample.StartOn(t, database)
+		good := ndjson("new", 1000)
 		begin := func() upload {
 			return beginUpload(t, s, "/$procs/importProducts", "application/x-ndjson").write(t, good)
 		}
@@ -70,7 +71,8 @@ func TestSlowClientsBlockNoWriter(t *testing.T) {
 
 func TestImportNeedsTheTemporaryFolderAndLeavesNothingThere(t *testing.T) {
 	t.Parallel()
-	folder, command := t.TempDir(), sample.Command(t, dbtest.SQLite(t))
+	folder := t.TempDir()
+	command := sample.Command(t, dbtest.SQLite(t))
 	command.Env = append(command.Env, "TMPDIR="+folder)
 	s := sample.Launch(t, command).Ready(t)
 	// The file is open by the time that the service asks for the body.

@@ -107,14 +107,16 @@ func (l *ledger) importFeed(ctx context.Context, c *catalog.Client) error {
 // awaitProgress waits for some more writes and an import to be acknowledged.
 func (l *ledger) awaitProgress(t *testing.T) {
 	t.Helper()
-	writes, imports := l.writes.Load(), l.imports.Load()
+	writes := l.writes.Load()
+	imports := l.imports.Load()
 	harness.Eventually(t, "writes are acknowledged", func() bool { return l.writes.Load() > writes+10 && l.imports.Load() > imports })
 }
 
 // audit checks that the catalog has all that was acknowledged, and no part of an import.
 func (l *ledger) audit(t *testing.T, url string) {
 	t.Helper()
-	stored, countByPrefix := map[string]catalog.Product{}, map[string]int{}
+	stored := map[string]catalog.Product{}
+	countByPrefix := map[string]int{}
 	for product, err := range visitor(t, url).ExportProducts(t.Context(), nil) {
 		harness.NoError(t, err)
 		if prefix, _, ok := strings.Cut(product.SKU, "-"); ok {

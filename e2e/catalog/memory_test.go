@@ -60,14 +60,16 @@ func BenchmarkMillionProducts(b *testing.B) {
 // importAndExport returns the peak resident memory of a new service.
 func importAndExport(b *testing.B, database string, count int) (mebibytes float64) {
 	s := sample.StartOn(b, database, "-seed", "0")
-	c, began := operator(b, s.URL), time.Now()
+	c := operator(b, s.URL)
+	began := time.Now()
 	if summary, err := c.ImportProducts(b.Context(), feed("bulk", count)); err != nil || summary.Imported != int64(count) {
 		b.Fatalf("got %+v, %v", summary, err)
 	}
 	b.ReportMetric(time.Since(began).Seconds(), "s/import")
 
 	for unit, format := range map[string]string{"s/export-sequence": framing.MediaTypeCBORSeq, "s/export-array": codecs.MediaTypeJSON} {
-		exported, began := 0, time.Now()
+		exported := 0
+		began := time.Now()
 		for product, err := range c.ExportProducts(b.Context(), nil, client.WithAccept(format)) {
 			if err != nil || product.SKU != "bulk-"+strconv.Itoa(exported) {
 				b.Fatalf("product %d is %+v, %v", exported, product, err)

@@ -51,7 +51,8 @@ func expectRecovery(t *testing.T, s *sample.Service) {
 
 func TestWhilePostgresIsDown(t *testing.T) {
 	t.Parallel()
-	postgres, keys := dbtest.NewPostgres(t), newKeys(t)
+	postgres := dbtest.NewPostgres(t)
+	keys := newKeys(t)
 	s := sample.StartOn(t, postgres.NewDatabase(t), keys.flags...)
 	addBulk(t, s)
 	for _, mode := range []string{"fast", "immediate"} {

@@ -61,12 +61,15 @@ func tryOneProduct(t *testing.T, c *catalog.Client, sku string) {
 	expectCode(t, err, apierror.CodeConflict)
 
 	patch := catalog.UpdateProductInput{PriceCents: codecs.Some[int64](0), Description: codecs.Null[string]()}
-	want.PriceCents, want.Description, want.Version = 0, nil, 1
+	want.PriceCents = 0
+	want.Description = nil
+	want.Version = 1
 	check(c.UpdateProduct(ctx, want.ID, cstack.IfVersion(0), patch))
 	_, err = c.UpdateProduct(ctx, want.ID, cstack.IfVersion(0), patch)
 	expectCode(t, err, apierror.CodePreconditionFailed)
 
-	want.Published, want.Version = true, 2
+	want.Published = true
+	want.Version = 2
 	check(c.PublishProduct(ctx, want.ID))
 	check(c.PublishProduct(ctx, want.ID))
 	check(c.DeleteProduct(ctx, want.ID, cstack.IfVersion(2)))

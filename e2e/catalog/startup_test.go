@@ -60,7 +60,8 @@ func TestHelp(t *testing.T) {
 // expectOneLine checks that the service stops, and says why in one line.
 func expectOneLine(t *testing.T, s *sample.Service, wantCode int, want string) {
 	t.Helper()
-	code, got := s.ExitCode(t), s.Output()
+	code := s.ExitCode(t)
+	got := s.Output()
 	if code != wantCode || strings.Count(got, "\n") != 1 || !strings.HasPrefix(got, "catalog-service: ") || !strings.Contains(got, want) {
 		t.Errorf("exit %d with %q, want %d and one line with %q", code, got, wantCode, want)
 	}
@@ -69,8 +70,10 @@ func expectOneLine(t *testing.T, s *sample.Service, wantCode int, want string) {
 
 func TestABadStartIsOneClearLine(t *testing.T) {
 	t.Parallel()
-	taken, closed := strings.TrimPrefix(sample.Start(t).URL, "http://"), testenv.FreeAddr(t)
-	notes, keys := harness.WriteFile(t, []byte("These are notes, and not a database.\n")), newKeys(t)
+	taken := strings.TrimPrefix(sample.Start(t).URL, "http://")
+	closed := testenv.FreeAddr(t)
+	notes := harness.WriteFile(t, []byte("These are notes, and not a database.\n"))
+	keys := newKeys(t)
 	// The harness looks for the password in what is printed.
 	url := "postgres://catalog:" + dbtest.Password
 	for _, test := range []struct {

@@ -51,8 +51,8 @@ assert.equal((await call(412, "PATCH", path, patch, ifMatch)).code, "PRECONDITIO
 // What was read can be sent back whole.
 assert.deepEqual(await call(200, "PATCH", path, encode(patched), { "if-match": '"1"' }), { ...patched, version: 2 });
 
-const refusal = await call(400, "POST", "/products", encode({ ...input, priceCents: 19.99 }));
-assert.equal(refusal.details[0].field, "priceCents");
+const rejected = await call(400, "POST", "/products", encode({ ...input, priceCents: 19.99 }));
+assert.equal(rejected.details[0].field, "priceCents");
 
 // Enough products that an export as one array has an indefinite length.
 const drafts = Array.from({ length: 3000 }, (_, i) => ({

@@ -28,7 +28,7 @@ function noteService(token) {
   };
 }
 
-async function refusal(call, status, errorCode) {
+async function expectError(call, status, errorCode) {
   const error = await call.then(() => assert.fail(`the call passed, and should be ${errorCode}`), (error) => error);
   assert.ok(isConjureError(error), error);
   assert.deepEqual([error.status, error.body.errorCode], [status, errorCode]);
@@ -59,16 +59,16 @@ for (const data of [Buffer.alloc(0), randomBytes(3 << 20)]) {
 }
 
 // Auth.
-await refusal(noteService(undefined).deleteNote(path), 403, "PERMISSION_DENIED");
-await refusal(noteService(`not-${token}`).deleteNote(path), 403, "PERMISSION_DENIED");
+await expectError(noteService(undefined).deleteNote(path), 403, "PERMISSION_DENIED");
+await expectError(noteService(`not-${token}`).deleteNote(path), 403, "PERMISSION_DENIED");
 assert.equal((await noteService(undefined).getNote(path)).path, path);
 
 // Errors: the framework's, and after a 204 the service's own.
-const invalid = await refusal(notes.putNote(path, { content, color: "red" }), 400, "INVALID_ARGUMENT");
+const invalid = await expectError(notes.putNote(path, { content, color: "red" }), 400, "INVALID_ARGUMENT");
 assert.equal(invalid.parameters.field, "color");
 assert.equal(await notes.deleteNote(path), undefined);
 for (const call of [notes.getNote, notes.getAttachment]) {
-  const missing = await refusal(call(path), 404, "NOT_FOUND");
+  const missing = await expectError(call(path), 404, "NOT_FOUND");
   assert.deepEqual([missing.errorName, missing.parameters], ["Notes:NoteNotFound", { path }]);
 }
 

@@ -59,8 +59,8 @@ export class SignedClient {
 
   async #open(response, requestProtected) {
     const { status, headers } = response;
-    const need = (condition, fault) => {
-      if (!condition) throw new Unverified(`status ${status}: ${fault}`);
+    const need = (condition, problem) => {
+      if (!condition) throw new Unverified(`status ${status}: ${problem}`);
     };
     const body = Buffer.from(await response.arrayBuffer());
     const inHeader = headers.has(ENVELOPE_HEADER);

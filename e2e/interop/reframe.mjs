@@ -65,8 +65,8 @@ for (const [name, [defaultType, send]] of Object.entries(forms)) {
 
     assert.deepEqual(await call("FindProviders", find(CID.createV0(await hashOf("nobody")))), { FindProvidersResponse: { Providers: [] } });
 
-    const refusal = await call("FindProviders", find(new Uint8Array([1, 2])), 400);
-    assert.equal(refusal.Error.Code, "field 'FindProvidersRequest.Key' must be a link, not bytes");
+    const rejected = await call("FindProviders", find(new Uint8Array([1, 2])), 400);
+    assert.equal(rejected.Error.Code, "field 'FindProvidersRequest.Key' must be a link, not bytes");
   }
   const outdated = await send("Identify", { IdentifyRequest: {} }, { Accept: JSON_.replace("version=2", "version=1") });
   assert.match((await read(outdated, 406, JSON_)).Error.Code, /version=2/);

@@ -24,7 +24,8 @@ func BenchmarkSignedCall(b *testing.B) {
 		b.Run(algorithm.name, func(b *testing.B) {
 			keys := newKeys(algorithm.newKey)
 			url := startService(b, keys.server()).url
-			signing, plain := dial(url, keys.client()), must(client.New(url))
+			signing := dial(url, keys.client())
+			plain := must(client.New(url))
 			input := createInput{Body: note{Text: strings.Repeat("x", benchmarkBodySize)}}
 			authorize := client.WithHeader("Authorization", "Bearer 0123456789abcdef")
 			var signed, unsigned, bare stopwatch
@@ -45,7 +46,9 @@ func BenchmarkEnvelope(b *testing.B) {
 	for _, algorithm := range algorithms {
 		b.Run(algorithm.name, func(b *testing.B) {
 			keys := newKeys(algorithm.newKey)
-			client, server, body := keys.client(), keys.server(), make([]byte, benchmarkBodySize)
+			client := keys.client()
+			server := keys.server()
+			body := make([]byte, benchmarkBodySize)
 			var signed, bare stopwatch
 			for b.Loop() {
 				request, response := newRequest(body), newResponse(body)

@@ -106,7 +106,8 @@ func TestErrorsAreSigned(t *testing.T) {
 			}
 			return "", false, nil
 		}))
-	c, ctx := dial(s.url, keys.client()), t.Context()
+	c := dial(s.url, keys.client())
+	ctx := t.Context()
 
 	_, err := client.Call[note](ctx, c, "GET /notes/{id}", byID{"missing"})
 	wantSigned(t, err, http.StatusNotFound, "no such note")

@@ -12,13 +12,14 @@ import (
 )
 
 // Client signs requests and verifies their responses. It implements
-// [envelope.Client], and is safe for concurrent use.
+// [envelope.Client], and is safe for concurrent use. Make one with [NewClient].
 type Client struct{ party party }
 
 var _ envelope.Client = (*Client)(nil)
 
 // NewClient returns a Client that signs calls to the named service with key, and
-// takes responses signed by any of the trusted keys.
+// takes responses signed by any of the trusted keys. It fails if the name is empty,
+// no key is trusted, a key is neither Ed25519 nor P-256, or an option is invalid.
 func NewClient(service string, key crypto.Signer, trusted []crypto.PublicKey, options ...Option) (*Client, error) {
 	party, err := newParty(service, key, trusted, newSettings(nil, options))
 	if err != nil {

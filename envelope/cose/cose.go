@@ -86,7 +86,8 @@ func (p *party) checkTime(seconds int64) error {
 	if seconds > now.Add(p.window).Unix() {
 		return fmt.Errorf("its time is %d s in the future, and the window is %v: check both clocks", seconds-now.Unix(), p.window)
 	}
-	if age := now.Sub(time.Unix(max(seconds, 0), 0)); age > p.window {
+	age := now.Sub(time.Unix(max(seconds, 0), 0))
+	if age > p.window {
 		return fmt.Errorf("it is stale: signed %v ago, and the window is %v", age.Round(time.Second), p.window)
 	}
 	return nil

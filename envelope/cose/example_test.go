@@ -17,7 +17,7 @@ import (
 	"github.com/cratewire/cratewire/framework/client"
 )
 
-// These stand for the files that `cratewire keygen` writes. Make your own.
+// These take the place of the files that `cratewire keygen` writes. Make your own.
 var (
 	serviceKeyPEM = []byte(`
 -----BEGIN PRIVATE KEY-----

@@ -175,7 +175,8 @@ func TestCarrier(t *testing.T) {
 func TestEveryByteIsCovered(t *testing.T) {
 	for _, algorithm := range algorithms {
 		keys := newKeys(algorithm.newKey)
-		server, request := keys.server(), sealedRequest(t, keys.client())
+		server := keys.server()
+		request := sealedRequest(t, keys.client())
 		for i := range request.Body {
 			request.Body[i] ^= 1 << (i % 8)
 			if _, err := server.Open(t.Context(), request); err == nil {

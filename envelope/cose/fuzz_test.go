@@ -31,7 +31,9 @@ func FuzzOpen(f *testing.F) {
 	binding := must(server.Open(f.Context(), genuine)).Binding
 
 	odd := newDraft(newES256())
-	odd.protected[2], odd.protected["x"], odd.unprotected[4] = []any{"time", 1}, []any{1.5, map[int]bool{1: true}}, []byte("id")
+	odd.protected[2] = []any{"time", 1}
+	odd.protected["x"] = []any{1.5, map[int]bool{1: true}}
+	odd.unprotected[4] = []byte("id")
 	f.Add(genuine.Body)
 	f.Add(odd.request().Body)
 	f.Add([]byte("\xd2\x84\x49\xbb\xff\xff\xff\xff\xff\xff\xff\xff\xa0\x40\x40"))
@@ -44,7 +46,8 @@ func FuzzOpen(f *testing.F) {
 			t.Errorf("a forgery opened as %+v", opened)
 		}
 
-		request.Body, request.Header = nil, genuine.Header.Clone()
+		request.Body = nil
+		request.Header = genuine.Header.Clone()
 		request.Header.Set(envelope.Header, base64.RawURLEncoding.EncodeToString(data))
 		if opened, err := server.Open(t.Context(), &request); err == nil {
 			t.Errorf("a forgery in the header opened as %+v", opened)

@@ -82,7 +82,9 @@ func sealedRequest(tb testing.TB, client *cose.Client) *envelope.Request {
 
 // call takes a request and a response through both envelopes, with no HTTP.
 func call(tb testing.TB, client *cose.Client, server *cose.Server, request *envelope.Request, response *envelope.Response) *envelope.Opened {
-	ctx, sent, answered := tb.Context(), request.Body, response.Body
+	ctx := tb.Context()
+	sent := request.Body
+	answered := response.Body
 	binding := must(client.Seal(ctx, request))
 	opened, err := server.Open(ctx, request)
 	if err == nil {

@@ -18,6 +18,7 @@ import (
 
 // KeyID returns the id of an Ed25519 or P-256 public key, as 32 hex digits: the
 // start of the SHA-256 of its DER form. It is what a handler gets as the signer.
+// Any other kind of key is an error.
 func KeyID(key crypto.PublicKey) (string, error) {
 	trusted, err := newTrustedKey(key)
 	if err != nil {

@@ -64,7 +64,8 @@ func TestPEMAsPeopleSaveIt(t *testing.T) {
 }
 
 func TestBadPEM(t *testing.T) {
-	key, p384 := newEd25519(), must(ecdsa.GenerateKey(elliptic.P384(), rand.Reader))
+	key := newEd25519()
+	p384 := must(ecdsa.GenerateKey(elliptic.P384(), rand.Reader))
 	private, public := privatePEM(key), publicPEM(key)
 	for text, want := range map[string]string{
 		"":                                    "no PEM block",

@@ -109,7 +109,8 @@ func pemBlocks(data []byte) ([]*pem.Block, error) {
 	for block, rest := pem.Decode(text); block != nil; block, rest = pem.Decode(rest) {
 		blocks = append(blocks, block)
 	}
-	switch marked := max(bytes.Count(text, []byte(begin)), bytes.Count(text, []byte(end))); {
+	marked := max(bytes.Count(text, []byte(begin)), bytes.Count(text, []byte(end)))
+	switch {
 	case marked == 0:
 		return nil, fmt.Errorf("cose: found no PEM block: a key starts with a line %q", begin+"...")
 	case marked != len(blocks):

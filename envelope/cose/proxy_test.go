@@ -103,7 +103,7 @@ func TestChangedRequestsAreRefused(t *testing.T) {
 	const mismatch, unsigned = "does not match", "is not signed"
 	keys := newKeys(newEd25519)
 	stranger := keyPair{keys.service, newEd25519()}
-	refusals := map[string]bool{}
+	errorBodies := map[string]bool{}
 	for _, test := range []struct {
 		name   string
 		call   caller
@@ -167,12 +167,12 @@ func TestChangedRequestsAreRefused(t *testing.T) {
 				t.Errorf("the handler ran %d times; want none, and %q in the log:\n%s", s.handled.Load(), test.cause, &s.log)
 			}
 			if response.header.Get("Content-Type") == "application/cbor" && len(response.body) > 0 {
-				refusals[string(response.body)] = true
+				errorBodies[string(response.body)] = true
 			}
 		})
 	}
-	if len(refusals) > 1 {
-		t.Errorf("the refusals tell causes apart: %q", slices.Collect(maps.Keys(refusals)))
+	if len(errorBodies) > 1 {
+		t.Errorf("the error bodies tell causes apart: %q", slices.Collect(maps.Keys(errorBodies)))
 	}
 }
 
@@ -184,8 +184,10 @@ func TestUnknownCriticalHeaderIsRefused(t *testing.T) {
 		status   int
 	}{{"expires", http.StatusUnauthorized}, {"time", http.StatusCreated}} {
 		d := newDraft(keys.caller)
-		d.payload, d.protected[3] = `{"text":"tea"}`, "application/json"
-		d.protected["expires"], d.protected[2] = 0, []string{test.critical}
+		d.payload = `{"text":"tea"}`
+		d.protected[3] = "application/json"
+		d.protected["expires"] = 0
+		d.protected[2] = []string{test.critical}
 		response, err := http.Post(s.url+"/notes", cose.MediaType, bytes.NewReader(d.request().Body))
 		if err != nil {
 			t.Fatal(err)
@@ -317,7 +319,8 @@ func TestResponsesFromTheWrongKeyOrTimeAreRefused(t *testing.T) {
 // The second request is the same as the first in all but its nonce.
 func TestMovedResponsesAreRefused(t *testing.T) {
 	keys := newKeys(newEd25519)
-	s, now := startService(t, keys.server()), time.Now()
+	s := startService(t, keys.server())
+	now := time.Now()
 	for _, call := range []caller{post, get, remove, readFeed} {
 		var first atomic.Pointer[transit]
 		c := dial(s.proxy(t, func(request *transit, forward forwarder) *transit {
@@ -356,11 +359,11 @@ func TestHarmlessChangesPass(t *testing.T) {
 	keys := newKeys(newES256)
 	s := startService(t, keys.server())
 	for name, change := range map[string]func(*transit){
-		"none":                   leaveAlone,
-		"a proxy's own header":   setHeader("Via", "1.1 proxy"),
-		"compression":            compress,
-		"the other signature":    func(t *transit) { t.body = mirrorSignature(t.body) },
-		"the outer type respelt": setHeader("Content-Type", `Application/COSE;cose-type=cose-sign1`),
+		"none":                           leaveAlone,
+		"a proxy's own header":           setHeader("Via", "1.1 proxy"),
+		"compression":                    compress,
+		"the other signature":            func(t *transit) { t.body = mirrorSignature(t.body) },
+		"the outer type in another form": setHeader("Content-Type", `Application/COSE;cose-type=cose-sign1`),
 	} {
 		t.Run(name, func(t *testing.T) {
 			toService, _ := s.changingRequests(t, change)

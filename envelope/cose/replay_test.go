@@ -53,7 +53,8 @@ func TestNoMomentAllowsAReplay(t *testing.T) {
 func TestSlowStoreAllowsNoReplay(t *testing.T) {
 	keys := newKeys(newEd25519)
 	synctest.Test(t, func(t *testing.T) {
-		memory, delay := cose.NewMemoryNonceStore(10), time.Duration(0)
+		memory := cose.NewMemoryNonceStore(10)
+		delay := time.Duration(0)
 		server := keys.server(cose.WithNonceStore(storeFunc(func(nonce string, expires time.Time) (bool, error) {
 			time.Sleep(delay)
 			return memory.Add(t.Context(), nonce, expires)
@@ -153,7 +154,9 @@ func BenchmarkMemoryNonceStore(b *testing.B) {
 		return float64(stats.HeapAlloc)
 	}
 	for b.Loop() {
-		before, store, expires := heap(), cose.NewMemoryNonceStore(capacity), time.Now().Add(time.Hour)
+		before := heap()
+		store := cose.NewMemoryNonceStore(capacity)
+		expires := time.Now().Add(time.Hour)
 		for i := range capacity {
 			must(store.Add(b.Context(), strconv.Itoa(i), expires.Add(time.Duration(i%150)*time.Second)))
 		}

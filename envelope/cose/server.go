@@ -17,14 +17,15 @@ import (
 const clockMargin = 30 * time.Second
 
 // Server verifies requests and signs their responses. It implements
-// [envelope.Server], and is safe for concurrent use.
+// [envelope.Server], and is safe for concurrent use. Make one with [NewServer].
 type Server struct{ party party }
 
 var _ envelope.Server = (*Server)(nil)
 
 // NewServer returns a Server that signs with key and takes requests signed by
 // any of the trusted keys. Its callers must give the same name for the service,
-// and no other service that trusts them may use that name.
+// and no other service that trusts them may use that name. It fails as
+// [NewClient] does, and for a nil [NonceStore].
 func NewServer(service string, key crypto.Signer, trusted []crypto.PublicKey, options ...ServerOption) (*Server, error) {
 	party, err := newParty(service, key, trusted, newSettings(NewMemoryNonceStore(defaultCapacity), options))
 	if err != nil {

@@ -60,7 +60,8 @@ type notesService struct {
 }
 
 func startService(tb testing.TB, server envelope.Server, options ...framework.Option) *notesService {
-	s, e := new(notesService), echo.New()
+	s := new(notesService)
+	e := echo.New()
 	s.api = framework.New(e, append([]framework.Option{
 		framework.WithEnvelope(server),
 		framework.WithEnvelopePolicy(capabilities.EnvelopeRequired),
@@ -74,7 +75,8 @@ func startService(tb testing.TB, server envelope.Server, options ...framework.Op
 	framework.Handle(s.api, "DELETE /notes/{id}", s.delete)
 	framework.HandleSeq(s.api, "GET /feed", s.feed)
 	framework.Handle(s.api, "POST /$procs/import", s.importNotes)
-	s.handler, s.url = e, listen(tb, e)
+	s.handler = e
+	s.url = listen(tb, e)
 	return s
 }
 
@@ -174,7 +176,8 @@ func (s *notesService) proxy(tb testing.TB, relay func(request *transit, forward
 	tb.Cleanup(transport.CloseIdleConnections)
 	forward := func(t *transit) *transit {
 		request := must(http.NewRequestWithContext(tb.Context(), t.method, s.url, bytes.NewReader(t.body)))
-		request.URL.Opaque, request.Header = t.target, t.header // Opaque is sent as it is
+		request.URL.Opaque = t.target
+		request.Header = t.header // Opaque is sent as it is
 		response, err := transport.RoundTrip(request)
 		if err != nil {
 			tb.Errorf("the proxy cannot reach the service: %v", err)

@@ -56,7 +56,11 @@ func fillFromEnvironment(flags *flag.FlagSet, getenv func(string) string) (err e
 	flags.Visit(func(f *flag.Flag) { given[f.Name] = true })
 	flags.VisitAll(func(f *flag.Flag) {
 		name := "CATALOG_" + strings.ToUpper(strings.ReplaceAll(f.Name, "-", "_"))
-		if value := getenv(name); value != "" && !given[f.Name] && f.Value.Set(value) != nil {
+		value := getenv(name)
+		if value == "" || given[f.Name] {
+			return
+		}
+		if f.Value.Set(value) != nil {
 			err = fmt.Errorf("invalid value %q for %s", value, name)
 		}
 	})

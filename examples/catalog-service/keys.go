@@ -23,7 +23,8 @@ func loadKeys(config config) (k keys, err error) {
 	if config.coseKey == "" {
 		return k, nil
 	}
-	if k.own, err = readPEM("-cose-key", config.coseKey, cose.ParsePrivateKey); err != nil {
+	k.own, err = readPEM("-cose-key", config.coseKey, cose.ParsePrivateKey)
+	if err != nil {
 		return k, err
 	}
 	k.trusted, err = readPEM("-cose-trust", config.coseTrust, cose.ParsePublicKeys)
@@ -38,7 +39,8 @@ func readPEM[T any](flagName, path string, parse func([]byte) (T, error)) (parse
 	if err != nil {
 		return parsed, fmt.Errorf("%s: %w", flagName, err)
 	}
-	if parsed, err = parse(data); err != nil {
+	parsed, err = parse(data)
+	if err != nil {
 		return parsed, fmt.Errorf("%s %s: %w", flagName, path, err)
 	}
 	return parsed, nil

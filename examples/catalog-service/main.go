@@ -24,7 +24,8 @@ func main() {
 	config, err := parseConfig(os.Args[1:], os.Getenv, os.Stdout)
 	if errors.Is(err, flag.ErrHelp) {
 		return
-	} else if err != nil {
+	}
+	if err != nil {
 		exit(2, fmt.Errorf("%w (see -help)", err))
 	}
 
@@ -60,9 +61,14 @@ func run(ctx context.Context, config config) error {
 		return err
 	}
 
-	token, logger := cmp.Or(config.token, rand.Text()), slog.New(slog.NewTextHandler(os.Stderr, nil))
+	token := cmp.Or(config.token, rand.Text())
+	logger := slog.New(slog.NewTextHandler(os.Stderr, nil))
 	handler, api := server.New(server.Config{
-		Store: products, Token: token, Envelope: signatures, RequireEnvelope: config.coseRequire, Logger: logger,
+		Store:           products,
+		Token:           token,
+		Envelope:        signatures,
+		RequireEnvelope: config.coseRequire,
+		Logger:          logger,
 	})
 	greet(listeners, config, token)
 	return serve(ctx, listeners, handler, api.EndStreams, logger)

@@ -26,11 +26,13 @@ type listeners struct {
 
 func listen(ctx context.Context, config config) (l listeners, err error) {
 	var sockets net.ListenConfig
-	if l.http, err = sockets.Listen(ctx, "tcp", config.addr); err != nil {
+	l.http, err = sockets.Listen(ctx, "tcp", config.addr)
+	if err != nil {
 		return l, fmt.Errorf("%w (choose another with -addr)", err)
 	}
 	if config.jsontpAddr != "" {
-		if l.jsontp, err = sockets.Listen(ctx, "tcp", config.jsontpAddr); err != nil {
+		l.jsontp, err = sockets.Listen(ctx, "tcp", config.jsontpAddr)
+		if err != nil {
 			return l, fmt.Errorf("%w (choose another with -jsontp-addr)", err)
 		}
 	}

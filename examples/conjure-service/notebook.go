@@ -54,7 +54,8 @@ func (n *notebook) ListNotes(_ context.Context, tags []string) ([]notes.Note, er
 	var matching []notes.Note
 	for _, path := range slices.Sorted(maps.Keys(n.notes)) {
 		note := n.notes[path]
-		if lacks := func(tag string) bool { return !slices.Contains(note.Tags, tag) }; !slices.ContainsFunc(tags, lacks) {
+		lacks := func(tag string) bool { return !slices.Contains(note.Tags, tag) }
+		if !slices.ContainsFunc(tags, lacks) {
 			matching = append(matching, note)
 		}
 	}

@@ -28,7 +28,8 @@ func TestMain(m *testing.M) {
 func start(t *testing.T, flags ...string) string {
 	t.Helper()
 	command := exec.Command(os.Args[0], append(flags, "-addr", "127.0.0.1:0")...)
-	command.Env, command.Stderr = append(os.Environ(), asRouter+"=1"), t.Output()
+	command.Env = append(os.Environ(), asRouter+"=1")
+	command.Stderr = t.Output()
 	output, err := command.StdoutPipe()
 	if err == nil {
 		err = command.Start()

@@ -23,7 +23,7 @@ type record struct {
 	peer peer
 }
 
-// writtenRecord is a record as it stands in the file.
+// writtenRecord is a record as the file has it.
 type writtenRecord struct {
 	CID       string   `json:"cid"`
 	Peer      string   `json:"peer"`
@@ -57,7 +57,8 @@ func parseRecords(data []byte) ([]record, error) {
 	}
 	records := make([]record, len(written))
 	for i, w := range written {
-		if records[i], err = w.parse(); err != nil {
+		records[i], err = w.parse()
+		if err != nil {
 			return nil, fmt.Errorf("record %d of %d: %w", i+1, len(written), err)
 		}
 	}
@@ -74,17 +75,20 @@ func asPlainJSON(data []byte) ([]byte, error) {
 	if len(bytes.TrimSpace(data)) == 0 {
 		return nil, errors.New("the file is empty: for no records, write []")
 	}
-	if data, err = hujson.Standardize(append(data, '\n')); err != nil {
+	data, err = hujson.Standardize(append(data, '\n'))
+	if err != nil {
 		return nil, fmt.Errorf("the file is not one JSON list: %s", strings.TrimPrefix(err.Error(), "hujson: "))
 	}
 	return data, nil
 }
 
 func (w writtenRecord) parse() (r record, err error) {
-	if r.key, err = cid.Decode(strings.TrimSpace(w.CID)); err != nil {
+	r.key, err = cid.Decode(strings.TrimSpace(w.CID))
+	if err != nil {
 		return r, fmt.Errorf(`"cid" must be a CID, such as bafy… or Qm…, not %q`, w.CID)
 	}
-	if r.peer.ID, err = parsePeerID(strings.TrimSpace(w.Peer)); err != nil {
+	r.peer.ID, err = parsePeerID(strings.TrimSpace(w.Peer))
+	if err != nil {
 		return r, fmt.Errorf(`"peer" must be a peer ID, such as 12D3KooW… or Qm…, not %q`, w.Peer)
 	}
 	for _, text := range w.Addresses {
@@ -97,7 +101,7 @@ func (w writtenRecord) parse() (r record, err error) {
 	return r, nil
 }
 
-// parsePeerID reads both spellings: a multihash in base58, and a CID of a key.
+// parsePeerID reads both encodings: a multihash in base58, and a CID of a key.
 func parsePeerID(text string) ([]byte, error) {
 	if key, err := cid.Decode(text); err == nil && key.Type() == cid.Libp2pKey {
 		return key.Hash(), nil
@@ -111,7 +115,8 @@ func parseAddress(text string, peerID []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	switch rest, last := multiaddr.SplitLast(address); {
+	rest, last := multiaddr.SplitLast(address)
+	switch {
 	case last.Code() != multiaddr.P_P2P:
 		return address.Bytes(), nil
 	case !bytes.Equal(last.RawValue(), peerID):

@@ -67,7 +67,7 @@ func (c Contender) Dialect(format Format) Dialect {
 	return c.Binary
 }
 
-// must is for values that depend on no input, so that an error is a fault in this package.
+// must is for values that depend on no input, so that an error is a bug in this package.
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)

@@ -28,7 +28,8 @@ func statusOf(handler http.Handler, call contenders.Call) int {
 }
 
 func TestAllReturnTheSameData(t *testing.T) {
-	products, posted := work.Products(100), work.NewProduct(777)
+	products := work.Products(100)
+	posted := work.NewProduct(777)
 	eachDialect(t, products, func(t *testing.T, handler http.Handler, dialect contenders.Dialect) {
 		for i, product := range products {
 			if err := dialect.Get(product.ID).Verify(handler, products[i:i+1]); err != nil {
@@ -54,7 +55,8 @@ func TestAllStreamTheSameData(t *testing.T) {
 			continue
 		}
 		t.Run(contender.Name, func(t *testing.T) {
-			handler, sent := contender.Serve(products), make(chan http.Header, 1)
+			handler := contender.Serve(products)
+			sent := make(chan http.Header, 1)
 			server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 				handler.ServeHTTP(w, r)
 				sent <- w.Header().Clone()
@@ -109,7 +111,8 @@ func TestAllCheckThePostedProductAlike(t *testing.T) {
 }
 
 func TestVerifyNoticesOtherData(t *testing.T) {
-	served, want := work.Products(2), work.Products(2)
+	served := work.Products(2)
+	want := work.Products(2)
 	want[1].Tags[2] = "glass"
 	eachDialect(t, served, func(t *testing.T, handler http.Handler, dialect contenders.Dialect) {
 		if dialect.List().Verify(handler, want) == nil {

@@ -34,7 +34,8 @@ func serveGeneratedTypes(products []work.Product) http.Handler {
 // serveIterator lists as a model with @@stream does.
 func serveIterator(products []work.Product) http.Handler {
 	e := echo.New()
-	api, converted := framework.New(e), work.Convert(products, toCatalog)
+	api := framework.New(e)
+	converted := work.Convert(products, toCatalog)
 	handleGet(api, converted)
 	handlePost[catalog.Product](api)
 	handleSequence(api, "GET /products", converted)
@@ -50,7 +51,8 @@ func serveHandWrittenTypes(products []work.Product) http.Handler {
 // ServeGets returns a Cratewire server with one route below each prefix: the get of one product.
 func ServeGets(products []work.Product, prefixes []string) http.Handler {
 	e := echo.New()
-	api, converted := framework.New(e), work.Convert(products, toCatalog)
+	api := framework.New(e)
+	converted := work.Convert(products, toCatalog)
 	for _, prefix := range prefixes {
 		handleGet(api.Group(prefix), converted)
 	}

@@ -41,7 +41,8 @@ func (r *replay) once() error {
 	r.reader.Reset(r.call.Body)
 	r.request.Body = r.body // a handler may have wrapped it
 	clear(r.writer.header)
-	r.writer.status, r.writer.written = 0, 0
+	r.writer.status = 0
+	r.writer.written = 0
 
 	r.handler.ServeHTTP(&r.writer, r.request)
 

@@ -18,8 +18,8 @@ import (
 	"github.com/cratewire/cratewire/bench/internal/work"
 )
 
-// patience is how long past its time a stream or a run of wrk may take before it is ended.
-const patience = 30 * time.Second
+// gracePeriod is how long past its time a stream or a run of wrk may take before it is ended.
+const gracePeriod = 30 * time.Second
 
 // streaming reads whole streams over HTTP/1.1, one at a time.
 func streaming(contender contenders.Contender) (*Trial, error) {
@@ -29,7 +29,7 @@ func streaming(contender contenders.Contender) (*Trial, error) {
 	products := work.Products(streamLength)
 	server := httptest.NewServer(contender.Serve(products))
 	stream := func(visit func(work.Product)) error {
-		ctx, cancel := context.WithTimeout(context.Background(), patience)
+		ctx, cancel := context.WithTimeout(context.Background(), gracePeriod)
 		defer cancel()
 		return contender.Stream(ctx, server.Client(), server.URL, visit)
 	}
@@ -56,7 +56,7 @@ func streaming(contender contenders.Contender) (*Trial, error) {
 	}}, nil
 }
 
-// ErrNoWrk is the answer of a row that needs wrk where there is none.
+// ErrNoWrk is the error of a row that needs wrk where there is none.
 var ErrNoWrk = errors.New("wrk is not installed (Debian and Homebrew have a package of that name)")
 
 // withWrk drives a call that has no body.
@@ -70,7 +70,7 @@ func withWrk(handler http.Handler, call contenders.Call) (*Trial, error) {
 	server.Config.ErrorLog = log.New(io.Discard, "", 0)
 	server.Start()
 	return &Trial{Items: 1, close: server.Close, run: func(duration time.Duration) (results.Cost, error) {
-		ctx, cancel := context.WithTimeout(context.Background(), duration+patience)
+		ctx, cancel := context.WithTimeout(context.Background(), duration+gracePeriod)
 		defer cancel()
 		output, err := exec.CommandContext(ctx, wrk,
 			"--threads", "1", "--connections", "32",

@@ -14,7 +14,8 @@ import (
 
 func TestReplayStartsAfreshAndAllocatesNothing(t *testing.T) {
 	call := contenders.Call{Method: http.MethodPost, Path: "/", Body: []byte("sent"), Status: http.StatusOK}
-	value, buffer := []string{"set"}, make([]byte, 16)
+	value := []string{"set"}
+	buffer := make([]byte, 16)
 	replay := newReplay(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		n, _ := io.ReadFull(r.Body, buffer)
 		if string(buffer[:n]) != "sent" || len(w.Header()) > 0 {
@@ -63,7 +64,8 @@ func TestRoundsRotateAndKeepTheMedian(t *testing.T) {
 	scripted := func(name string, times ...float64) *Trial {
 		return &Trial{run: func(time.Duration) (cost results.Cost, _ error) {
 			order.WriteString(name)
-			cost.Nanoseconds, times = times[0], times[1:]
+			cost.Nanoseconds = times[0]
+			times = times[1:]
 			return cost, nil
 		}}
 	}

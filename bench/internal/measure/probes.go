@@ -173,7 +173,8 @@ func probeFlood(plan Plan) ([]results.Check, error) {
 	if err != nil {
 		return nil, err
 	}
-	flooding, repeating := varyAccept(sender, 1), varyAccept(sender, 0)
+	flooding := varyAccept(sender, 1)
+	repeating := varyAccept(sender, 0)
 	growth, err := heapGrowth(flooding)
 	if err != nil {
 		return nil, err

@@ -76,7 +76,9 @@ func (t *Trial) repeat(duration time.Duration) (results.Cost, error) {
 	}
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	start, requests, elapsed := time.Now(), 0, time.Duration(0)
+	var requests int
+	var elapsed time.Duration
+	start := time.Now()
 	for elapsed < duration {
 		// Batches grow, so that reading the clock costs nothing that shows.
 		batch := 1 + requests/16

@@ -51,7 +51,7 @@ func ratioCell(row results.Row, name string) string {
 	case ratio.Target == 0:
 		return times(ratio.Value)
 	}
-	return times(ratio.Value) + " " + verdict(ratio.Met())
+	return times(ratio.Value) + " " + metOrMissed(ratio.Met())
 }
 
 // InProcess is the table of every contender's time and allocations.
@@ -90,9 +90,9 @@ func figures(run results.Results, inProcess bool, cell func(results.Row, results
 func Checks(run results.Results) string {
 	var lines [][]string
 	for _, check := range run.Checks {
-		lines = append(lines, []string{check.Title, fmt.Sprint(check.Value), fmt.Sprint(check.Limit), verdict(check.Met())})
+		lines = append(lines, []string{check.Title, fmt.Sprint(check.Value), fmt.Sprint(check.Limit), metOrMissed(check.Met())})
 	}
-	return table([]string{"Check", "Measured", "Limit", "Verdict"}, lines)
+	return table([]string{"Check", "Measured", "Limit", "Result"}, lines)
 }
 
 // Setting is the table of the machine and the versions.
@@ -128,7 +128,7 @@ func shortTitle(figure results.Figure) string {
 	return strings.ToUpper(title[:1]) + title[1:]
 }
 
-func verdict(met bool) string {
+func metOrMissed(met bool) string {
 	if met {
 		return "met"
 	}

@@ -62,7 +62,8 @@ func Connect(tb testing.TB, location string) *sql.DB {
 	tb.Helper()
 	driver := "pgx"
 	if !IsPostgres(location) {
-		driver, location = "sqlite", location+"?_busy_timeout=30000"
+		driver = "sqlite"
+		location += "?_busy_timeout=30000"
 	}
 	db, err := sql.Open(driver, location)
 	if err != nil {

@@ -105,7 +105,8 @@ func (p *Postgres) run(program string, args ...string) error {
 // command runs as the user postgres in place of root, whom PostgreSQL refuses.
 func (p *Postgres) command(program string, args ...string) *exec.Cmd {
 	if os.Geteuid() == 0 {
-		program, args = "setpriv", append([]string{"--reuid=postgres", "--regid=postgres", "--clear-groups", program}, args...)
+		args = append([]string{"--reuid=postgres", "--regid=postgres", "--clear-groups", program}, args...)
+		program = "setpriv"
 	}
 	command := exec.Command(program, args...)
 	command.Dir = "/"

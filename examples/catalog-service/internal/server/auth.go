@@ -25,7 +25,8 @@ func authenticate(token string) func(context.Context, *http.Request) (catalog.Op
 		if !strings.EqualFold(scheme, "Bearer") {
 			return catalog.Operator{}, false, nil
 		}
-		if got := sha256.Sum256([]byte(strings.TrimSpace(given))); subtle.ConstantTimeCompare(got[:], want[:]) != 1 {
+		got := sha256.Sum256([]byte(strings.TrimSpace(given)))
+		if subtle.ConstantTimeCompare(got[:], want[:]) != 1 {
 			return catalog.Operator{}, false, apierror.Unauthorized("the bearer token is not valid")
 		}
 		return catalog.Operator{Name: "token"}, true, nil

@@ -10,7 +10,7 @@ import (
 )
 
 // logRequests logs a line for each request, also for one whose response is
-// aborted. It leaves out headers and the query, where a secret could stand.
+// aborted. It leaves out headers and the query, where a secret could appear.
 func logRequests(logger *slog.Logger, routes []*echo.Route) echo.MiddlewareFunc {
 	names := make(map[[2]string]string, len(routes))
 	for _, route := range routes {
@@ -20,7 +20,9 @@ func logRequests(logger *slog.Logger, routes []*echo.Route) echo.MiddlewareFunc 
 	}
 	return func(next echo.HandlerFunc) echo.HandlerFunc {
 		return func(c echo.Context) error {
-			request, start, failure := c.Request(), time.Now(), apierror.Code("ABORTED")
+			request := c.Request()
+			start := time.Now()
+			errorCode := apierror.Code("ABORTED")
 			defer func() {
 				attributes := []slog.Attr{
 					slog.String("route", names[[2]string{request.Method, c.Path()}]),
@@ -31,8 +33,8 @@ func logRequests(logger *slog.Logger, routes []*echo.Route) echo.MiddlewareFunc 
 					slog.Int64("bytes", c.Response().Size),
 					slog.Duration("took", time.Since(start)),
 				}
-				if failure != "" { // A stream can fail after its status.
-					attributes = append(attributes, slog.String("error", string(failure)))
+				if errorCode != "" { // A stream can fail after its status.
+					attributes = append(attributes, slog.String("error", string(errorCode)))
 				}
 				logger.LogAttrs(request.Context(), slog.LevelInfo, "request", attributes...)
 			}()
@@ -40,7 +42,7 @@ func logRequests(logger *slog.Logger, routes []*echo.Route) echo.MiddlewareFunc 
 			if err != nil {
 				c.Error(err) // Answers it now, so that its status is known.
 			}
-			failure = apierror.CodeOf(err)
+			errorCode = apierror.CodeOf(err)
 			return nil
 		}
 	}

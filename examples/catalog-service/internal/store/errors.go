@@ -11,12 +11,12 @@ var (
 	// busy or full. A write that fails with it may or may not have happened.
 	ErrUnavailable = errors.New("the database is unavailable")
 
-	// ErrSKUTaken is the refusal of a sku that another product has. The text of an
+	// ErrSKUTaken is the error for a sku that another product has. The text of an
 	// error that wraps it is fit for the caller.
 	ErrSKUTaken = errors.New("another product has the sku")
 )
 
-// NULError is the refusal of text with U+0000, which PostgreSQL can neither store
+// NULError is the error for text with U+0000, which PostgreSQL can neither store
 // nor compare. SQLite could store it, but its text functions stop there.
 type NULError struct {
 	// Field is a path such as "tags[2]".

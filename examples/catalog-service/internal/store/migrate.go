@@ -21,13 +21,16 @@ func (s *Store) migrate(ctx context.Context) (err error) {
 	// fails, is rolled back, and on its next try finds the work done.
 	for range 5 {
 		var provider *goose.Provider
-		if provider, err = s.newProvider(); err != nil {
+		provider, err = s.newProvider()
+		if err != nil {
 			return err
 		}
-		if err = checkNotNewer(ctx, provider); err != nil {
+		err = checkNotNewer(ctx, provider)
+		if err != nil {
 			return err
 		}
-		if _, err = provider.Up(ctx); err == nil && s.afterMigrating != "" {
+		_, err = provider.Up(ctx)
+		if err == nil && s.afterMigrating != "" {
 			_, err = s.writer.ExecContext(ctx, s.afterMigrating)
 		}
 		if err == nil {

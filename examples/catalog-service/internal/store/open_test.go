@@ -27,7 +27,7 @@ func restoreFirstFormat(t *testing.T, location string) {
 	dbtest.Exec(t, location, string(dump))
 }
 
-func expectRefusal(t *testing.T, location, want string) {
+func expectOpenError(t *testing.T, location, want string) {
 	t.Helper()
 	if _, err := store.Open(t.Context(), location, 25); err == nil || !strings.Contains(err.Error(), want) {
 		t.Errorf("got %v, want an error with %q", err, want)
@@ -62,7 +62,7 @@ func TestANewerDatabaseIsLeftUntouched(t *testing.T) {
 		restoreFirstFormat(t, location)
 		dbtest.Exec(t, location, "INSERT INTO goose_db_version (version_id, is_applied) VALUES (99, TRUE); INSERT INTO pending_seed VALUES (TRUE)")
 		before, _ := os.ReadFile(location) // Nothing, for a URL.
-		expectRefusal(t, location, "a newer version of the service wrote it (format 99")
+		expectOpenError(t, location, "a newer version of the service wrote it (format 99")
 		after, _ := os.ReadFile(location)
 		rows := dbtest.Count(t, location, "SELECT count(*) FROM (SELECT 1 FROM products UNION ALL SELECT 1 FROM pending_seed UNION ALL SELECT 1 FROM goose_db_version) AS everything")
 		if !bytes.Equal(before, after) || rows != 2+1+3 {
@@ -83,7 +83,7 @@ func TestSeedingThatWasCutShortStartsAgainFromOne(t *testing.T) {
 
 func TestPostgresMustUseUTF8(t *testing.T) {
 	t.Parallel()
-	expectRefusal(t, databases.Postgres(t, "TEMPLATE template0 LOCALE_PROVIDER libc ENCODING 'LATIN1'"), "has the encoding LATIN1")
+	expectOpenError(t, databases.Postgres(t, "TEMPLATE template0 LOCALE_PROVIDER libc ENCODING 'LATIN1'"), "has the encoding LATIN1")
 }
 
 func TestAnyFileNameIsTakenAsItIs(t *testing.T) {

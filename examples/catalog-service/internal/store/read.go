@@ -57,7 +57,8 @@ func (s *Store) ExportProducts(ctx context.Context, afterID *int64) (iter.Seq2[c
 	page, nextRows, err := s.page(ctx, *afterID, firstPageRows)
 	return func(yield func(catalog.Product, error) bool) {
 		for yieldAll(page, yield) && nextRows > 0 {
-			if page, nextRows, err = s.page(ctx, page[len(page)-1].ID, nextRows); err != nil {
+			page, nextRows, err = s.page(ctx, page[len(page)-1].ID, nextRows)
+			if err != nil {
 				yield(catalog.Product{}, err)
 				return
 			}

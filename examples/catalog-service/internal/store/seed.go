@@ -13,7 +13,8 @@ import (
 // seed fills a new database, once, however many replicas start together.
 func (s *Store) seed(ctx context.Context, count int) error {
 	return s.transact(ctx, func(ctx context.Context, tx *sql.Tx) error {
-		if isNew, err := changesRow(ctx, tx, "DELETE FROM pending_seed"); err != nil || !isNew {
+		isNew, err := changesRow(ctx, tx, "DELETE FROM pending_seed")
+		if err != nil || !isNew {
 			return err
 		}
 		if s.beforeSeeding != "" {
@@ -21,7 +22,7 @@ func (s *Store) seed(ctx context.Context, count int) error {
 				return err
 			}
 		}
-		_, err := s.insertAll(ctx, tx, inBatches(madeUp(count)))
+		_, err = s.insertAll(ctx, tx, inBatches(madeUp(count)))
 		return err
 	})
 }

@@ -79,8 +79,8 @@ func checkWritable(path string) error {
 
 // checkIntact reads the whole file, so that damage shows at the start.
 func checkIntact(ctx context.Context, db *sql.DB) error {
-	var verdict string
-	switch err := db.QueryRowContext(ctx, "PRAGMA quick_check(1)").Scan(&verdict); {
+	var result string
+	switch err := db.QueryRowContext(ctx, "PRAGMA quick_check(1)").Scan(&result); {
 	case hasSQLiteCode(sqlite3.SQLITE_NOTADB)(err):
 		return errors.New("the file is damaged, or is not an SQLite database")
 	case hasSQLiteCode(sqlite3.SQLITE_READONLY_DIRECTORY)(err):
@@ -89,8 +89,8 @@ func checkIntact(ctx context.Context, db *sql.DB) error {
 		return fmt.Errorf("the file is damaged: %w", err)
 	case err != nil:
 		return err
-	case verdict != "ok":
-		return fmt.Errorf("the file is damaged: %s", strings.TrimPrefix(verdict, "*** in database main ***\n"))
+	case result != "ok":
+		return fmt.Errorf("the file is damaged: %s", strings.TrimPrefix(result, "*** in database main ***\n"))
 	}
 	return nil
 }

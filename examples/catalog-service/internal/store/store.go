@@ -63,7 +63,8 @@ func Open(ctx context.Context, location string, seed int) (*Store, error) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	s.imports = make(queue, maxImports)
-	if err = s.migrate(ctx); err == nil {
+	err = s.migrate(ctx)
+	if err == nil {
 		err = s.seed(ctx, seed)
 	}
 	if err != nil {

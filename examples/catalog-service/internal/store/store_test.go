@@ -162,7 +162,8 @@ func TestUpdateChangesOnlyWhatItNames(t *testing.T) {
 		} {
 			got, err := s.UpdateProduct(t.Context(), want.ID, cstack.IfVersion(want.Version), step.input)
 			step.effect()
-			if want.Version++; err != nil || !reflect.DeepEqual(got, want) {
+			want.Version++
+			if err != nil || !reflect.DeepEqual(got, want) {
 				t.Fatalf("after %+v: got %+v, %v, want %+v", step.input, got, err, want)
 			}
 		}

@@ -18,9 +18,11 @@ func instrument(e *echo.Echo, api *framework.API) {
 	e.Use(echo.WrapMiddleware(otelhttp.NewMiddleware("catalog")))
 	e.Use(func(next echo.HandlerFunc) echo.HandlerFunc {
 		return func(c echo.Context) error {
-			ctx, path := c.Request().Context(), echoParameter.ReplaceAllString(c.Path(), "{$1}")
+			ctx := c.Request().Context()
+			path := echoParameter.ReplaceAllString(c.Path(), "{$1}")
 			if route, ok := api.Registry().Lookup(c.Request().Method, path); ok {
-				span, pattern := trace.SpanFromContext(ctx), attribute.String("http.route", route.Path)
+				span := trace.SpanFromContext(ctx)
+				pattern := attribute.String("http.route", route.Path)
 				span.SetName(route.Method + " " + route.Name)
 				span.SetAttributes(pattern)
 				labeler, _ := otelhttp.LabelerFromContext(ctx)

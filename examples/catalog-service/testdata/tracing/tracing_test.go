@@ -27,7 +27,8 @@ type byID struct {
 func TestSpansHaveTheRouteAndStreamsStillFlow(t *testing.T) {
 	recorder := tracetest.NewSpanRecorder()
 	otel.SetTracerProvider(sdk.NewTracerProvider(sdk.WithSpanProcessor(recorder)))
-	e, received := echo.New(), make(chan struct{})
+	e := echo.New()
+	received := make(chan struct{})
 	api := framework.New(e)
 	instrument(e, api)
 	framework.HandleSeq(api, "GET /feeds/{id}", func(ctx context.Context, _ byID) (iter.Seq2[bool, error], error) {
