@@ -29,7 +29,8 @@ func TestKillDuringWrites(t *testing.T) {
 
 func killDuringWrites(t *testing.T, times int) {
 	databases.Each(t, func(t *testing.T, database string) {
-		ledger, random := newLedger(), rand.New(rand.NewPCG(1, 2))
+		ledger := newLedger()
+		random := rand.New(rand.NewPCG(testenv.Seed(), 0))
 		for range times {
 			s := sample.StartOn(t, database)
 			stop := ledger.begin(t, s.URL)
@@ -84,13 +85,14 @@ func documentedNginx(t *testing.T, first, second *sample.Service) string {
 // raceToPatch sends 16 changes to one version of a product, all at once.
 func raceToPatch(t *testing.T, url string, id int64) {
 	t.Helper()
-	c, gun := operator(t, url), make(chan struct{})
+	c := operator(t, url)
+	start := make(chan struct{})
 	var rivals sync.WaitGroup
 	var winner atomic.Pointer[string]
 	for i := range 16 {
 		rivals.Go(func() {
 			name := fmt.Sprint("rival ", i)
-			<-gun
+			<-start
 			if _, err := c.UpdateProduct(t.Context(), id, cstack.IfVersion(0), catalog.UpdateProductInput{Name: codecs.Some(name)}); err != nil {
 				expectCode(t, err, apierror.CodePreconditionFailed)
 			} else if !winner.CompareAndSwap(nil, &name) {
@@ -98,7 +100,7 @@ func raceToPatch(t *testing.T, url string, id int64) {
 			}
 		})
 	}
-	close(gun)
+	close(start)
 	rivals.Wait()
 	if got, err := c.GetProduct(t.Context(), id); err != nil || winner.Load() == nil || got.Name != *winner.Load() || got.Version != 1 {
 		t.Errorf("got %+v, %v, want the winner's change alone", got, err)

@@ -47,9 +47,11 @@ func keepBusy(t *testing.T, database string) {
 			c := newCaller(t, s.URL, i)
 			defer c.http.CloseIdleConnections()
 			for time.Now().Before(end) && !t.Failed() {
-				call, count := c.behave, &good
+				call := c.behave
+				count := &good
 				if c.random.IntN(10) == 0 {
-					call, count = c.misbehave, &bad
+					call = c.misbehave
+					count = &bad
 				}
 				if err := call(); err != nil {
 					t.Errorf("caller %d: %v", i, err)
@@ -126,7 +128,7 @@ type caller struct {
 }
 
 func newCaller(t *testing.T, url string, number int) *caller {
-	c := &caller{t: t, url: url, name: fmt.Sprintf("caller%03d", number), random: rand.New(rand.NewPCG(1, uint64(number)))}
+	c := &caller{t: t, url: url, name: fmt.Sprintf("caller%03d", number), random: rand.New(rand.NewPCG(testenv.Seed(), uint64(number)))}
 	c.http = &http.Client{Transport: &http.Transport{MaxConnsPerHost: 1}, Timeout: harness.Timeout}
 	c.client = operator(t, url, client.WithHTTPClient(c.http))
 	return c
@@ -142,7 +144,8 @@ func (c *caller) description() string { return strings.Repeat(c.mark(), c.random
 
 // behave makes one good request.
 func (c *caller) behave() (err error) {
-	ctx, want := c.t.Context(), c.product
+	ctx := c.t.Context()
+	want := c.product
 	options := []client.Option{client.WithRequestType(c.anyFormat()), client.WithAccept(c.anyFormat())}
 	got := make([]catalog.Product, 1)
 	switch dice := c.random.IntN(20); {

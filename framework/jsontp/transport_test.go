@@ -18,6 +18,7 @@ import (
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/jsontp"
+	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 // caller is an http.Client for one server.
@@ -182,6 +183,7 @@ func TestAnyBodyComesBackTheSame(t *testing.T) {
 		w.Header().Set("Content-Type", r.Header.Get("Content-Type"))
 		_, _ = io.Copy(w, r.Body)
 	})
+	testenv.SeedProperties()
 	rapid.Check(t, func(t *rapid.T) {
 		data := rapid.OneOf(rapid.StringN(1, -1, -1), rapid.Map(rapid.SliceOfN(rapid.Byte(), 1, -1), func(b []byte) string { return string(b) })).Draw(t, "data")
 		contentType := rapid.SampledFrom([]string{"application/json", "application/cbor", "text/plain; charset=latin1", "text/plain;;"}).Draw(t, "type")

@@ -4,12 +4,10 @@
 package testenv
 
 import (
-	"flag"
 	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"testing"
 )
 
@@ -23,19 +21,33 @@ func Missing(tb testing.TB, format string, args ...any) {
 }
 
 // Root returns the root folder of the checkout.
-func Root() string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(file), "..", "..")
+func Root() string { return root }
+
+// root is found before any test can change the working directory. The path of this
+// file would not do, as -trimpath removes it.
+var root = findRoot()
+
+func findRoot() string {
+	dir, err := os.Getwd()
+	if err != nil {
+		panic(err)
+	}
+	for ; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "internal", "testenv")); err == nil {
+			return dir
+		}
+	}
+	return "" // A test binary that was copied elsewhere can still run what needs no files.
 }
 
 // Vectors returns a path below the folder that CRATEWIRE_VECTORS names.
 func Vectors(tb testing.TB, elements ...string) string {
 	tb.Helper()
-	root := os.Getenv("CRATEWIRE_VECTORS")
-	if root == "" {
+	dir := os.Getenv("CRATEWIRE_VECTORS")
+	if dir == "" {
 		Missing(tb, "CRATEWIRE_VECTORS does not name the folder of public test vectors")
 	}
-	return filepath.Join(root, filepath.Join(elements...))
+	return filepath.Join(dir, filepath.Join(elements...))
 }
 
 // Tool returns the path of a program on PATH or in /usr/sbin.
@@ -61,10 +73,3 @@ func FreeAddr(tb testing.TB) string {
 	return listener.Addr().String()
 }
 
-// SeedProperties gives rapid's property tests a fixed seed, unless RAPID_SEED or
-// -rapid.seed gives another. Call it from TestMain.
-func SeedProperties() {
-	if seed := flag.Lookup("rapid.seed"); seed != nil && os.Getenv("RAPID_SEED") == "" {
-		_ = seed.Value.Set("1")
-	}
-}

@@ -6,10 +6,11 @@ import (
 	"time"
 
 	"github.com/cratewire/cratewire/codecs/internal/rfc3339"
+	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 func TestAgreesWithPackageTime(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
+	random := rand.New(rand.NewPCG(testenv.Seed(), 0))
 	check := func(unix int64, offset int) {
 		nanos := random.Int64N(1e9)
 		want := time.Unix(unix, nanos-nanos%[]int64{1, 100, 1e3, 1e7, 1e9}[random.IntN(5)]).In(time.FixedZone("", offset))
