@@ -1,7 +1,9 @@
 // Dist builds the release archives of the last commit: cratewire and the sample for
 // each platform, beside the source that programs depend on.
 //
-//	go run ./internal/tools/dist VERSION FOLDER
+//	go run ./internal/tools/dist VERSION FOLDER [PLATFORM...]
+//
+// A platform is as in linux_amd64. The default is all that are released.
 package main
 
 import (
@@ -16,19 +18,23 @@ import (
 	"strings"
 )
 
-var platforms = []string{"linux_amd64", "linux_arm64", "darwin_amd64", "darwin_arm64", "windows_amd64"}
+var releasedPlatforms = []string{"linux_amd64", "linux_arm64", "darwin_amd64", "darwin_arm64", "windows_amd64"}
 
 func main() {
 	log.SetFlags(0)
-	if len(os.Args) != 3 {
-		log.Fatal("usage: dist VERSION FOLDER")
+	if len(os.Args) < 3 {
+		log.Fatal("usage: dist VERSION FOLDER [PLATFORM...]")
 	}
-	if err := run(os.Args[1], os.Args[2]); err != nil {
+	platforms := os.Args[3:]
+	if len(platforms) == 0 {
+		platforms = releasedPlatforms
+	}
+	if err := run(os.Args[1], os.Args[2], platforms); err != nil {
 		log.Fatal("dist: ", err)
 	}
 }
 
-func run(version, folder string) error {
+func run(version, folder string, platforms []string) error {
 	source, err := lastCommit()
 	if err != nil {
 		return err
@@ -80,7 +86,8 @@ func release(source *zip.Reader, version, platform string) (name string, archive
 	system, architecture, _ := strings.Cut(platform, "_")
 	build := exec.Command("go", "build", "-trimpath", "-ldflags", "-s -w -X main.version="+version,
 		"-o", top+string(filepath.Separator), "./cmd/cratewire", "./examples/catalog-service")
-	build.Dir, build.Stderr = filepath.Join(top, "source"), os.Stderr
+	build.Dir = filepath.Join(top, "source")
+	build.Stderr = os.Stderr
 	build.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+architecture)
 	if err := build.Run(); err != nil {
 		return "", nil, fmt.Errorf("go build: %w", err)
