@@ -34,9 +34,9 @@ linters:
       # Imports point one way: see docs/architecture.md.
       rules:
         echo:
-          files: ["!$test", "!**/framework/*.go", "!**/framework/internal/apitest/*.go", "!**/examples/**", "!**/bench/**", "!**/e2e/**"]
+          files: ["!$test", "!**/framework/*.go", "!**/framework/echov5/*.go", "!**/internal/servertest/*.go", "!**/examples/**", "!**/bench/**", "!**/e2e/**"]
           deny:
-            - { pkg: github.com/labstack/echo, desc: only package framework binds to Echo }
+            - { pkg: github.com/labstack/echo, desc: only packages framework and echov5 bind to Echo }
         stages:
           files: ["!$test", "**/capabilities/**", "**/codecs/**", "**/framing/**", "**/envelope/**"]
           deny:

@@ -5,14 +5,12 @@ import (
 	"net/http"
 	"testing"
 
-	"github.com/labstack/echo/v4"
-
 	"github.com/cratewire/cratewire/framework"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 func TestAccept(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	constant(s.API, "GET /one", item{1}, nil)
 	bodies := map[string]string{typeCBOR: unhex("a1616e01"), typeJSON: `{"n":1}`}
 	send(t, s, "GET /one", "").is(200, bodies[typeCBOR])
@@ -39,7 +37,7 @@ func TestAccept(t *testing.T) {
 }
 
 func TestNotAcceptableComesBeforeTheHandler(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	calls := echoBody[item](s, "/echo")
 	for _, accept := range []string{"text/html", "application/json;q=0", "json", typeCBORSeq} {
 		send(t, s, "POST /echo", `{"n":1}`, "Content-Type", typeJSON, "Accept", accept).
@@ -51,13 +49,11 @@ func TestNotAcceptableComesBeforeTheHandler(t *testing.T) {
 }
 
 func TestVaryKeepsOtherValues(t *testing.T) {
-	s := apitest.New(t)
-	s.Echo.Use(func(next echo.HandlerFunc) echo.HandlerFunc {
-		return func(c echo.Context) error {
-			c.Response().Header().Add("Vary", "Origin")
-			return next(c)
-		}
-	})
+	s := servertest.New(t)
+	s.Echo.Use(servertest.Around(func(c servertest.Context, next func() error) error {
+		servertest.Writer(c).Header().Add("Vary", "Origin")
+		return next()
+	}))
 	framework.Handle(s.API, "GET /one", func(ctx context.Context, _ none) (item, error) {
 		framework.ResponseHeader(ctx).Add("Vary", "Accept-Language")
 		return item{}, nil
@@ -67,7 +63,7 @@ func TestVaryKeepsOtherValues(t *testing.T) {
 }
 
 func TestAWildcardTakesASequenceOnlyAsALastResort(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	produce(s, "/feed", counting(1, nil))
 	for accept, want := range map[string]string{
 		"*/*":                                typeCBOR,
@@ -81,7 +77,7 @@ func TestAWildcardTakesASequenceOnlyAsALastResort(t *testing.T) {
 }
 
 func TestDefaultTypesAreInheritedWhereTheyFit(t *testing.T) {
-	s := apitest.New(t, framework.WithDefaultResponseType(typeJSON))
+	s := servertest.New(t, framework.WithDefaultResponseType(typeJSON))
 	constant(s.API, "GET /both", 1, nil)
 	constant(s.API, "GET /cbor", 1, nil, framework.WithResponseTypes(typeCBOR))
 	send(t, s, "GET /both", "").is(http.StatusOK, "1")

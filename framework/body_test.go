@@ -16,7 +16,7 @@ import (
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 func gzipped(text string) string {
@@ -31,7 +31,7 @@ func gzipped(text string) string {
 func chunked(text string) io.Reader { return io.MultiReader(strings.NewReader(text)) }
 
 func TestContentType(t *testing.T) {
-	apitest.OnBothProtocols(t, func(t *testing.T, s *service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, s *service) {
 		const supported = "application/cbor, application/json"
 		calls := echoBody[item](s, "/echo")
 		constant(s.API, "POST /bodiless", 1, nil)
@@ -54,7 +54,7 @@ func TestContentType(t *testing.T) {
 }
 
 func TestAnEmptyChunkedBodyIsNoBody(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	constant(s.API, "POST /bodiless", 1, nil)
 	echoBody[item](s, "/echo")
 	dial(t, s, head("/bodiless", "text/plain", "Transfer-Encoding: chunked")+"0\r\n\r\n").reply().is(200, "1")
@@ -62,17 +62,18 @@ func TestAnEmptyChunkedBodyIsNoBody(t *testing.T) {
 }
 
 func TestACutBodyIsRefused(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	calls := echoBody[int](s, "/echo")
 	c := dial(t, s, head("/echo", typeJSON, "Content-Length: 4")+"12")
 	_ = c.CloseWrite()
-	if c.reply().fails(400, "cut off"); calls.Load() != 0 {
+	c.reply().fails(400, "cut off")
+	if calls.Load() != 0 {
 		t.Error("half a number reached the handler")
 	}
 }
 
 func TestContentEncoding(t *testing.T) {
-	s := apitest.New(t, framework.WithLimits(framework.Limits{BodyBytes: 1000}))
+	s := servertest.New(t, framework.WithLimits(framework.Limits{BodyBytes: 1000}))
 	echoBody[string](s, "/echo")
 	try := func(body, coding string) reply {
 		return send(t, s, "POST /echo", body, "Content-Type", typeJSON, "Accept", typeJSON, "Content-Encoding", coding)
@@ -89,7 +90,7 @@ func TestContentEncoding(t *testing.T) {
 }
 
 func TestOptionalBodies(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	echoBody[*item](s, "/pointer")
 	framework.Handle(s.API, "POST /tagged", func(_ context.Context, in struct {
 		Body item `body:",optional"`
@@ -110,7 +111,7 @@ type closeCounter struct {
 func (c closeCounter) Close() error { c.closed <- none{}; return nil }
 
 func TestRawBodies(t *testing.T) {
-	apitest.OnBothProtocols(t, func(t *testing.T, s *service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, s *service) {
 		closed := make(chan none, 1)
 		echoBody[io.Reader](s, "/echo", framework.WithRequestTypes("text/csv"), framework.WithResponseTypes("text/csv"))
 		constant[io.Reader](s.API, "GET /nil", nil, nil)
@@ -122,7 +123,7 @@ func TestRawBodies(t *testing.T) {
 		send(t, s, "POST /echo", "{}", "Content-Type", typeJSON).fails(415, "text/csv").has("Content-Type", typeJSON)
 		send(t, s, "GET /nil", "").is(204, "")
 		send(t, s, "GET /broken", "").is(500, internalError)
-		apitest.Await(t, closed, "the reader to be closed")
+		servertest.Await(t, closed, "the reader to be closed")
 		if body, err := io.ReadAll(s.Open(t, "GET", "/cut", nil).Body); err == nil {
 			t.Errorf("a reader that failed gave the whole body %q", body)
 		}
@@ -151,7 +152,7 @@ func (textCodec) Decode(data []byte, target any, _ codecs.DecodeOptions) error {
 }
 
 func TestAUsersCodec(t *testing.T) {
-	s := apitest.New(t, framework.WithCodec(textCodec{}))
+	s := servertest.New(t, framework.WithCodec(textCodec{}))
 	echoBody[string](s, "/echo")
 	produce(s, "/feed", counting(2, nil))
 	send(t, s, "POST /echo", "hello", "Content-Type", "text/plain", "Accept", typeJSON).is(200, `"hello"`)
@@ -165,7 +166,7 @@ func FuzzRequest(f *testing.F) {
 	f.Add("/sum", "*/*;q=.2", typeCBORSeq, "", unhex("a1616e01 a1616e"))
 	f.Add("/sum", typeNDJSON, typeNDJSON+";charset=utf-16", "gzip", gzipped("\xff\xfe{\x00}\x00"))
 	f.Add("/%6b/%ff?n=%zz", "", "", "", "")
-	s := apitest.New(f, framework.WithLimits(framework.Limits{BodyBytes: 1 << 10}))
+	s := servertest.New(f, framework.WithLimits(framework.Limits{BodyBytes: 1 << 10}))
 	addSum(s, "/sum")
 	framework.Handle(s.API, "POST /k/{id}", func(_ context.Context, in struct {
 		ID   string   `path:"id"`
@@ -192,7 +193,7 @@ func FuzzRequest(f *testing.F) {
 func TestRawTypesSurviveGroupsAndConditions(t *testing.T) {
 	const png = "image/png"
 	images := []framework.Option{framework.WithRequestTypes(png), framework.WithResponseTypes(png)}
-	s := apitest.New(t, framework.When(func(route capabilities.RouteTransportDescriptor) bool {
+	s := servertest.New(t, framework.When(func(route capabilities.RouteTransportDescriptor) bool {
 		return route.Path == "/matched"
 	}, framework.WithDoc("An image.")))
 	echoBody[io.Reader](s, "/matched", images...)

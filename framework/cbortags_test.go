@@ -10,9 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/labstack/echo/v4"
-
 	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 type compactReading struct {
@@ -28,8 +27,8 @@ type compactPoint struct {
 }
 
 func serveCompactReadings(t *testing.T) string {
-	e := echo.New()
-	api := framework.New(e)
+	e := servertest.NewEcho()
+	api := e.NewAPI()
 	echoOne := func(_ context.Context, in struct{ Body compactReading }) (compactReading, error) { return in.Body, nil }
 	framework.Handle(api, "POST /one", echoOne)
 	framework.Handle(api, "POST /lenient", echoOne, framework.WithUnknownFieldsAllowed(true))

@@ -11,22 +11,24 @@ import (
 	"testing"
 
 	"github.com/labstack/echo/v4"
-	"github.com/labstack/echo/v4/middleware"
+	echo5 "github.com/labstack/echo/v5"
 
 	"github.com/cratewire/cratewire/framework"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
-func keyAuth() echo.MiddlewareFunc {
-	return middleware.KeyAuth(func(key string, c echo.Context) (bool, error) {
+func keyAuth() servertest.Middleware {
+	return servertest.KeyAuth(func(c servertest.Context, key string) bool {
 		c.Set("tenant", key)
-		return key == "good", nil
+		return key == "good"
 	})
 }
 
+func missingKeyStatus() int { return servertest.ByVersion(400, 401) }
+
 func TestOtherMethodsInsideAGroupWithMiddleware(t *testing.T) {
-	s := apitest.New(t)
-	group := s.API.Group("/v1/", framework.WithMiddleware(keyAuth())).Group("/k/{id}")
+	s := servertest.New(t)
+	group := s.API.Group("/v1/", servertest.With(keyAuth())).Group("/k/{id}")
 	addKey(group, "GET")
 	addKey(group, "DELETE")
 	const allow = "OPTIONS, DELETE, GET, HEAD"
@@ -40,19 +42,19 @@ func TestOtherMethodsInsideAGroupWithMiddleware(t *testing.T) {
 }
 
 func TestHandlersReadWhatMiddlewareStored(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	s.Echo.Use(keyAuth())
 	framework.Handle(s.API, "GET /tenant", func(ctx context.Context, _ none) (string, error) {
 		tenant, _ := framework.Stored[string](ctx, "tenant")
 		return tenant, nil
 	})
 	get(t, s, "/tenant", "Authorization", "Bearer good").is(200, `"good"`)
-	get(t, s, "/tenant").fails(400, "missing key")
+	get(t, s, "/tenant").fails(missingKeyStatus(), "missing key")
 }
 
 func TestCORS(t *testing.T) {
-	global, grouped := apitest.New(t), apitest.New(t, framework.WithMiddleware(middleware.CORSWithConfig(middleware.CORSConfig{})))
-	global.Echo.Use(middleware.CORSWithConfig(middleware.CORSConfig{}))
+	global, grouped := servertest.New(t), servertest.New(t, servertest.With(servertest.CORS()))
+	global.Echo.Use(servertest.CORS())
 	for _, s := range []*service{global, grouped} {
 		echoBody[item](s, "/echo")
 		send(t, s, "OPTIONS /echo", "", "Origin", "https://example.com", "Access-Control-Request-Method", "POST").is(204, "").
@@ -62,15 +64,12 @@ func TestCORS(t *testing.T) {
 }
 
 func TestErrorsOfEchosMiddlewareAreNegotiated(t *testing.T) {
-	s := apitest.New(t)
-	s.Echo.Use(middleware.Recover(), middleware.Decompress())
-	limiter := middleware.NewRateLimiterMemoryStoreWithConfig(middleware.RateLimiterMemoryStoreConfig{Rate: 0.001, Burst: 1})
-	constant(s.API, "GET /limited", 1, nil, framework.WithMiddleware(middleware.RateLimiter(limiter)))
-	constant(s.API, "GET /panic", 1, nil, framework.WithMiddleware(func(echo.HandlerFunc) echo.HandlerFunc {
-		return func(echo.Context) error { panic("out of cheese") }
-	}))
+	s := servertest.New(t)
+	s.Echo.Use(servertest.Recover(), servertest.Decompress())
+	constant(s.API, "GET /limited", 1, nil, servertest.With(servertest.OneRequest()))
+	constant(s.API, "GET /panic", 1, nil, servertest.With(servertest.Around(func(servertest.Context, func() error) error { panic("out of cheese") })))
 	echoBody[string](s, "/echo")
-	echoBody[string](s, "/small", framework.WithMiddleware(middleware.BodyLimit("10B")))
+	echoBody[string](s, "/small", servertest.With(servertest.BodyLimit(10)))
 
 	get(t, s, "/limited").is(200, "1")
 	send(t, s, "GET /limited", "").fails(429).has("Content-Type", typeCBOR)
@@ -82,11 +81,9 @@ func TestErrorsOfEchosMiddlewareAreNegotiated(t *testing.T) {
 }
 
 func TestRequestLoggerSeesStatusAndCause(t *testing.T) {
-	s, logged := apitest.New(t), make(chan middleware.RequestLoggerValues, 1)
-	s.Echo.Use(middleware.RequestLoggerWithConfig(middleware.RequestLoggerConfig{
-		LogStatus: true, LogError: true, LogRoutePath: true, HandleError: true,
-		LogValuesFunc: func(_ echo.Context, values middleware.RequestLoggerValues) error { logged <- values; return nil },
-	}))
+	s := servertest.New(t)
+	logged := make(chan servertest.Logged, 1)
+	s.Echo.Use(servertest.RequestLogger(logged, true))
 	cause := errors.New("swordfish")
 	constant(s.API, "GET /k/{id}", 0, cause)
 	get(t, s, "/k/1").is(500, internalError)
@@ -105,8 +102,8 @@ func (refuseSeven) Validate(value any) error {
 }
 
 func TestEchosValidator(t *testing.T) {
-	s := apitest.New(t)
-	s.Echo.Validator = refuseSeven{}
+	s := servertest.New(t)
+	s.Echo.SetValidator(refuseSeven{})
 	echoBody[item](s, "/one")
 	echoBody[[]item](s, "/many")
 	echoBody[int](s, "/number")
@@ -116,20 +113,24 @@ func TestEchosValidator(t *testing.T) {
 }
 
 func TestRoutesAddedStraightToEchoAreLeftAlone(t *testing.T) {
-	build := func() *echo.Echo {
-		e := echo.New()
-		e.HTTPErrorHandler = func(err error, c echo.Context) { _ = c.String(599, "mine: "+err.Error()) }
-		show := func(c echo.Context) error { return c.String(200, c.Request().URL.EscapedPath()+" "+c.Param("id")) }
-		e.GET("/old/:id", show)
-		e.GET("/$old", show)
-		e.GET("/fail", func(echo.Context) error { return echo.ErrNotFound })
-		e.POST("/k/:id", func(echo.Context) error { return echo.ErrConflict })
-		e.HEAD("/k/:id", func(c echo.Context) error { return c.NoContent(http.StatusTeapot) })
-		e.OPTIONS("/k/:id", show)
-		e.GET("/*", show)
+	build := func() *servertest.Echo {
+		e := servertest.NewEcho()
+		e.SetErrorHandler(func(c servertest.Context, err error) { _ = c.String(599, "mine: "+err.Error()) })
+		show := func(c servertest.Context) error {
+			return c.String(200, c.Request().URL.EscapedPath()+" "+c.Param("id"))
+		}
+		e.Add("GET", "/old/:id", show)
+		e.Add("GET", "/$old", show)
+		e.Add("GET", "/fail", func(servertest.Context) error {
+			return servertest.ByVersion[error](echo.ErrNotFound, echo5.ErrNotFound)
+		})
+		e.Add("POST", "/k/:id", func(servertest.Context) error { return servertest.HTTPError(409) })
+		e.Add("HEAD", "/k/:id", func(c servertest.Context) error { return c.NoContent(http.StatusTeapot) })
+		e.Add("OPTIONS", "/k/:id", show)
+		e.Add("GET", "/*", show)
 		return e
 	}
-	before, after := apitest.New(t), apitest.On(t, build())
+	before, after := servertest.New(t), servertest.On(t, build())
 	before.Config.Handler = build()
 	addKey(after.API, "GET /k/{id}")
 	get(t, after, "/k/1").is(200, `"1"`)
@@ -140,17 +141,17 @@ func TestRoutesAddedStraightToEchoAreLeftAlone(t *testing.T) {
 }
 
 func TestTwoAPIsShareAnEcho(t *testing.T) {
-	s := apitest.New(t)
-	second := framework.New(s.Echo, framework.WithDefaultResponseType(typeJSON))
-	constant(s.API, "GET /first", 1, nil, framework.WithMiddleware(keyAuth()))
-	constant(second, "GET /second", 1, nil, framework.WithMiddleware(keyAuth()))
-	send(t, s, "GET /first", "").fails(400).has("Content-Type", typeCBOR)
-	send(t, s, "GET /second", "").fails(400).has("Content-Type", typeJSON)
+	s := servertest.New(t)
+	second := s.Echo.NewAPI(framework.WithDefaultResponseType(typeJSON))
+	constant(s.API, "GET /first", 1, nil, servertest.With(keyAuth()))
+	constant(second, "GET /second", 1, nil, servertest.With(keyAuth()))
+	send(t, s, "GET /first", "").fails(missingKeyStatus()).has("Content-Type", typeCBOR)
+	send(t, s, "GET /second", "").fails(missingKeyStatus()).has("Content-Type", typeJSON)
 	send(t, s, "PUT /first", "").fails(405)
 }
 
 func TestValidateTagsWithNoValidatorAreLoggedOnce(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	echoBody[[]struct {
 		Name string `json:"name" validate:"required"`
 	}](s, "/echo")
@@ -162,12 +163,10 @@ func TestValidateTagsWithNoValidatorAreLoggedOnce(t *testing.T) {
 }
 
 func TestAGoroutineThatOutlivesItsRequestReadsNoOtherStore(t *testing.T) {
-	s := apitest.New(t, framework.WithMiddleware(func(next echo.HandlerFunc) echo.HandlerFunc {
-		return func(c echo.Context) error {
-			c.Set("path", c.Request().URL.Path)
-			return next(c)
-		}
-	}))
+	s := servertest.New(t, servertest.With(servertest.Around(func(c servertest.Context, next func() error) error {
+		c.Set("path", c.Request().URL.Path)
+		return next()
+	})))
 	var readers sync.WaitGroup
 	defer readers.Wait()
 	framework.Handle(s.API, "GET /{n}", func(ctx context.Context, _ none) (none, error) {

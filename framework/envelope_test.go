@@ -8,12 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/labstack/echo/v4"
-
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/envelope"
 	"github.com/cratewire/cratewire/framework"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 const typeWrapped = "application/x-wrapped"
@@ -63,7 +61,7 @@ func (r reply) isSealed(status int, start string) {
 }
 
 func TestWithoutAnEnvelope(t *testing.T) {
-	s := apitest.New(t, framework.WithEnvelopePolicy(capabilities.EnvelopeOptional))
+	s := servertest.New(t, framework.WithEnvelopePolicy(capabilities.EnvelopeOptional))
 	echoBody[item](s, "/echo")
 	constant(s.API, "GET /one", 1, nil)
 	wrapped(t, s, "/echo", `me|application/json|{"n":1}`).fails(415)
@@ -74,7 +72,7 @@ func TestWithoutAnEnvelope(t *testing.T) {
 }
 
 func TestEnvelopePolicies(t *testing.T) {
-	s := apitest.New(t, framework.WithEnvelope(wrapper{}))
+	s := servertest.New(t, framework.WithEnvelope(wrapper{}))
 	echoBody[item](s, "/optional")
 	echoBody[item](s, "/forbidden", framework.WithEnvelopePolicy(capabilities.EnvelopeForbidden))
 	calls := echoBody[item](s, "/required", framework.WithEnvelopePolicy(capabilities.EnvelopeRequired))
@@ -97,7 +95,7 @@ func TestEnvelopePolicies(t *testing.T) {
 }
 
 func TestEveryKindOfResponseIsSealed(t *testing.T) {
-	s := apitest.New(t, framework.WithEnvelope(wrapper{}), framework.WithLimits(framework.Limits{SealedBytes: 100}))
+	s := servertest.New(t, framework.WithEnvelope(wrapper{}), framework.WithLimits(framework.Limits{SealedBytes: 100}))
 	framework.Handle(s.API, "GET /signer", func(ctx context.Context, _ none) (string, error) {
 		signer, _ := framework.Signer(ctx)
 		return signer, nil
@@ -107,7 +105,7 @@ func TestEveryKindOfResponseIsSealed(t *testing.T) {
 	produce(s, "/long", counting(100, nil))
 	addSum(s, "/sum")
 	echoBody[io.Reader](s, "/raw")
-	s.API.Add(capabilities.RouteTransportDescriptor{Method: "GET", Path: "/direct/{size}"}, func(c echo.Context) error {
+	servertest.Add(s.API, capabilities.RouteTransportDescriptor{Method: "GET", Path: "/direct/{size}"}, func(c servertest.Context) error {
 		return c.String(202, strings.Repeat("a", len(c.Param("size"))*50))
 	})
 	signed := func(line, accept string) reply { return send(t, s, line, "", envelope.Header, "me", "Accept", accept) }
@@ -124,7 +122,7 @@ func TestEveryKindOfResponseIsSealed(t *testing.T) {
 }
 
 func TestAHandlersLengthAndCodingDoNotDescribeTheEnvelope(t *testing.T) {
-	s := apitest.New(t, framework.WithEnvelope(wrapper{}))
+	s := servertest.New(t, framework.WithEnvelope(wrapper{}))
 	framework.Handle(s.API, "GET /file", func(ctx context.Context, in struct {
 		Always bool   `query:"always"`
 		Takes  string `header:"Accept-Encoding"`

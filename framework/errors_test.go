@@ -10,17 +10,15 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/labstack/echo/v4"
-
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 const internalError = `{"code":"INTERNAL_ERROR","message":"internal error","details":null}`
 
 func TestErrorsTakeTheSelectedType(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	constant(s.API, "GET /post", item{}, fmt.Errorf("wrapped: %w", apierror.NotFound("Post not found")))
 	get(t, s, "/post").is(404, `{"code":"NOT_FOUND","message":"Post not found","details":null}`)
 	send(t, s, "GET /post", "").has("Content-Type", typeCBOR).
@@ -28,7 +26,7 @@ func TestErrorsTakeTheSelectedType(t *testing.T) {
 }
 
 func TestErrorsWithNoRouteAreJSONUnlessCBORIsNamedAndPreferred(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	constant(s.API, "GET /json", 1, nil, framework.WithResponseTypes(typeJSON))
 	for accept, want := range map[string]string{
 		"": typeJSON, "*/*": typeJSON, "text/html": typeJSON, "application/json;q=0, */*": typeJSON,
@@ -42,7 +40,7 @@ func TestErrorsWithNoRouteAreJSONUnlessCBORIsNamedAndPreferred(t *testing.T) {
 }
 
 func TestCodes(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	framework.Handle(s.API, "GET /{status}", func(_ context.Context, in struct {
 		Status int `path:"status"`
 	}) (none, error) {
@@ -61,7 +59,7 @@ func TestCodes(t *testing.T) {
 }
 
 func TestCausesGoToTheLogAndNotToTheClient(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	var nilError *apierror.Error
 	constant(s.API, "GET /plain/{x}", 0, errors.New("the password is swordfish"))
 	constant(s.API, "GET /nan", math.NaN(), nil)
@@ -83,7 +81,7 @@ func TestCausesGoToTheLogAndNotToTheClient(t *testing.T) {
 }
 
 func TestDetailsStopAtTwenty(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	echoBody[[]item](s, "/items")
 	details := post(t, s, "/items", `[{"n":0}`+strings.Repeat(`,{"n":-1}`, 50)+`]`).fails(422, "[1].n").failure().Details
 	if len(details) != 20 || details[19].Field != "[20].n" {
@@ -100,7 +98,7 @@ func TestErrorMappersRunInnerFirst(t *testing.T) {
 			return err
 		})
 	}
-	s := apitest.New(t, mapTo(fs.ErrNotExist, 404), mapTo(fs.ErrExist, 409))
+	s := servertest.New(t, mapTo(fs.ErrNotExist, 404), mapTo(fs.ErrExist, 409))
 	group := s.API.Group("/inner", mapTo(fs.ErrNotExist, 410))
 	constant(s.API, "GET /a", 0, fs.ErrNotExist)
 	constant(group, "GET /a", 0, fs.ErrNotExist)
@@ -125,7 +123,7 @@ func authenticate(_ context.Context, r *http.Request) (operator, bool, error) {
 }
 
 func TestChecksRunInTheContractsOrder(t *testing.T) {
-	s := apitest.New(t, framework.WithAuthenticator(authenticate), framework.WithLimits(framework.Limits{BodyBytes: 20}))
+	s := servertest.New(t, framework.WithAuthenticator(authenticate), framework.WithLimits(framework.Limits{BodyBytes: 20}))
 	framework.Handle(s.API, "POST /x", func(ctx context.Context, _ struct{ Body item }) (string, error) {
 		caller, ok := framework.Caller[operator](ctx)
 		if !ok {
@@ -148,24 +146,22 @@ func TestChecksRunInTheContractsOrder(t *testing.T) {
 }
 
 func TestAnErrorDropsTheHandlersCodingAndKeepsThatOfMiddleware(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	fail := func(ctx context.Context, _ none) (int, error) {
 		framework.ResponseHeader(ctx).Set("Content-Encoding", "br")
 		return 0, apierror.NotFound("no such file")
 	}
 	framework.Handle(s.API, "GET /own", fail)
-	framework.Handle(s.API, "GET /outer", fail, framework.WithMiddleware(func(next echo.HandlerFunc) echo.HandlerFunc {
-		return func(c echo.Context) error {
-			c.Response().Header().Set("Content-Encoding", "br")
-			return next(c)
-		}
-	}))
+	framework.Handle(s.API, "GET /outer", fail, servertest.With(servertest.Around(func(c servertest.Context, next func() error) error {
+		servertest.Writer(c).Header().Set("Content-Encoding", "br")
+		return next()
+	})))
 	get(t, s, "/own").fails(404).has("Content-Encoding", "")
 	get(t, s, "/outer").fails(404).has("Content-Encoding", "br")
 }
 
 func TestAContextThatIsKeptNeverShowsAnotherRequest(t *testing.T) {
-	s, kept := apitest.New(t, framework.WithAuthenticator(authenticate)), make(chan context.Context, 1)
+	s, kept := servertest.New(t, framework.WithAuthenticator(authenticate)), make(chan context.Context, 1)
 	framework.Handle(s.API, "GET /{step}", func(ctx context.Context, _ none) (string, error) {
 		if framework.Request(ctx).URL.Path == "/first" {
 			kept <- context.WithoutCancel(ctx)
@@ -185,7 +181,7 @@ func TestAContextThatIsKeptNeverShowsAnotherRequest(t *testing.T) {
 }
 
 func TestACallerCanBeAPointerAndAMessageCanWrap(t *testing.T) {
-	s := apitest.New(t, framework.WithAuthenticator(func(context.Context, *http.Request) (*operator, bool, error) {
+	s := servertest.New(t, framework.WithAuthenticator(func(context.Context, *http.Request) (*operator, bool, error) {
 		return &operator{"root"}, true, nil
 	}))
 	framework.Handle(s.API, "GET /me", func(ctx context.Context, _ none) (none, error) {

@@ -2,11 +2,9 @@ package framework
 
 import (
 	"context"
-	"errors"
 	"iter"
 
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
-	"github.com/cratewire/cratewire/internal/pathpattern"
 )
 
 // Handle adds a route with a typed handler. The pattern is a method and a path,
@@ -21,9 +19,9 @@ import (
 //
 // A field named Body is the body:
 //   - a value, which may be left out if it is a pointer. Tagged `body:",optional"`,
-//     one that is left out stands for the zero value;
+//     one that is left out is the zero value;
 //   - an iter.Seq2[T, error], which takes a sequence as it arrives, or one array.
-//     Tagged `body:"name"`, that array stands in a map under name. It can be
+//     Tagged `body:"name"`, that array is held in a map under name. It can be
 //     ranged over once, and a bad item decides the response;
 //   - an [io.Reader], which takes raw bytes.
 //
@@ -34,10 +32,7 @@ import (
 // [io.Reader] is copied as it is and then closed. An error from package apierror
 // is sent; any other error, and a panic, is logged and answered 500.
 func Handle[In, Out any](api *API, pattern string, handler func(context.Context, In) (Out, error), options ...Option) {
-	method, path := api.split(pattern, handler != nil)
-	route, serve, err := pipeline.NewTyped(api.configure(options), method, path, handler)
-	must(method+" "+path, err)
-	api.router.mountTyped(route, serve)
+	pipeline.AddTyped(api.group(), pattern, handler, options)
 }
 
 // HandleSeq is [Handle] for a handler that answers with many items: one by one as
@@ -48,17 +43,5 @@ func Handle[In, Out any](api *API, pattern string, handler func(context.Context,
 // so open cursors and the like inside it. It should stop when ctx ends, as ctx
 // does when the client leaves or stalls.
 func HandleSeq[In, Item any](api *API, pattern string, handler func(context.Context, In) (iter.Seq2[Item, error], error), options ...Option) {
-	method, path := api.split(pattern, handler != nil)
-	route, serve, err := pipeline.NewSequence(api.configure(options), method, path, handler)
-	must(method+" "+path, err)
-	api.router.mountTyped(route, serve)
-}
-
-func (api *API) split(pattern string, hasHandler bool) (method, path string) {
-	method, path, err := pathpattern.Split(pattern)
-	if err == nil && !hasHandler {
-		err = errors.New("its handler is nil")
-	}
-	must(pattern, err)
-	return method, api.prefix + path
+	pipeline.AddSequence(api.group(), pattern, handler, options)
 }

@@ -19,10 +19,10 @@ import (
 
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { goleak.VerifyTestMain(servertest.BothEchos{M: m}) }
 
 const (
 	typeCBOR    = "application/cbor"
@@ -32,7 +32,7 @@ const (
 )
 
 type (
-	service = apitest.Service
+	service = servertest.Service
 	none    = struct{}
 )
 
@@ -191,7 +191,7 @@ func dial(t *testing.T, s *service, start string) *socket {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { conn.Close() })
-	_ = conn.SetDeadline(time.Now().Add(apitest.Patience))
+	_ = conn.SetDeadline(time.Now().Add(servertest.Patience))
 	c := &socket{conn.(*net.TCPConn), t, bufio.NewReader(conn)}
 	c.say(start)
 	return c

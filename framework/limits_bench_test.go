@@ -8,12 +8,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 func expectStatus(b *testing.B, response *http.Response, status int) {
 	_, _ = io.Copy(io.Discard, response.Body)
-	if response.Body.Close(); response.StatusCode != status {
+	response.Body.Close()
+	if response.StatusCode != status {
 		b.Fatalf("got %d, want %d", response.StatusCode, status)
 	}
 }
@@ -22,7 +23,7 @@ func expectStatus(b *testing.B, response *http.Response, status int) {
 // costs both ends.
 func BenchmarkRefusal(b *testing.B) {
 	const huge = 4 << 30
-	s := apitest.New(b)
+	s := servertest.New(b)
 	echoBody[any](s, "/echo")
 	addSum(s, "/sum")
 	bomb := strings.Repeat(gzipped(strings.Repeat(" ", 16<<20)), 64)
@@ -52,7 +53,7 @@ func BenchmarkRefusal(b *testing.B) {
 // BenchmarkWholeSequenceLimit sends a request sequence of exactly 1 GiB, and one
 // that never ends.
 func BenchmarkWholeSequenceLimit(b *testing.B) {
-	s := apitest.New(b)
+	s := servertest.New(b)
 	addSum(s, "/sum")
 	line := `{"n":1}` + strings.Repeat(" ", 1016) + "\n"
 	for size, status := range map[int64]int{1 << 30: 200, 4 << 30: 413} {
@@ -68,7 +69,7 @@ func BenchmarkWholeSequenceLimit(b *testing.B) {
 // BenchmarkGrowth shows time and memory at a size and at ten times that size.
 func BenchmarkGrowth(b *testing.B) {
 	for _, count := range []int{10_000, 100_000} {
-		s := apitest.New(b)
+		s := servertest.New(b)
 		echoBody[[]item](s, "/echo")
 		addSum(s, "/sum")
 		produce(s, "/feed", counting(count, nil))

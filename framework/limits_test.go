@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/cratewire/cratewire/framework"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 const bodyLimit = 2 << 20
@@ -16,7 +16,7 @@ const bodyLimit = 2 << 20
 func text(size int) string { return `"` + strings.Repeat("a", size-2) + `"` }
 
 func TestTheBodyLimit(t *testing.T) {
-	apitest.OnBothProtocols(t, func(t *testing.T, s *service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, s *service) {
 		echoBody[string](s, "/echo")
 		echoBody[string](s, "/roomy", framework.WithLimits(framework.Limits{BodyBytes: 2 * bodyLimit}))
 		echoBody[[]int](s, "/numbers")
@@ -31,7 +31,7 @@ func TestTheBodyLimit(t *testing.T) {
 }
 
 func TestADeclaredLengthIsRefusedWithoutItsBytes(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	echoBody[[]string](s, "/echo")
 	addSum(s, "/sum")
 	for start, limit := range map[string]string{
@@ -47,7 +47,7 @@ func TestADeclaredLengthIsRefusedWithoutItsBytes(t *testing.T) {
 }
 
 func TestTheLimitsOfASequence(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	addSum(s, "/sum")
 	addSum(s, "/short", framework.WithLimits(framework.Limits{SequenceBytes: 80}))
 	upload := func(path, body string) reply {
@@ -61,7 +61,7 @@ func TestTheLimitsOfASequence(t *testing.T) {
 }
 
 func TestTheNestingLimit(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	echoBody[any](s, "/echo")
 	echoBody[any](s, "/deep", framework.WithLimits(framework.Limits{Depth: 65}))
 	for contentType, nested := range map[string]func(int) string{
@@ -79,7 +79,7 @@ func TestTheNestingLimit(t *testing.T) {
 }
 
 func TestTheAcceptLimit(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	constant(s.API, "GET /one", 1, nil)
 	accept := func(size int) string { return typeJSON + ";p=" + strings.Repeat("a", size-len(typeJSON)-3) }
 	send(t, s, "GET /one", "", "Accept", accept(4096)).is(200, "1")
@@ -88,7 +88,7 @@ func TestTheAcceptLimit(t *testing.T) {
 }
 
 func TestAStalledBodyClosesTheConnection(t *testing.T) {
-	s := apitest.New(t, framework.WithLimits(framework.Limits{Stall: 200 * time.Millisecond}))
+	s := servertest.New(t, framework.WithLimits(framework.Limits{Stall: 200 * time.Millisecond}))
 	echoBody[string](s, "/echo")
 	addSum(s, "/sum")
 	for start, status := range map[string]int{
@@ -104,7 +104,7 @@ func TestAStalledBodyClosesTheConnection(t *testing.T) {
 }
 
 func TestARefusalKeepsTheConnection(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	echoBody[string](s, "/echo")
 	c := dial(t, s, head("/echo", "text/plain", "Content-Length: 3")+`"a"`)
 	c.reply().fails(415)
@@ -114,7 +114,7 @@ func TestARefusalKeepsTheConnection(t *testing.T) {
 }
 
 func TestASingleValueDoesNotOutliveTheServersReadTimeout(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	s.Config.ReadTimeout = 300 * time.Millisecond
 	echoBody[string](s, "/echo")
 	c := dial(t, s, head("/echo", typeJSON, "Content-Length: 1000"))
@@ -126,7 +126,7 @@ func TestASingleValueDoesNotOutliveTheServersReadTimeout(t *testing.T) {
 }
 
 func TestTheLongestStallIsNoLimit(t *testing.T) {
-	s := apitest.New(t, framework.WithLimits(framework.Limits{Stall: math.MaxInt64}))
+	s := servertest.New(t, framework.WithLimits(framework.Limits{Stall: math.MaxInt64}))
 	echoBody[string](s, "/echo")
 	long := `"` + strings.Repeat("a", 1<<16) + `"` // more than arrives with the header
 	send(t, s, "POST /echo", long, "Content-Type", typeJSON, "Accept", typeJSON).is(200, long)

@@ -8,16 +8,14 @@ import (
 	"testing"
 	"time"
 
-	"github.com/labstack/echo/v4"
-	"github.com/labstack/echo/v4/middleware"
-
 	"github.com/cratewire/cratewire/framework"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 func TestGzipInventsNoContent(t *testing.T) {
-	s := apitest.New(t)
-	s.Echo.Use(middleware.Gzip())
+	s := servertest.New(t)
+	s.Echo.Use(servertest.Gzip(0))
 	constant(s.API, "GET /accepted", none{}, nil, framework.WithStatus(http.StatusAccepted))
 	produce(s, "/empty", counting(0, nil))
 	get(t, s, "/accepted").is(202, "").has("Content-Type", "")
@@ -25,16 +23,16 @@ func TestGzipInventsNoContent(t *testing.T) {
 }
 
 func TestABodyIsInflatedOnceWhateverWrapsIt(t *testing.T) {
-	decompress, limit := middleware.Decompress(), middleware.BodyLimit("1M")
-	dump := middleware.BodyDump(func(echo.Context, []byte, []byte) {})
-	s := apitest.New(t)
-	for name, chain := range map[string][]echo.MiddlewareFunc{
+	decompress, limit := servertest.Decompress(), servertest.BodyLimit(1<<20)
+	dump := servertest.BodyDump(func() {})
+	s := servertest.New(t)
+	for name, chain := range map[string][]servertest.Middleware{
 		"limit": {limit}, "dump": {dump}, "limit-decompress": {limit, decompress},
 		"decompress-limit": {decompress, limit}, "decompress-dump": {decompress, dump},
 	} {
-		echoBody[string](s, "/"+name, framework.WithMiddleware(chain...))
+		echoBody[string](s, "/"+name, servertest.With(chain...))
 	}
-	echoBody[io.Reader](s, "/archive", framework.WithMiddleware(decompress, limit))
+	echoBody[io.Reader](s, "/archive", servertest.With(decompress, limit))
 	header := []string{"Content-Type", typeJSON, "Content-Encoding", "gzip", "Accept", typeJSON}
 	for _, path := range []string{"/limit", "/dump", "/limit-decompress", "/decompress-limit", "/decompress-dump"} {
 		send(t, s, "POST "+path, gzipped(`"a"`), header...).is(200, `"a"`)
@@ -50,8 +48,8 @@ func TestARefusalUnderBodyDumpSparesTheNextRequest(t *testing.T) {
 	for name, body := range map[string]string{"body": "1", "no body": ""} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			s := apitest.New(t)
-			echoBody[int](s, "/echo", framework.WithMiddleware(middleware.BodyDump(func(echo.Context, []byte, []byte) {
+			s := servertest.New(t)
+			echoBody[int](s, "/echo", servertest.With(servertest.BodyDump(func() {
 				time.Sleep(time.Second)
 			})))
 			framework.Handle(s.API, "GET /next", func(ctx context.Context, _ none) (int, error) { return 1, ctx.Err() })
@@ -63,19 +61,16 @@ func TestARefusalUnderBodyDumpSparesTheNextRequest(t *testing.T) {
 
 func TestMiddlewareSeesAnAbandonedStreamEnd(t *testing.T) {
 	for _, accept := range []string{typeNDJSON, typeJSON} {
-		apitest.OnBothProtocols(t, func(t *testing.T, s *service) {
-			logged := make(chan error, 1)
-			s.Echo.Use(middleware.RequestLoggerWithConfig(middleware.RequestLoggerConfig{
-				LogError:      true,
-				LogValuesFunc: func(_ echo.Context, values middleware.RequestLoggerValues) error { logged <- values.Error; return nil },
-			}))
+		servertest.OnBothProtocols(t, func(t *testing.T, s *service) {
+			logged := make(chan servertest.Logged, 1)
+			s.Echo.Use(servertest.RequestLogger(logged, false))
 			produce(s, "/endless", func(_ context.Context, yield func(string, error) bool) {
 				for line := strings.Repeat("a", 1<<16); yield(line, nil); {
 					continue
 				}
 			})
 			s.Open(t, "GET", "/endless", nil, "Accept", accept).Body.Close()
-			if err := apitest.Await(t, logged, "the log line"); err == nil || !strings.Contains(err.Error(), "CANCELLED") {
+			if err := servertest.Await(t, logged, "the log line").Error; err == nil || !strings.Contains(err.Error(), "CANCELLED") {
 				t.Errorf("the logger saw %v", err)
 			}
 		})
@@ -83,16 +78,14 @@ func TestMiddlewareSeesAnAbandonedStreamEnd(t *testing.T) {
 }
 
 func TestAnArrayThatTheServerCancelsIsCutOff(t *testing.T) {
-	apitest.OnBothProtocols(t, func(t *testing.T, s *service) {
-		s.Echo.Use(middleware.Gzip(), func(next echo.HandlerFunc) echo.HandlerFunc {
-			return func(c echo.Context) error {
-				ctx, cancel := context.WithCancel(c.Request().Context())
-				defer cancel()
-				c.Set("cancel", cancel)
-				c.SetRequest(c.Request().WithContext(ctx))
-				return next(c)
-			}
-		})
+	servertest.OnBothProtocols(t, func(t *testing.T, s *service) {
+		s.Echo.Use(servertest.Gzip(0), servertest.Around(func(c servertest.Context, next func() error) error {
+			ctx, cancel := context.WithCancel(c.Request().Context())
+			defer cancel()
+			c.Set("cancel", cancel)
+			c.SetRequest(c.Request().WithContext(ctx))
+			return next()
+		}))
 		begun := make(chan none)
 		produce(s, "/cancelled", func(ctx context.Context, yield func(string, error) bool) {
 			yield(strings.Repeat("a", 2<<20), nil)
@@ -109,23 +102,21 @@ func TestAnArrayThatTheServerCancelsIsCutOff(t *testing.T) {
 }
 
 func TestMiddlewareAndHandlerSeeTheSameParameter(t *testing.T) {
-	s := apitest.New(t)
-	s.Echo.Use(func(next echo.HandlerFunc) echo.HandlerFunc {
-		return func(c echo.Context) error {
-			if c.Param("id") == "root" {
-				return echo.ErrForbidden
-			}
-			return next(c)
+	s := servertest.New(t)
+	s.Echo.Use(servertest.Around(func(c servertest.Context, next func() error) error {
+		if c.Param("id") == "root" {
+			return servertest.HTTPError(403)
 		}
-	})
+		return next()
+	}))
 	addKey(s.API, "GET /k/{id}")
 	get(t, s, "/k/%72oot").fails(403)
 	get(t, s, "/k/%72oof").is(200, `"roof"`)
 }
 
 func TestABadBodyThatMiddlewareReadsIsNoServerError(t *testing.T) {
-	s := apitest.New(t)
-	s.Echo.Use(middleware.Decompress(), middleware.BodyDump(func(echo.Context, []byte, []byte) {}))
+	s := servertest.New(t)
+	s.Echo.Use(servertest.Decompress(), servertest.BodyDump(func() {}))
 	echoBody[string](s, "/echo")
 	whole := gzipped(`"a"`)
 	for _, body := range []string{whole[:10] + "\xff\xff\xff", whole[:len(whole)-8] + "checksum"} {
@@ -139,5 +130,16 @@ func TestABadBodyThatMiddlewareReadsIsNoServerError(t *testing.T) {
 	for _, chunks := range []string{"zz\r\n", "\r\n", "1\r\nabc", "1\n", "1\r1\r\n", "11111111111111111\r\n", strings.Repeat("1", 5000),
 		"0\r\nbad trailer\r\n\r\n", "0\r\nA: " + strings.Repeat("a", 5000)} {
 		dial(t, s, head("/echo", typeJSON, "Transfer-Encoding: chunked")+chunks).reply().fails(400, "chunks")
+	}
+}
+
+func TestAnErrorIsSentOnceWhileGzipHoldsItBack(t *testing.T) {
+	s := servertest.New(t)
+	logged := make(chan servertest.Logged, 1)
+	s.Echo.Use(servertest.Gzip(1<<10), servertest.RequestLogger(logged, true))
+	constant(s.API, "GET /missing", 0, apierror.NotFound("no"))
+	get(t, s, "/missing").is(404, `{"code":"NOT_FOUND","message":"no","details":null}`)
+	if status := (<-logged).Status; status != 404 {
+		t.Errorf("the logger saw the status %d", status)
 	}
 }

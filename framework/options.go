@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
-	"slices"
 	"time"
 
 	"github.com/cratewire/cratewire/capabilities"
@@ -64,44 +63,29 @@ func WithStatus(status int) Option {
 // those of all codecs, with cbor-seq and NDJSON where the body is a sequence.
 // A route passes over inherited types that do not suit it.
 func WithRequestTypes(mediaTypes ...string) Option {
-	return func(c *pipeline.Config) {
-		c.Request = pipeline.Side{Formats: c.Request.Formats, Types: slices.Clone(mediaTypes), OwnTypes: true}
-	}
+	return func(c *pipeline.Config) { c.Request.List(mediaTypes) }
 }
 
 // WithResponseTypes is [WithRequestTypes] for responses, in the order that
 // settles ties. A route that returns a slice can list sequence types.
 func WithResponseTypes(mediaTypes ...string) Option {
-	return func(c *pipeline.Config) {
-		c.Response = pipeline.Side{Formats: c.Response.Formats, Types: slices.Clone(mediaTypes), OwnTypes: true}
-	}
+	return func(c *pipeline.Config) { c.Response.List(mediaTypes) }
 }
 
 // WithDefaultResponseType chooses the type for a request that states no
 // preference. The default, also where an inherited one is not offered, is the
 // route's first: CBOR, unless its types say otherwise.
 func WithDefaultResponseType(mediaType string) Option {
-	return func(c *pipeline.Config) { c.DefaultType, c.OwnDefault = mediaType, true }
+	return func(c *pipeline.Config) {
+		c.DefaultType = mediaType
+		c.OwnDefault = true
+	}
 }
 
 // WithDescriptor takes a route's name, types and envelope policy from a
 // descriptor, wherever that sets them.
 func WithDescriptor(descriptor capabilities.RouteTransportDescriptor) Option {
-	return func(c *pipeline.Config) {
-		declared := descriptor.Capabilities
-		if len(declared.RequestTypes) > 0 {
-			WithRequestTypes(declared.RequestTypes...)(c)
-		}
-		if len(declared.ResponseTypes) > 0 {
-			WithResponseTypes(declared.ResponseTypes...)(c)
-		}
-		if chosen := declared.DefaultResponseType; chosen != "" {
-			// One that holds in the descriptor yields to a later, narrower list.
-			c.DefaultType, c.OwnDefault = chosen, !slices.Contains(declared.ResponseTypes, chosen)
-		}
-		c.Request.NeedsSequence, c.Response.NeedsSequence = declared.SupportsSequenceRequest, declared.SupportsSequenceResponse
-		c.Name, c.EnvelopePolicy = cmp.Or(descriptor.Name, c.Name), cmp.Or(declared.Envelope, c.EnvelopePolicy)
-	}
+	return func(c *pipeline.Config) { c.Declare(descriptor) }
 }
 
 // WithCodec adds a format after CBOR and JSON, or replaces the codec of the same

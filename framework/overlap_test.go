@@ -4,17 +4,14 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/labstack/echo/v4"
-	"github.com/labstack/echo/v4/middleware"
-
 	"github.com/cratewire/cratewire/framework"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 func TestALastParameterHidesNoLongerRoute(t *testing.T) {
 	patterns := []string{"GET /k/{id}", "GET /k/{rest...}", "GET /j/{id}", "GET /{tenant}/items/{id}"}
 	for range 2 {
-		s := apitest.New(t)
+		s := servertest.New(t)
 		for _, pattern := range patterns {
 			constant(s.API, pattern, pattern, nil, framework.WithDeprecation(pattern))
 		}
@@ -32,10 +29,10 @@ func TestALastParameterHidesNoLongerRoute(t *testing.T) {
 }
 
 func TestHeadAndOptionsAreAnsweredBesideACatchAll(t *testing.T) {
-	e := echo.New()
-	e.Group("/grouped", middleware.RequestID())
-	e.Any("/proxied/*", func(c echo.Context) error { return c.NoContent(502) })
-	s := apitest.On(t, e)
+	e := servertest.NewEcho()
+	e.Group("/grouped", servertest.RequestID())
+	e.Add("ANY", "/proxied/*", func(c servertest.Context) error { return c.NoContent(502) })
+	s := servertest.On(t, e)
 	for _, path := range []string{"/grouped", "/grouped/{id}", "/proxied/{id}"} {
 		constant(s.API, "GET "+path, 1, nil)
 	}

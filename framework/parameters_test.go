@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/cratewire/cratewire/framework"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 func addKey(api *framework.API, pattern string) {
@@ -23,7 +23,7 @@ func addKey(api *framework.API, pattern string) {
 }
 
 func TestPathsAreSplitFirstAndDecodedOnce(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	for _, path := range []string{"/k/{id}", "/$procs/{id}", "/files/{id...}", "/é/a:b/{id}", "/m/{id}/end"} {
 		addKey(s.API, "GET "+path)
 	}
@@ -65,7 +65,7 @@ func (s *search) Validate() error {
 }
 
 func TestParameters(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	framework.Handle(s.API, "GET /search", func(_ context.Context, in search) (string, error) {
 		return fmt.Sprintln(in.Limit != nil, in.Text, in.Tags, in.Exact, in.Ratio, in.Since.Unix(), in.Wait, in.From, in.Flags, in.Session), nil
 	})
@@ -89,7 +89,7 @@ func TestParameters(t *testing.T) {
 		t.Run(query, func(t *testing.T) { get(t, s, "/search?"+query).fails(400, want) })
 	}
 	if details := get(t, s, "/search?limit=x", "X-From", "home").fails(400).failure().Details; len(details) != 3 || details[2].Field != "X-From" {
-		t.Errorf("three faults gave %v", details)
+		t.Errorf("three errors gave %v", details)
 	}
 	get(t, s, "/search?text=forbidden").fails(422, "that word")
 }
@@ -104,7 +104,7 @@ func TestIDsInThePath(t *testing.T) {
 		Shelf
 		Book int64 `path:"book"`
 	}
-	s := apitest.New(t)
+	s := servertest.New(t)
 	framework.Handle(s.API, "GET /{shelf}/{book}/{copy}", func(_ context.Context, in input) (string, error) {
 		return fmt.Sprint(in.Name, " ", in.Book, " ", in.Copy), nil
 	})
@@ -118,14 +118,15 @@ func TestIDsInThePath(t *testing.T) {
 type keyCount int
 
 func (c *keyCount) UnmarshalQuery(query url.Values) error {
-	if *c = keyCount(len(query)); query.Has("bad") {
+	*c = keyCount(len(query))
+	if query.Has("bad") {
 		return errors.New("bad is not a filter")
 	}
 	return nil
 }
 
 func TestAFieldCanTakeTheWholeQuery(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	framework.Handle(s.API, "GET /keys", func(_ context.Context, in struct {
 		Count keyCount `query:"*"`
 	}) (int, error) {
@@ -137,7 +138,7 @@ func TestAFieldCanTakeTheWholeQuery(t *testing.T) {
 }
 
 func TestHeadHasTheHeadersOfGet(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	constant(s.API, "GET /small", "a", nil)
 	constant(s.API, "GET /large", strings.Repeat("a", 10_000), nil)
 	produce(s, "/feed", func(context.Context, func(item, error) bool) { t.Error("HEAD ran the iterator") })
@@ -153,7 +154,7 @@ func TestHeadHasTheHeadersOfGet(t *testing.T) {
 
 func TestStatusHeadersAndConditions(t *testing.T) {
 	const modified = "Mon, 21 Dec 2026 10:00:00 GMT"
-	s := apitest.New(t)
+	s := servertest.New(t)
 	constant(s.API, "DELETE /gone", none{}, nil)
 	constant(s.API, "POST /made", 1, nil, framework.WithStatus(201), framework.WithDeprecation("use v2\r\nX-Injected: 1"))
 	framework.Handle(s.API, "GET /doc", func(ctx context.Context, in struct {

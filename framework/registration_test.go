@@ -9,10 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/labstack/echo/v4"
-
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 func taking[In any](pattern string) func(*framework.API) {
@@ -40,8 +39,8 @@ func TestARouteThatCannotWorkPanicsWithTheFix(t *testing.T) {
 		"choose forbidden, optional":       with(framework.WithEnvelopePolicy("sometimes")),
 		"choose one from 200 to 399":       with(framework.WithStatus(404)),
 		"the result cannot be written":     func(api *framework.API) { constant(api, "GET /x", make(chan int), nil) },
-		"with no sequence type: list one":  func(api *framework.API) { api.Add(flagged, bindAndRespond[item]) },
-		"its handler is nil":               func(api *framework.API) { api.Add(posting("/x"), nil) },
+		"with no sequence type: list one":  func(api *framework.API) { servertest.Add(api, flagged, bindAndRespond[item]) },
+		"its handler is nil":               func(api *framework.API) { framework.Handle[none, none](api, "GET /x", nil) },
 		"the same requests as GET /x/{id}": func(api *framework.API) { addKey(api, "GET /x/{id}"); taking[none]("GET /x/{sku}")(api) },
 		"add {id} to the path":             func(api *framework.API) { addKey(api, "GET /x/{sku}") },
 		"write the parameter :id as {id}":  taking[none]("GET /x/:id"),
@@ -69,14 +68,14 @@ func TestARouteThatCannotWorkPanicsWithTheFix(t *testing.T) {
 					t.Errorf("the panic is %q", message)
 				}
 			}()
-			register(framework.New(echo.New()))
+			register(servertest.NewEcho().NewAPI())
 		})
 	}
 }
 
 func TestTheRegistryListsWhatIsInForce(t *testing.T) {
 	isPost := func(route capabilities.RouteTransportDescriptor) bool { return route.Method == http.MethodPost }
-	api := framework.New(echo.New(), framework.WithEnvelope(wrapper{}),
+	api := servertest.NewEcho().NewAPI(framework.WithEnvelope(wrapper{}),
 		framework.When(isPost, framework.WithEnvelopePolicy(capabilities.EnvelopeRequired)))
 	group := api.Group("/in-force")
 	framework.HandleSeq(group, "POST /both", func(_ context.Context, in itemsInput) (iter.Seq2[item, error], error) { return in.Body, nil })

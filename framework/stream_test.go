@@ -14,16 +14,14 @@ import (
 	"time"
 
 	"github.com/fxamacker/cbor/v2"
-	"github.com/labstack/echo/v4"
-	"github.com/labstack/echo/v4/middleware"
 
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 func TestSequencesInEveryType(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	produce(s, "/0", counting(0, nil))
 	produce(s, "/2", counting(2, nil))
 	constant(s.API, "GET /slice", []item{{0}, {1}}, nil, framework.WithResponseTypes(typeCBOR, typeJSON, typeCBORSeq, typeNDJSON))
@@ -40,7 +38,7 @@ func TestSequencesInEveryType(t *testing.T) {
 }
 
 func TestFailuresOfASequence(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	framework.HandleSeq(s.API, "GET /refused", func(context.Context, none) (iter.Seq2[item, error], error) {
 		return nil, apierror.Forbidden("no")
 	})
@@ -68,8 +66,8 @@ func TestFailuresOfASequence(t *testing.T) {
 
 func TestALargeArrayStreamsAndItsFailureAborts(t *testing.T) {
 	const count = 200_000
-	apitest.OnBothProtocols(t, func(t *testing.T, s *service) {
-		s.Echo.Use(middleware.Recover(), middleware.GzipWithConfig(middleware.GzipConfig{Level: 1}))
+	servertest.OnBothProtocols(t, func(t *testing.T, s *service) {
+		s.Echo.Use(servertest.Recover(), servertest.Gzip(0))
 		produce(s, "/whole", counting(count, nil))
 		produce(s, "/failing", counting(count, errors.New("swordfish")))
 
@@ -115,9 +113,9 @@ func expectLine(t *testing.T, lines *bufio.Reader, want string) {
 
 func TestASlowProducerIsNotHeldBackOrTimedOut(t *testing.T) {
 	const timeout = 400 * time.Millisecond
-	apitest.OnBothProtocols(t, func(t *testing.T, s *service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, s *service) {
 		t.Parallel()
-		s.Echo.Use(middleware.Gzip())
+		s.Echo.Use(servertest.Gzip(0))
 		s.Config.WriteTimeout, s.Config.ReadTimeout = timeout, timeout
 		feed, _ := relay(s, framework.WithLimits(framework.Limits{Stall: timeout}))
 		response := s.Open(t, "GET", "/feed", nil, "Accept", typeNDJSON) // Returns while the producer waits.
@@ -139,8 +137,8 @@ func TestASlowProducerIsNotHeldBackOrTimedOut(t *testing.T) {
 
 // BenchmarkItemDelay gives the time from a slow producer's yield to the client.
 func BenchmarkItemDelay(b *testing.B) {
-	s := apitest.New(b)
-	s.Echo.Use(middleware.Gzip())
+	s := servertest.New(b)
+	s.Echo.Use(servertest.Gzip(0))
 	feed, _ := relay(s)
 	lines := bufio.NewReader(s.Open(b, "GET", "/feed", nil, "Accept", typeNDJSON).Body)
 	var longest time.Duration
@@ -155,27 +153,38 @@ func BenchmarkItemDelay(b *testing.B) {
 	b.ReportMetric(float64(longest.Microseconds())/1000, "longest-ms")
 }
 
+type countingWriter struct {
+	http.ResponseWriter
+	writes *atomic.Int32
+}
+
+func (w countingWriter) Write(data []byte) (int, error) {
+	w.writes.Add(1)
+	return w.ResponseWriter.Write(data)
+}
+
+func (w countingWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
+
 func TestAFastProducersItemsShareWrites(t *testing.T) {
 	const count = 50_000
-	s := apitest.New(t)
+	s := servertest.New(t)
 	var writes atomic.Int32
-	produce(s, "/feed", counting(count, nil), framework.WithMiddleware(func(next echo.HandlerFunc) echo.HandlerFunc {
-		return func(c echo.Context) error {
-			c.Response().After(func() { writes.Add(1) })
-			return next(c)
-		}
-	}))
+	produce(s, "/feed", counting(count, nil), servertest.With(servertest.Around(func(c servertest.Context, next func() error) error {
+		servertest.WrapWriter(c, func(w http.ResponseWriter) http.ResponseWriter { return countingWriter{w, &writes} })
+		return next()
+	})))
 	if lines := strings.Count(send(t, s, "GET /feed", "", "Accept", typeNDJSON).body, "\n"); lines != count || writes.Load() > count/20 {
 		t.Errorf("%d items took %d writes", lines, writes.Load())
 	}
 }
 
 func TestAPeerThatLeavesEndsTheContext(t *testing.T) {
-	apitest.OnBothProtocols(t, func(t *testing.T, s *service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, s *service) {
 		_, ended := relay(s)
 		s.Open(t, "GET", "/feed", nil, "Accept", typeCBORSeq).Body.Close()
-		apitest.Await(t, ended, "the iterator to end")
-		if s.Close(); s.Log.String() != "" {
+		servertest.Await(t, ended, "the iterator to end")
+		s.Close()
+		if s.Log.String() != "" {
 			t.Errorf("a client that left was logged: %s", s.Log)
 		}
 	})
@@ -183,7 +192,7 @@ func TestAPeerThatLeavesEndsTheContext(t *testing.T) {
 
 func TestAPeerThatStallsEndsTheContext(t *testing.T) {
 	for _, accept := range []string{typeNDJSON, typeJSON} {
-		apitest.OnBothProtocols(t, func(t *testing.T, s *service) {
+		servertest.OnBothProtocols(t, func(t *testing.T, s *service) {
 			ended, filler := make(chan error, 1), strings.Repeat("x", 10_000)
 			produce(s, "/flood", func(ctx context.Context, yield func(string, error) bool) {
 				for i := 0; i < 100_000 && yield(filler, nil); i++ {
@@ -192,7 +201,7 @@ func TestAPeerThatStallsEndsTheContext(t *testing.T) {
 				ended <- ctx.Err()
 			})
 			response := s.Open(t, "GET", "/flood", nil, "Accept", accept)
-			if err := apitest.Await(t, ended, "the iterator to end"); err == nil {
+			if err := servertest.Await(t, ended, "the iterator to end"); err == nil {
 				t.Error("the context lives on")
 			}
 			if _, err := io.Copy(io.Discard, response.Body); err == nil {
@@ -203,7 +212,7 @@ func TestAPeerThatStallsEndsTheContext(t *testing.T) {
 }
 
 func TestEndStreams(t *testing.T) {
-	apitest.OnBothProtocols(t, func(t *testing.T, s *service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, s *service) {
 		feed, _ := relay(s)
 		taken := addSum(s, "/sum")
 		constant(s.API, "GET /one", 1, nil)

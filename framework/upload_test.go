@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/cratewire/cratewire/framework"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 type itemsInput struct{ Body iter.Seq2[item, error] }
@@ -34,7 +34,7 @@ func addSum(s *service, path string, options ...framework.Option) <-chan none {
 }
 
 func TestRequestSequences(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	addSum(s, "/sum")
 	for _, c := range []struct{ contentType, body, want string }{
 		{typeCBORSeq, unhex("a1616e01 bf616e02ff"), "3"},
@@ -51,7 +51,7 @@ func TestRequestSequences(t *testing.T) {
 }
 
 func TestABadItemDecidesTheResponse(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	addSum(s, "/sum")
 	for _, c := range []struct {
 		contentType, body string
@@ -75,7 +75,7 @@ func TestABadItemDecidesTheResponse(t *testing.T) {
 }
 
 func TestAKeyedSequenceTakesAMap(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	framework.Handle(s.API, "POST /count", func(_ context.Context, in struct {
 		Body iter.Seq2[item, error] `body:"drafts,optional"`
 	}) (count int, _ error) {
@@ -94,7 +94,7 @@ func TestAKeyedSequenceTakesAMap(t *testing.T) {
 }
 
 func TestAnUploadThatIsCutBetweenItemsFails(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	addSum(s, "/sum")
 	for _, rest := range []string{head("/sum", typeNDJSON, "Transfer-Encoding: chunked") + "8\r\n{\"n\":1}\n\r\n", head("/sum", typeNDJSON, "Content-Length: 16") + "{\"n\":1}\n"} {
 		c := dial(t, s, rest)
@@ -117,7 +117,7 @@ func addDouble(s *service) {
 
 func TestARouteReadsAndWritesAtOnce(t *testing.T) {
 	for _, header := range [][]string{nil, {"Expect", "100-continue"}} {
-		apitest.OnBothProtocols(t, func(t *testing.T, s *service) {
+		servertest.OnBothProtocols(t, func(t *testing.T, s *service) {
 			addDouble(s)
 			upload, writer := io.Pipe()
 			defer writer.Close()
@@ -136,7 +136,7 @@ func TestARouteReadsAndWritesAtOnce(t *testing.T) {
 
 func TestAnUploadThatMakesProgressOutlivesTheServersTimeouts(t *testing.T) {
 	const timeout = 400 * time.Millisecond
-	apitest.OnBothProtocols(t, func(t *testing.T, s *service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, s *service) {
 		t.Parallel()
 		s.Config.ReadTimeout, s.Config.WriteTimeout = timeout, timeout
 		addSum(s, "/sum")

@@ -8,7 +8,7 @@ import (
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 type record struct {
@@ -22,7 +22,7 @@ type record struct {
 }
 
 func TestValuesThatAreTaken(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	echoBody[record](s, "/echo")
 	const instant = `{"t":"2013-03-21T20:04:00Z"}`
 	for _, c := range []struct{ name, contentType, body, want string }{
@@ -53,7 +53,7 @@ func TestValuesThatAreTaken(t *testing.T) {
 }
 
 func TestValuesThatAreRefused(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	calls := echoBody[record](s, "/echo")
 	for _, c := range []struct{ contentType, body, cause string }{
 		{typeJSON, "{\"s\":\"\xe9\"}", "UTF-8"},
@@ -82,13 +82,13 @@ func TestValuesThatAreRefused(t *testing.T) {
 }
 
 func TestUnknownFieldsByOption(t *testing.T) {
-	s := apitest.New(t, framework.WithUnknownFieldsAllowed(true))
+	s := servertest.New(t, framework.WithUnknownFieldsAllowed(true))
 	echoBody[item](s, "/echo")
 	post(t, s, "/echo", `{"n":1,"N":2}`).is(200, `{"n":1}`)
 }
 
 func TestAbsentIsNotNull(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	type patch struct {
 		S codecs.Optional[string] `json:"s"`
 		N int                     `json:"n"`
@@ -116,7 +116,7 @@ func (secret) MarshalText() ([]byte, error) { return []byte("*"), nil }
 func (masked) MarshalJSON() ([]byte, error) { return []byte(`[0]`), nil }
 
 func TestAValueReadsTheSameInBothFormats(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	const instant = "2026-01-02T03:04:05.000000006Z"
 	constant(s.API, "GET /value", struct {
 		N int       `json:"n"`

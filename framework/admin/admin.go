@@ -6,11 +6,9 @@
 package admin
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"net/http"
-	"slices"
 	"strings"
 
 	"github.com/cratewire/cratewire/capabilities"
@@ -18,6 +16,7 @@ import (
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/admin/internal/openapi"
 	"github.com/cratewire/cratewire/framework/admin/internal/page"
+	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
 	"github.com/cratewire/cratewire/framing"
 )
@@ -47,21 +46,24 @@ func WithBearerScheme() Option {
 //	GET /_admin/openapi.json  an OpenAPI 3.1 document
 //
 // They cover the whole API, routes added later too. They keep its middleware and
-// limits, but take no envelope, and the guard stands in for its authenticator.
+// limits, but take no envelope, and the guard replaces its authenticator.
 // /_admin alone redirects to the first. Mount panics on a nil guard.
 func Mount(api *framework.API, guard Guard, options ...Option) {
 	if guard == nil {
 		panic("admin: Mount needs a guard, such as admin.TokenGuard(token)")
 	}
-	inspector, html := newInspector(api, options), htmlCodec{page.New()}
-	asPage := offering(html.Policy(), codecs.JSON(), codecs.CBOR(), html)
-	framework.Handle(api, "GET /_admin/routes", guarded(guard, inspector.list),
-		framework.WithName("admin.routes"), framework.WithDoc("Lists what each route speaks, and counts its responses."), asPage)
-	framework.Handle(api, "GET /_admin/openapi.json", guarded(guard, inspector.document),
+	inspector := newInspector(api, options)
+	html := htmlCodec{page.New()}
+	pageCodecs := []codecs.Codec{codecs.JSON(), codecs.CBOR(), html}
+	framework.Handle(api, "GET /_admin/routes", inspector.list,
+		framework.WithName("admin.routes"), framework.WithDoc("Lists what each route speaks, and counts its responses."),
+		offering(guard.step(), html.Policy(), pageCodecs...))
+	framework.Handle(api, "GET /_admin/openapi.json", inspector.document,
 		framework.WithName("admin.openapi"), framework.WithDoc("Describes the API in OpenAPI 3.1."),
-		offering("default-src 'none'", codecs.JSON()))
+		offering(guard.step(), "default-src 'none'", codecs.JSON()))
 	for _, pattern := range []string{"GET /_admin", "GET /_admin/"} {
-		framework.Handle(api, pattern, redirectToRoutes, func(c *pipeline.Config) { c.IsAutomatic = true }, asPage)
+		framework.Handle(api, pattern, redirectToRoutes, func(c *pipeline.Config) { c.IsAutomatic = true },
+			offering(nil, html.Policy(), pageCodecs...))
 	}
 }
 
@@ -82,55 +84,51 @@ func redirectToRoutes(ctx context.Context, _ struct{}) (struct{}, error) {
 // bytes for the same routes.
 func OpenAPI(api *framework.API, options ...Option) ([]byte, error) {
 	inspector := newInspector(api, options)
-	return openapi.Document(inspector.service, inspector.routes())
+	return openapi.Document(inspector.service, inspector.registry.All())
 }
 
-// inspector reads an API's routes.
+// inspector reads an API's operations.
 type inspector struct {
-	table   *pipeline.Table
-	service openapi.Service
+	registry *operation.Registry
+	service  openapi.Service
 }
 
 func newInspector(api *framework.API, options []Option) *inspector {
-	i := &inspector{service: openapi.Service{Title: "API", Version: "0"}}
-	api.Group("", func(c *pipeline.Config) { i.table = c.Table })
+	i := &inspector{registry: (*pipeline.Group)(api).Registry(), service: openapi.Service{Title: "API", Version: "0"}}
 	for _, option := range options {
 		option(&i.service)
 	}
 	return i
 }
 
-// routes has the order of the registry.
-func (i *inspector) routes() []*pipeline.Route {
-	return slices.SortedFunc(slices.Values(i.table.Routes()), func(a, b *pipeline.Route) int {
-		return cmp.Or(cmp.Compare(a.Descriptor.Path, b.Descriptor.Path), cmp.Compare(a.Descriptor.Method, b.Descriptor.Method))
-	})
-}
-
 // document gives the service's URL relative to its own, which holds behind a proxy too.
 func (i *inspector) document(ctx context.Context, _ struct{}) (json.RawMessage, error) {
 	service := i.service
 	service.URL = ".." + strings.Repeat("/..", strings.Count(framework.Route(ctx).Path, "/")-2)
-	return openapi.Document(service, i.routes())
+	return openapi.Document(service, i.registry.All())
 }
 
-// offering makes a route speak these codecs, the first by default, and sets aside
-// what the API has chosen for its own routes, with framework.When too.
-func offering(contentPolicy string, offered ...codecs.Codec) framework.Option {
+// offering makes a route speak these codecs, the first by default, behind a guard. It
+// sets aside what the API has chosen for its own routes, with framework.When too.
+func offering(guard pipeline.Step, contentPolicy string, offered ...codecs.Codec) framework.Option {
 	var side pipeline.Side
 	for _, codec := range offered {
 		side.Formats = append(side.Formats, framing.Formats(codec)[0])
 	}
-	standApart := func(c *pipeline.Config) {
-		c.Response, c.DefaultType, c.OwnDefault = side, "", false
-		c.EnvelopePolicy, c.Authenticate = capabilities.EnvelopeForbidden, nil
-		c.Status, c.Deprecated, c.Header, c.Protocol = 0, false, nil, pipeline.Protocol{}
-		c.SetHeader("Cache-Control", "no-store")
-		c.SetHeader("Content-Security-Policy", contentPolicy)
+	reset := func(c *pipeline.Config) {
+		c.Response = side
+		c.DefaultType = ""
+		c.OwnDefault = false
+		c.EnvelopePolicy = capabilities.EnvelopeForbidden
+		c.Authenticate = nil
+		c.Status = 0
+		c.Deprecated = false
+		c.Protocol = pipeline.DefaultProtocol()
+		c.Protocol.BeforeHandler = guard
+		c.Header = http.Header{"Cache-Control": {"no-store"}, "Content-Security-Policy": {contentPolicy}}
 	}
-	always := func(capabilities.RouteTransportDescriptor) bool { return true }
 	return func(c *pipeline.Config) {
-		standApart(c)
-		framework.When(always, standApart)(c)
+		reset(c)
+		c.Finally(reset)
 	}
 }

@@ -9,6 +9,8 @@ import (
 
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/bearer"
+	"github.com/cratewire/cratewire/framework/internal/pipeline"
 )
 
 // Guard admits a request to the admin routes by returning nil. An apierror is
@@ -22,7 +24,8 @@ type Guard func(ctx context.Context, request *http.Request) error
 // so that a browser can sign in, as the password of HTTP Basic with any user name.
 // White space around the token is ignored. It panics on an empty token.
 func TokenGuard(token string) Guard {
-	if token = strings.TrimSpace(token); token == "" {
+	token = strings.TrimSpace(token)
+	if token == "" {
 		panic("admin: the token is empty: give TokenGuard a long random one, such as crypto/rand.Text returns")
 	}
 	// Digests have one length, so the comparison does not betray the token's.
@@ -46,23 +49,15 @@ func presentedToken(request *http.Request) string {
 	if _, password, isBasic := request.BasicAuth(); isBasic {
 		return strings.TrimSpace(password)
 	}
-	if scheme, token, _ := strings.Cut(request.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
-		return strings.TrimSpace(token)
-	}
-	return ""
+	return bearer.Token(request.Header.Get("Authorization"))
 }
 
-// guarded runs the guard as part of a handler, where no option can replace it.
-func guarded[In, Out any](guard Guard, handler func(context.Context, In) (Out, error)) func(context.Context, In) (Out, error) {
-	return func(ctx context.Context, in In) (Out, error) {
-		err := guard(ctx, framework.Request(ctx))
-		if err == nil {
-			return handler(ctx, in)
+func (guard Guard) step() pipeline.Step {
+	return pipeline.Check(func(x *pipeline.Exchange) error {
+		err := guard(x, x.Request)
+		if err != nil && apierror.CodeOf(err) == "" {
+			return apierror.Unauthorized("the credentials are not valid").WithCause(err)
 		}
-		if apierror.CodeOf(err) == "" {
-			err = apierror.Unauthorized("the credentials are not valid").WithCause(err)
-		}
-		var none Out
-		return none, err
-	}
+		return err
+	})
 }

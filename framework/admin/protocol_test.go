@@ -9,6 +9,7 @@ import (
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/admin"
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/errorbody"
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
 	"github.com/cratewire/cratewire/framing"
 )
@@ -21,12 +22,19 @@ func (union) Describe() codecs.Description {
 	return codecs.Description{Fields: map[string]codecs.Description{"type": {Type: "string", Required: true, Enum: []string{"circle"}}}}
 }
 
+type jsonNotes struct{ errorbody.Standard }
+
+func (jsonNotes) Format(framing.Format) framing.Format { return framing.Formats(codecs.JSON())[0] }
+
+func (jsonNotes) Response(reported *apierror.Error, _ error) errorbody.Response {
+	return errorbody.Response{Error: reported, Status: reported.Status, Body: note{reported.Message}}
+}
+
 func TestAnotherProtocol(t *testing.T) {
 	s := newService(t)
 	framework.Handle(s.API, "POST /shape", returning(union{}), func(c *pipeline.Config) {
 		c.MayHaveNoContent = true
-		c.Protocol.ErrorFormat = func(framing.Format) framing.Format { return framing.Formats(codecs.JSON())[0] }
-		c.Protocol.ErrorBody = func(err *apierror.Error) (int, any) { return err.Status, note{err.Message} }
+		c.Protocol.Errors = jsonNotes{}
 	})
 	text, err := admin.OpenAPI(s.API)
 	must(t, err)

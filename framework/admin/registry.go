@@ -7,6 +7,7 @@ import (
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/operation"
 )
 
 type registryQuery struct {
@@ -15,7 +16,7 @@ type registryQuery struct {
 	ContentType string `query:"content_type" doc:"The Content-Type header to explain."`
 }
 
-// The names of these types stand in the OpenAPI document, beside the service's.
+// The names of these types appear in the OpenAPI document, beside the service's.
 type adminRegistry struct {
 	Routes      []adminRoute      `json:"routes"`
 	Explanation *adminExplanation `json:"explanation,omitempty"`
@@ -35,15 +36,27 @@ type adminCounters struct {
 	UnsupportedMediaType uint64            `json:"unsupported_media_type"`
 }
 
+func countersOf(op *operation.Operation) adminCounters {
+	counters := adminCounters{
+		Responses:            map[string]uint64{},
+		NotAcceptable:        op.Counters.NotAcceptable.Load(),
+		UnsupportedMediaType: op.Counters.UnsupportedMediaType.Load(),
+	}
+	for i, mediaType := range op.Descriptor.Capabilities.ResponseTypes {
+		counters.Responses[mediaType] = op.Counters.Responses[i].Load()
+	}
+	return counters
+}
+
 func (i *inspector) list(ctx context.Context, query registryQuery) (adminRegistry, error) {
 	registry := adminRegistry{title: i.service.Title, ownPath: framework.Route(ctx).Path}
-	for _, route := range i.routes() {
-		if query.Explain == route.Descriptor.Method+" "+route.Descriptor.Path {
-			registry.Explanation = explain(route, query.Accept, query.ContentType)
+	for _, op := range i.registry.All() {
+		if query.Explain == op.Descriptor.Method+" "+op.Descriptor.Path {
+			registry.Explanation = explain(op, query.Accept, query.ContentType)
 		} else if query.Explain != "" {
 			continue
 		}
-		registry.Routes = append(registry.Routes, adminRoute{route.Descriptor, adminCounters(route.Counters())})
+		registry.Routes = append(registry.Routes, adminRoute{op.Descriptor, countersOf(op)})
 	}
 	if len(registry.Routes) == 0 {
 		return registry, apierror.NotFound(`there is no route %.200q to explain: give its method and path as listed, such as "GET /products/{id}"`, query.Explain)

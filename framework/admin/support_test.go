@@ -8,15 +8,17 @@ import (
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"strings"
 	"testing"
-
-	"github.com/labstack/echo/v4"
 
 	"github.com/cratewire/cratewire/envelope"
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/admin"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
+
+func TestMain(m *testing.M) { os.Exit(servertest.BothEchos{M: m}.Run()) }
 
 const (
 	token   = "the-token"
@@ -26,16 +28,16 @@ const (
 // service is an API on a real server. Routes are added before its first request.
 type service struct {
 	*framework.API
-	echo *echo.Echo
+	echo *servertest.Echo
 	url  string
 }
 
 func newService(t *testing.T, options ...framework.Option) *service {
 	t.Helper()
-	e := echo.New()
+	e := servertest.NewEcho()
 	server := httptest.NewServer(e)
 	t.Cleanup(server.Close)
-	return &service{framework.New(e, append(options, framework.WithLogger(slog.New(slog.DiscardHandler)))...), e, server.URL}
+	return &service{e.NewAPI(append(options, framework.WithLogger(slog.New(slog.DiscardHandler)))...), e, server.URL}
 }
 
 // newMounted is a service with the admin routes, and the route POST /notes.

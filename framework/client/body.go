@@ -15,15 +15,19 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/batch"
 	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/shape"
 )
+
+// sends reports whether the input has a Body of this kind.
+func (c *call) sends(kind shape.Kind) bool { return c.bodyPlan != nil && c.bodyPlan.Shape.Kind == kind }
 
 // requestFormat returns the format of the first attempt.
 func (c *call) requestFormat() (framing.Format, error) {
-	isSequence := c.shape.Kind == binding.Sequence
+	isSequence := c.sends(shape.Sequence)
 	switch {
 	case !c.body.IsValid():
 		return framing.Format{}, nil
-	case c.shape.Kind == binding.Raw:
+	case c.sends(shape.Reader):
 		return framing.Format{MediaType: cmp.Or(c.config.Protocol.RawRequestType, c.config.RequestType, "application/octet-stream")}, nil
 	}
 	mediaType := cmp.Or(c.client.learned.get(c.learningKey()), c.config.RequestType)
@@ -50,12 +54,13 @@ func (c *call) learningKey() string {
 
 // learn remembers the best request type among those that a response names.
 func (c *call) learn(response *http.Response) (framing.Format, bool) {
-	isRefusal, follows := response.StatusCode == http.StatusUnsupportedMediaType, c.config.Protocol.FollowsAdvertised
-	if !isRefusal && !follows {
+	isUnsupported := response.StatusCode == http.StatusUnsupportedMediaType
+	follows := c.config.Protocol.FollowsAdvertised
+	if !isUnsupported && !follows {
 		return framing.Format{}, false
 	}
 	format, found := c.bestOf(response.Header["Accept"])
-	if !found && isRefusal && follows {
+	if !found && isUnsupported && follows {
 		format, found = c.format(c.config.RequestType)
 	}
 	if found {
@@ -75,7 +80,7 @@ func (c *call) bestOf(named []string) (framing.Format, bool) {
 			takes = append(takes, offer.Type)
 		}
 	}
-	for _, format := range c.preferred(c.shape.Kind == binding.Sequence) {
+	for _, format := range c.preferred(c.sends(shape.Sequence)) {
 		if slices.Contains(takes, format.MediaType) {
 			return format, true
 		}
@@ -85,16 +90,16 @@ func (c *call) bestOf(named []string) (framing.Format, bool) {
 
 func (c *call) attachBody(request *http.Request, format framing.Format) error {
 	switch {
-	case c.shape.Kind == binding.Raw:
+	case c.sends(shape.Reader):
 		c.bodyIsSpent = true
 		return c.attachRaw(request)
-	case format.IsSequence() && c.shape.Kind == binding.Sequence:
+	case format.IsSequence() && c.sends(shape.Sequence):
 		c.bodyIsSpent = true
 		return c.attachSequence(request, format)
-	case c.shape.Kind == binding.Sequence && c.body.Kind() == reflect.Func:
+	case c.sends(shape.Sequence) && c.body.Kind() == reflect.Func:
 		// Once collected, the items can be sent again.
-		whole := reflect.New(c.shape.Whole).Elem()
-		if err := binding.ItemsOf(c.body).Collect(c.shape.List(whole)); err != nil {
+		whole := reflect.New(c.bodyPlan.Whole.Type).Elem()
+		if err := binding.ItemsOf(c.body).Collect(c.bodyPlan.List(whole)); err != nil {
 			return uploadError{err}
 		}
 		c.body = whole
@@ -139,13 +144,13 @@ func (e uploadError) Unwrap() error { return e.error }
 // attachSequence sends items as the caller's iterator yields them. Nobody waits
 // for its goroutine, which ends when the iterator next yields.
 func (c *call) attachSequence(request *http.Request, format framing.Format) error {
-	encode, err := codecs.EncoderFor(format.Codec, c.shape.Type)
+	encode, err := codecs.EncoderFor(format.Codec, c.bodyPlan.Shape.Elem.Type)
 	if err != nil {
 		return err
 	}
 	source := c.body
 	if source.Kind() != reflect.Func {
-		source = c.shape.List(source)
+		source = c.bodyPlan.List(source)
 	}
 	reader, writer := io.Pipe()
 	request.Body, request.ContentLength = reader, -1
@@ -161,33 +166,33 @@ func (c *call) attachSequence(request *http.Request, format framing.Format) erro
 	return nil
 }
 
-// produce returns the iterator's or an item's fault. A pipe that fails has lost
+// produce returns the iterator's or an item's error. A pipe that fails has lost
 // its reader, and the response says why.
 func produce(pipe io.Writer, format framing.Format, encode codecs.Encoder, items binding.Items) (err error) {
-	writer, sender, output := framing.NewWriter(format, nil), &batch.Sender{}, pipeOutput{pipe}
-	sender.Start(writer, 0, output)
+	send := func(data []byte) (err error) {
+		if len(data) > 0 {
+			_, err = pipe.Write(data)
+		}
+		return err
+	}
+	writer := framing.NewWriter(format, nil)
+	var sender batch.Sender
+	sender.Start(writer, 0, send)
 	var appendErr error
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v", cause)
 		}
-		if sender.Stop() == nil {
-			if err = cmp.Or(err, appendErr); err == nil {
-				_ = output.Send(writer.Close())
-			}
+		if sender.Stop() != nil {
+			return
+		}
+		err = cmp.Or(err, appendErr)
+		if err == nil {
+			_ = send(writer.Close())
 		}
 	}()
 	return items(func(pointer any) bool {
 		appendErr = sender.Append(encode, pointer)
 		return appendErr == nil
 	})
-}
-
-type pipeOutput struct{ pipe io.Writer }
-
-func (o pipeOutput) Send(data []byte) (err error) {
-	if len(data) > 0 {
-		_, err = o.pipe.Write(data)
-	}
-	return err
 }

@@ -8,8 +8,8 @@ import (
 	"reflect"
 
 	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // Call sends in to the route with this pattern, as in "GET /products/{id}", and
@@ -23,13 +23,13 @@ import (
 // A response with no content gives the zero Out. An Out of struct{} drops any
 // content, and one of [io.ReadCloser] is the raw body, which the caller closes.
 func Call[Out, In any](ctx context.Context, c *Client, pattern string, in In, options ...Option) (out Out, err error) {
-	result := binding.BodyOf(reflect.TypeFor[Out]())
+	result := shape.For[Out]()
 	call, err := c.newCall(ctx, pattern, reflect.ValueOf(&in).Elem(), result.Kind, options)
 	if err != nil {
 		return out, err
 	}
 	response, err := call.send()
-	if err == nil && result.Kind == binding.Raw && hasContent(response) {
+	if err == nil && result.Kind == shape.Reader && hasContent(response) {
 		reflect.ValueOf(&out).Elem().Set(reflect.ValueOf(rawBody{response.Body, call}))
 		return out, nil
 	}

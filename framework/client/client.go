@@ -41,7 +41,8 @@ func New(baseURL string, options ...Option) (*Client, error) {
 	for _, option := range options {
 		option(&c.config)
 	}
-	if c.matcher, err = newMatcher(&c.config); err != nil {
+	c.matcher, err = newMatcher(&c.config)
+	if err != nil {
 		return nil, fmt.Errorf("client: %w", err)
 	}
 	return c, nil

@@ -17,10 +17,10 @@ import (
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) { goleak.VerifyTestMain(servertest.BothEchos{M: m}) }
 
 const (
 	typeCBOR    = "application/cbor"
@@ -37,7 +37,7 @@ type item struct {
 
 type itemInput struct{ Body item }
 
-func connect(t *testing.T, s *apitest.Service, options ...client.Option) *client.Client {
+func connect(t *testing.T, s *servertest.Service, options ...client.Option) *client.Client {
 	t.Helper()
 	address := s.Address()
 	return connectTo(t, address, append([]client.Option{client.WithHTTPClient(s.Client())}, options...)...)
@@ -64,7 +64,7 @@ func canned(t *testing.T, status int, contentType, body string, options ...clien
 }
 
 // addTypes adds a route that tells which types a request used.
-func addTypes(s *apitest.Service, pattern string, options ...framework.Option) {
+func addTypes(s *servertest.Service, pattern string, options ...framework.Option) {
 	framework.Handle(s.API, pattern, func(ctx context.Context, in itemInput) (string, error) {
 		header := framework.Request(ctx).Header
 		return fmt.Sprint(in.Body.N, " as ", header.Get("Content-Type"), " for ", header.Get("Accept")), nil
@@ -72,7 +72,7 @@ func addTypes(s *apitest.Service, pattern string, options ...framework.Option) {
 }
 
 func TestTypesThatAreSentAndAskedFor(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	addTypes(s, "POST /types")
 	for want, options := range map[string][]client.Option{
 		"1 as application/cbor for application/cbor, application/json": nil,
@@ -86,7 +86,7 @@ func TestTypesThatAreSentAndAskedFor(t *testing.T) {
 }
 
 func TestA415IsRetriedOnceAndRemembered(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	addTypes(s, "POST /json", framework.WithRequestTypes(typeJSON))
 	addTypes(s, "POST /both")
 	var requests int
@@ -124,7 +124,7 @@ type everyParameter struct {
 }
 
 func TestParametersArriveAsTheyLeft(t *testing.T) {
-	s, received := apitest.New(t), make(chan everyParameter, 1)
+	s, received := servertest.New(t), make(chan everyParameter, 1)
 	framework.Handle(s.API.Group("/base"), "GET /$k/{id}", func(_ context.Context, in everyParameter) (none, error) {
 		received <- in
 		return none{}, nil
@@ -151,7 +151,7 @@ func TestParametersArriveAsTheyLeft(t *testing.T) {
 }
 
 func TestHeadersPerClientAndPerCall(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	framework.Handle(s.API, "GET /h", func(ctx context.Context, in struct {
 		A string `header:"A"`
 		B string `header:"B"`
@@ -172,7 +172,7 @@ func TestHeadersPerClientAndPerCall(t *testing.T) {
 }
 
 func TestAServersErrorIsAnAPIError(t *testing.T) {
-	s, want := apitest.New(t), apierror.Invalid(apierror.Detail{Field: "tags[2]", Message: "is empty"})
+	s, want := servertest.New(t), apierror.Invalid(apierror.Detail{Field: "tags[2]", Message: "is empty"})
 	framework.Handle(s.API, "GET /x", func(context.Context, none) ([]item, error) { return nil, want },
 		framework.WithResponseTypes(typeCBOR, typeJSON, typeCBORSeq, typeNDJSON))
 	for _, accept := range []string{typeCBOR, typeJSON, typeCBORSeq, typeNDJSON} {
@@ -231,7 +231,7 @@ func TestTheLimitOnAValue(t *testing.T) {
 
 func TestRawBodies(t *testing.T) {
 	type raw struct{ Body io.Reader }
-	s := apitest.New(t)
+	s := servertest.New(t)
 	framework.Handle(s.API, "PUT /raw", func(_ context.Context, in raw) (io.Reader, error) { return in.Body, nil })
 	body, err := client.Call[io.ReadCloser](t.Context(), connect(t, s), "PUT /raw", raw{strings.NewReader("abc")})
 	if err != nil {

@@ -36,7 +36,8 @@ func (c *call) doSealed(request *http.Request) (*http.Response, error) {
 		Status: response.StatusCode, Header: response.Header,
 		Bodiless: !hasContent(response) || response.StatusCode == http.StatusNotModified,
 	}
-	if sealed.Body, err = c.readWhole(response.Body); err != nil {
+	sealed.Body, err = c.readWhole(response.Body)
+	if err != nil {
 		return nil, err
 	}
 	if err := c.config.Envelope.Open(c.ctx, binding, sealed); err != nil {
@@ -57,9 +58,11 @@ func (c *call) seal(request *http.Request) (binding []byte, err error) {
 			plain.InputHeaders = append(plain.InputHeaders, name)
 		}
 	}
-	if slices.Sort(plain.InputHeaders); c.bodyIsSpent && request.Body != nil {
+	slices.Sort(plain.InputHeaders)
+	if c.bodyIsSpent && request.Body != nil {
 		defer request.Body.Close()
-		if plain.Body, err = io.ReadAll(request.Body); err != nil {
+		plain.Body, err = io.ReadAll(request.Body)
+		if err != nil {
 			return nil, err
 		}
 	}

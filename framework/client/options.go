@@ -24,7 +24,8 @@ func WithHTTPClient(httpClient *http.Client) Option {
 // WithHeader sets a request header. A header field of the input wins over it.
 func WithHeader(name, value string) Option {
 	return func(c *clientconfig.Config) {
-		if c.Header = c.Header.Clone(); c.Header == nil {
+		c.Header = c.Header.Clone()
+		if c.Header == nil {
 			c.Header = http.Header{}
 		}
 		c.Header.Set(name, value)
@@ -50,7 +51,7 @@ func WithRequestType(mediaType string) Option {
 
 // WithAccept asks for these response types, in order. The default is CBOR and then
 // JSON, after cbor-seq and NDJSON for [Stream]. Where [Call] decodes a value, cbor-seq
-// and NDJSON stand for CBOR and JSON. A response is decoded by the type that it has.
+// and NDJSON mean CBOR and JSON. A response is decoded by the type that it has.
 func WithAccept(mediaTypes ...string) Option {
 	return func(c *clientconfig.Config) { c.Accept = slices.Clone(mediaTypes) }
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/clientconfig"
 	"github.com/cratewire/cratewire/framing"
 	"github.com/cratewire/cratewire/internal/pathpattern"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // call is one use of a client.
@@ -27,18 +28,18 @@ type call struct {
 	config  clientconfig.Config
 	matcher *capabilities.Matcher
 
-	pattern string
-	method  string
-	url     string
-	header  http.Header
-	shape   *binding.Body
-	body    reflect.Value // not valid where none is sent
-	encoded []byte        // the last attempt's body, unless that streams
+	pattern  string
+	method   string
+	url      string
+	header   http.Header
+	bodyPlan *binding.Body // nil where the input has no Body
+	body     reflect.Value // not valid where none is sent
+	encoded  []byte        // the last attempt's body, unless that streams
 	// bodyIsSpent is set once a body that can be read only once has been.
 	bodyIsSpent bool
 }
 
-func (c *Client) newCall(ctx context.Context, pattern string, input reflect.Value, result binding.Kind, options []Option) (*call, error) {
+func (c *Client) newCall(ctx context.Context, pattern string, input reflect.Value, result shape.Kind, options []Option) (*call, error) {
 	call := &call{client: c, config: c.config, matcher: c.matcher, pattern: pattern}
 	for _, option := range options {
 		option(&call.config)
@@ -50,13 +51,14 @@ func (c *Client) newCall(ctx context.Context, pattern string, input reflect.Valu
 	return call, nil
 }
 
-func (c *call) prepare(input reflect.Value, result binding.Kind) (err error) {
+func (c *call) prepare(input reflect.Value, result shape.Kind) (err error) {
 	if !slices.EqualFunc(c.config.Formats, c.client.config.Formats, func(a, b framing.Format) bool { return a.MediaType == b.MediaType }) {
-		if c.matcher, err = newMatcher(&c.config); err != nil {
+		c.matcher, err = newMatcher(&c.config)
+		if err != nil {
 			return err
 		}
 	}
-	plan, err := binding.For(input.Type())
+	plan, err := binding.For(shape.Of(input.Type()))
 	if err != nil {
 		return err
 	}
@@ -70,10 +72,9 @@ func (c *call) prepare(input reflect.Value, result binding.Kind) (err error) {
 	c.header = http.Header{"Accept": {c.accept(result)}}
 	maps.Copy(c.header, c.config.Header)
 	maps.Copy(c.header, parameters.Header)
-	if c.shape = &plan.Body; c.shape.Kind != binding.NoBody {
-		if body := c.shape.In(input); !c.shape.Optional || !isNil(body) {
-			c.body = body
-		}
+	c.bodyPlan = plan.Body
+	if plan.Body != nil && (!plan.Body.Optional || !isNil(plan.Body.In(input))) {
+		c.body = plan.Body.In(input)
 	}
 	return nil
 }
@@ -94,9 +95,12 @@ func (c *call) locate(parameters binding.Written) error {
 		return err
 	}
 	for _, segment := range path {
-		if value, bound := parameters.Path[segment.Text]; segment.IsParameter && !bound {
+		value, bound := parameters.Path[segment.Text]
+		switch {
+		case !segment.IsParameter:
+		case !bound:
 			return fmt.Errorf("the input has no field tagged path:%q", segment.Text)
-		} else if segment.IsParameter && !segment.IsRest && value == "" && !c.config.Protocol.AllowsEmptyPathValues {
+		case value == "" && !segment.IsRest && !c.config.Protocol.AllowsEmptyPathValues:
 			return fmt.Errorf("the path parameter %q is empty", segment.Text)
 		}
 	}
@@ -105,7 +109,8 @@ func (c *call) locate(parameters binding.Written) error {
 			return fmt.Errorf("the input binds the path parameter %q, which the path lacks", name)
 		}
 	}
-	c.method, c.url = method, c.client.base.String()+path.Expand(parameters.Path)
+	c.method = method
+	c.url = c.client.base.String() + path.Expand(parameters.Path)
 	if len(parameters.Query) > 0 {
 		// Not every server reads "+" as a space.
 		c.url += "?" + strings.ReplaceAll(parameters.Query.Encode(), "+", "%20")
@@ -113,13 +118,13 @@ func (c *call) locate(parameters binding.Written) error {
 	return nil
 }
 
-func (c *call) accept(result binding.Kind) string {
-	if len(c.config.Accept) == 0 && result == binding.Raw {
+func (c *call) accept(result shape.Kind) string {
+	if len(c.config.Accept) == 0 && result == shape.Reader {
 		return "*/*"
 	}
 	var types []string
 	for _, mediaType := range c.config.Accept {
-		if format, known := c.format(mediaType); known && result == binding.Value {
+		if format, known := c.format(mediaType); known && result != shape.Reader && result != shape.Sequence {
 			mediaType = c.singleOf(format).MediaType
 		}
 		if !slices.Contains(types, mediaType) {
@@ -127,7 +132,7 @@ func (c *call) accept(result binding.Kind) string {
 		}
 	}
 	if len(types) == 0 {
-		for _, format := range c.preferred(result == binding.Sequence) {
+		for _, format := range c.preferred(result == shape.Sequence) {
 			types = append(types, format.MediaType)
 		}
 	}
@@ -174,11 +179,13 @@ func (c *call) send() (*http.Response, error) {
 	if err != nil {
 		return nil, err
 	}
-	if better, found := c.learn(response); found && response.StatusCode == http.StatusUnsupportedMediaType &&
+	better, found := c.learn(response)
+	if found && response.StatusCode == http.StatusUnsupportedMediaType &&
 		better.MediaType != format.MediaType && c.body.IsValid() && !c.bodyIsSpent {
 		_, _ = io.CopyN(io.Discard, response.Body, keptBodyBytes) // So that the connection can be reused.
 		response.Body.Close()
-		if response, err = c.attempt(better); err != nil {
+		response, err = c.attempt(better)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -10,10 +10,10 @@ import (
 	"reflect"
 
 	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/errorbody"
 	"github.com/cratewire/cratewire/framing"
 	"github.com/cratewire/cratewire/internal/charset"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // Stream is [Call] for a route with many results. It yields them as they arrive,
@@ -25,7 +25,7 @@ import (
 func Stream[Item, In any](ctx context.Context, c *Client, pattern string, in In, options ...Option) iter.Seq2[Item, error] {
 	return func(yield func(Item, error) bool) {
 		var none Item
-		call, err := c.newCall(ctx, pattern, reflect.ValueOf(&in).Elem(), binding.Sequence, options)
+		call, err := c.newCall(ctx, pattern, reflect.ValueOf(&in).Elem(), shape.Sequence, options)
 		if err != nil {
 			yield(none, err)
 			return

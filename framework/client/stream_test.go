@@ -14,7 +14,7 @@ import (
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 type itemsInput struct {
@@ -47,18 +47,18 @@ func counting(n int, end func() error) iter.Seq2[item, error] {
 	}
 }
 
-func addFeed(s *apitest.Service, n int, end func(context.Context) error) {
+func addFeed(s *servertest.Service, n int, end func(context.Context) error) {
 	framework.HandleSeq(s.API, "GET /feed", func(ctx context.Context, _ none) (iter.Seq2[item, error], error) {
 		return counting(n, func() error { return end(ctx) }), nil
 	})
 }
 
-func addMirror(s *apitest.Service, options ...framework.Option) {
+func addMirror(s *servertest.Service, options ...framework.Option) {
 	framework.HandleSeq(s.API, "POST /mirror", func(_ context.Context, in itemsInput) (iter.Seq2[item, error], error) { return in.Body, nil }, options...)
 }
 
 // addCount adds a route that counts items, and tells how each upload ended.
-func addCount(s *apitest.Service) (first chan none, ended chan error) {
+func addCount(s *servertest.Service) (first chan none, ended chan error) {
 	first, ended = make(chan none, 1), make(chan error, 1)
 	framework.Handle(s.API, "POST /count", func(_ context.Context, in itemsInput) (count int, err error) {
 		defer func() { ended <- err }()
@@ -66,7 +66,8 @@ func addCount(s *apitest.Service) (first chan none, ended chan error) {
 			if err != nil {
 				return 0, err
 			}
-			if count++; count == 1 {
+			count++
+			if count == 1 {
 				first <- none{}
 			}
 		}
@@ -77,7 +78,7 @@ func addCount(s *apitest.Service) (first chan none, ended chan error) {
 
 func TestSequencesTravelInEveryPairOfTypes(t *testing.T) {
 	types := []string{typeCBOR, typeJSON, typeCBORSeq, typeNDJSON}
-	apitest.OnBothProtocols(t, func(t *testing.T, s *apitest.Service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, s *servertest.Service) {
 		addMirror(s)
 		c := connect(t, s)
 		for _, count := range []int{0, 20_000} {
@@ -97,7 +98,7 @@ func TestSequencesTravelInEveryPairOfTypes(t *testing.T) {
 }
 
 func TestEachItemCanAnswerTheLast(t *testing.T) {
-	apitest.OnBothProtocols(t, func(t *testing.T, s *apitest.Service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, s *servertest.Service) {
 		addMirror(s)
 		answers := make(chan item, 1)
 		questions := func(yield func(item, error) bool) {
@@ -120,7 +121,7 @@ func TestEachItemCanAnswerTheLast(t *testing.T) {
 }
 
 func TestLeavingTheLoopCancelsTheHandler(t *testing.T) {
-	apitest.OnBothProtocols(t, func(t *testing.T, s *apitest.Service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, s *servertest.Service) {
 		cancelled := make(chan none)
 		addFeed(s, 1, func(ctx context.Context) error { <-ctx.Done(); close(cancelled); return nil })
 		for _, err := range client.Stream[item](t.Context(), connect(t, s), "GET /feed", none{}) {
@@ -129,12 +130,12 @@ func TestLeavingTheLoopCancelsTheHandler(t *testing.T) {
 			}
 			break
 		}
-		apitest.Await(t, cancelled, "the handler's context to end")
+		servertest.Await(t, cancelled, "the handler's context to end")
 	})
 }
 
 func TestLeavingTheLoopDoesNotWaitForTheUpload(t *testing.T) {
-	apitest.OnBothProtocols(t, func(t *testing.T, s *apitest.Service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, s *servertest.Service) {
 		addMirror(s)
 		release := make(chan error)
 		defer close(release)
@@ -150,7 +151,7 @@ func TestLeavingTheLoopDoesNotWaitForTheUpload(t *testing.T) {
 }
 
 func TestAnErrorItemIsAnAPIError(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	addFeed(s, 2, func(context.Context) error { return apierror.Conflict("moved on") })
 	for _, accept := range []string{typeCBORSeq, typeNDJSON} {
 		got, err := collect(client.Stream[item](t.Context(), connect(t, s), "GET /feed", none{}, client.WithAccept(accept)))
@@ -171,15 +172,16 @@ func TestABodyCutInsideAnItemIsAnError(t *testing.T) {
 }
 
 // expectFirstItemThenCut needs the first item to arrive while the handler waits.
-func expectFirstItemThenCut(t *testing.T, s *apitest.Service, connect func() *client.Client) {
+func expectFirstItemThenCut(t *testing.T, s *servertest.Service, connect func() *client.Client) {
 	arrived := make(chan none, 1)
 	addFeed(s, 1, func(context.Context) error { <-arrived; panic(http.ErrAbortHandler) })
 	c := connect()
 	for _, accept := range []string{typeCBORSeq, typeNDJSON} {
-		ctx, cancel := context.WithTimeout(t.Context(), apitest.Patience)
+		ctx, cancel := context.WithTimeout(t.Context(), servertest.Patience)
 		var last error
 		for _, err := range client.Stream[item](ctx, c, "GET /feed", none{}, client.WithAccept(accept)) {
-			if last = err; err == nil {
+			last = err
+			if err == nil {
 				arrived <- none{}
 			}
 		}
@@ -192,7 +194,7 @@ func expectFirstItemThenCut(t *testing.T, s *apitest.Service, connect func() *cl
 }
 
 func TestABodyCutBetweenItemsIsAnError(t *testing.T) {
-	apitest.OnBothProtocols(t, func(t *testing.T, s *apitest.Service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, s *servertest.Service) {
 		expectFirstItemThenCut(t, s, func() *client.Client { return connect(t, s) })
 	})
 }
@@ -203,13 +205,13 @@ func TestAnUploadThatFailsNeverLooksWhole(t *testing.T) {
 		"out of cheese": func() error { panic("out of cheese") },
 		"EOF":           func() error { return io.EOF },
 	} {
-		apitest.OnBothProtocols(t, func(t *testing.T, s *apitest.Service) {
+		servertest.OnBothProtocols(t, func(t *testing.T, s *servertest.Service) {
 			first, ended := addCount(s)
 			_, err := client.Call[int](t.Context(), connect(t, s), "POST /count", itemsInput{counting(1, func() error { <-first; return fail() })})
 			if err == nil || !strings.Contains(err.Error(), cause) {
 				t.Errorf("the call gave %v, want %q", err, cause)
 			}
-			if apitest.Await(t, ended, "the handler") == nil {
+			if servertest.Await(t, ended, "the handler") == nil {
 				t.Error("the server saw a clean end")
 			}
 		})
@@ -217,20 +219,20 @@ func TestAnUploadThatFailsNeverLooksWhole(t *testing.T) {
 }
 
 func TestACancelledCallDoesNotWaitForAStalledUpload(t *testing.T) {
-	apitest.OnBothProtocols(t, func(t *testing.T, s *apitest.Service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, s *servertest.Service) {
 		first, ended := addCount(s)
 		release := make(chan error)
 		defer close(release)
 		ctx, cancel := context.WithCancel(t.Context())
 		_, err := client.Call[int](ctx, connect(t, s), "POST /count", itemsInput{counting(1, func() error { <-first; cancel(); return <-release })})
-		if !errors.Is(err, context.Canceled) || apitest.Await(t, ended, "the handler") == nil {
+		if !errors.Is(err, context.Canceled) || servertest.Await(t, ended, "the handler") == nil {
 			t.Errorf("the call gave %v, or the server saw a clean end", err)
 		}
 	})
 }
 
 func TestASequenceIsNotSentTwice(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	addMirror(s, framework.WithRequestTypes(typeJSON))
 	c := connect(t, s)
 	if _, err := collect(client.Stream[item](t.Context(), c, "POST /mirror", itemsInput{counting(2, nil)})); apierror.CodeOf(err) != apierror.CodeUnsupportedMediaType {
@@ -242,7 +244,7 @@ func TestASequenceIsNotSentTwice(t *testing.T) {
 }
 
 func TestARefusalInTheMiddleOfALongUploadArrives(t *testing.T) {
-	apitest.OnBothProtocols(t, func(t *testing.T, s *apitest.Service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, s *servertest.Service) {
 		framework.Handle(s.API, "POST /refuse", func(_ context.Context, in itemsInput) (none, error) {
 			for next, err := range in.Body {
 				if err != nil || next.N == 1000 {
@@ -260,7 +262,7 @@ func TestARefusalInTheMiddleOfALongUploadArrives(t *testing.T) {
 }
 
 func TestACodecOfTheUsersOwnCarriesValuesAndLists(t *testing.T) {
-	s := apitest.New(t, framework.WithCodec(dag.JSON()), framework.WithRequestTypes(dag.MediaTypeJSON), framework.WithResponseTypes(dag.MediaTypeJSON))
+	s := servertest.New(t, framework.WithCodec(dag.JSON()), framework.WithRequestTypes(dag.MediaTypeJSON), framework.WithResponseTypes(dag.MediaTypeJSON))
 	framework.HandleSeq(s.API, "POST /count", func(_ context.Context, in itemInput) (iter.Seq2[item, error], error) {
 		return counting(in.Body.N, func() error { return nil }), nil
 	})
@@ -271,7 +273,7 @@ func TestACodecOfTheUsersOwnCarriesValuesAndLists(t *testing.T) {
 }
 
 func TestASequenceCanBeSavedAsItWasSent(t *testing.T) {
-	s := apitest.New(t)
+	s := servertest.New(t)
 	addFeed(s, 2, func(context.Context) error { return nil })
 	body, err := client.Call[io.ReadCloser](t.Context(), connect(t, s), "GET /feed", none{}, client.WithAccept(typeNDJSON))
 	if err != nil {

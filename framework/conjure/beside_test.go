@@ -10,8 +10,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/labstack/echo/v4"
-
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/envelope/cose"
@@ -20,13 +18,14 @@ import (
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/conjure"
 	"github.com/cratewire/cratewire/framework/conjure/internal/testapi"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 // mixedAPI has Conjure routes under /conjure, beside an ordinary one whose
 // settings would not suit them.
 func mixedAPI(options ...framework.Option) (*framework.API, http.Handler) {
-	e := echo.New()
-	api := framework.New(e, framework.WithResponseTypes(codecs.MediaTypeCBOR, codecs.MediaTypeJSON),
+	e := servertest.NewEcho()
+	api := e.NewAPI(framework.WithResponseTypes(codecs.MediaTypeCBOR, codecs.MediaTypeJSON),
 		framework.WithDefaultResponseType(codecs.MediaTypeCBOR), framework.WithUnknownFieldsAllowed(true), framework.WithStatus(http.StatusAccepted))
 	framework.Handle(api, "POST /points", func(_ context.Context, in struct{ Body testapi.Point }) (testapi.Point, error) { return in.Body, nil })
 	testapi.RegisterKinds(api.Group("/conjure"), mirror{}, options...)

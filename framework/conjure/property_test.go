@@ -2,6 +2,7 @@ package conjure_test
 
 import (
 	"math"
+	"os"
 	"testing"
 	"time"
 
@@ -10,12 +11,13 @@ import (
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/conjure"
 	"github.com/cratewire/cratewire/framework/conjure/internal/testapi"
+	"github.com/cratewire/cratewire/internal/servertest"
 	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 func TestMain(m *testing.M) {
 	testenv.SeedProperties()
-	m.Run()
+	os.Exit(servertest.BothEchos{M: m}.Run())
 }
 
 func TestValuesSurviveBothFormats(t *testing.T) {

@@ -12,12 +12,12 @@ import (
 	"time"
 
 	"github.com/google/uuid"
-	"github.com/labstack/echo/v4"
 
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/conjure"
 	"github.com/cratewire/cratewire/framework/conjure/internal/testapi"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 //go:generate go run github.com/cratewire/cratewire/cmd/cratewire gen --out internal/testapi --package testapi internal/testapi/kinds.conjure.json
@@ -71,8 +71,8 @@ func (mirror) CookieToken(ctx context.Context) (conjure.BearerToken, error) {
 }
 
 func handlerOf(impl testapi.Kinds, options ...framework.Option) http.Handler {
-	e := echo.New()
-	testapi.RegisterKinds(framework.New(e, framework.WithLogger(slog.New(slog.DiscardHandler))), impl, options...)
+	e := servertest.NewEcho()
+	testapi.RegisterKinds(e.NewAPI(framework.WithLogger(slog.New(slog.DiscardHandler))), impl, options...)
 	return e
 }
 

@@ -119,7 +119,8 @@ func exchange[Request, Response any](ctx context.Context, c *Client, method Meth
 			// The specification asks for the type even where there is no body.
 			getOptions := append(slices.Clip(options), client.WithHeader("Content-Type", MediaTypeCBOR))
 			for received, err := range client.Stream[message[Response]](ctx, c.client, pathPattern(method.Name), in, getOptions...) {
-				if fits = !isURLTooLong(err); fits && !yield(received, err) {
+				fits = !isURLTooLong(err)
+				if fits && !yield(received, err) {
 					break
 				}
 			}

@@ -15,8 +15,8 @@ import (
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
 	"github.com/cratewire/cratewire/framework/reframe"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 func collect(responses iter.Seq2[phrase, error]) (words []string, err error) {
@@ -107,13 +107,14 @@ func TestTheClientNamesBothTypesWithTheirVersion(t *testing.T) {
 
 // Over HTTP/1.1 these responses are chunked.
 func TestResponsesAreYieldedAsTheyArrive(t *testing.T) {
-	apitest.OnBothProtocols(t, func(t *testing.T, service *apitest.Service) {
+	servertest.OnBothProtocols(t, func(t *testing.T, service *servertest.Service) {
 		e := serveOn(service)
 		for _, mediaType := range []string{cborType, jsonType} {
 			for _, method := range []reframe.Method[phrase, phrase]{splitting, {Name: "Split"}} {
 				var got []string
 				for response, err := range reframe.Stream(t.Context(), e.client(t, client.WithAccept(mediaType)), method, phrase{"a wait b wait missing"}) {
-					if got = append(got, fmt.Sprint(response.Text, " ", err)); err == nil {
+					got = append(got, fmt.Sprint(response.Text, " ", err))
+					if err == nil {
 						e.resume <- struct{}{}
 					}
 				}

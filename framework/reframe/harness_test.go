@@ -8,6 +8,7 @@ import (
 	"iter"
 	"net/http"
 	"net/url"
+	"os"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -18,9 +19,11 @@ import (
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
 	"github.com/cratewire/cratewire/framework/reframe"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
+
+func TestMain(m *testing.M) { os.Exit(servertest.BothEchos{M: m}.Run()) }
 
 const (
 	cborType = reframe.MediaTypeCBOR
@@ -61,7 +64,7 @@ func failureOf(word string) error {
 
 // endpoint serves Echo, Store, and Split, which streams the words of its text.
 type endpoint struct {
-	*apitest.Service
+	*servertest.Service
 	server *reframe.Server
 	calls  atomic.Int64
 	// resume lets Split go on from the word "wait".
@@ -69,10 +72,10 @@ type endpoint struct {
 }
 
 func serve(t *testing.T, options ...reframe.Option) *endpoint {
-	return serveOn(apitest.New(t), options...)
+	return serveOn(servertest.New(t), options...)
 }
 
-func serveOn(service *apitest.Service, options ...reframe.Option) *endpoint {
+func serveOn(service *servertest.Service, options ...reframe.Option) *endpoint {
 	e := &endpoint{Service: service, resume: make(chan struct{}, 1)}
 	e.server = reframe.NewServer(e.API.Group("", framework.WithErrorMapper(func(err error) error {
 		if err == errMapped { //nolint:errorlint // A mapper is owed the handler's very error.

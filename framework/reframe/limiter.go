@@ -46,7 +46,7 @@ func peerNetwork(request *http.Request) string {
 }
 
 func (l *limiter) admit(x *pipeline.Exchange) error {
-	seconds := l.take(maphash.String(l.seed, l.Client(x.Request())))
+	seconds := l.take(maphash.String(l.seed, l.Client(x.Request)))
 	if seconds == 0 {
 		return nil
 	}

@@ -23,7 +23,8 @@ func TestAClientThatWaitsAsToldIsLetIn(t *testing.T) {
 func TestTheLimiterIsBoundedAndKeepsBusyClients(t *testing.T) {
 	l := newLimiter(PostLimit{Requests: 1, Per: time.Hour})
 	for client := range uint64(3 * clientsPerGeneration) {
-		if l.take(client); l.take(0) == 0 {
+		l.take(client)
+		if l.take(0) == 0 {
 			t.Fatalf("the busy client was forgotten after %d others", client)
 		}
 	}

@@ -5,13 +5,17 @@ import (
 	"encoding/base64"
 	"fmt"
 	"net/http"
+	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/negotiation"
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
+	"github.com/cratewire/cratewire/framework/internal/validate"
 	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // The inputs of the three request forms. The client sends the first two.
@@ -40,11 +44,11 @@ func (in pathInput) read(x *pipeline.Exchange, key string, target any) error {
 	if !hasPrefix || err != nil {
 		return apierror.BadRequest("%s must be multibase base64url: the letter u, and then letters, digits, - and _", subject)
 	}
-	return x.DecodeFromURL(subject, data, cborCodec(key), target)
+	return pipeline.DecodeFromURL(x, subject, data, cborCodec(key), target)
 }
 
 func (in queryInput) read(x *pipeline.Exchange, key string, target any) error {
-	return x.DecodeFromURL("the request in the query parameter 'q'", []byte(in.Request), jsonCodec(key, ""), target)
+	return pipeline.DecodeFromURL(x, "the request in the query parameter 'q'", []byte(in.Request), jsonCodec(key, ""), target)
 }
 
 // routes is what the routes of one method share. Out is one message, or a sequence.
@@ -89,11 +93,13 @@ func serveGET[In urlInput, Request, Out any](r *routes[Request, Out]) func(conte
 
 func (r *routes[Request, Out]) run(ctx context.Context, received message[Request]) (out Out, err error) {
 	request := received[r.requestKey]
-	if err := pipeline.From(ctx).Validate(&request); err != nil {
-		return out, err
+	x := pipeline.From(ctx)
+	if invalid := validate.Value(x, shape.For[Request](), reflect.ValueOf(&request).Elem()); invalid != nil {
+		return out, invalid
 	}
-	if out, err = r.handler(ctx, request); err != nil {
-		return out, pipeline.InBand(err)
+	out, err = r.handler(ctx, request)
+	if err != nil {
+		return out, methodError{x.Resolve(err)}
 	}
 	return out, nil
 }
@@ -101,30 +107,21 @@ func (r *routes[Request, Out]) run(ctx context.Context, received message[Request
 // options puts the protocol last, so that no other option undoes it.
 func (r *routes[Request, Out]) options(formName, defaultType string, limit *limiter) []framework.Option {
 	return append(slices.Clone(r.settings.route), func(c *pipeline.Config) {
-		c.Name, c.Status, c.AllowUnknownFields = fmt.Sprintf("reframe.%s.%s", r.name, formName), http.StatusOK, true
+		c.Name = fmt.Sprintf("reframe.%s.%s", r.name, formName)
+		c.Status = http.StatusOK
+		c.AllowUnknownFields = true
 		types := []string{MediaTypeCBOR, MediaTypeJSON}
 		c.Request = pipeline.Side{Formats: singleFormats(r.requestKey), Types: types}
 		c.Response = pipeline.Side{Formats: r.responses, Types: types}
 		c.DefaultType = defaultType
 		c.Protocol = pipeline.Protocol{
 			SignificantParameters: []string{versionParameter},
-			AnswerInKind:          true,
-			DigestETag:            true,
-			CachesSequences:       true,
-			ErrorFormat:           errorFormat,
-			ErrorBody:             func(err *apierror.Error) (int, any) { return err.Status, errorMessage(err) },
-			ErrorItem:             errorMessage,
+			ResponseRule:          negotiation.InKind,
+			Errors:                errorEncoding{},
+			Caching:               digestTags{},
 		}
 		if limit != nil {
-			c.Protocol.Admit = limit.admit
+			c.Protocol.BeforeBody = pipeline.Check(limit.admit)
 		}
 	})
-}
-
-// errorFormat is DAG-JSON where no type was agreed on.
-func errorFormat(selected framing.Format) framing.Format {
-	if selected.Codec == nil {
-		return framing.Format{MediaType: MediaTypeJSON, Codec: jsonCodec("", "\n")}
-	}
-	return selected
 }

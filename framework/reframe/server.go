@@ -4,12 +4,12 @@ import (
 	"context"
 	"iter"
 	"net/http"
-	"reflect"
 	"slices"
 	"time"
 
 	"github.com/cratewire/cratewire/framework"
-	"github.com/cratewire/cratewire/framework/internal/pipeline"
+	"github.com/cratewire/cratewire/framework/internal/validate"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // Server is a Reframe endpoint. Add all its methods before serving.
@@ -74,7 +74,7 @@ func newRoutes[Request, Response, Out any](s *Server, method Method[Request, Res
 	if !hasHandler {
 		panic("reframe: the handler of " + method.Name + " is nil")
 	}
-	if err := pipeline.CheckValidateMethod(reflect.TypeFor[Request]()); err != nil {
+	if err := validate.CheckMethods(shape.For[Request]()); err != nil {
 		panic("reframe: " + method.Name + ": " + err.Error())
 	}
 	s.methods = append(s.methods, method.Name)

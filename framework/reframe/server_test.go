@@ -11,13 +11,13 @@ import (
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
-	"github.com/cratewire/cratewire/framework/internal/apitest"
 	"github.com/cratewire/cratewire/framework/reframe"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 func TestEachFormHasItsDefaultTypeAndHonoursAccept(t *testing.T) {
 	// What the API prefers for its own routes does not reach Reframe's.
-	at := serveOn(apitest.New(t, framework.WithResponseTypes(codecs.MediaTypeJSON), framework.WithDefaultResponseType(codecs.MediaTypeJSON))).Address()
+	at := serveOn(servertest.New(t, framework.WithResponseTypes(codecs.MediaTypeJSON), framework.WithDefaultResponseType(codecs.MediaTypeJSON))).Address()
 	each(t, allForms, func(t *testing.T, f form) {
 		for accept, want := range map[string]string{
 			"": f.mediaType, "*/*": f.mediaType, "text/html,*/*;q=0.8": f.mediaType,
@@ -112,7 +112,7 @@ func TestTransportErrorsAreNot200(t *testing.T) {
 }
 
 func TestTheAuthenticatorGuardsEveryForm(t *testing.T) {
-	at := serveOn(apitest.New(t, framework.WithAuthenticator(func(context.Context, *http.Request) (string, bool, error) {
+	at := serveOn(servertest.New(t, framework.WithAuthenticator(func(context.Context, *http.Request) (string, bool, error) {
 		return "", false, apierror.Unauthorized("sign in")
 	}))).Address()
 	each(t, allForms, func(t *testing.T, f form) {

@@ -7,11 +7,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/conjure"
+	"github.com/cratewire/cratewire/framework/internal/bearer"
+	"github.com/cratewire/cratewire/framework/internal/negotiation"
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
-	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/framework/internal/scope"
 )
 
 // Endpoint is what server and client both know of an endpoint.
@@ -41,25 +42,24 @@ func allFormats() []string {
 // document it, then the user's. O is framework.Option, which cannot be named here
 // without linking Echo into clients.
 func Options[O ~func(*pipeline.Config)](endpoint *Endpoint, users []O, docs ...O) []O {
-	// A condition runs after every option, also after those given to When.
-	last := pipeline.Condition{Matches: func(capabilities.RouteTransportDescriptor) bool { return true }, Apply: endpoint.finish}
-	return slices.Concat([]O{endpoint.begin}, docs, users, []O{func(c *pipeline.Config) { c.Conditions = append(c.Conditions, last) }})
+	finish := func(c *pipeline.Config) { c.Finally(endpoint.finish) }
+	return slices.Concat([]O{endpoint.begin}, docs, users, []O{finish})
 }
 
 // begin replaces what the API sets for routes of other protocols.
 func (e *Endpoint) begin(c *pipeline.Config) {
-	c.Name, c.Status, c.AllowUnknownFields = e.Name, 0, false
+	c.Name = e.Name
+	c.Status = 0
+	c.AllowUnknownFields = false
 	c.MayHaveNoContent = e.OptionalResult
 	c.Request = pipeline.Side{Formats: formats(allFormats(), e.Result, e.Body)}
 	c.Response = c.Request
-	c.DefaultType, c.OwnDefault = conjure.MediaTypeBareJSON, false
+	c.DefaultType = conjure.MediaTypeBareJSON
+	c.OwnDefault = false
 	c.Protocol = pipeline.Protocol{
 		SignificantParameters: []string{versionParameter},
-		AnswerInKind:          true,
-		RawIgnoresAccept:      true, // A client that negotiates sends its format list to every endpoint.
-		Restate:               restate,
-		ErrorFormat:           errorFormat,
-		ErrorBody:             errorBody,
+		ResponseRule:          chooseResponse,
+		Errors:                errorEncoding{},
 	}
 	if e.MaxBodyBytes > 0 {
 		c.Limits.BodyBytes, c.Limits.SequenceBytes = e.MaxBodyBytes, e.MaxBodyBytes
@@ -96,12 +96,14 @@ func allows(listed []string, format string) bool {
 	return len(listed) == 0 || slices.Contains(listed, format) || isJSON(format) && slices.ContainsFunc(listed, isJSON)
 }
 
-// errorFormat falls back on what every Conjure client reads.
-func errorFormat(selected framing.Format) framing.Format {
-	if selected.Codec != nil {
-		return selected
+// chooseResponse answers in the request's format by default. Bytes go out whatever
+// Accept says, since a client that negotiates sends its format list to every endpoint.
+func chooseResponse(offers *negotiation.Offers, accept string, header http.Header) negotiation.Choice {
+	choice := negotiation.InKind(offers, accept, header)
+	if offers.Responses[0].Codec == nil {
+		return choice.OrDefault()
 	}
-	return formats([]string{conjure.MediaTypeBareJSON}, Value{}, Value{})[0]
+	return choice
 }
 
 type authenticator = func(context.Context, *http.Request) (caller any, err error)
@@ -113,11 +115,13 @@ func (e *Endpoint) withToken(next authenticator) authenticator {
 		if err != nil {
 			return nil, err
 		}
-		scope := pipeline.ScopeOf(ctx)
-		if scope.Context = conjure.ContextWithToken(scope.Context, token); next == nil {
+		// The handler gets this same context. No user code has seen it yet.
+		s := scope.From(ctx)
+		s.Context = conjure.ContextWithToken(s.Context, token)
+		if next == nil {
 			return nil, nil
 		}
-		return next(scope, request)
+		return next(ctx, request)
 	}
 }
 
@@ -128,8 +132,8 @@ func (e *Endpoint) tokenOf(request *http.Request) (conjure.BearerToken, error) {
 		}
 		return "", apierror.Forbidden("this endpoint needs a bearer token in the cookie %q", e.Cookie)
 	}
-	scheme, text, _ := strings.Cut(request.Header.Get("Authorization"), " ")
-	if token := conjure.BearerToken(strings.TrimLeft(text, " ")); strings.EqualFold(scheme, "Bearer") && token.Validate() == nil {
+	token := conjure.BearerToken(bearer.Token(request.Header.Get("Authorization")))
+	if token.Validate() == nil {
 		return token, nil
 	}
 	return "", apierror.Forbidden(`this endpoint needs the header "Authorization: Bearer TOKEN"`)

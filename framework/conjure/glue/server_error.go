@@ -14,6 +14,8 @@ import (
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/conjure"
+	"github.com/cratewire/cratewire/framework/internal/errorbody"
+	"github.com/cratewire/cratewire/framing"
 )
 
 // ServerError is a Conjure error as a server sends it.
@@ -52,7 +54,8 @@ type declared interface {
 func (f *ServerError) Summary() string {
 	var parameters map[string]json.RawMessage
 	e := Encoder{form: formJSON}
-	if f.body.Parameters.encode(&e); e.err != nil || json.Unmarshal(e.dst, &parameters) != nil {
+	f.body.Parameters.encode(&e)
+	if e.err != nil || json.Unmarshal(e.dst, &parameters) != nil {
 		return f.body.Name
 	}
 	summary := bytes.NewBufferString(f.body.Name)
@@ -113,7 +116,8 @@ func mapError(err error) error {
 		return err
 	}
 	trial := Encoder{form: formJSON}
-	if failure.body.Parameters.encode(&trial); trial.err != nil {
+	failure.body.Parameters.encode(&trial)
+	if trial.err != nil {
 		return apierror.Internal(fmt.Errorf("encoding the parameters of %s: %w", failure.body.Name, trial.err))
 	}
 	failure.cause = err
@@ -125,15 +129,26 @@ func isNilPointer(err error) bool {
 	return value.Kind() == reflect.Pointer && value.IsNil()
 }
 
-// restate gives an error Conjure's status, and an instance ID that the log will
-// show too. If it has a cause, that is then a ServerError.
-func restate(err *apierror.Error) *apierror.Error {
-	restated := *err
-	failure, ok := err.Cause.(*ServerError) //nolint:errorlint // Only what mapError made.
+// errorEncoding sends errors as Conjure does. It has no sequences to end.
+type errorEncoding struct{ errorbody.Standard }
+
+// Format falls back on what every Conjure client reads.
+func (errorEncoding) Format(selected framing.Format) framing.Format {
+	if selected.Codec != nil {
+		return selected
+	}
+	return formats([]string{conjure.MediaTypeBareJSON}, Value{}, Value{})[0]
+}
+
+// Response gives an error Conjure's status, and an instance ID that the log shows too.
+func (errorEncoding) Response(reported *apierror.Error, _ error) errorbody.Response {
+	restated := *reported
+	failure, ok := reported.Cause.(*ServerError) //nolint:errorlint // Only what mapError made.
 	if !ok {
-		code := codeFor(err.Status)
-		failure = withMessage(code, err)
-		if restated.Code = apierror.Code(code); code != conjure.CodeCustomClient && code != conjure.CodeCustomServer {
+		code := codeFor(reported.Status)
+		failure = withMessage(code, reported)
+		restated.Code = apierror.Code(code)
+		if code != conjure.CodeCustomClient && code != conjure.CodeCustomServer {
 			restated.Status = code.Status()
 		}
 	}
@@ -143,17 +158,7 @@ func restate(err *apierror.Error) *apierror.Error {
 	if failure.cause != nil {
 		restated.Cause = failure
 	}
-	return &restated
-}
-
-// errorBody takes what restate returned.
-func errorBody(err *apierror.Error) (status int, body any) {
-	failure, ok := err.Cause.(*ServerError) //nolint:errorlint // Only what restate made.
-	if !ok {
-		failure = withMessage(conjure.Code(err.Code), err)
-		failure.body.InstanceID = uuid.New()
-	}
-	return err.Status, failure.body
+	return errorbody.Response{Error: &restated, Status: restated.Status, Body: failure.body}
 }
 
 func withMessage(code conjure.Code, err *apierror.Error) *ServerError {

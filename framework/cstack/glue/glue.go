@@ -11,7 +11,7 @@ import (
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/cstack"
-	"github.com/cratewire/cratewire/framework/internal/pipeline"
+	"github.com/cratewire/cratewire/framework/internal/scope"
 )
 
 // SupportsVersion1 is named by generated code, so that a runtime which is
@@ -33,7 +33,7 @@ func NotFound(model string) error { return apierror.NotFound("%s not found", mod
 // Denied is the answer where a policy refuses an action.
 func Denied(ctx context.Context, action string) error {
 	denied := apierror.Forbidden("%s policy denied this operation", action)
-	if pipeline.ScopeOf(ctx).Route().Config.Authenticate == nil {
+	if !scope.From(ctx).Operation.Authenticates {
 		denied.Cause = errNoAuthenticator
 	}
 	return denied

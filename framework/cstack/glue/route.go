@@ -47,7 +47,8 @@ func Route(name, method, path string, traits ...Trait) capabilities.RouteTranspo
 // that were chosen for the API or a group win over the descriptor's.
 func Declared(route capabilities.RouteTransportDescriptor) func(*pipeline.Config) {
 	return func(c *pipeline.Config) {
-		c.Name, c.EnvelopePolicy = route.Name, cmp.Or(route.Capabilities.Envelope, c.EnvelopePolicy)
+		c.Name = route.Name
+		c.EnvelopePolicy = cmp.Or(route.Capabilities.Envelope, c.EnvelopePolicy)
 		if len(c.Request.Types) == 0 {
 			c.Request.Types = route.Capabilities.RequestTypes
 		}

@@ -20,7 +20,7 @@ const (
 
 // Output takes the bytes to send. It is also called from a timer's goroutine, but
 // never twice at a time.
-type Output interface{ Send([]byte) error }
+type Output func([]byte) error
 
 // Sender passes a writer's bytes on. One goroutine starts it, appends and stops it.
 type Sender struct {
@@ -40,7 +40,10 @@ type Sender struct {
 // Start has the sender send nothing until more than hold bytes wait. With a hold of
 // zero its first send comes at once, even if it is empty.
 func (s *Sender) Start(items *framing.Writer, hold int, output Output) {
-	if s.items, s.hold, s.output = items, hold, output; hold == 0 {
+	s.items = items
+	s.hold = hold
+	s.output = output
+	if hold == 0 {
 		s.startTimer()
 	}
 }
@@ -51,7 +54,8 @@ func (s *Sender) Append(encode codecs.Encoder, pointer any) error {
 		if err := s.items.Append(encode, pointer); err != nil || s.items.Len() <= s.hold {
 			return err
 		}
-		if s.flush(); s.err != nil {
+		s.flush()
+		if s.err != nil {
 			return s.err
 		}
 		s.startTimer()
@@ -80,7 +84,8 @@ func (s *Sender) Append(encode codecs.Encoder, pointer any) error {
 func (s *Sender) Stop() error {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if s.stopped = true; s.timer != nil {
+	s.stopped = true
+	if s.timer != nil {
 		s.timer.Stop()
 	}
 	return s.err
@@ -108,5 +113,5 @@ func (s *Sender) flushLate() {
 
 func (s *Sender) flush() {
 	s.started = true
-	s.err = s.output.Send(s.items.Take())
+	s.err = s.output(s.items.Take())
 }

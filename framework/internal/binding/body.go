@@ -6,58 +6,47 @@ import (
 	"io"
 	"reflect"
 	"strings"
+
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
-// Kind is the way a Go type stands for a body.
-type Kind int
-
-// The kinds of body.
-const (
-	NoBody   Kind = iota
-	Value         // one value, through a codec
-	Raw           // an io.Reader or io.ReadCloser
-	Sequence      // an iter.Seq2[T, error]
-)
-
-// Body describes the Go type of a body.
+// Body describes the Go type of a request's body.
 type Body struct {
-	Kind Kind
-	// Type is that of the value, or of a sequence's items.
-	Type     reflect.Type
+	Shape    *shape.Shape
 	Optional bool
-	IsStruct bool
-	// Whole is the type of the body as a single value. For a sequence it is a
-	// list, or a map that holds the list under Key.
-	Whole reflect.Type
-	Key   string
+	// Key names the member that holds a sequence which travels as a single value.
+	// If it is empty, that value is the list itself.
+	Key string
+	// Whole is the body as a single value. For a sequence it is a list, or an object
+	// that holds the list under Key.
+	Whole *shape.Shape
 
 	index []int
 }
 
-// BodyOf describes a body of any type.
-func BodyOf(t reflect.Type) Body {
-	switch {
-	case t == reflect.TypeFor[io.Reader](), t == reflect.TypeFor[io.ReadCloser]():
-		return Body{Kind: Raw}
-	case t.Kind() == reflect.Func && t.CanSeq2() && t.In(0).In(1) == reflect.TypeFor[error]():
-		item := t.In(0).In(0)
-		return Body{Kind: Sequence, Type: item, Whole: reflect.SliceOf(item)}
+// BodyOf describes a body that is no field of an input.
+func BodyOf(s *shape.Shape) *Body {
+	body := &Body{Shape: s, Whole: s, Optional: s.Kind == shape.Pointer}
+	if s.Kind == shape.Sequence {
+		body.Whole = shape.Of(reflect.SliceOf(s.Elem.Type))
 	}
-	return Body{Kind: Value, Type: t, Whole: t, Optional: t.Kind() == reflect.Pointer, IsStruct: t.Kind() == reflect.Struct}
+	return body
 }
 
-func bodyOfField(field reflect.StructField) (Body, error) {
-	body := BodyOf(field.Type)
-	key, option, _ := strings.Cut(field.Tag.Get("body"), ",")
-	body.index, body.Key, body.Optional = field.Index, key, body.Optional || option == "optional"
+func bodyOfField(field *shape.GoField, index []int) (*Body, error) {
+	body := BodyOf(field.Shape)
+	option := strings.Join(field.Body.Options, ",")
+	body.index = index
+	body.Key = field.Body.Name
+	body.Optional = body.Optional || option == "optional"
 	switch {
 	case option != "" && option != "optional":
-		return body, fmt.Errorf("the option %q is unknown: the only one is optional", option)
-	case key != "" && body.Kind != Sequence:
-		return body, errors.New(`only a sequence has a key: for an optional body, write body:",optional"`)
-	case key != "":
-		tag := reflect.StructTag(fmt.Sprintf("json:%q", key))
-		body.Whole = reflect.StructOf([]reflect.StructField{{Name: "Items", Type: body.Whole, Tag: tag}})
+		return nil, fmt.Errorf("the option %q is unknown: the only one is optional", option)
+	case body.Key != "" && field.Shape.Kind != shape.Sequence:
+		return nil, errors.New(`only a sequence has a key: for an optional body, write body:",optional"`)
+	case body.Key != "":
+		items := reflect.StructField{Name: "Items", Type: body.Whole.Type, Tag: reflect.StructTag(fmt.Sprintf("json:%q", body.Key))}
+		body.Whole = shape.Of(reflect.StructOf([]reflect.StructField{items}))
 	}
 	return body, nil
 }
@@ -65,7 +54,7 @@ func bodyOfField(field reflect.StructField) (Body, error) {
 // In returns the body's field in an input struct.
 func (b *Body) In(input reflect.Value) reflect.Value { return input.FieldByIndex(b.index) }
 
-// List returns the items in a value of the type Whole.
+// List returns the items in a value of the shape Whole.
 func (b *Body) List(whole reflect.Value) reflect.Value {
 	if b.Key != "" {
 		return whole.Field(0)
@@ -93,12 +82,13 @@ func ItemsOf(source reflect.Value) Items {
 		if source.IsNil() {
 			return nil
 		}
-		item := reflect.New(source.Type().In(0).In(0))
+		item := reflect.New(shape.Of(source.Type()).Elem.Type)
 		for value, failure := range source.Seq2() {
 			if !failure.IsNil() {
 				return failure.Interface().(error)
 			}
-			if item.Elem().Set(value); !emit(item.Interface()) {
+			item.Elem().Set(value)
+			if !emit(item.Interface()) {
 				break
 			}
 		}
@@ -114,22 +104,25 @@ func (items Items) Collect(slice reflect.Value) error {
 	})
 }
 
-// SetSequence makes target, an iter.Seq2[T, error], yield what next puts into
-// item, until next fails. io.EOF is the clean end.
-func SetSequence(target reflect.Value, next func(item reflect.Value) error) {
-	itemType := target.Type().In(0).In(0)
-	target.Set(reflect.MakeFunc(target.Type(), func(arguments []reflect.Value) []reflect.Value {
+// SetSequence makes target, the body's iter.Seq2[T, error], yield what next puts
+// into item, until next fails. io.EOF is the clean end.
+func (b *Body) SetSequence(target reflect.Value, next func(item reflect.Value) error) {
+	target.Set(reflect.MakeFunc(b.Shape.Type, func(arguments []reflect.Value) []reflect.Value {
 		var err error
-		yield, item := arguments[0], reflect.New(itemType).Elem()
+		yield := arguments[0]
+		item := reflect.New(b.Shape.Elem.Type).Elem()
 		pair := []reflect.Value{item, reflect.ValueOf(&err).Elem()}
 		for {
 			item.SetZero()
-			if err = next(item); err == io.EOF {
+			err = next(item)
+			if err == io.EOF {
 				return nil
-			} else if err != nil {
+			}
+			if err != nil {
 				item.SetZero()
 			}
-			if !yield.Call(pair)[0].Bool() || err != nil {
+			wantsMore := yield.Call(pair)[0].Bool()
+			if !wantsMore || err != nil {
 				return nil
 			}
 		}

@@ -11,58 +11,54 @@ import (
 	"unicode/utf8"
 
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // Reader fills the parameters of one route's input.
 type Reader struct {
 	plan       *Plan
-	positions  []int // by parameter: where a path parameter stands in the path
+	positions  []int // by parameter: its place among the path's parameters
 	readsQuery bool
-	// plain is the parameters again, if all are ids in the path.
-	plain   []plainID
-	isPlain bool
 }
 
 // NewReader returns the reader for a path with the given parameters.
 func (p *Plan) NewReader(pathParameters []string) (*Reader, error) {
-	if p.WholeQuery != nil && !reflect.PointerTo(p.WholeQuery).Implements(reflect.TypeFor[queryUnmarshaler]()) {
+	if p.WholeQuery != nil && !implements[queryUnmarshaler](p.WholeQuery) {
 		return nil, fmt.Errorf("give *%s the method UnmarshalQuery(url.Values) error", p.WholeQuery)
 	}
 	r := &Reader{plan: p, readsQuery: p.WholeQuery != nil}
 	for _, parameter := range p.Parameters {
 		position := slices.Index(pathParameters, parameter.Name)
-		if parameter.Source == Path && position < 0 {
+		if parameter.Source == shape.Path && position < 0 {
 			return nil, fmt.Errorf("the input binds the path parameter %q, which the path lacks: add {%[1]s} to the path, or correct the tag", parameter.Name)
 		}
 		r.positions = append(r.positions, position)
-		r.readsQuery = r.readsQuery || parameter.Source == Query
+		r.readsQuery = r.readsQuery || parameter.Source == shape.Query
 	}
-	r.planPlain()
 	return r, nil
 }
 
-// Read sets every parameter of input, and reports all that are at fault.
-func (r *Reader) Read(target *Input, request *http.Request, pathValues []string) error {
-	input := reflect.ValueOf(target.Pointer).Elem()
+// Read sets every parameter of input. Its error lists all that are wrong.
+func (r *Reader) Read(input reflect.Value, request *http.Request, pathValues []string) (err error) {
 	var query url.Values
 	if r.readsQuery && request.URL.RawQuery != "" {
-		var err error
-		if query, err = url.ParseQuery(request.URL.RawQuery); err != nil {
+		query, err = url.ParseQuery(request.URL.RawQuery)
+		if err != nil {
 			return apierror.BadRequest("the query cannot be read: %.200s", err.Error())
 		}
 	}
-	var refusal *apierror.Error
+	var invalid *apierror.Error
 	for i := range r.plan.Parameters {
 		parameter := &r.plan.Parameters[i]
 		var texts []string
 		switch parameter.Source {
-		case Path:
+		case shape.Path:
 			texts = pathValues[r.positions[i]:][:1]
-		case Query:
+		case shape.Query:
 			texts = query[parameter.Name]
-		case Header:
+		case shape.Header:
 			texts = parameter.headerTexts(request)
-		case Cookie:
+		case shape.Cookie:
 			if cookie, err := request.Cookie(parameter.Name); err == nil {
 				texts = []string{cookie.Value}
 			}
@@ -71,11 +67,11 @@ func (r *Reader) Read(target *Input, request *http.Request, pathValues []string)
 			if apierror.CodeOf(err) != "" {
 				return err
 			}
-			refusal = parameter.addFault(refusal, err)
+			invalid = parameter.addError(invalid, err)
 		}
 	}
-	if refusal != nil {
-		return refusal
+	if invalid != nil {
+		return invalid
 	}
 	if query == nil || r.plan.WholeQuery == nil {
 		return nil
@@ -100,7 +96,8 @@ func (p *Parameter) headerTexts(request *http.Request) []string {
 	case p.isList:
 		var elements []string
 		for element := range strings.SplitSeq(strings.Join(lines, ","), ",") {
-			if element = strings.TrimSpace(element); element != "" {
+			element = strings.TrimSpace(element)
+			if element != "" {
 				elements = append(elements, element)
 			}
 		}
@@ -118,7 +115,7 @@ func (p *Parameter) set(field reflect.Value, texts []string) error {
 	case len(texts) == 0:
 		return nil
 	case p.isList:
-		field.Set(reflect.MakeSlice(p.Type, len(texts), len(texts)))
+		field.Set(reflect.MakeSlice(p.Shape.Type, len(texts), len(texts)))
 		for i, text := range texts {
 			if err := p.parse(text, field.Index(i)); err != nil {
 				return err
@@ -128,7 +125,7 @@ func (p *Parameter) set(field reflect.Value, texts []string) error {
 	case len(texts) > 1:
 		return errors.New("must be given only once")
 	case p.isPointer:
-		field.Set(reflect.New(p.Type.Elem()))
+		field.Set(reflect.New(p.Shape.Elem.Type))
 		field = field.Elem()
 	}
 	return p.parse(texts[0], field)
@@ -141,18 +138,18 @@ func (p *Parameter) parse(text string, target reflect.Value) error {
 	return p.scalar.parse(text, target)
 }
 
-// addFault lists a fault in refusal, whose message is the first fault.
-func (p *Parameter) addFault(refusal *apierror.Error, fault error) *apierror.Error {
-	if refusal == nil {
-		refusal = apierror.BadRequest("%s %v", p, fault)
+// addError lists err in invalid, whose message is the first error.
+func (p *Parameter) addError(invalid *apierror.Error, err error) *apierror.Error {
+	if invalid == nil {
+		invalid = apierror.BadRequest("%s %v", p, err)
 	}
-	refusal.Details = append(refusal.Details, apierror.Detail{Field: p.Name, Message: fault.Error()})
-	return refusal
+	invalid.Details = append(invalid.Details, apierror.Detail{Field: p.Name, Message: err.Error()})
+	return invalid
 }
 
 // String names the parameter in a message.
 func (p *Parameter) String() string {
-	if p.Source == Path || p.Source == Query {
+	if p.Source == shape.Path || p.Source == shape.Query {
 		return fmt.Sprintf("%s parameter '%s'", p.Source, p.Name)
 	}
 	return fmt.Sprintf("%s '%s'", p.Source, p.Name)

@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"net/url"
 	"reflect"
+
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // Written is an input's parameters as text, not yet escaped.
@@ -18,7 +20,7 @@ type Written struct {
 // Write returns the parameters of input, which must be addressable. One that is
 // not required is left out where it is zero; a pointer can send a zero.
 func (p *Plan) Write(input reflect.Value) (Written, error) {
-	written := Written{map[string]string{}, url.Values{}, http.Header{}}
+	written := Written{Path: map[string]string{}, Query: url.Values{}, Header: http.Header{}}
 	if err := p.writeWholeQuery(input, written.Query); err != nil {
 		return written, err
 	}
@@ -68,15 +70,15 @@ func (p *Parameter) values(field reflect.Value) []reflect.Value {
 
 func (w *Written) add(parameter *Parameter, text string) error {
 	switch parameter.Source {
-	case Path:
+	case shape.Path:
 		w.Path[parameter.Name] = text
-	case Query:
+	case shape.Query:
 		w.Query.Add(parameter.Name, text)
-	case Header:
+	case shape.Header:
 		if text != "" || parameter.Required || parameter.isPointer {
 			w.Header.Add(parameter.Name, text)
 		}
-	case Cookie:
+	case shape.Cookie:
 		cookie := &http.Cookie{Name: parameter.Name, Value: text}
 		if err := cookie.Valid(); err != nil {
 			return err

@@ -1,9 +1,7 @@
-// Package pipeline carries a request through its stages, on net/http alone:
-// negotiate, open, unframe, decode, handle, encode, frame and seal. What can be
-// worked out beforehand stands in a [Route]; one request is an [Exchange].
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"net/http"
@@ -13,25 +11,20 @@ import (
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/envelope"
-	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/errorbody"
 	"github.com/cratewire/cratewire/framework/internal/formats"
-	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/framework/internal/negotiation"
+	"github.com/cratewire/cratewire/framework/internal/operation"
 )
 
 // Config is what options set, on an API, a group or a route.
 type Config struct {
-	// Table is that of the API which the options were given to.
-	Table *Table
-
-	Name, Doc  string
-	Deprecated bool
-	Status     int
-	// MayHaveNoContent documents that a route with a result also answers 204.
-	MayHaveNoContent bool
+	operation.Info
+	Status int
 	// IsAutomatic marks an answer that is no part of the API, like those to HEAD and
 	// OPTIONS. It is not listed, and yields to any route of its path.
 	IsAutomatic bool
-	// Header stands on every response, errors too.
+	// Header is sent with every response, errors too.
 	Header http.Header
 
 	Request, Response Side
@@ -44,25 +37,13 @@ type Config struct {
 	Envelope           envelope.Server
 	EnvelopePolicy     capabilities.EnvelopePolicy
 	Authenticate       func(context.Context, *http.Request) (caller any, err error)
-	// ErrorMappers stand outermost first.
+	// ErrorMappers are listed outermost first.
 	ErrorMappers []func(error) error
 	Logger       *slog.Logger
 	// Middleware is of the router's own type, which this package does not name.
 	Middleware []any
 	Conditions []Condition
 	Protocol   Protocol
-}
-
-// Side is the choice of media types for requests or for responses.
-type Side struct {
-	// Formats holds all that could be offered.
-	Formats []framing.Format
-	// Types narrows and orders them. Empty takes those that suit the route.
-	Types []string
-	// OwnTypes is set where Types was not inherited, and so must suit the route.
-	OwnTypes bool
-	// NeedsSequence is a descriptor's sequence flag.
-	NeedsSequence bool
 }
 
 // Limits mirrors the public type, which documents it.
@@ -78,46 +59,58 @@ type Condition struct {
 	Apply   func(*Config)
 }
 
-// Protocol holds the points where another protocol departs from ours.
+// Protocol is the parts that another protocol replaces. Start from [DefaultProtocol].
 type Protocol struct {
 	// SignificantParameters must match in Accept and Content-Type.
 	SignificantParameters []string
-	// AnswerInKind makes the request's type the default response type.
-	AnswerInKind bool
-	// DigestETag gives a single value that answers a GET the ETag of its bytes.
-	DigestETag bool
-	// CachesSequences lets proxies store a sequence that answers a GET. They are
-	// not told to stop buffering, it has a Last-Modified, and if it fails it is
-	// cut off after its error item, so that none takes it for a result.
-	CachesSequences bool
-	// Admit may refuse a request before its body is read.
-	Admit func(*Exchange) error
-	// RawIgnoresAccept sends a raw result also where Accept does not allow it.
-	RawIgnoresAccept bool
-	// Header stands on every response for the route's path, 405 and OPTIONS too.
-	Header http.Header
-	// Restate returns an error as the protocol has it, before it is logged and sent.
-	Restate func(*apierror.Error) *apierror.Error
-	// ErrorFormat chooses the format of an error. It is given the response's, with
-	// no Codec where that is raw or none was selected.
-	ErrorFormat func(selected framing.Format) framing.Format
-	// ErrorBody returns the status and the value that report an error.
-	ErrorBody func(*apierror.Error) (status int, body any)
-	// ErrorItem returns an ordinary item to end a failed sequence with.
-	ErrorItem func(*apierror.Error) any
+	// Header is sent with every response for the route's path, 405 and OPTIONS too.
+	Header       http.Header
+	ResponseRule negotiation.Rule
+	Errors       errorbody.Encoding
+	Caching      Caching
+	// BeforeBody and BeforeHandler are steps of the protocol's own: see [Route.chain].
+	BeforeBody, BeforeHandler Step
 }
 
-// NewConfig returns the defaults.
-func NewConfig(table *Table) Config {
+// DefaultProtocol returns Cratewire's own.
+func DefaultProtocol() Protocol {
+	return Protocol{ResponseRule: negotiation.ByAccept, Errors: errorbody.Standard{}}
+}
+
+func defaultConfig() Config {
 	return Config{
-		Table:    table,
 		Request:  Side{Formats: formats.Default()},
 		Response: Side{Formats: formats.Default()},
+		Protocol: DefaultProtocol(),
 		Limits: Limits{
-			BodyBytes: 2 << 20, SequenceBytes: 1 << 30, SealedBytes: 16 << 20,
-			Depth: 64, AcceptBytes: 4 << 10, Stall: 30 * time.Second,
+			BodyBytes:     2 << 20,
+			SequenceBytes: 1 << 30,
+			SealedBytes:   16 << 20,
+			Depth:         64,
+			AcceptBytes:   4 << 10,
+			Stall:         30 * time.Second,
 		},
 	}
+}
+
+// Declare takes a name, types and an envelope policy from a descriptor, wherever that sets them.
+func (c *Config) Declare(descriptor capabilities.RouteTransportDescriptor) {
+	declared := descriptor.Capabilities
+	if len(declared.RequestTypes) > 0 {
+		c.Request.List(declared.RequestTypes)
+	}
+	if len(declared.ResponseTypes) > 0 {
+		c.Response.List(declared.ResponseTypes)
+	}
+	if declared.DefaultResponseType != "" {
+		c.DefaultType = declared.DefaultResponseType
+		// One that holds in the descriptor yields to a later, narrower list.
+		c.OwnDefault = !slices.Contains(declared.ResponseTypes, c.DefaultType)
+	}
+	c.Request.NeedsSequence = declared.SupportsSequenceRequest
+	c.Response.NeedsSequence = declared.SupportsSequenceResponse
+	c.Name = cmp.Or(descriptor.Name, c.Name)
+	c.EnvelopePolicy = cmp.Or(declared.Envelope, c.EnvelopePolicy)
 }
 
 // AddCodec makes a codec's formats known to both sides.
@@ -128,18 +121,33 @@ func (c *Config) AddCodec(codec codecs.Codec) {
 
 // SetHeader puts a header on every response.
 func (c *Config) SetHeader(name, value string) {
-	if c.Header = c.Header.Clone(); c.Header == nil {
+	c.Header = c.Header.Clone()
+	if c.Header == nil {
 		c.Header = http.Header{}
 	}
 	c.Header.Set(name, value)
 }
 
-// Inherit returns the config that a group or a route inside c starts from.
-func (c *Config) Inherit() Config {
-	inner := *c
-	inner.Request.OwnTypes, inner.Response.OwnTypes, inner.OwnDefault = false, false, false
-	inner.ErrorMappers = slices.Clip(c.ErrorMappers)
-	inner.Middleware = slices.Clip(c.Middleware)
-	inner.Conditions = slices.Clip(c.Conditions)
-	return inner
+// Configure returns the config of a group or a route inside c, with its own options.
+func Configure[Option ~func(*Config)](c Config, options []Option) Config {
+	c.Request.OwnTypes = false
+	c.Response.OwnTypes = false
+	c.OwnDefault = false
+	c.ErrorMappers = slices.Clip(c.ErrorMappers)
+	c.Middleware = slices.Clip(c.Middleware)
+	c.Conditions = slices.Clip(c.Conditions)
+	for _, option := range options {
+		option(&c)
+	}
+	return c
+}
+
+// Finally applies a change after every option, also after those of framework.When.
+func (c *Config) Finally(change func(*Config)) {
+	always := func(capabilities.RouteTransportDescriptor) bool { return true }
+	c.Conditions = append(c.Conditions, Condition{Matches: always, Apply: change})
+}
+
+func (c *Config) decodeOptions() codecs.DecodeOptions {
+	return codecs.DecodeOptions{MaxDepth: c.Limits.Depth, AllowUnknownFields: c.AllowUnknownFields}
 }

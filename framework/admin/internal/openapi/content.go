@@ -2,18 +2,13 @@ package openapi
 
 import (
 	"net/http"
-	"reflect"
-	"slices"
 	"strconv"
 
 	"github.com/google/jsonschema-go/jsonschema"
 
-	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/framework/admin/internal/schema"
-	"github.com/cratewire/cratewire/framework/internal/binding"
-	"github.com/cratewire/cratewire/framework/internal/pipeline"
+	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/framing"
-	"github.com/cratewire/cratewire/internal/shape"
 )
 
 type requestBody struct {
@@ -46,87 +41,47 @@ func mediaOf(format framing.Format, value *jsonschema.Schema) media {
 	return media{Schema: value}
 }
 
-// formatsOf returns the formats of the offered types. That of raw bytes has no codec.
-func formatsOf(offered []string, side *pipeline.Side, body *binding.Body) []framing.Format {
-	formats := make([]framing.Format, len(offered))
-	for i, mediaType := range offered {
-		formats[i].MediaType = mediaType
-		known := slices.IndexFunc(side.Formats, func(f framing.Format) bool { return f.MediaType == mediaType })
-		if known >= 0 && body.Kind != binding.Raw {
-			formats[i] = side.Formats[known]
-		}
-	}
-	return formats
-}
-
-func responseFormats(route *pipeline.Route) []framing.Format {
-	return formatsOf(route.Descriptor.Capabilities.ResponseTypes, &route.Config.Response, &route.Output)
-}
-
-func (b *builder) content(route *pipeline.Route, formats []framing.Format, body *binding.Body, direction schema.Direction) content {
+func (b *builder) content(route *operation.Operation, contents []operation.Content, direction schema.Direction) content {
 	described := content{}
-	for _, format := range formats {
-		switch {
-		case body.Type == nil:
-			described[format.MediaType] = media{}
-		case format.IsSequence():
-			described[format.MediaType] = mediaOf(format, b.schemas.Of(itemType(body), direction))
-		case direction == schema.Request: // A pointer only says that the body may be left out.
-			described[format.MediaType] = mediaOf(format, b.schemas.Of(shape.Of(body.Whole).Indirect().Type, direction))
-		default:
-			described[format.MediaType] = mediaOf(format, b.schemas.Of(body.Whole, direction))
+	for _, c := range contents {
+		described[c.Format.MediaType] = media{}
+		if c.Shape != nil {
+			described[c.Format.MediaType] = mediaOf(c.Format, b.schemas.Of(c.Shape, direction))
 		}
 	}
-	if route.Descriptor.Capabilities.Envelope != capabilities.EnvelopeForbidden {
-		described[route.Config.Envelope.MediaType()] = media{}
+	if route.Offers.EnvelopeType != "" {
+		described[route.Offers.EnvelopeType] = media{}
 	}
 	return described
 }
 
-func itemType(body *binding.Body) reflect.Type {
-	if body.Kind == binding.Sequence {
-		return body.Type
-	}
-	return body.Type.Elem()
-}
-
-func (b *builder) requestBody(route *pipeline.Route) *requestBody {
-	offered, body := route.Descriptor.Capabilities.RequestTypes, &binding.Body{Optional: true}
-	if len(offered) == 0 {
+func (b *builder) requestBody(route *operation.Operation) *requestBody {
+	if len(route.Body) == 0 {
 		return nil
 	}
-	if route.Input != nil {
-		body = &route.Input.Body
-	}
-	return &requestBody{
-		Required: !body.Optional && body.Kind != binding.Raw,
-		Content:  b.content(route, formatsOf(offered, &route.Config.Request, body), body, schema.Request),
-	}
+	return &requestBody{Required: route.NeedsBody, Content: b.content(route, route.Body, schema.Request)}
 }
 
-func (b *builder) responses(route *pipeline.Route) map[string]response {
+func (b *builder) responses(route *operation.Operation) map[string]response {
 	responses := b.failures(route)
-	status, success := strconv.Itoa(route.Status), response{Description: http.StatusText(route.Status)}
+	status := strconv.Itoa(route.Status)
+	success := response{Description: http.StatusText(route.Status)}
 	if route.Input == nil {
-		status, success.Description = "2XX", "Success"
+		status = "2XX"
+		success.Description = "Success"
 	}
-	if hasContent(route) {
-		success.Content = b.content(route, responseFormats(route), &route.Output, schema.Response)
+	if route.Input == nil || route.HasResult && operation.StatusAllowsBody(route.Status) {
+		success.Content = b.content(route, route.Result, schema.Response)
 	}
-	if route.Descriptor.Capabilities.SupportsSequenceResponse && route.Config.Protocol.ErrorItem == nil {
+	if route.Descriptor.Capabilities.SupportsSequenceResponse && hasStandardErrors(route) {
 		success.Description += `. A sequence that fails midway ends with {code, message}, under CBOR tag 48900 or the key "$error".`
 	}
 	if route.Descriptor.Method == http.MethodGet && route.Status == http.StatusOK {
 		responses["304"] = response{Description: "Not Modified, if the route sends ETag or Last-Modified and the request shows the same."}
 	}
-	if route.Config.MayHaveNoContent {
+	if route.MayHaveNoContent {
 		responses["204"] = response{Description: http.StatusText(http.StatusNoContent)}
 	}
 	responses[status] = success
 	return responses
-}
-
-func hasContent(route *pipeline.Route) bool {
-	isBodiless := slices.Contains([]int{http.StatusNoContent, http.StatusResetContent, http.StatusNotModified}, route.Status)
-	return route.Input == nil || route.Output.Kind != binding.NoBody && !isBodiless
 }

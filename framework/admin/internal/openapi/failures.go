@@ -9,21 +9,24 @@ import (
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/admin/internal/schema"
 	"github.com/cratewire/cratewire/framework/apierror"
-	"github.com/cratewire/cratewire/framework/internal/pipeline"
+	"github.com/cratewire/cratewire/framework/internal/errorbody"
+	"github.com/cratewire/cratewire/framework/internal/operation"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 const errorName = "Error"
 
-// failures lists the refusals that the framework can make on a route. The
+// failures lists the errors that the framework can send on a route. The
 // handler's own errors come under "default".
-func (b *builder) failures(route *pipeline.Route) map[string]response {
+func (b *builder) failures(route *operation.Operation) map[string]response {
 	body := &jsonschema.Schema{Ref: schema.RefPrefix + errorName}
-	if errorBody := route.Config.Protocol.ErrorBody; errorBody != nil {
+	if !hasStandardErrors(route) {
 		// Another protocol has a body and statuses of its own.
-		_, sample := errorBody(apierror.Internal(nil))
-		return map[string]response{"default": {"An error.", errorContent(route, b.schemas.Of(reflect.TypeOf(sample), schema.Response))}}
+		sample := route.Errors.Response(apierror.Internal(nil), nil).Body
+		return map[string]response{"default": {"An error.", errorContent(route, b.schemas.Of(shape.Of(reflect.TypeOf(sample)), schema.Response))}}
 	}
-	declared, negotiated := route.Descriptor.Capabilities, errorContent(route, body)
+	declared := route.Descriptor.Capabilities
+	negotiated := errorContent(route, body)
 	failures := map[string]response{
 		"406":     {"Accept allows none of the response types.", fallbackContent(body)},
 		"default": {"Any other error.", negotiated},
@@ -37,18 +40,18 @@ func (b *builder) failures(route *pipeline.Route) map[string]response {
 		failures["413"] = response{"The body is too large.", negotiated}
 		failures["415"] = response{"The body's type is not one of the request types.", negotiated}
 	}
-	if route.Config.Authenticate != nil || declared.Envelope != capabilities.EnvelopeForbidden {
+	if route.Authenticates || declared.Envelope != capabilities.EnvelopeForbidden {
 		failures["401"] = response{"The credentials or the envelope are not valid.", negotiated}
 	}
 	return failures
 }
 
-func errorContent(route *pipeline.Route, body *jsonschema.Schema) content {
+func hasStandardErrors(route *operation.Operation) bool { return route.Errors == errorbody.Standard{} }
+
+func errorContent(route *operation.Operation, body *jsonschema.Schema) content {
 	described := content{}
-	for _, format := range responseFormats(route) {
-		if choose := route.Config.Protocol.ErrorFormat; choose != nil {
-			format = choose(format)
-		}
+	for _, result := range route.Result {
+		format := route.Errors.Format(result.Format)
 		if format.Codec == nil {
 			return fallbackContent(body)
 		}

@@ -9,7 +9,7 @@ import (
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"github.com/cratewire/cratewire/framework/admin/internal/schema"
-	"github.com/cratewire/cratewire/framework/internal/pipeline"
+	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/internal/pathpattern"
 )
 
@@ -34,16 +34,16 @@ type document struct {
 }
 
 type pathItem struct {
-	Get     *operation `json:"get,omitempty"`
-	Head    *operation `json:"head,omitempty"`
-	Post    *operation `json:"post,omitempty"`
-	Put     *operation `json:"put,omitempty"`
-	Patch   *operation `json:"patch,omitempty"`
-	Delete  *operation `json:"delete,omitempty"`
-	Options *operation `json:"options,omitempty"`
-	Trace   *operation `json:"trace,omitempty"`
+	Get     *operationObject `json:"get,omitempty"`
+	Head    *operationObject `json:"head,omitempty"`
+	Post    *operationObject `json:"post,omitempty"`
+	Put     *operationObject `json:"put,omitempty"`
+	Patch   *operationObject `json:"patch,omitempty"`
+	Delete  *operationObject `json:"delete,omitempty"`
+	Options *operationObject `json:"options,omitempty"`
+	Trace   *operationObject `json:"trace,omitempty"`
 	// Others has the methods for which version 3.1 has no field.
-	Others map[string]*operation `json:"x-oai-additionalOperations,omitempty"`
+	Others map[string]*operationObject `json:"x-oai-additionalOperations,omitempty"`
 
 	// parameters has the path's own names. All of its operations must use them.
 	parameters []string
@@ -54,13 +54,13 @@ type builder struct {
 	service    Service
 	schemas    schema.Set
 	byShape    map[string]*pathItem
-	operations map[string]*operation
+	operations map[string]*operationObject
 	nameUses   map[string]int
 }
 
 // Document returns the same JSON for the same routes in the same order.
-func Document(service Service, routes []*pipeline.Route) ([]byte, error) {
-	b := builder{service: service, byShape: map[string]*pathItem{}, operations: map[string]*operation{}, nameUses: map[string]int{}}
+func Document(service Service, routes []*operation.Operation) ([]byte, error) {
+	b := builder{service: service, byShape: map[string]*pathItem{}, operations: map[string]*operationObject{}, nameUses: map[string]int{}}
 	b.OpenAPI, b.Paths = "3.1.0", map[string]*pathItem{}
 	b.Info = map[string]string{"title": service.Title, "version": service.Version}
 	if service.URL != "" {
@@ -70,7 +70,7 @@ func Document(service Service, routes []*pipeline.Route) ([]byte, error) {
 		b.Components.SecuritySchemes = map[string]map[string]string{bearerScheme: {"type": "http", "scheme": "bearer"}}
 	}
 	for _, route := range routes {
-		b.nameUses[route.Config.Name]++
+		b.nameUses[route.Name]++
 	}
 	for _, route := range routes {
 		item := b.itemFor(route.Path)
@@ -85,21 +85,21 @@ func Document(service Service, routes []*pipeline.Route) ([]byte, error) {
 func (b *builder) itemFor(path pathpattern.Path) *pathItem {
 	shape := strings.ReplaceAll(path.Shape(), "{...}", "{}")
 	if b.byShape[shape] == nil {
-		b.byShape[shape] = &pathItem{parameters: path.Parameters(), Others: map[string]*operation{}}
-		b.Paths[path.Join(spellSegment)] = b.byShape[shape]
+		b.byShape[shape] = &pathItem{parameters: path.Parameters(), Others: map[string]*operationObject{}}
+		b.Paths[path.Join(formatSegment)] = b.byShape[shape]
 	}
 	return b.byShape[shape]
 }
 
-func spellSegment(segment pathpattern.Segment) string {
+func formatSegment(segment pathpattern.Segment) string {
 	if segment.IsParameter {
 		return "{" + segment.Text + "}"
 	}
 	return segment.Text
 }
 
-func (p *pathItem) set(method string, op *operation) {
-	field := map[string]**operation{
+func (p *pathItem) set(method string, op *operationObject) {
+	field := map[string]**operationObject{
 		http.MethodGet: &p.Get, http.MethodHead: &p.Head, http.MethodPost: &p.Post, http.MethodPut: &p.Put,
 		http.MethodPatch: &p.Patch, http.MethodDelete: &p.Delete, http.MethodOptions: &p.Options, http.MethodTrace: &p.Trace,
 	}[method]

@@ -11,13 +11,13 @@ import (
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/admin/internal/schema"
-	"github.com/cratewire/cratewire/framework/internal/binding"
-	"github.com/cratewire/cratewire/framework/internal/pipeline"
+	"github.com/cratewire/cratewire/framework/internal/operation"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 const bearerScheme = "bearer"
 
-type operation struct {
+type operationObject struct {
 	ID          string                      `json:"operationId"`
 	Description string                      `json:"description,omitempty"`
 	Deprecated  bool                        `json:"deprecated,omitempty"`
@@ -31,24 +31,24 @@ type operation struct {
 
 type parameter struct {
 	Name        string             `json:"name"`
-	In          binding.Source     `json:"in"`
+	In          shape.Source       `json:"in"`
 	Description string             `json:"description,omitempty"`
 	Required    bool               `json:"required,omitempty"`
 	Schema      *jsonschema.Schema `json:"schema"`
 }
 
-func (b *builder) operation(route *pipeline.Route, pathNames []string) *operation {
-	op := &operation{
+func (b *builder) operation(route *operation.Operation, pathNames []string) *operationObject {
+	op := &operationObject{
 		ID:          schema.FreeName(b.operationID(route), b.operations),
-		Description: route.Config.Doc,
-		Deprecated:  route.Config.Deprecated,
+		Description: route.Doc,
+		Deprecated:  route.Deprecated,
 		Parameters:  parametersOf(route, pathNames),
 		RequestBody: b.requestBody(route),
 		Responses:   b.responses(route),
 		DefaultType: route.Descriptor.Capabilities.DefaultResponseType,
 		Envelope:    route.Descriptor.Capabilities.Envelope,
 	}
-	if b.service.TakesBearer && route.Config.Authenticate != nil {
+	if b.service.TakesBearer && route.Authenticates {
 		// An authenticator lets the anonymous through; the handler has the last word.
 		op.Security = []map[string][]string{{bearerScheme: {}}, {}}
 	}
@@ -58,31 +58,31 @@ func (b *builder) operation(route *pipeline.Route, pathNames []string) *operatio
 
 // operationID is the route's name where it has one to itself, and else as in
 // getProductsById for GET /products/{id}.
-func (b *builder) operationID(route *pipeline.Route) string {
-	if route.Config.Name != "" && b.nameUses[route.Config.Name] == 1 {
-		return route.Config.Name
+func (b *builder) operationID(route *operation.Operation) string {
+	if route.Name != "" && b.nameUses[route.Name] == 1 {
+		return route.Name
 	}
 	return strings.ToLower(route.Descriptor.Method) + schema.PascalCase(strings.ReplaceAll(route.Descriptor.Path, "{", "by "))
 }
 
 // parametersOf lists the path's parameters under pathNames, and then all others.
-func parametersOf(route *pipeline.Route, pathNames []string) []parameter {
+func parametersOf(route *operation.Operation, pathNames []string) []parameter {
 	var parameters []parameter
 	for _, name := range pathNames {
-		parameters = append(parameters, parameter{Name: name, In: binding.Path, Required: true, Schema: &jsonschema.Schema{Type: "string"}})
+		parameters = append(parameters, parameter{Name: name, In: shape.Path, Required: true, Schema: &jsonschema.Schema{Type: "string"}})
 	}
 	if route.Input == nil {
 		return parameters
 	}
 	for _, bound := range route.Input.Parameters {
-		described := parameter{bound.Name, bound.Source, bound.Doc, bound.Required, schema.OfParameter(bound.Type)}
+		described := parameter{bound.Name, bound.Source, bound.Doc, bound.Required, schema.OfParameter(bound.Shape)}
 		described.Required = schema.ApplyRules(described.Schema, bound.Rules) || described.Required
 		switch {
-		case bound.Source == binding.Path:
+		case bound.Source == shape.Path:
 			position := slices.Index(route.Path.Parameters(), bound.Name)
 			described.Name = pathNames[position]
 			parameters[position] = described
-		case bound.Source != binding.Header || !slices.Contains([]string{"Accept", "Content-Type", "Authorization"}, bound.Name):
+		case bound.Source != shape.Header || !slices.Contains([]string{"Accept", "Content-Type", "Authorization"}, bound.Name):
 			// OpenAPI has other words for those three headers.
 			parameters = append(parameters, described)
 		}
@@ -90,19 +90,19 @@ func parametersOf(route *pipeline.Route, pathNames []string) []parameter {
 	return appendWholeQuery(parameters, route.Input.WholeQuery)
 }
 
-func appendWholeQuery(parameters []parameter, query reflect.Type) []parameter {
+func appendWholeQuery(parameters []parameter, query *shape.Shape) []parameter {
 	if query == nil {
 		return parameters
 	}
-	describer, ok := reflect.TypeAssert[interface{ DescribeQuery() codecs.Description }](reflect.New(query))
+	describer, ok := reflect.TypeAssert[interface{ DescribeQuery() codecs.Description }](reflect.New(query.Type))
 	if !ok {
 		return parameters
 	}
 	fields := describer.DescribeQuery().Fields
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
-		if !slices.ContainsFunc(parameters, func(p parameter) bool { return p.In == binding.Query && p.Name == name }) {
+		if !slices.ContainsFunc(parameters, func(p parameter) bool { return p.In == shape.Query && p.Name == name }) {
 			field := fields[name]
-			described := parameter{name, binding.Query, field.Doc, field.Required, schema.Described(field)}
+			described := parameter{name, shape.Query, field.Doc, field.Required, schema.Described(field)}
 			described.Schema.Description = ""
 			parameters = append(parameters, described)
 		}

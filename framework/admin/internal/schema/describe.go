@@ -17,18 +17,16 @@ func Described(description codecs.Description) *jsonschema.Schema {
 }
 
 // OfParameter returns the schema of a field that is bound to text in a request.
-func OfParameter(t reflect.Type) *jsonschema.Schema { return ofParameter(shape.Of(t)) }
-
-func ofParameter(t *shape.Shape) *jsonschema.Schema {
+func OfParameter(t *shape.Shape) *jsonschema.Schema {
 	switch {
 	case t.Type == reflect.TypeFor[time.Duration]():
 		return &jsonschema.Schema{Type: "string", Examples: []any{"1m30s"}}
 	case t.UnmarshalsText:
 		return Described(t.Description())
 	case t.Kind == shape.Pointer:
-		return ofParameter(t.Elem)
+		return OfParameter(t.Elem)
 	case t.Kind == shape.Slice:
-		return ArrayOf(ofParameter(t.Elem))
+		return ArrayOf(OfParameter(t.Elem))
 	}
 	return constrain(ofScalar(t), t.Description())
 }

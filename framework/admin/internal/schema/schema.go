@@ -25,11 +25,7 @@ const (
 )
 
 // Of returns the schema of a type that the codecs can handle.
-func (s *Set) Of(t reflect.Type, direction Direction) *jsonschema.Schema {
-	return s.of(shape.Of(t), direction)
-}
-
-func (s *Set) of(t *shape.Shape, direction Direction) *jsonschema.Schema {
+func (s *Set) Of(t *shape.Shape, direction Direction) *jsonschema.Schema {
 	schema, mayBeNull := s.ofValue(t, direction)
 	if mayBeNull {
 		return orNull(schema)
@@ -63,7 +59,7 @@ func (s *Set) build(t *shape.Shape, direction Direction) *jsonschema.Schema {
 		schema = s.ofKind(t, direction)
 		description.Type = ""
 	case description.Type == "array" && t.Kind == shape.Slice && !holdsItself(t):
-		schema = ArrayOf(s.of(t.Elem, direction))
+		schema = ArrayOf(s.Of(t.Elem, direction))
 	case form == shape.Text, form == shape.TextAppender:
 		schema = &jsonschema.Schema{Type: "string"}
 	default:
@@ -90,14 +86,14 @@ func (s *Set) ofKind(t *shape.Shape, direction Direction) *jsonschema.Schema {
 	case shape.Struct:
 		return s.ofStruct(t, direction)
 	case shape.Map:
-		return &jsonschema.Schema{Type: "object", AdditionalProperties: s.of(t.Elem, direction)}
+		return &jsonschema.Schema{Type: "object", AdditionalProperties: s.Of(t.Elem, direction)}
 	case shape.Slice:
 		if t.Elem.Type.Kind() == reflect.Uint8 && goesByKind(t.Elem, direction) {
 			return &jsonschema.Schema{Type: "string", ContentEncoding: "base64"}
 		}
-		return ArrayOf(s.of(t.Elem, direction))
+		return ArrayOf(s.Of(t.Elem, direction))
 	case shape.Array:
-		schema := ArrayOf(s.of(t.Elem, direction))
+		schema := ArrayOf(s.Of(t.Elem, direction))
 		schema.MinItems = new(t.Type.Len())
 		schema.MaxItems = new(t.Type.Len())
 		return schema

@@ -1,16 +1,16 @@
 package schema_test
 
 import (
-	"reflect"
 	"slices"
 	"testing"
 
 	"github.com/cratewire/cratewire/framework/admin/internal/schema"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 func TestAStructWithCBORTagsHasItsJSONForm(t *testing.T) {
 	var set schema.Set
-	got := set.Of(reflect.TypeFor[struct {
+	got := set.Of(shape.For[struct {
 		_     struct{} `cbor:",toarray"`
 		Name  string   `json:"name" cbor:"n"`
 		Note  string   `json:"note" cbor:"-"`

@@ -10,12 +10,12 @@ import (
 	"unicode/utf16"
 
 	"github.com/fxamacker/cbor/v2"
-	"github.com/labstack/echo/v4"
 	"pgregory.net/rapid"
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/gen/internal/cstackgo/testapi"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 // Types written by hand, with some of the fields of generated ones.
@@ -40,8 +40,8 @@ type (
 
 // twins serves each generated type and its twin, and answers with what it read.
 func twins(t *testing.T) harness {
-	e := echo.New()
-	api := framework.New(e)
+	e := servertest.NewEcho()
+	api := e.NewAPI()
 	addEcho[testapi.Optionals](api, "/generated/optionals")
 	addEcho[optionalsByHand](api, "/byHand/optionals")
 	addEcho[testapi.UpdateNoteInput](api, "/generated/update")

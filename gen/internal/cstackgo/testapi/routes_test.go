@@ -10,13 +10,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/labstack/echo/v4"
-
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/envelope/cose"
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/gen/internal/cstackgo/testapi"
+	"github.com/cratewire/cratewire/internal/servertest"
 	"github.com/cratewire/cratewire/internal/testenv"
 )
 
@@ -180,7 +179,7 @@ func TestResponseHeaders(t *testing.T) {
 }
 
 func TestLocationsBelowAParameterOutliveTheirRequests(t *testing.T) {
-	e := echo.New()
+	e := servertest.NewEcho()
 	testapi.Register(newAPI(e).Group("/t/{tenant}"), (&fake{}).service())
 	locations := map[string]http.Header{}
 	for i := range 40 {
@@ -197,13 +196,11 @@ func TestLocationsBelowAParameterOutliveTheirRequests(t *testing.T) {
 }
 
 func TestLocationFollowsThePathThatMiddlewareLeaves(t *testing.T) {
-	e := echo.New()
-	e.Use(func(next echo.HandlerFunc) echo.HandlerFunc {
-		return func(c echo.Context) error {
-			c.Request().URL.Path = "/shop" + c.Request().URL.Path
-			return next(c)
-		}
-	})
+	e := servertest.NewEcho()
+	e.Use(servertest.Around(func(c servertest.Context, next func() error) error {
+		c.Request().URL.Path = "/shop" + c.Request().URL.Path
+		return next()
+	}))
 	testapi.Register(newAPI(e), new(fake).service())
 	server := httptest.NewServer(e)
 	defer server.Close()
@@ -282,7 +279,7 @@ func TestRegisterNamesAMissingStore(t *testing.T) {
 	}()
 	service := new(fake).service()
 	service.Labels = nil
-	testapi.Register(newAPI(echo.New()), service)
+	testapi.Register(newAPI(servertest.NewEcho()), service)
 }
 
 // discard is a response writer that allocates nothing.
@@ -293,7 +290,7 @@ func (discard) WriteHeader(int)             {}
 func (discard) Write(p []byte) (int, error) { return len(p), nil }
 
 func TestGeneratedHandlersAddNoAllocations(t *testing.T) {
-	e := echo.New()
+	e := servertest.NewEcho()
 	store := new(fake)
 	api := newAPI(e)
 	testapi.Register(api, store.service())
@@ -331,7 +328,7 @@ func TestOptionsChangeWhatRoutesSpeak(t *testing.T) {
 
 func TestRoutesSpeakWhatTheirGroupChose(t *testing.T) {
 	const json, ndjson = "application/json", "application/x-ndjson"
-	api := newAPI(echo.New())
+	api := newAPI(servertest.NewEcho())
 	testapi.Register(api.Group("/first", framework.WithDefaultResponseType(json)), new(fake).service())
 	testapi.Register(api.Group("/only", framework.WithRequestTypes(json), framework.WithResponseTypes(json, ndjson)), new(fake).service())
 	for _, route := range api.Registry().All() {
@@ -343,9 +340,9 @@ func TestRoutesSpeakWhatTheirGroupChose(t *testing.T) {
 }
 
 func TestADenialForLackOfAnAuthenticatorIsLogged(t *testing.T) {
-	e := echo.New()
+	e := servertest.NewEcho()
 	log := &testenv.Log{}
-	api := framework.New(e, framework.WithEnvelope(must(cose.NewServer("test", signingKey, trusted))), framework.WithLogger(slog.New(slog.NewTextHandler(log, nil))))
+	api := e.NewAPI(framework.WithEnvelope(must(cose.NewServer("test", signingKey, trusted))), framework.WithLogger(slog.New(slog.NewTextHandler(log, nil))))
 	testapi.Register(api, new(fake).service())
 	server := httptest.NewServer(e)
 	defer server.Close()

@@ -18,7 +18,6 @@ import (
 	"time"
 
 	"github.com/google/uuid"
-	"github.com/labstack/echo/v4"
 	"github.com/shopspring/decimal"
 
 	"github.com/cratewire/cratewire/envelope/cose"
@@ -27,6 +26,7 @@ import (
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/cstack"
 	"github.com/cratewire/cratewire/gen/internal/cstackgo/testapi"
+	"github.com/cratewire/cratewire/internal/servertest"
 )
 
 // fake answers with fixed rows or with what it was given, and notes its calls.
@@ -243,8 +243,8 @@ var (
 	trusted    = []crypto.PublicKey{signingKey.Public()}
 )
 
-func newAPI(e *echo.Echo) *framework.API {
-	return framework.New(e,
+func newAPI(e *servertest.Echo) *framework.API {
+	return e.NewAPI(
 		framework.WithAuthenticator(authenticate),
 		framework.WithEnvelope(must(cose.NewServer("test", signingKey, trusted))),
 		framework.WithLogger(slog.New(slog.DiscardHandler)))
@@ -264,7 +264,7 @@ type harness struct {
 }
 
 func serve(t *testing.T, options ...framework.Option) harness {
-	e := echo.New()
+	e := servertest.NewEcho()
 	h := harness{t: t, store: &fake{}, api: newAPI(e)}
 	testapi.Register(h.api.Group("/api"), h.store.service(), options...)
 	server := httptest.NewServer(e)

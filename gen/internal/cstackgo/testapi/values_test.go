@@ -2,6 +2,7 @@ package testapi_test
 
 import (
 	"fmt"
+	"os"
 	"reflect"
 	"strings"
 	"testing"
@@ -13,12 +14,13 @@ import (
 
 	"github.com/cratewire/cratewire/framework/cstack"
 	"github.com/cratewire/cratewire/gen/internal/cstackgo/testapi"
+	"github.com/cratewire/cratewire/internal/servertest"
 	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 func TestMain(m *testing.M) {
 	testenv.SeedProperties()
-	m.Run()
+	os.Exit(servertest.BothEchos{M: m}.Run())
 }
 
 var everything = rapid.Custom(func(t *rapid.T) (value testapi.Everything) {

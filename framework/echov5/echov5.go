@@ -1,0 +1,55 @@
+// Package echov5 puts an API on Echo v5. Everything else comes from package
+// framework: routes, options, generated packages and the admin routes work the same
+// on both versions of Echo.
+package echov5
+
+import (
+	"errors"
+	"net/http"
+
+	"github.com/labstack/echo/v5"
+
+	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/framework/internal/pipeline"
+	"github.com/cratewire/cratewire/framework/internal/router"
+)
+
+// New attaches an API to e. Routes added straight to e behave as before.
+//
+// It wraps e.HTTPErrorHandler, so that errors of Echo's middleware on the API's
+// routes, and requests for no route at all, get the API's error body. Set a
+// handler of your own before calling New.
+func New(e *echo.Echo, options ...framework.Option) *framework.API {
+	group, r := router.New[*echo.Context](adapter{e}, options)
+	e.Pre(func(next echo.HandlerFunc) echo.HandlerFunc {
+		return func(c *echo.Context) error {
+			r.BeforeRouting(c)
+			return next(c)
+		}
+	})
+	previous := e.HTTPErrorHandler
+	e.HTTPErrorHandler = func(c *echo.Context, err error) {
+		if !r.HandleError(c, asHTTPError(err)) {
+			previous(c, err)
+		}
+	}
+	return (*framework.API)(group)
+}
+
+// asHTTPError gives an error of middleware the status that Echo would send for it.
+// A handler's error does not get one this way: it may be another service's.
+func asHTTPError(err error) error {
+	status := echo.StatusCode(err)
+	if _, isEchos := errors.AsType[ownError](err); isEchos || status == 0 {
+		return err
+	}
+	return echo.NewHTTPError(status, http.StatusText(status)).Wrap(err)
+}
+
+// WithMiddleware runs Echo v5 middleware before the API's checks, outermost first.
+// Unlike that of an echo.Group, it leaves 405 and OPTIONS as they are. It also
+// sees the preflight requests for its routes, so CORS works. On an API from
+// framework.New, a route that has it panics at registration.
+func WithMiddleware(middleware ...echo.MiddlewareFunc) framework.Option {
+	return func(c *pipeline.Config) { router.Use[*echo.Context](c, middleware) }
+}

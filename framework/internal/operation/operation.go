@@ -1,0 +1,72 @@
+// Package operation records what each route is. The admin page and OpenAPI read
+// these records, and nothing of the code that serves a request.
+package operation
+
+import (
+	"net/http"
+	"sync/atomic"
+
+	"github.com/cratewire/cratewire/capabilities"
+	"github.com/cratewire/cratewire/framework/internal/binding"
+	"github.com/cratewire/cratewire/framework/internal/errorbody"
+	"github.com/cratewire/cratewire/framework/internal/negotiation"
+	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/pathpattern"
+	"github.com/cratewire/cratewire/internal/shape"
+)
+
+// Operation is the record of one route. Registration builds it, and nothing but
+// its counters changes afterwards.
+type Operation struct {
+	Descriptor capabilities.RouteTransportDescriptor
+	Path       pathpattern.Path
+	Info
+
+	// Input is nil for a plain handler, whose types are not known.
+	Input *binding.Plan
+	// Body and Result have an entry for each of the descriptor's request and response types.
+	Body, Result []Content
+	// NeedsBody says that a request without one is refused.
+	NeedsBody bool
+	// HasResult is false where the handler returns no content.
+	HasResult bool
+	// Status is that of a success, unless the handler sets another.
+	Status int
+	// Authenticates says that the route looks for a caller.
+	Authenticates bool
+
+	Offers   *negotiation.Offers
+	Errors   errorbody.Encoding
+	Counters *Counters
+}
+
+// Info is what options say of a route for its readers.
+type Info struct {
+	// Name is empty unless an option gave one.
+	Name       string
+	Doc        string
+	Deprecated bool
+	// MayHaveNoContent says that a route with a result also answers 204.
+	MayHaveNoContent bool
+}
+
+// Content is what a body holds in one media type.
+type Content struct {
+	// Format has no Codec for raw bytes.
+	Format framing.Format
+	// Shape is that of the value, or under a sequence type of each item. It is nil
+	// for raw bytes, for no content and for a plain handler.
+	Shape *shape.Shape
+}
+
+// Counters is what a route has answered since the process began.
+type Counters struct {
+	// Responses counts by the index of the negotiated type, errors included.
+	Responses                           []atomic.Uint64
+	NotAcceptable, UnsupportedMediaType atomic.Uint64
+}
+
+// StatusAllowsBody reports whether HTTP lets a response with this status have content.
+func StatusAllowsBody(status int) bool {
+	return status != http.StatusNoContent && status != http.StatusResetContent && status != http.StatusNotModified
+}

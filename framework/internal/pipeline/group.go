@@ -1,0 +1,84 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/negotiation"
+	"github.com/cratewire/cratewire/framework/internal/operation"
+	"github.com/cratewire/cratewire/framework/internal/validate"
+	"github.com/cratewire/cratewire/internal/pathpattern"
+)
+
+// Router is what the pipeline asks of the router in front of it.
+type Router interface {
+	// Mount has the router send a route its requests.
+	Mount(*Route) error
+	// Validator returns the router's validator of structs, or nil.
+	Validator() validate.Validator
+	// Translate returns the meaning of an error of the router's own, or nil.
+	Translate(error) *apierror.Error
+	// Unwrap takes the router's own wrapper off a writer, if it is the outermost.
+	// Echo's drops the error of a flush.
+	Unwrap(http.ResponseWriter) http.ResponseWriter
+}
+
+// service is what all the groups of an API share.
+type service struct {
+	router     Router
+	registry   *operation.Registry
+	matchers   negotiation.Cache
+	shutdown   context.Context
+	endStreams context.CancelFunc
+}
+
+// Group is an API, or a part of one. framework.API is this type under its public name.
+type Group struct {
+	service *service
+	config  Config
+	prefix  string
+}
+
+// NewGroup returns a whole API with no routes.
+func NewGroup[Option ~func(*Config)](router Router, options []Option) *Group {
+	s := &service{router: router, registry: operation.NewRegistry()}
+	s.shutdown, s.endStreams = context.WithCancel(context.Background())
+	return &Group{service: s, config: Configure(defaultConfig(), options)}
+}
+
+// Subgroup returns the part of g whose paths begin with prefix.
+func Subgroup[Option ~func(*Config)](g *Group, prefix string, options []Option) *Group {
+	return &Group{service: g.service, config: Configure(g.config, options), prefix: g.prefix + strings.TrimSuffix(prefix, "/")}
+}
+
+// Router returns the router of the whole API.
+func (g *Group) Router() Router { return g.service.router }
+
+// Registry returns the operations of the whole API.
+func (g *Group) Registry() *operation.Registry { return g.service.registry }
+
+// EndStreams ends the contexts of the whole API's streams, now and from now on.
+func (g *Group) EndStreams() { g.service.endStreams() }
+
+// Unrouted returns a route that only answers errors, for requests that have no other.
+func (g *Group) Unrouted() *Route { return errorsOnly(g.service, g.config) }
+
+// register adds the route that define describes. It panics if the route cannot work.
+func register[Option ~func(*Config)](g *Group, pattern string, hasHandler bool, options []Option, define func(*Route) (Handler, error)) {
+	method, path, err := pathpattern.Split(pattern)
+	if err == nil && !hasHandler {
+		err = errors.New("its handler is nil")
+	}
+	if err == nil {
+		pattern = method + " " + g.prefix + path
+		route := &Route{service: g.service, config: Configure(g.config, options), Operation: &operation.Operation{}}
+		err = route.register(method, g.prefix+path, define)
+	}
+	if err != nil {
+		panic(fmt.Sprintf("framework: route %s: %v", pattern, err))
+	}
+}

@@ -1,0 +1,81 @@
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+)
+
+var errRequestEnded = errors.New("framework: the response was written after its handler returned")
+
+// plainWriter takes what a plain handler writes without [Respond]. It holds the
+// response back where the output needs it whole.
+type plainWriter struct {
+	x      *Exchange
+	header http.Header
+	status int
+	held   []byte
+	err    error // why the held response cannot be sent
+}
+
+func (w *plainWriter) holds() bool { return w.x.output.heldBytes(w.x) > 0 }
+
+func (w *plainWriter) Header() http.Header { return w.header }
+
+func (w *plainWriter) WriteHeader(status int) {
+	x := w.x
+	w.status = status
+	if !x.HasEnded() && !w.holds() && !x.isAnswered && x.content.err() == nil {
+		addCommonHeaders(x, nil)
+		writeStatus(x, status)
+	}
+}
+
+func (w *plainWriter) Write(data []byte) (int, error) {
+	x := w.x
+	if x.HasEnded() { // The router's writer may serve another request by now.
+		return 0, errRequestEnded
+	}
+	if err := cmp.Or(x.content.err(), w.err); err != nil && !x.isAnswered {
+		return 0, err
+	}
+	if !w.holds() {
+		return len(data), write(x, data)
+	}
+	if len(w.held)+len(data) > x.output.heldBytes(x) {
+		w.err = x.output.sendPart(x, nil)
+		return 0, w.err
+	}
+	w.held = append(w.held, data...)
+	return len(data), nil
+}
+
+func (w *plainWriter) FlushError() error {
+	if w.x.HasEnded() {
+		return errRequestEnded
+	}
+	if w.status == 0 {
+		w.WriteHeader(http.StatusOK)
+	}
+	if w.holds() || !w.x.isAnswered {
+		return nil
+	}
+	return flush(w.x)
+}
+
+func (w *plainWriter) Unwrap() http.ResponseWriter { return w.x.writer }
+
+// finish sends what was held, once the handler has returned.
+func (w *plainWriter) finish() error {
+	x := w.x
+	switch err := cmp.Or(x.content.err(), w.err); {
+	case x.isAnswered:
+		return nil
+	case err != nil:
+		return err
+	case w.status == 0 && !w.holds():
+		return nil // The handler may have taken the connection over.
+	}
+	x.Freeze()
+	return send(x, cmp.Or(w.status, http.StatusOK), nil, w.held)
+}

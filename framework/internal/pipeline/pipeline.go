@@ -1,0 +1,51 @@
+// Package pipeline carries a request from the router to a handler and back, on
+// net/http alone. Start at [Route.chain], which has the order of the steps.
+//
+// Each step is in a file step_*.go. A body comes in through a source (source_*.go),
+// and a result goes out through a sink (sink_*.go) to an [output]. Any error goes to
+// errors.go.
+package pipeline
+
+import "slices"
+
+// Handler is the rest of a request, from some step on. Its caller answers the error.
+type Handler func(x *Exchange) error
+
+// Step is one stage of a request. It is called at registration, and returns next
+// itself if the route does not need it.
+type Step func(route *Route, next Handler) Handler
+
+// chain puts the steps before a route's handler. This is the order of every request.
+func (r *Route) chain(handler Handler) Handler {
+	steps := []Step{
+		chooseResponseType, // 406
+		r.config.Protocol.BeforeBody,
+		chooseRequestType, // 415
+		readBody,          // 413
+		openEnvelope,      // 401
+		keepAlive,
+		authenticate,   // 401
+		bindParameters, // 400
+		bindBody,       // 400
+		validateInput,  // 422
+		r.config.Protocol.BeforeHandler,
+	}
+	for _, step := range slices.Backward(steps) {
+		if step != nil {
+			handler = step(r, handler)
+		}
+	}
+	return handler
+}
+
+// Check returns a step that lets a request pass unless check returns an error.
+func Check(check func(x *Exchange) error) Step {
+	return func(_ *Route, next Handler) Handler {
+		return func(x *Exchange) error {
+			if err := check(x); err != nil {
+				return err
+			}
+			return next(x)
+		}
+	}
+}

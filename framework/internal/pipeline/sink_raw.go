@@ -1,0 +1,71 @@
+package pipeline
+
+import (
+	"io"
+	"net/http"
+	"reflect"
+	"slices"
+
+	"github.com/cratewire/cratewire/framework/internal/batch"
+	"github.com/cratewire/cratewire/framework/internal/operation"
+	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/shape"
+)
+
+// rawSink copies an io.Reader to the client, and closes it. A nil one is 204.
+type rawSink struct{}
+
+func newRawSink(result *shape.Shape) sink {
+	if result.Kind != shape.Reader {
+		return nil
+	}
+	return rawSink{}
+}
+
+func (rawSink) formats(side *Side) ([]framing.Format, error) { return side.forBytes() }
+
+func (rawSink) prepare(*responseType) (*shape.Shape, error) { return nil, nil }
+
+func (rawSink) streams(*operation.Operation) bool { return true }
+
+func (rawSink) send(x *Exchange, result any, t *responseType) error {
+	source, _ := reflect.TypeAssert[io.Reader](reflect.ValueOf(result).Elem())
+	if closer, ok := source.(io.Closer); ok {
+		defer closer.Close()
+	}
+	status, _ := x.Freeze()
+	if source == nil && status == http.StatusOK {
+		x.SetStatus(http.StatusNoContent)
+	}
+	done, err := sendIfNoContent(x, source != nil)
+	if done {
+		return err
+	}
+	if x.Request.Method == http.MethodHead {
+		return send(x, int(x.status), t.contentType, nil)
+	}
+	prepareToStream(x)
+	return copyBytes(x, source)
+}
+
+func copyBytes(x *Exchange, source io.Reader) error {
+	hold := x.output.heldBytes(x)
+	for waiting := x.scratch(); x.live.Err() == nil; {
+		waiting = slices.Grow(waiting, batch.Size)
+		x.buffer.keep(waiting)
+		n, err := source.Read(waiting[len(waiting):cap(waiting)])
+		waiting = waiting[:len(waiting)+n]
+		switch {
+		case err == io.EOF && (hold == 0 || len(waiting) <= hold):
+			return sendRest(x, waiting)
+		case err != nil && err != io.EOF:
+			return err
+		case len(waiting) > hold:
+			if err := x.output.sendPart(x, waiting); err != nil {
+				return err
+			}
+			waiting = waiting[:0]
+		}
+	}
+	return x.live.Err()
+}

@@ -1,0 +1,159 @@
+package pipeline
+
+import (
+	"context"
+	"net/http"
+	"reflect"
+
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/internal/batch"
+	"github.com/cratewire/cratewire/framework/internal/binding"
+	"github.com/cratewire/cratewire/framework/internal/operation"
+	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/shape"
+)
+
+// An array is held up to this size, so that a failure is an ordinary error.
+const heldArrayBytes = 1 << 20
+
+// sequenceSink sends the items of an iterator or a slice, as a sequence or as one array.
+type sequenceSink struct{ result *shape.Shape }
+
+func newSequenceSink(result *shape.Shape) sink {
+	if result.Kind != shape.Sequence {
+		return nil
+	}
+	return sequenceSink{result}
+}
+
+func (sequenceSink) formats(side *Side) ([]framing.Format, error) { return side.forSequence() }
+
+func (s sequenceSink) prepare(t *responseType) (content *shape.Shape, err error) {
+	item := s.result.Elem
+	list := shape.Of(reflect.SliceOf(item.Type))
+	encoded := item
+	if !t.Streams() {
+		encoded = list
+	}
+	t.encode, err = codecs.EncoderFor(t.Codec, encoded.Type)
+	if t.IsSequence() {
+		return item, err
+	}
+	return list, err
+}
+
+func (sequenceSink) streams(*operation.Operation) bool { return true }
+
+// send also takes a [binding.Items] as its result, which needs no reflection.
+func (s sequenceSink) send(x *Exchange, result any, t *responseType) error {
+	items, ok := result.(binding.Items)
+	if !ok {
+		items = binding.ItemsOf(reflect.ValueOf(result).Elem())
+	}
+	done, err := sendIfNoContent(x, true)
+	if done {
+		return err
+	}
+	if t.IsSequence() {
+		adviseProxies(x)
+	}
+	if x.Request.Method == http.MethodHead {
+		return send(x, int(x.status), t.contentType, nil)
+	}
+	if !t.Streams() {
+		return s.sendCollected(x, items, t)
+	}
+	return sendItems(x, items, t)
+}
+
+// sendCollected serves a codec that can only encode a whole list.
+func (s sequenceSink) sendCollected(x *Exchange, items binding.Items, t *responseType) error {
+	list := reflect.New(reflect.SliceOf(s.result.Elem.Type)).Elem()
+	list.Set(reflect.MakeSlice(list.Type(), 0, 0))
+	_, err := drain(x, items, func(pointer any) error {
+		list.Set(reflect.Append(list, reflect.ValueOf(pointer).Elem()))
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return sendValue(x, list.Addr().Interface(), t)
+}
+
+func sendItems(x *Exchange, items binding.Items, t *responseType) error {
+	prepareToStream(x)
+	hold := x.output.heldBytes(x)
+	if hold == 0 && !t.IsSequence() {
+		hold = heldArrayBytes
+	}
+	writer := framing.NewWriter(t.Format, x.scratch())
+	defer func() { x.buffer.keep(writer.Buffer()) }()
+	var sender batch.Sender
+	sender.Start(writer, hold, func(data []byte) error { return x.output.sendPart(x, data) })
+	defer sender.Stop() //nolint:errcheck // For a panic that aborts the response.
+	count, failure := drain(x, items, func(pointer any) error { return sender.Append(t.encode, pointer) })
+
+	sendErr := sender.Stop()
+	switch {
+	case sendErr != nil:
+		return sendErr
+	case failure == nil:
+		return sendRest(x, writer.Close())
+	case !t.IsSequence(), !x.isAnswered && count == 0 && x.content.err() != nil:
+		return failure
+	}
+	return endWithError(x, writer.Close(), failure)
+}
+
+// drain passes each item to take. It returns their count, and why they did not end well.
+func drain(x *Exchange, items binding.Items, take func(pointer any) error) (count int, err error) {
+	var takeErr error
+	isClosed := false // An iterator may go on after it was told to stop, or keep its yield.
+	defer func() {
+		isClosed = true
+		if cause := recover(); cause != nil {
+			err = panicError(cause)
+		}
+	}()
+	ctx := x.ctx()
+	err = items(func(pointer any) bool {
+		if !isClosed {
+			count++
+			takeErr = take(pointer)
+			isClosed = takeErr != nil || ctx.Err() != nil
+		}
+		return !isClosed
+	})
+	switch bodyErr := x.content.err(); {
+	case bodyErr != nil:
+		return count, bodyErr
+	case err != nil:
+		return count, err
+	case takeErr != nil:
+		return count, encodeError(takeErr)
+	}
+	// An iterator that stops quietly on cancellation has not reached its end.
+	return count, context.Cause(ctx)
+}
+
+// endWithError ends a sequence with the item that reports failure.
+func endWithError(x *Exchange, waiting []byte, failure error) error {
+	reported := x.Resolve(failure)
+	waiting, err := x.Operation.Errors.AppendItem(waiting, x.responseType.Format, reported)
+	switch isStorable := isStorableSequence(x); {
+	case err != nil:
+		return reported
+	case isStorable && x.isAnswered:
+		// It is cut off after its error item, so that no cache takes it for a result.
+		_ = x.output.sendPart(x, waiting)
+		return reported
+	case isStorable:
+		dropSuccessHeaders(x.writer.Header())
+		x.writer.Header().Set("Cache-Control", "no-store")
+	}
+	if err := sendRest(x, waiting); err != nil {
+		return err
+	}
+	logError(x, reported)
+	return answeredError{reported}
+}

@@ -1,0 +1,22 @@
+package pipeline
+
+import "github.com/cratewire/cratewire/framework/apierror"
+
+// authenticate finds the caller. An anonymous request passes.
+func authenticate(route *Route, next Handler) Handler {
+	findCaller := route.config.Authenticate
+	if findCaller == nil {
+		return next
+	}
+	return func(x *Exchange) error {
+		caller, err := findCaller(x, x.Request)
+		if err == nil {
+			x.SetCaller(caller)
+			return next(x)
+		}
+		if known := x.Recognize(err); known != nil {
+			return known
+		}
+		return apierror.Unauthorized("the credentials are not valid").WithCause(err)
+	}
+}

@@ -1,0 +1,154 @@
+// Package reqbody reads a request's body: inflated, and under the limits on size
+// and on stalling.
+package reqbody
+
+import (
+	"io"
+	"net/http"
+	"reflect"
+	"time"
+
+	"github.com/cratewire/cratewire/framework/internal/writers"
+)
+
+// Body records how far a request's body has been read. The zero value is unread.
+// Only [Body.Interrupt], and the reader from [Body.Open], are for other goroutines.
+type Body struct {
+	// shared is nil unless the body was opened, or could not be read to its end.
+	shared *sharedReader
+	isRead bool
+}
+
+// IsAbsent reports whether a request is known to have no body, without reading.
+func IsAbsent(r *http.Request) bool {
+	return r.ContentLength == 0 && (r.Body == http.NoBody || r.Body == nil || r.ProtoMajor > 1)
+}
+
+// isWrapped reports whether middleware has put a body in place of the server's.
+func isWrapped(r *http.Request) bool {
+	body := reflect.TypeOf(r.Body)
+	return body == nil || body.Kind() != reflect.Pointer || body.Elem().PkgPath() != "net/http"
+}
+
+// ReadAll appends the whole body to buffer, which grows with the bytes that arrive.
+func (b *Body) ReadAll(buffer []byte, w http.ResponseWriter, r *http.Request, limit *Limit) ([]byte, error) {
+	wire := newLimitedReader(w, r, limit)
+	// Only a stream may outlive the server's own timeout.
+	server, _ := r.Context().Value(http.ServerContextKey).(*http.Server)
+	if server != nil && server.ReadTimeout > 0 {
+		wire.notAfter = writers.DeadlineIn(server.ReadTimeout)
+	}
+	if len(r.Header["Content-Encoding"]) > 0 || r.ContentLength > wire.remaining {
+		content, err := b.open(wire, r)
+		if err != nil {
+			return nil, err
+		}
+		whole := limitedReader{source: content, limit: limit, remaining: wire.remaining}
+		return whole.appendAll(buffer, -1)
+	}
+	buffer, err := wire.appendAll(buffer, r.ContentLength)
+	if err != nil {
+		b.shared = &sharedReader{wire: wire, ended: err}
+		return nil, err
+	}
+	b.isRead = true
+	return buffer, nil
+}
+
+// Open returns the body as it arrives. It fails at once for a body that declares
+// too much, and with a [*CodingError] for one that cannot be inflated.
+func (b *Body) Open(w http.ResponseWriter, r *http.Request, limit *Limit) (io.Reader, error) {
+	return b.open(newLimitedReader(w, r, limit), r)
+}
+
+func (b *Body) open(wire limitedReader, r *http.Request) (io.Reader, error) {
+	isGzip, err := isGzipped(r)
+	if err != nil {
+		return nil, err
+	}
+	inflatedBytes := wire.remaining
+	if isGzip {
+		wire.remaining += wire.remaining/64 + 1<<10 // What does not compress grows a little.
+	}
+	if r.ContentLength > wire.remaining {
+		return nil, wire.limit.Exceeded()
+	}
+	b.share(wire, r)
+	if !isGzip {
+		return b.shared, nil
+	}
+	inflated := &inflater{source: b.shared, mayBeInflated: r.ContentLength < 0 && isWrapped(r)}
+	return &limitedReader{source: inflated, limit: wire.limit, remaining: inflatedBytes}, nil
+}
+
+func (b *Body) share(wire limitedReader, r *http.Request) {
+	b.shared = &sharedReader{wire: wire}
+	if IsAbsent(r) {
+		b.shared.ended = io.EOF
+	}
+}
+
+// IsEmpty may use up a byte, so it is only for a body that is otherwise refused.
+func (b *Body) IsEmpty(w http.ResponseWriter, r *http.Request, stall time.Duration) bool {
+	if IsAbsent(r) || r.ContentLength > 0 {
+		return r.ContentLength == 0
+	}
+	b.share(newLimitedReader(w, r, &Limit{Bytes: 1, Stall: stall}), r)
+	_, err := io.ReadFull(b.shared, make([]byte, 1))
+	return err == io.EOF
+}
+
+// AllowDuplex lets a response go out while an opened body is still coming in.
+func (b *Body) AllowDuplex(w http.ResponseWriter, r *http.Request) {
+	if b.shared == nil || b.shared.state() != nil {
+		return
+	}
+	if r.ProtoMajor == 1 {
+		_ = http.NewResponseController(w).EnableFullDuplex() // Without it, reading fails and says so.
+		// net/http cannot safely reuse a duplex connection whose body is left unread.
+		w.Header().Set("Connection", "close")
+	}
+	if r.Header.Get("Expect") != "" {
+		_, _ = b.shared.Read(nil) // Sends 100 Continue, which cannot follow the status.
+	}
+}
+
+// Interrupt fails the read in progress, and every later one, with cause.
+func (b Body) Interrupt(cause error) {
+	if b.shared != nil {
+		b.shared.end(cause, 0)
+	}
+}
+
+// Abandon keeps net/http from waiting long for the rest of a body that nobody will
+// read. Call it before the response's status is written.
+func (b *Body) Abandon(w http.ResponseWriter, r *http.Request) {
+	if b.isRead || IsAbsent(r) {
+		return
+	}
+	if b.shared == nil {
+		b.share(newLimitedReader(w, r, &Limit{}), r)
+	}
+	state := b.shared.state()
+	if state == io.EOF {
+		return
+	}
+	// If middleware has read the body to its end, the deadline could pass on a
+	// connection that net/http takes for idle, and cancel all its later requests.
+	if r.ProtoMajor == 1 && (r.ContentLength < 0 || state != nil || r.ContentLength > 0 && isWrapped(r)) {
+		w.Header().Set("Connection", "close")
+	}
+	b.shared.end(http.ErrBodyReadAfterClose, lingerTime)
+}
+
+// Close fails every later read. Middleware may reuse its wrapper of the body for
+// the next request, as Echo's Decompress does, so Close waits for a read through one.
+func (b *Body) Close(r *http.Request) {
+	if b.shared == nil {
+		return
+	}
+	b.shared.end(http.ErrBodyReadAfterClose, lingerTime)
+	if isWrapped(r) {
+		b.shared.awaitRead()
+	}
+}
