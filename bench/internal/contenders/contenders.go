@@ -8,7 +8,7 @@ import (
 	"github.com/cratewire/cratewire/bench/internal/work"
 )
 
-// Kind says what a contender's figures are held against.
+// Kind says what a contender's figures are compared with.
 type Kind string
 
 // The kinds of contender.
@@ -19,7 +19,7 @@ const (
 	Peer        Kind = "peer"
 )
 
-// Huma is the name of the peer that hand-written types are held against.
+// Huma is the name of the peer that hand-written types are compared with.
 const Huma = "huma"
 
 // Contender is one way to serve the work.
@@ -38,15 +38,79 @@ type Contender struct {
 // All returns the contenders, Cratewire's first.
 func All() []Contender {
 	return []Contender{
-		{"routes", "Cratewire, generated routes", Generated, serveRoutes, restJSON(), restCBOR(), streamRoutes},
-		{"handle", "Cratewire, Handle with generated types", Generated, serveGeneratedTypes, restJSON(), restCBOR(), streamGeneratedTypes},
-		{"plain", "Cratewire, hand-written types", HandWritten, serveHandWrittenTypes, restJSON(), restCBOR(), streamFeed[work.Product]},
-		{"iterator", "Cratewire, the list from an iterator", Variant, serveIterator, restJSON(), restCBOR(), nil},
-		{"echo", "Echo", Peer, serveEcho, restJSON(), nil, nil},
-		{"echo-cbor", "Echo + fxamacker", Peer, serveEchoByHand, restJSON(), restCBOR(), nil},
-		{Huma, "Huma", Peer, serveHuma, restJSON(), restCBOR(), nil},
-		{"ogen", "ogen", Peer, serveOgen, restJSON(), nil, nil},
-		{"connect", "connect-go", Peer, serveConnect, nil, connectProtobuf{}, streamConnect},
+		{
+			Name:   "routes",
+			Title:  "Cratewire, generated routes",
+			Kind:   Generated,
+			Serve:  serveRoutes,
+			JSON:   restJSON(),
+			Binary: restCBOR(),
+			Stream: streamRoutes,
+		},
+		{
+			Name:   "handle",
+			Title:  "Cratewire, Handle with generated types",
+			Kind:   Generated,
+			Serve:  serveGeneratedTypes,
+			JSON:   restJSON(),
+			Binary: restCBOR(),
+			Stream: streamGeneratedTypes,
+		},
+		{
+			Name:   "plain",
+			Title:  "Cratewire, hand-written types",
+			Kind:   HandWritten,
+			Serve:  serveHandWrittenTypes,
+			JSON:   restJSON(),
+			Binary: restCBOR(),
+			Stream: streamFeed[work.Product],
+		},
+		{
+			Name:   "iterator",
+			Title:  "Cratewire, the list from an iterator",
+			Kind:   Variant,
+			Serve:  serveIterator,
+			JSON:   restJSON(),
+			Binary: restCBOR(),
+		},
+		{
+			Name:  "echo",
+			Title: "Echo",
+			Kind:  Peer,
+			Serve: serveEcho,
+			JSON:  restJSON(),
+		},
+		{
+			Name:   "echo-cbor",
+			Title:  "Echo + fxamacker",
+			Kind:   Peer,
+			Serve:  serveEchoByHand,
+			JSON:   restJSON(),
+			Binary: restCBOR(),
+		},
+		{
+			Name:   Huma,
+			Title:  "Huma",
+			Kind:   Peer,
+			Serve:  serveHuma,
+			JSON:   restJSON(),
+			Binary: restCBOR(),
+		},
+		{
+			Name:  "ogen",
+			Title: "ogen",
+			Kind:  Peer,
+			Serve: serveOgen,
+			JSON:  restJSON(),
+		},
+		{
+			Name:   "connect",
+			Title:  "connect-go",
+			Kind:   Peer,
+			Serve:  serveConnect,
+			Binary: connectProtobuf{},
+			Stream: streamConnect,
+		},
 	}
 }
 

@@ -19,7 +19,7 @@ const (
 	gottenID     = 42
 )
 
-// ErrUnable is the answer of a contender that lacks a row's format, or streams.
+// ErrUnable is the error of a contender that lacks a row's format, or streams.
 var ErrUnable = errors.New("the contender cannot do this row")
 
 // Row is a piece of work to compare the contenders on.

@@ -100,7 +100,7 @@ func (r Row) FastestPeer() (Figure, bool) {
 	return slices.MinFunc(peers, func(a, b Figure) int { return cmp.Compare(a.Nanoseconds, b.Nanoseconds) }), true
 }
 
-// Ratio holds generated types against the fastest peer, and hand-written ones against Huma.
+// Ratio compares generated types with the fastest peer, and hand-written ones with Huma.
 // It returns false for a peer's figure, and where the row lacks the one to compare with.
 func (r Row) Ratio(figure Figure) (Ratio, bool) {
 	switch figure.Kind {
