@@ -37,7 +37,8 @@ race: ## Run the tests of concurrent code under the race detector
 	@go test -race -timeout 30m $(RACE_PACKAGES)
 	go -C e2e test -race -count 1 -timeout 30m -run '$(RACE_E2E)' ./catalog
 
-lint: ## Run golangci-lint on all code, tests too, and check that each go.mod is tidy
+lint: ## Run golangci-lint on all code, tests too, and check init clauses and each go.mod
+	go run ./internal/tools/initclause bench/internal/generated/oas bench/internal/generated/pb
 	linter=$$(scripts/install-linter $(GOLANGCI_LINT_VERSION)) && \
 	for module in $(MODULES); do (cd $$module && "$$linter" run --allow-parallel-runners ./... && go mod tidy -diff) || exit; done
 
