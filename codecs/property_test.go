@@ -105,7 +105,8 @@ func TestAValueReadsTheSameInBothFormats(t *testing.T) {
 	values := freeForm(2)
 	rapid.Check(t, func(t *rapid.T) {
 		value := sampleKitchen()
-		value.Any, value.Raw = values.Draw(t, "any"), must(codecs.JSON().Append(nil, values.Draw(t, "raw")))
+		value.Any = values.Draw(t, "any")
+		value.Raw = must(codecs.JSON().Append(nil, values.Draw(t, "raw")))
 		var read [2]any
 		for i, codec := range both {
 			// Raw JSON keeps literals such as 1.0, so go on to a free-form value.

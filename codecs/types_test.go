@@ -165,7 +165,8 @@ func TestWideStruct(t *testing.T) {
 	for i := range 300 {
 		fields = append(fields, reflect.StructField{Name: "F" + strings.Repeat("x", i), Type: reflect.TypeFor[int]()})
 	}
-	value, got := reflect.New(reflect.StructOf(fields)), reflect.New(reflect.StructOf(fields))
+	value := reflect.New(reflect.StructOf(fields))
+	got := reflect.New(reflect.StructOf(fields))
 	value.Elem().Field(299).SetInt(7)
 	for _, codec := range both {
 		data := must(codec.Append(nil, value.Interface()))
@@ -179,7 +180,9 @@ func TestWideStruct(t *testing.T) {
 }
 
 func TestValuesThatCannotBeEncoded(t *testing.T) {
-	loop, list, object := &tree{}, []any{nil}, map[string]any{}
+	loop := &tree{}
+	list := []any{nil}
+	object := map[string]any{}
 	loop.Next, list[0], object["self"] = loop, list, object
 	for _, test := range []struct {
 		value any

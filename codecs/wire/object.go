@@ -73,7 +73,9 @@ func (o *object) open(d *Decoder, fields *Fields) {
 func (o *object) next(d *Decoder) bool {
 	// The widest key that fits two words has its value in the byte after them. No
 	// bytes are left after an error.
-	if i, pos := o.count, d.pos; uint(i) < uint(len(o.inOrder)) && pos != o.start && pos+16 < len(d.data) {
+	i := o.count
+	pos := d.pos
+	if uint(i) < uint(len(o.inOrder)) && pos != o.start && pos+16 < len(d.data) {
 		key := &o.inOrder[i]
 		at := unsafe.Add(d.base(), pos)
 		if load64(at, 0)&key.mask[0] == key.words[0] && load64(at, 8)&key.mask[1] == key.words[1] &&

@@ -13,6 +13,9 @@ func (d *Decoder) Text() string {
 	// Short ASCII is checked while it is copied, in whole words. So both the input
 	// and the chunk must go on for a word past it.
 	const longestHead, word = 2, 8
+	if d.chunk.bytes == nil {
+		d.newChunk(0)
+	}
 	most := min(len(d.data)-d.pos-longestHead, d.chunk.room()) - word
 	if most < 0 {
 		return d.keep(d.text("text"))
@@ -132,9 +135,13 @@ func (d *Decoder) keep(text string) string {
 		return strings.Clone(text)
 	}
 	if len(text) > d.chunk.room() {
-		// The strings still to come are no longer than the rest of the input.
-		size := min(len(text)+len(d.data)-d.pos, maxChunkSize)
-		d.chunk = chunk{bytes: make([]byte, size)}
+		d.newChunk(len(text))
 	}
 	return d.chunk.take(copy(d.chunk.bytes[d.chunk.used:], text))
+}
+
+// newChunk makes room for n bytes that have been read, and for the strings still to
+// come. Those are no longer than the rest of the input.
+func (d *Decoder) newChunk(n int) {
+	d.chunk = chunk{bytes: make([]byte, min(n+len(d.data)-d.pos, maxChunkSize))}
 }

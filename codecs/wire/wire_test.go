@@ -84,7 +84,8 @@ func TestIntegers(t *testing.T) {
 
 func TestSchemaScalarsGoOut(t *testing.T) {
 	at := func(nanos int) time.Time { return time.Date(2026, 3, 1, 10, 0, 0, nanos, time.FixedZone("", 3600)) }
-	id, sizes := uuid.MustParse("123e4567-e89b-12d3-a456-426614174000"), []string{"S", "M"}
+	id := uuid.MustParse("123e4567-e89b-12d3-a456-426614174000")
+	sizes := []string{"S", "M"}
 	free := map[string]any{"b": []byte{1}, "a": struct{ L []int }{}, "c": []any{nil, 1}}
 	for _, test := range []struct {
 		json, cbor         []byte
@@ -129,7 +130,8 @@ func TestOtherTypesInAFreeFormValue(t *testing.T) {
 
 func TestSchemaScalarsThatCannotGoOut(t *testing.T) {
 	failure := func(_ []byte, err error) error { return err }
-	loop, holder := []any{nil}, &freeFormHolder{}
+	loop := []any{nil}
+	holder := &freeFormHolder{}
 	loop[0], holder.value = loop, holder
 	for want, err := range map[string]error{
 		`"" is not one of "S"`:        failure(wire.AppendCBOREnum(nil, "", []string{"S"})),
@@ -148,9 +150,11 @@ func TestSchemaScalarsThatCannotGoOut(t *testing.T) {
 // expect reads JSON, or CBOR in hex after "0x".
 func expect[T any](t *testing.T, decode func(*wire.Decoder) T, input, want string) {
 	t.Helper()
-	format, data := wire.JSON, []byte(input)
+	format := wire.JSON
+	data := []byte(input)
 	if digits, ok := strings.CutPrefix(input, "0x"); ok {
-		format, data = wire.CBOR, must(hex.DecodeString(digits))
+		format = wire.CBOR
+		data = must(hex.DecodeString(digits))
 	}
 	var got string
 	if err := wire.Decode(format, data, wire.Options{}, func(d *wire.Decoder) { got = fmt.Sprint(decode(d)) }); err != nil {

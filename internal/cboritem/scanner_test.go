@@ -52,7 +52,7 @@ func TestTheScannerEndsAnItemWhereTheDecoderDoes(t *testing.T) {
 			t.Fatalf("%x: %v", data, err)
 		}
 		var scanner cboritem.Scanner
-		for end := range len(data) {
+		for end := range data {
 			if size, err := scanner.Scan(data[:end]); size != 0 || err != nil {
 				t.Fatalf("%x of %x: got %d, %v", data[:end], data, size, err)
 			}

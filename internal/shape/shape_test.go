@@ -84,10 +84,10 @@ type (
 
 func (byValue) Validate() error           { return nil }
 func (*byPointer) Validate() error        { return nil }
-func (*overrides) Validate() error        { return nil }
+func (o *overrides) Validate() error      { return o.byValue.Validate() }
 func (o overridesByCall) Validate() error { return o.byPointer.Validate() }
 func (generic[T]) Validate() error        { return nil }
-func (misdeclared) Validate() bool        { return true }
+func (m misdeclared) Validate() bool      { return m.byValue.Validate() == nil }
 
 // The methods are small enough to be inlined into the compiler's wrappers.
 func TestDeclaredAndPromotedMethods(t *testing.T) {
