@@ -64,7 +64,7 @@ func plan(dir string, files map[string][]byte) ([]change, error) {
 			return nil, fmt.Errorf("%s is in the way, and cratewire did not write it; move it, or choose another folder", path)
 		}
 		if !bytes.Equal(old, files[name]) {
-			changes = append(changes, change{name, old, files[name]})
+			changes = append(changes, change{name: name, old: old, new: files[name]})
 		}
 		delete(ours, name)
 	}

@@ -58,13 +58,13 @@ func TestKeygenErrorsChangeNothing(t *testing.T) {
 			dir := folder(t, map[string]string{"a.key": "mine", "b.pub": "mine"})
 			run(t, dir, "", strings.Fields(args)...).expect(t, result{2, "", message})
 			paths, _ := filepath.Glob(filepath.Join(dir, "*"))
-			var left string
+			var left strings.Builder
 			for _, path := range paths {
 				content, _ := os.ReadFile(path)
-				left += fmt.Sprintf("%s=%s ", filepath.Base(path), content)
+				fmt.Fprintf(&left, "%s=%s ", filepath.Base(path), content)
 			}
-			if left != "a.key=mine b.pub=mine " {
-				t.Errorf("the folder holds %s", left)
+			if left.String() != "a.key=mine b.pub=mine " {
+				t.Errorf("the folder holds %s", &left)
 			}
 		})
 	}

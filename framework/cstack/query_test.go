@@ -57,14 +57,15 @@ func parse(raw string) (cstack.Query[Book], error) {
 }
 
 func show(query cstack.Query[Book]) string {
-	shown := fmt.Sprintf("%d+%d %v", query.Offset(), query.Limit(), query.Sort)
+	var shown strings.Builder
+	fmt.Fprintf(&shown, "%d+%d %v", query.Offset(), query.Limit(), query.Sort)
 	for _, filter := range query.Filters {
-		shown += fmt.Sprintf(" %s %s", filter.Field, filter.Op)
+		fmt.Fprintf(&shown, " %s %s", filter.Field, filter.Op)
 		for _, value := range filter.Values {
-			shown += fmt.Sprintf(" %T(%s)", value, listquery.Text(value))
+			fmt.Fprintf(&shown, " %T(%s)", value, listquery.Text(value))
 		}
 	}
-	return shown
+	return shown.String()
 }
 
 var goodQueries = map[string]string{

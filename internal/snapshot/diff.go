@@ -37,7 +37,7 @@ func Diff(before, after Snapshot) []Change {
 		changes = append(changes, route.changes...)
 	}
 	for _, old := range unmatched {
-		changes = append(changes, Change{old, "route removed", true})
+		changes = append(changes, Change{Route: old, What: "route removed", Breaking: true})
 	}
 	slices.SortStableFunc(changes, func(a, b Change) int { return compareRoutes(a.Route, b.Route) })
 	return changes
@@ -50,7 +50,7 @@ type comparison struct {
 }
 
 func (c *comparison) note(breaking bool, format string, args ...any) {
-	c.changes = append(c.changes, Change{c.route, fmt.Sprintf(format, args...), breaking})
+	c.changes = append(c.changes, Change{Route: c.route, What: fmt.Sprintf(format, args...), Breaking: breaking})
 }
 
 func (c *comparison) compare(old *Route) {

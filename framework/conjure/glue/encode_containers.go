@@ -137,7 +137,7 @@ type valueSet[T any] struct {
 }
 
 func newValueSet[T any](encode func(*Encoder, T)) *valueSet[T] {
-	return &valueSet[T]{encode, Encoder{form: formCanonical}, map[string]struct{}{}}
+	return &valueSet[T]{encode: encode, encoder: Encoder{form: formCanonical}, forms: map[string]struct{}{}}
 }
 
 // add reports whether value is new. From one that cannot be encoded on, all are:

@@ -113,9 +113,9 @@ func formats(mediaTypes []string, sent, got Value) []framing.Format {
 	for _, mediaType := range mediaTypes {
 		switch mediaType {
 		case conjure.MediaTypeCBOR, codecs.MediaTypeCBOR:
-			known = append(known, framing.Format{MediaType: mediaType, Codec: &codec{wire.CBOR, sent, got}})
+			known = append(known, framing.Format{MediaType: mediaType, Codec: &codec{format: wire.CBOR, sent: sent, got: got}})
 		case conjure.MediaTypeJSON, conjure.MediaTypeBareJSON:
-			known = append(known, framing.Format{MediaType: mediaType, Codec: &codec{wire.JSON, sent, got}})
+			known = append(known, framing.Format{MediaType: mediaType, Codec: &codec{format: wire.JSON, sent: sent, got: got}})
 		}
 	}
 	return known

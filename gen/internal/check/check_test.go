@@ -181,11 +181,11 @@ func show(e any) string {
 	case *model.ArgValue:
 		return "arg:" + dotted(e.Path)
 	case *model.RowValue:
-		text := "row:" + dotted(e.Path)
+		parts := []string{"row:" + dotted(e.Path)}
 		for _, quantifier := range e.Quantifiers {
-			text += "/" + string(quantifier)
+			parts = append(parts, string(quantifier))
 		}
-		return text
+		return strings.Join(parts, "/")
 	case *model.Literal:
 		return fmt.Sprint(e.Of, ":", map[model.Kind]any{model.KindBoolean: e.Bool, model.KindInt: e.Int, model.KindString: e.Text, model.KindEnum: e.Text}[e.Of.Kind])
 	}

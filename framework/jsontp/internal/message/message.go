@@ -65,7 +65,7 @@ func (r *Response) Encode() ([]byte, error) { return encode("response", r) }
 func encode[T Request | Response](messageType string, fields *T) ([]byte, error) {
 	message := struct {
 		preamble
-		Fields *T `json:",embed"`
+		Fields *T `json:",embed"` //nolint:staticcheck // An option of json v2.
 	}{preamble{Version: version, Type: messageType}, fields}
 	line, err := json.Marshal(message, json.Deterministic(true), jsontext.AllowInvalidUTF8(true))
 	return append(line, '\n'), err

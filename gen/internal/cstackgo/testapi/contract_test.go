@@ -79,16 +79,16 @@ func TestGeneratedAndHandWrittenTypesGetTheSameResult(t *testing.T) {
 	member := func(key, valueHex string) string {
 		return "\xa1" + string(must(cbor.Marshal(key))) + string(must(hex.DecodeString(valueHex)))
 	}
-	inUTF16 := "\xff\xfe"
+	inUTF16 := []byte("\xff\xfe")
 	for _, unit := range utf16.Encode([]rune(`{"string":"é"}`)) {
-		inUTF16 += string([]byte{byte(unit), byte(unit >> 8)})
+		inUTF16 = append(inUTF16, byte(unit), byte(unit>>8))
 	}
 	instant := "74" + hex.EncodeToString([]byte("1970-01-01T00:01:00Z"))
 	h := twins(t)
 	for _, row := range []struct{ kind, contentType, body, field, want string }{
 		{"optionals", asJSON + "; charset=utf-8", `{"int":1}`, "int", "200 1"},
 		{"optionals", asJSON, "\xef\xbb\xbf" + `{"int":1}`, "int", "200 1"},
-		{"optionals", asJSON, inUTF16, "string", `200 "\u00e9"`},
+		{"optionals", asJSON, string(inUTF16), "string", `200 "\u00e9"`},
 		{"optionals", asJSON + "; charset=ISO-8859-1", `{"string":"` + "\xe9" + `"}`, "string", `200 "\u00e9"`},
 		{"optionals", asJSON, `{"string":"` + "\xe9" + `"}`, "", "400 UTF-8"},
 		{"optionals", asJSON, ``, "", "400 body"},
