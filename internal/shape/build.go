@@ -67,7 +67,6 @@ func (b builder) walk(t reflect.Type) *Shape {
 func (b builder) complete() {
 	for _, s := range b {
 		s.findMethods()
-		s.description = sync.OnceValue(s.describe)
 		switch {
 		case s.Kind == Struct:
 			s.Err = s.findFields()

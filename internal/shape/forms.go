@@ -97,7 +97,7 @@ func (s *Shape) depthOf(m method) (depth int, ok bool) {
 // generatedCodec returns nil for a hand-written type, even one that has the method
 // WireCodec from what it embeds.
 func generatedCodec(t reflect.Type) wire.Codec {
-	codec := callOnZero(t, func(generated interface{ WireCodec() wire.Codec }) wire.Codec { return generated.WireCodec() })
+	codec := CallOnZero(t, func(generated interface{ WireCodec() wire.Codec }) wire.Codec { return generated.WireCodec() })
 	if typed, ok := codec.(interface{ Type() reflect.Type }); ok && typed.Type() == t {
 		return codec
 	}

@@ -109,9 +109,9 @@ func (s *Shape) embedded() []*Shape {
 	return shapes
 }
 
-// callOnZero calls a method of I on a pointer to a zero t. It returns zero if that
+// CallOnZero calls a method of I on a pointer to a zero t. It returns zero if that
 // is no I, or if the method panics, as one does that is promoted through a nil pointer.
-func callOnZero[I, R any](t reflect.Type, call func(I) R) (result R) {
+func CallOnZero[I, R any](t reflect.Type, call func(I) R) (result R) {
 	if !reflect.PointerTo(t).Implements(reflect.TypeFor[I]()) {
 		return result
 	}

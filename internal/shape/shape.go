@@ -1,6 +1,7 @@
 // Package shape describes a Go type once, for everything that reads types: the
 // codecs, parameter binding, validation and OpenAPI. None of them walks a type or
-// parses a tag itself, so they cannot disagree.
+// parses a tag itself, so they cannot disagree. Package describe adds what a type
+// says of itself.
 package shape
 
 import (
@@ -72,7 +73,6 @@ type Shape struct {
 	Validate ValidateMethod
 
 	encoding, decoding [2]Form // by wire.Format
-	description        func() Description
 }
 
 // Nullable reports whether s is a Pointer or an Optional: null, or else its Elem.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/internal/shape"
+	"github.com/cratewire/cratewire/internal/shape/describe"
 )
 
 // Described returns the schema of a value of which only a description is known.
@@ -22,13 +23,13 @@ func OfParameter(t *shape.Shape) *jsonschema.Schema {
 	case t.Type == reflect.TypeFor[time.Duration]():
 		return &jsonschema.Schema{Type: "string", Examples: []any{"1m30s"}}
 	case t.UnmarshalsText:
-		return Described(t.Description())
+		return Described(describe.Type(t))
 	case t.Kind == shape.Pointer:
 		return OfParameter(t.Elem)
 	case t.Kind == shape.Slice:
 		return ArrayOf(OfParameter(t.Elem))
 	}
-	return constrain(ofScalar(t), t.Description())
+	return constrain(ofScalar(t), describe.Type(t))
 }
 
 // constrain adds a description to a schema, and returns that.

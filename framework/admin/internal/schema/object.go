@@ -8,6 +8,7 @@ import (
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"github.com/cratewire/cratewire/internal/shape"
+	"github.com/cratewire/cratewire/internal/shape/describe"
 )
 
 func (s *Set) ofStruct(t *shape.Shape, direction Direction) *jsonschema.Schema {
@@ -28,7 +29,7 @@ func (s *Set) ofStruct(t *shape.Shape, direction Direction) *jsonschema.Schema {
 		add(field.Name, schema, required)
 	}
 	// Generated code can write a key that has no field, such as the tag of a union.
-	described := t.Description().Fields
+	described := describe.Type(t).Fields
 	for _, name := range slices.Sorted(maps.Keys(described)) {
 		if extra := described[name]; extra.Type != "" && object.Properties[name] == nil {
 			add(name, Described(extra), extra.Required)
@@ -38,7 +39,7 @@ func (s *Set) ofStruct(t *shape.Shape, direction Direction) *jsonschema.Schema {
 }
 
 func (s *Set) ofField(field shape.Field, direction Direction) (_ *jsonschema.Schema, required bool) {
-	description := field.Description()
+	description := describe.Field(field)
 	schema, mayBeNull := s.ofValue(field.Shape, direction)
 	if field.Quoted {
 		schema = &jsonschema.Schema{Type: "string"}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/internal/shape"
+	"github.com/cratewire/cratewire/internal/shape/describe"
 )
 
 // Direction is the way that a value travels. A response has every field that is
@@ -43,7 +44,7 @@ func (s *Set) ofValue(t *shape.Shape, direction Direction) (_ *jsonschema.Schema
 	switch {
 	case t.Type.Name() == "":
 		return build(), false
-	case len(t.Description().Enum) > 0 && t.Kind == shape.String:
+	case len(describe.Type(t).Enum) > 0 && t.Kind == shape.String:
 		return s.refer(t.Type, Response, build), false // An enum is the same both ways.
 	case t.Kind == shape.Struct && goesByKind(t, direction), holdsItself(t):
 		return s.refer(t.Type, direction, build), false
@@ -52,7 +53,7 @@ func (s *Set) ofValue(t *shape.Shape, direction Direction) (_ *jsonschema.Schema
 }
 
 func (s *Set) build(t *shape.Shape, direction Direction) *jsonschema.Schema {
-	description := t.Description()
+	description := describe.Type(t)
 	var schema *jsonschema.Schema
 	switch form := formOf(t, direction); {
 	case goesByKind(t, direction):
@@ -78,7 +79,7 @@ func formOf(t *shape.Shape, direction Direction) shape.Form {
 // goesByKind reports whether a type's kind and fields say how it looks.
 func goesByKind(t *shape.Shape, direction Direction) bool {
 	form := formOf(t, direction)
-	return !t.WellKnown() && (form == shape.Plain || form == shape.Generated && t.Description().Type == "")
+	return !describe.IsWellKnown(t) && (form == shape.Plain || form == shape.Generated && describe.Type(t).Type == "")
 }
 
 func (s *Set) ofKind(t *shape.Shape, direction Direction) *jsonschema.Schema {
