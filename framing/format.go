@@ -36,12 +36,11 @@ type Format struct {
 // Formats returns the formats that codec serves: its own media type, followed
 // by cbor-seq for CBOR and by NDJSON for JSON.
 func Formats(codec codecs.Codec) []Format {
-	formats := []Format{{codec.MediaType(), codec, Single}}
-	switch codec.MediaType() {
-	case codecs.MediaTypeCBOR:
-		return append(formats, Format{MediaTypeCBORSeq, codec, CBORSequence})
-	case codecs.MediaTypeJSON:
-		return append(formats, Format{MediaTypeNDJSON, codec, Lines})
+	formats := []Format{{MediaType: codec.MediaType(), Codec: codec, Framing: Single}}
+	for _, l := range layouts {
+		if l.framing != Single && l.codecType == codec.MediaType() {
+			formats = append(formats, Format{MediaType: l.mediaType, Codec: codec, Framing: l.framing})
+		}
 	}
 	return formats
 }
@@ -51,40 +50,34 @@ func (f Format) IsSequence() bool { return f.Framing != Single }
 
 // Streams reports whether a [Writer] and a [Reader] can work item by item:
 // sequences do, and so do the arrays of CBOR and JSON.
-func (f Format) Streams() bool { return f.layout() != opaque }
+func (f Format) Streams() bool { return f.layout() != &wholeValues }
 
 // AppendValue appends one value to dst, as a whole body or as an item.
 func (f Format) AppendValue(dst []byte, encode codecs.Encoder, pointer any) ([]byte, error) {
 	dst, err := encode(dst, pointer)
-	if f.Framing == Lines && err == nil {
-		dst = append(dst, '\n')
+	if f.IsSequence() && err == nil {
+		dst = append(dst, f.layout().afterItem...)
 	}
 	return dst, err
 }
 
-// layout is the way that several items are arranged in a body.
-type layout int
-
-const (
-	opaque layout = iota
-	cborSequence
-	lines
-	cborArray
-	jsonArray
-)
-
-func (f Format) layout() layout {
-	switch {
-	case f.Framing == CBORSequence:
-		return cborSequence
-	case f.Framing == Lines:
-		return lines
-	case f.Codec == nil:
-		return opaque
-	case f.Codec.MediaType() == codecs.MediaTypeCBOR:
-		return cborArray
-	case f.Codec.MediaType() == codecs.MediaTypeJSON:
-		return jsonArray
+// AppendFailure appends the item that ends a failed sequence: failure under
+// CBOR tag 48900, or as {"$error":failure} on a line.
+func (f Format) AppendFailure(dst []byte, failure any) ([]byte, error) {
+	l := f.layout()
+	if l.cutFailure == nil {
+		l = &lines
 	}
-	return opaque
+	dst, err := f.Codec.Append(append(dst, l.beforeFailure...), failure)
+	return append(dst, l.afterFailure...), err
+}
+
+// Failure returns the encoded failure inside an item that ends a failed
+// sequence, and false for any other item.
+func (f Format) Failure(item []byte) ([]byte, bool) {
+	cut := f.layout().cutFailure
+	if cut == nil {
+		return nil, false
+	}
+	return cut(item)
 }

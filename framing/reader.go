@@ -43,16 +43,9 @@ func NewReader(format Format, source io.Reader, maxItemBytes int) *Reader {
 		maxItemBytes = 64 << 20
 	}
 	r := &Reader{source: source, maxItemBytes: maxItemBytes}
-	switch format.layout() {
-	case cborSequence:
-		r.splitter = &cborSplitter{}
-	case cborArray:
-		r.splitter = &cborArraySplitter{}
-	case lines:
-		r.splitter = &lineSplitter{}
-	case jsonArray:
-		r.splitter = &jsonArraySplitter{}
-	default:
+	if format.Streams() {
+		r.splitter = format.layout().newSplitter()
+	} else {
 		r.err = errors.New("framing: " + format.MediaType + " cannot be read item by item")
 	}
 	return r

@@ -1,17 +1,11 @@
 package framing
 
-import (
-	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/internal/cboritem"
-)
-
-const cborIndefiniteArray = cboritem.MajorArray | cboritem.Indefinite
+import "github.com/cratewire/cratewire/codecs"
 
 // Writer lays items out in memory, for its caller to send whole or in parts.
 // It is not safe for concurrent use.
 type Writer struct {
-	format Format
-	layout layout
+	layout *layout
 	buffer []byte
 	start  int // where the bytes to send begin
 	items  int
@@ -22,34 +16,22 @@ type Writer struct {
 // NewWriter returns a writer that works in buffer, which may be nil. The format
 // must be one that [Format.Streams].
 func NewWriter(format Format, buffer []byte) *Writer {
-	w := &Writer{}
-	w.begin(format, buffer)
-	return w
-}
-
-// begin is a function of its own so that NewWriter is inlined, and need not allocate.
-func (w *Writer) begin(format Format, buffer []byte) {
-	*w = Writer{format: format, layout: format.layout(), buffer: buffer[:0]}
-	switch w.layout {
-	case jsonArray:
-		w.buffer = append(w.buffer, '[')
-	case cborArray:
-		// The head is written last, once it is known whether the length is.
-		w.buffer = append(w.buffer, make([]byte, cboritem.MaxHeadSize)...)
-		w.start = cboritem.MaxHeadSize - 1
-		w.buffer[w.start] = cborIndefiniteArray
+	w := &Writer{layout: format.layout(), buffer: buffer[:0]}
+	if w.layout.open != nil {
+		w.layout.open(w)
 	}
+	return w
 }
 
 // Append adds an item. If that fails, nothing of the item is left behind.
 func (w *Writer) Append(encode codecs.Encoder, pointer any) error {
 	buffer := w.buffer
-	if w.layout == jsonArray && w.items > 0 {
-		buffer = append(buffer, ',')
+	if w.items > 0 {
+		buffer = append(buffer, w.layout.separator...)
 	}
-	buffer, err := w.format.AppendValue(buffer, encode, pointer)
+	buffer, err := encode(buffer, pointer)
 	if err == nil {
-		w.buffer = buffer
+		w.buffer = append(buffer, w.layout.afterItem...)
 		w.items++
 	}
 	return err
@@ -71,15 +53,8 @@ func (w *Writer) Take() []byte {
 
 // Close ends the body and returns its remaining bytes.
 func (w *Writer) Close() []byte {
-	switch {
-	case w.layout == jsonArray:
-		w.buffer = append(w.buffer, ']')
-	case w.layout == cborArray && w.taken:
-		w.buffer = append(w.buffer, cboritem.Break)
-	case w.layout == cborArray:
-		head := cboritem.AppendHead(make([]byte, 0, cboritem.MaxHeadSize), cboritem.MajorArray, uint64(w.items))
-		w.start = cboritem.MaxHeadSize - len(head)
-		copy(w.buffer[w.start:], head)
+	if w.layout.close != nil {
+		w.layout.close(w)
 	}
 	return w.Take()
 }

@@ -1,22 +1,36 @@
 package framing
 
-import "github.com/cratewire/cratewire/internal/cboritem"
+import (
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/internal/cboritem"
+)
 
-// cborSplitter finds CBOR items that follow each other.
-type cborSplitter struct{ scanner cboritem.Scanner }
+const cborIndefiniteArray = cboritem.MajorArray | cboritem.Indefinite
 
-func (s *cborSplitter) split(data []byte, atEOF bool) (int, []byte, error) {
-	if len(data) == 0 {
-		return mayEnd(atEOF)
+var cborArray = layout{
+	framing:     Single,
+	codecType:   codecs.MediaTypeCBOR,
+	mediaType:   codecs.MediaTypeCBOR,
+	newSplitter: func() splitter { return &cborArraySplitter{} },
+	open:        openCBORArray,
+	close:       closeCBORArray,
+}
+
+// openCBORArray leaves room for the head, which is written once it is known whether the length is.
+func openCBORArray(w *Writer) {
+	w.buffer = append(w.buffer, make([]byte, cboritem.MaxHeadSize)...)
+	w.start = cboritem.MaxHeadSize - 1
+	w.buffer[w.start] = cborIndefiniteArray
+}
+
+func closeCBORArray(w *Writer) {
+	if w.taken {
+		w.buffer = append(w.buffer, cboritem.Break)
+		return
 	}
-	size, err := s.scanner.Scan(data)
-	switch {
-	case err != nil:
-		return malformed(err.Error())
-	case size == 0:
-		return needMore(atEOF)
-	}
-	return size, data[:size], nil
+	head := cboritem.AppendHead(make([]byte, 0, cboritem.MaxHeadSize), cboritem.MajorArray, uint64(w.items))
+	w.start = cboritem.MaxHeadSize - len(head)
+	copy(w.buffer[w.start:], head)
 }
 
 // cborArraySplitter finds the elements of one CBOR array.

@@ -1,28 +1,19 @@
 package framing
 
-import "bytes"
+import (
+	"bytes"
 
-const jsonSpace = " \t\r\n"
+	"github.com/cratewire/cratewire/codecs"
+)
 
-// lineSplitter finds lines, passing over blank ones. The last needs no newline.
-type lineSplitter struct{ searched int }
-
-func (s *lineSplitter) split(data []byte, atEOF bool) (int, []byte, error) {
-	end := s.searched + bytes.IndexByte(data[s.searched:], '\n') + 1
-	switch {
-	case len(data) == 0:
-		return mayEnd(atEOF)
-	case end == s.searched && !atEOF:
-		s.searched = len(data)
-		return needMore(false)
-	case end == s.searched:
-		end = len(data)
-	}
-	s.searched = 0
-	if line := bytes.Trim(data[:end], jsonSpace); len(line) > 0 {
-		return end, line, nil
-	}
-	return end, nil, nil
+var jsonArray = layout{
+	framing:     Single,
+	codecType:   codecs.MediaTypeJSON,
+	mediaType:   codecs.MediaTypeJSON,
+	newSplitter: func() splitter { return &jsonArraySplitter{} },
+	open:        func(w *Writer) { w.buffer = append(w.buffer, '[') },
+	separator:   ",",
+	close:       func(w *Writer) { w.buffer = append(w.buffer, ']') },
 }
 
 // jsonArraySplitter finds the elements of one JSON array. It checks the
