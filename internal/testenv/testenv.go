@@ -72,4 +72,3 @@ func FreeAddr(tb testing.TB) string {
 	defer listener.Close()
 	return listener.Addr().String()
 }
-
