@@ -48,7 +48,7 @@ func (m scratchModule) goCommand(args ...string) string {
 	m.Helper()
 	command := exec.CommandContext(m.Context(), "go", args...)
 	command.Dir = m.dir
-	command.Env = append(os.Environ(), "GOWORK=off", "GOFLAGS=-mod=mod")
+	command.Env = append(os.Environ(), "GOWORK=off", "GOFLAGS="+os.Getenv("GOFLAGS")+" -mod=mod")
 	output, err := command.CombinedOutput()
 	if err != nil {
 		m.Fatalf("go %s: %v\n%s", args[0], err, output)
