@@ -2,6 +2,7 @@ package cose_test
 
 import (
 	"crypto"
+	"slices"
 	"testing"
 
 	"github.com/cratewire/cratewire/e2e/internal/harness"
@@ -38,12 +39,12 @@ func TestSignedCallsPassThroughNginx(t *testing.T) {
 		t.Errorf("an import of two gave %d and %v", count, err)
 	}
 
-	var texts string
+	var texts []string
 	for item, err := range client.Stream[note](ctx, c, "GET /feed", feedInput{Count: 3}) {
 		harness.NoError(t, err)
-		texts += item.Text
+		texts = append(texts, item.Text)
 	}
-	if texts != "012" {
+	if !slices.Equal(texts, []string{"0", "1", "2"}) {
 		t.Errorf("the feed gave %q", texts)
 	}
 }
