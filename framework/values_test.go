@@ -36,7 +36,7 @@ func TestValuesThatAreTaken(t *testing.T) {
 		{"2^32 as a CBOR float", typeCBOR, unhex("a1616efb41f0000000000000"), `{"n":4294967296}`},
 		{"an integer for a float", typeCBOR, unhex("a1616602"), `{"f":2}`},
 		{"past 2^53", typeJSON, `{"n":9007199254740993,"x":9007199254740993}`, `{"n":9007199254740993,"x":9007199254740993}`},
-		{"long CBOR spellings", typeCBOR, unhex("bf 7f616eff 1b0000000000000001 ff"), `{"n":1}`},
+		{"long CBOR encodings", typeCBOR, unhex("bf 7f616eff 1b0000000000000001 ff"), `{"n":1}`},
 		{"bytes", typeCBOR, unhex("a16162 420102"), `{"b":"AQI="}`},
 		{"bytes under tag 64", typeCBOR, unhex("a16162 d840420102"), `{"b":"AQI="}`},
 		{"bytes as integers", typeCBOR, unhex("a16162 820102"), `{"b":"AQI="}`},

@@ -10,14 +10,14 @@ import (
 	"github.com/cratewire/cratewire/framework"
 )
 
-type verdict struct {
+type outcome struct {
 	Chosen string
 	Status int
 }
 
 type explanation struct {
-	Accept      verdict
-	ContentType verdict `json:"content_type"`
+	Accept      outcome
+	ContentType outcome `json:"content_type"`
 }
 
 func (s *service) explain(t *testing.T, route, accept, contentType string) answer {

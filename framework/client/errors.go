@@ -14,7 +14,7 @@ var (
 	ErrNotModified = errors.New("not modified")
 
 	// ErrUnverified is the answer to a sealed call that is not sealed for it.
-	// What it says could come from anyone on the way, so it stands in the error's
+	// What it says could come from anyone on the way, so it appears in the error's
 	// text but cannot be reached as an apierror.
 	ErrUnverified = errors.New("the response is not verified")
 )
@@ -48,7 +48,7 @@ func unexpectedUnread(response *http.Response) *ResponseError {
 	return unexpected(response, body)
 }
 
-// failure returns the error that a response with no status of success stands for.
+// failure returns the error that a response with no status of success means.
 func (c *call) failure(response *http.Response) error {
 	if response.StatusCode == http.StatusNotModified {
 		return ErrNotModified

@@ -169,7 +169,7 @@ func (c *call) singleOf(format framing.Format) framing.Format {
 }
 
 // send returns a response with a status of success, or the error that any other
-// stands for.
+// means.
 func (c *call) send() (*http.Response, error) {
 	format, err := c.requestFormat()
 	if err != nil {

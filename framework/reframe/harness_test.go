@@ -131,7 +131,7 @@ func clientOf(t *testing.T, address string, options ...client.Option) *reframe.C
 	return c
 }
 
-// encoded returns a message as it is to stand in a body.
+// encoded returns a message as a body holds it.
 func encoded(mediaType, key string, value any) string {
 	data, err := codecOf[mediaType].Append(nil, map[string]any{key: value})
 	if err != nil {

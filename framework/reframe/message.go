@@ -90,7 +90,7 @@ func (c messageCodec) Decode(data []byte, target any, options codecs.DecodeOptio
 	if read := reflect.ValueOf(target).Elem(); err == nil && read.Len() == 1 && read.MapIndex(reflect.ValueOf(c.key)).IsValid() {
 		return nil
 	}
-	// A fault under another key is beside the point, so the keys come first.
+	// An error under another key is beside the point, so the keys come first.
 	var cases message[skipped]
 	if err := c.dag.Decode(data, &cases, options); err != nil {
 		return err

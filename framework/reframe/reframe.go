@@ -30,7 +30,7 @@ const (
 )
 
 // Method describes a method to a server and to its clients. Request and Response
-// are what stands under a message's one key, and are written as package
+// are the values under a message's one key, and are written as package
 // codecs/dag says. Unknown fields are ignored.
 type Method[Request, Response any] struct {
 	// Name is as in "FindProviders", whose messages have the keys
