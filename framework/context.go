@@ -37,7 +37,7 @@ func Caller[C any](ctx context.Context) (caller C, ok bool) {
 	if s == nil {
 		return caller, false
 	}
-	found := s.Caller()
+	found := s.Identity().Caller
 	if pointer, isPointer := found.(*C); isPointer && pointer != nil {
 		return *pointer, true
 	}
@@ -47,8 +47,8 @@ func Caller[C any](ctx context.Context) (caller C, ok bool) {
 
 // Signer returns who sealed the request's envelope, and false where it had none.
 func Signer(ctx context.Context) (signer string, ok bool) {
-	if s := scope.From(ctx); s != nil && s.Signer != nil {
-		return *s.Signer, true
+	if s := scope.From(ctx); s != nil && s.Identity().Signer != nil {
+		return *s.Identity().Signer, true
 	}
 	return "", false
 }

@@ -77,10 +77,15 @@ func (echoAdapter) SetPathValues(c echo.Context, values []string) { c.SetParamVa
 
 func (echoAdapter) Writer(c echo.Context) http.ResponseWriter { return c.Response() }
 
-// MarkAnswered has nothing to do, since c.Response() sees every write first.
-func (echoAdapter) MarkAnswered(_ echo.Context, err error) error { return err }
+func (echoAdapter) Serve(route *pipeline.Route) func(echo.Context) error {
+	return func(c echo.Context) error { return route.Serve(c.Response(), c.Request(), c) }
+}
 
-func (echoAdapter) IsAnswered(c echo.Context) bool { return c.Response().Committed }
+func (echoAdapter) Refuse(route *pipeline.Route, c echo.Context, err error) {
+	if !c.Response().Committed {
+		route.Refuse(c.Response(), c.Request(), c, err)
+	}
+}
 
 var errNoRoute = echo.NewHTTPError(http.StatusNotFound)
 

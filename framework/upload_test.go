@@ -21,7 +21,7 @@ type itemsInput struct{ Body iter.Seq2[item, error] }
 func addSum(s *service, path string, options ...framework.Option) <-chan none {
 	taken := make(chan none, 1)
 	framework.Handle(s.API, "POST "+path, func(_ context.Context, in itemsInput) (sum int, _ error) {
-		for next := range in.Body { //nolint:errcheck // That is the case under test.
+		for next := range in.Body {
 			sum += next.N
 			select {
 			case taken <- none{}:

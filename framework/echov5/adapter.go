@@ -10,6 +10,7 @@ import (
 	"github.com/labstack/echo/v5"
 
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/pipeline"
 	"github.com/cratewire/cratewire/framework/internal/router"
 	"github.com/cratewire/cratewire/framework/internal/validate"
 )
@@ -78,12 +79,27 @@ func (adapter) Writer(c *echo.Context) http.ResponseWriter { return c.Response()
 // middleware holds back, as Gzip does a short one.
 const answeredKey = "cratewire_answered"
 
-func (adapter) MarkAnswered(c *echo.Context, err error) error {
-	c.Set(answeredKey, true)
-	if sent, ok := errors.AsType[*apierror.Error](err); ok && sent != nil {
-		return statusError{err, sent.Status}
+func (adapter) Serve(route *pipeline.Route) func(*echo.Context) error {
+	return func(c *echo.Context) error {
+		err := route.Serve(c.Response(), c.Request(), c)
+		if err == nil {
+			return nil
+		}
+		c.Set(answeredKey, true)
+		if sent, ok := errors.AsType[*apierror.Error](err); ok && sent != nil {
+			return statusError{err, sent.Status}
+		}
+		return err
 	}
-	return err
+}
+
+func (adapter) Refuse(route *pipeline.Route, c *echo.Context, err error) {
+	response, _ := echo.UnwrapResponse(c.Response())
+	if response != nil && response.Committed || c.Get(answeredKey) != nil {
+		return
+	}
+	c.Set(answeredKey, true) // Middleware may call the error handler before Echo does.
+	route.Refuse(c.Response(), c.Request(), c, err)
 }
 
 // statusError shows a status to Echo's RequestLogger.
@@ -95,11 +111,6 @@ type statusError struct {
 func (e statusError) StatusCode() int { return e.status }
 
 func (e statusError) Unwrap() error { return e.error }
-
-func (adapter) IsAnswered(c *echo.Context) bool {
-	response, _ := echo.UnwrapResponse(c.Response())
-	return response != nil && response.Committed || c.Get(answeredKey) != nil
-}
 
 var errNoRoute = echo.NewHTTPError(http.StatusNotFound, http.StatusText(http.StatusNotFound))
 

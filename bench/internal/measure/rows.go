@@ -36,15 +36,15 @@ type Row struct {
 func Rows() []Row {
 	const json, binary = contenders.JSON, contenders.Binary
 	return []Row{
-		{"get-json", "get, JSON", results.Time, 1.6, calling(get, json, inProcess)},
-		{"list-json", "list 100, JSON", results.Time, 4, calling(list(listLength), json, inProcess)},
-		{"post-json", "post, JSON", results.Time, 1.6, calling(post, json, inProcess)},
-		{"get-binary", "get, binary", results.Time, 2, calling(get, binary, inProcess)},
-		{"list-binary", "list 100, binary", results.Time, 2.5, calling(list(listLength), binary, inProcess)},
-		{"post-binary", "post, binary", results.Time, 2, calling(post, binary, inProcess)},
-		{"wrk-get", "get, JSON, with wrk", results.RequestsPerSecond, 0, calling(get, json, withWrk)},
-		{"wrk-list", "list 100, JSON, with wrk", results.RequestsPerSecond, 1.4, calling(list(listLength), json, withWrk)},
-		{"stream", "server stream, binary", results.ItemsPerSecond, 10, streaming},
+		{Name: "get-json", Title: "get, JSON", Unit: results.Time, Target: 1.4, Prepare: calling(get, json, inProcess)},
+		{Name: "list-json", Title: "list 100, JSON", Unit: results.Time, Target: 4, Prepare: calling(list(listLength), json, inProcess)},
+		{Name: "post-json", Title: "post, JSON", Unit: results.Time, Target: 1.6, Prepare: calling(post, json, inProcess)},
+		{Name: "get-binary", Title: "get, binary", Unit: results.Time, Target: 1.4, Prepare: calling(get, binary, inProcess)},
+		{Name: "list-binary", Title: "list 100, binary", Unit: results.Time, Target: 2.5, Prepare: calling(list(listLength), binary, inProcess)},
+		{Name: "post-binary", Title: "post, binary", Unit: results.Time, Target: 1.9, Prepare: calling(post, binary, inProcess)},
+		{Name: "wrk-get", Title: "get, JSON, with wrk", Unit: results.RequestsPerSecond, Prepare: calling(get, json, withWrk)},
+		{Name: "wrk-list", Title: "list 100, JSON, with wrk", Unit: results.RequestsPerSecond, Target: 1.4, Prepare: calling(list(listLength), json, withWrk)},
+		{Name: "stream", Title: "server stream, binary", Unit: results.ItemsPerSecond, Target: 10, Prepare: streaming},
 	}
 }
 

@@ -12,13 +12,20 @@ import (
 
 // SetETag tags the response with a row's version. It panics outside a request.
 func SetETag(ctx context.Context, version int64) {
-	scope.From(ctx).ResponseHeader()["Etag"] = []string{`"` + strconv.FormatInt(version, 10) + `"`}
+	tag := strconv.AppendInt(append(make([]byte, 0, 24), '"'), version, 10)
+	scope.From(ctx).ResponseHeader()["Etag"] = []string{string(append(tag, '"'))}
 }
 
 // SetLocation points the response to a create request at the new row. It panics
 // outside a request.
 func SetLocation[Key any](ctx context.Context, key Key) {
 	s := scope.From(ctx)
-	collection := strings.TrimSuffix(s.Request.URL.EscapedPath(), "/")
-	s.ResponseHeader()["Location"] = []string{collection + "/" + url.PathEscape(listquery.Text(key))}
+	location := append(make([]byte, 0, 64), strings.TrimSuffix(s.Request.URL.EscapedPath(), "/")...)
+	location = append(location, '/')
+	if id, ok := any(key).(int64); ok {
+		location = strconv.AppendInt(location, id, 10)
+	} else {
+		location = append(location, url.PathEscape(listquery.Text(key))...)
+	}
+	s.ResponseHeader()["Location"] = []string{string(location)}
 }

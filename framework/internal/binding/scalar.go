@@ -62,11 +62,11 @@ func parseBool(text string, target reflect.Value) error {
 }
 
 func parseInt(text string, target reflect.Value) error {
-	highest := int64(math.MaxInt64) >> (64 - target.Type().Bits())
-	if value, ok := scalartext.Decimal.Int(text, -highest-1, highest); ok {
+	if value, ok := scalartext.Decimal.Int(text, math.MinInt64, math.MaxInt64); ok && !target.OverflowInt(value) {
 		target.SetInt(value)
 		return nil
 	}
+	highest := int64(math.MaxInt64) >> (64 - target.Type().Bits())
 	if _, err := strconv.ParseInt(text, 10, 64); errors.Is(err, strconv.ErrSyntax) {
 		return mustBe("an integer", text)
 	}

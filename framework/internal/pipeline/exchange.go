@@ -14,13 +14,11 @@ import (
 // handler's context. It is never reused: only its buffer goes back to a pool.
 type Exchange struct {
 	scope.Scope
-	route      *Route
-	writer     http.ResponseWriter
-	pathValues []string
-	call       call // nil for a plain handler
-
-	body    reqbody.Body
-	content content
+	route  *Route
+	writer http.ResponseWriter
+	call   call // nil for a plain handler
+	// content is nil where the request has no body, and the route takes none.
+	content *content
 
 	responseType *responseType // nil until one is selected
 	output       output
@@ -64,7 +62,10 @@ func (x *Exchange) begin(route *Route, w http.ResponseWriter, request *http.Requ
 	x.writer = w
 	x.output = connection{}
 	x.hadCoding = len(header) > 0 && header["Content-Encoding"] != nil
-	reqbody.UnwatchChunks(request)
+	if len(route.requestTypes) > 0 || !reqbody.IsAbsent(request) {
+		x.content = new(content)
+		reqbody.UnwatchChunks(request)
+	}
 }
 
 // finish is deferred. It answers an error or a panic, and leaves the error in
@@ -82,8 +83,10 @@ func (x *Exchange) finish(result *error) {
 // end stops what the request began.
 func (x *Exchange) end() {
 	x.End()
-	x.body.Close(x.Request)
-	x.content.data = nil
+	if x.content != nil {
+		x.content.body.Close(x.Request)
+		x.content.data = nil
+	}
 	if x.live != nil {
 		x.live.Close()
 	}

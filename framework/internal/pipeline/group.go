@@ -10,6 +10,7 @@ import (
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/negotiation"
 	"github.com/cratewire/cratewire/framework/internal/operation"
+	"github.com/cratewire/cratewire/framework/internal/scope"
 	"github.com/cratewire/cratewire/framework/internal/validate"
 	"github.com/cratewire/cratewire/internal/pathpattern"
 )
@@ -18,6 +19,8 @@ import (
 type Router interface {
 	// Mount has the router send a route its requests.
 	Mount(*Route) error
+	// PathParameters returns the decoded values of the path's parameters, in its order.
+	PathParameters(scope.Store) []string
 	// Validator returns the router's validator of structs, or nil.
 	Validator() validate.Validator
 	// Translate returns the meaning of an error of the router's own, or nil.

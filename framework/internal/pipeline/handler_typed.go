@@ -16,15 +16,11 @@ type call interface {
 	input() any
 }
 
-// typedCall is all the memory of one request, so that it takes one allocation.
+// typedCall lets a request with no body take one allocation.
 type typedCall[In, Out any] struct {
 	exchange Exchange
-	values[In, Out]
-}
-
-type values[In, Out any] struct {
-	in  In
-	out Out
+	in       In
+	out      Out
 }
 
 func (c *typedCall[In, Out]) input() any { return &c.in }
@@ -56,11 +52,10 @@ func defineTyped[In, Out any](route *Route, handler func(context.Context, In) (O
 	run := func(x *Exchange) (err error) {
 		c := x.call.(*typedCall[In, Out])
 		c.out, err = handler(x, c.in)
-		if err == nil {
-			err = route.sink.send(x, result(&c.out), x.responseType)
+		if err != nil {
+			return err
 		}
-		c.values = values[In, Out]{} // A context that is kept should not keep these too.
-		return err
+		return route.sink.send(x, result(&c.out), x.responseType)
 	}
 	return run, route.setTypes(shape.For[In](), shape.For[Out]())
 }

@@ -30,7 +30,9 @@ func prepareToStream(x *Exchange) {
 	if x.live == nil {
 		goLive(x)
 	}
-	x.body.AllowDuplex(x.writer, x.Request)
+	if x.content.isStreamed() {
+		x.content.body.AllowDuplex(x.writer, x.Request)
+	}
 }
 
 // sendRest ends the body of a success, which may be all of it.
@@ -53,7 +55,9 @@ func (connection) send(x *Exchange, status int, body []byte) error {
 	if len(body) > selfMeasuredBytes || len(body) > 0 && !hasBody {
 		x.writer.Header()["Content-Length"] = []string{strconv.Itoa(len(body))}
 	}
-	x.body.Abandon(x.writer, x.Request)
+	if x.content != nil {
+		x.content.body.Abandon(x.writer, x.Request)
+	}
 	writeStatus(x, status)
 	// Given no bytes, Echo's Gzip would still name a type for them.
 	if hasBody && len(body) > 0 {

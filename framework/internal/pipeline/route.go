@@ -51,11 +51,10 @@ type responseType struct {
 }
 
 // Serve answers a request. The error that it returns has been answered too, and is
-// for the router's middleware to see. The path's values are decoded, and in its order.
-func (r *Route) Serve(w http.ResponseWriter, request *http.Request, store scope.Store, pathValues []string) (err error) {
+// for the router's middleware to see.
+func (r *Route) Serve(w http.ResponseWriter, request *http.Request, store scope.Store) (err error) {
 	x := r.newExchange()
 	x.begin(r, w, request, store)
-	x.pathValues = pathValues
 	defer x.finish(&err)
 	return r.handler(x)
 }

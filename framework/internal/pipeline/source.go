@@ -11,6 +11,7 @@ import (
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/negotiation"
+	"github.com/cratewire/cratewire/framework/internal/reqbody"
 	"github.com/cratewire/cratewire/framework/internal/validate"
 	"github.com/cratewire/cratewire/framing"
 	"github.com/cratewire/cratewire/internal/shape"
@@ -43,6 +44,7 @@ func (noSource) formats(*Side) ([]framing.Format, error) { return nil, nil }
 
 // content is a request's body, out of its coding and its envelope.
 type content struct {
+	body reqbody.Body
 	// requestType is nil where there is no body.
 	requestType *requestType
 	charset     string
@@ -51,12 +53,14 @@ type content struct {
 	stream *stream
 }
 
-func (c *content) isAbsent() bool { return c.stream == nil && len(c.data) == 0 }
+func (c *content) isAbsent() bool { return c == nil || c.stream == nil && len(c.data) == 0 }
+
+func (c *content) isStreamed() bool { return c != nil && c.stream != nil }
 
 // err returns the first error that the handler met in a streamed body, or nil.
 // It decides the response, even if the handler ignores it.
 func (c *content) err() error {
-	if c.stream == nil {
+	if !c.isStreamed() {
 		return nil
 	}
 	if err := c.stream.err.Load(); err != nil {

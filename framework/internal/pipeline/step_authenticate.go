@@ -1,6 +1,9 @@
 package pipeline
 
-import "github.com/cratewire/cratewire/framework/apierror"
+import (
+	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/scope"
+)
 
 // authenticate finds the caller. An anonymous request passes.
 func authenticate(route *Route, next Handler) Handler {
@@ -11,7 +14,7 @@ func authenticate(route *Route, next Handler) Handler {
 	return func(x *Exchange) error {
 		caller, err := findCaller(x, x.Request)
 		if err == nil {
-			x.SetCaller(caller)
+			x.SetIdentity(scope.Identity{Caller: caller, Signer: x.Identity().Signer})
 			return next(x)
 		}
 		if known := x.Recognize(err); known != nil {

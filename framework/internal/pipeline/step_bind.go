@@ -9,7 +9,7 @@ func bindParameters(route *Route, next Handler) Handler {
 		return next
 	}
 	return func(x *Exchange) error {
-		if err := route.parameters.Read(inputOf(x), x.Request, x.pathValues); err != nil {
+		if err := route.parameters.Read(inputOf(x), x.Request, route.service.router.PathParameters(x.Store())); err != nil {
 			return err
 		}
 		return next(x)

@@ -12,6 +12,7 @@ import (
 	"github.com/cratewire/cratewire/envelope"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/reqbody"
+	"github.com/cratewire/cratewire/framework/internal/scope"
 )
 
 const sealedSubject = "the body in the envelope"
@@ -39,7 +40,7 @@ func openEnvelope(route *Route, next Handler) Handler {
 		inputHeaders = op.Input.InputHeaders()
 	}
 	return func(x *Exchange) error {
-		if x.content.requestType != route.sealedType {
+		if x.content == nil || x.content.requestType != route.sealedType {
 			if op.Descriptor.Capabilities.Envelope == capabilities.EnvelopeRequired {
 				return refuseEnvelope(x, errors.New("the route requires an envelope, and the request has none"))
 			}
@@ -55,7 +56,7 @@ func openEnvelope(route *Route, next Handler) Handler {
 			return refuseEnvelope(x, err)
 		}
 		x.output = sealer{opened}
-		x.Signer = &opened.Signer
+		x.SetIdentity(scope.Identity{Signer: &opened.Signer})
 		x.Request = innerRequest(x.Request, opened.ContentType)
 		if err := takeInnerContent(x, opened); err != nil {
 			return err
@@ -100,14 +101,15 @@ func innerRequest(outer *http.Request, contentType string) *http.Request {
 
 // takeInnerContent holds what was inside to the route's types and limits.
 func takeInnerContent(x *Exchange, opened *envelope.Opened) error {
-	x.content = contentOfType(x.route, opened.ContentType)
-	inner := x.content.requestType
-	if inner == nil && len(opened.Body) == 0 {
+	*x.content = content{body: x.content.body}
+	isTaken := matchType(x, opened.ContentType)
+	if !isTaken && len(opened.Body) == 0 {
 		return nil
 	}
-	if inner == nil {
+	if !isTaken {
 		return refuseType(x, x.Operation.Offers.Unsupported(opened.ContentType))
 	}
+	inner := x.content.requestType
 	if limit := min(inner.limit.Bytes, x.route.sealedType.limit.Bytes); int64(len(opened.Body)) > limit {
 		return reqbody.TooLarge(sealedSubject, limit)
 	}

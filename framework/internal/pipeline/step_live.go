@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/cratewire/cratewire/framework/internal/live"
+	"github.com/cratewire/cratewire/framework/internal/reqbody"
 )
 
 // keepAlive lets a request whose body streams, either way, last for as long as it
@@ -15,7 +16,7 @@ func keepAlive(route *Route, next Handler) Handler {
 		return next
 	}
 	return func(x *Exchange) error {
-		if always || x.responseType.IsSequence() || x.content.stream != nil {
+		if always || x.responseType.IsSequence() || x.content.isStreamed() {
 			goLive(x)
 			x.Context = x.live
 		}
@@ -25,5 +26,9 @@ func keepAlive(route *Route, next Handler) Handler {
 
 func goLive(x *Exchange) {
 	x.live = live.Start(x.Context, x.writer, x.route.config.Limits.Stall)
-	x.live.EndAt(x.route.service.shutdown, x.body.Interrupt)
+	var body reqbody.Body
+	if x.content != nil {
+		body = x.content.body
+	}
+	x.live.EndAt(x.route.service.shutdown, body.Interrupt)
 }

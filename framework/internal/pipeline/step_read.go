@@ -16,7 +16,7 @@ func readBody(route *Route, next Handler) Handler {
 		return next
 	}
 	return func(x *Exchange) error {
-		if x.content.requestType == nil {
+		if x.content == nil || x.content.requestType == nil {
 			return next(x)
 		}
 		err := x.content.requestType.read(x)
@@ -36,19 +36,19 @@ func isStreamed(format framing.Format) bool { return format.IsSequence() || form
 
 // readValue uses the pooled buffer, so the bytes are for a codec only.
 func readValue(x *Exchange) (err error) {
-	x.content.data, err = x.body.ReadAll(x.scratch(), x.writer, x.Request, &x.content.requestType.limit)
+	x.content.data, err = x.content.body.ReadAll(x.scratch(), x.writer, x.Request, &x.content.requestType.limit)
 	x.buffer.keep(x.content.data)
 	return err
 }
 
 // readToKeep is readValue for bytes that user code sees.
 func readToKeep(x *Exchange) (err error) {
-	x.content.data, err = x.body.ReadAll(nil, x.writer, x.Request, &x.content.requestType.limit)
+	x.content.data, err = x.content.body.ReadAll(nil, x.writer, x.Request, &x.content.requestType.limit)
 	return err
 }
 
 func openStream(x *Exchange) error {
-	reader, err := x.body.Open(x.writer, x.Request, &x.content.requestType.limit)
+	reader, err := x.content.body.Open(x.writer, x.Request, &x.content.requestType.limit)
 	if err == nil {
 		x.content.stream = &stream{reader: reader}
 	}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/negotiation"
-	"github.com/cratewire/cratewire/framework/internal/reqbody"
 )
 
 // chooseRequestType matches Content-Type. It chooses none for an empty body whose
@@ -18,11 +17,10 @@ func chooseRequestType(route *Route, next Handler) Handler {
 			if route.sealedType == nil {
 				return refuseType(x, apierror.New(http.StatusUnsupportedMediaType, "this route takes no envelope: send the request without one"))
 			}
-			x.content.requestType = route.sealedType
-		case len(route.requestTypes) > 0 || !reqbody.IsAbsent(x.Request):
+			x.content = &content{requestType: route.sealedType}
+		case x.content != nil:
 			contentType := negotiation.ContentType(x.Request.Header)
-			x.content = contentOfType(route, contentType)
-			if x.content.requestType == nil && !x.body.IsEmpty(x.writer, x.Request, route.config.Limits.Stall) {
+			if !matchType(x, contentType) && !x.content.body.IsEmpty(x.writer, x.Request, route.config.Limits.Stall) {
 				return refuseType(x, offers.Unsupported(contentType))
 			}
 		}
@@ -30,13 +28,14 @@ func chooseRequestType(route *Route, next Handler) Handler {
 	}
 }
 
-// contentOfType returns the zero content if the route does not take the type.
-func contentOfType(route *Route, contentType string) content {
-	index, charset, ok := route.Operation.Offers.Request(contentType)
-	if !ok {
-		return content{}
+// matchType records the type of the content, and reports whether the route takes it.
+func matchType(x *Exchange, contentType string) bool {
+	index, charset, ok := x.Operation.Offers.Request(contentType)
+	if ok {
+		x.content.requestType = &x.route.requestTypes[index]
+		x.content.charset = charset
 	}
-	return content{requestType: &route.requestTypes[index], charset: charset}
+	return ok
 }
 
 // refuseType counts a 415, and tells the client what it could send instead.

@@ -14,9 +14,8 @@ import (
 // middleware. It reports false for a route that is not the API's.
 func (r *Router[C]) HandleError(c C, err error) bool {
 	route, err := r.routeForError(c, err)
-	if route != nil && !r.IsAnswered(c) {
-		route.Refuse(r.Writer(c), c.Request(), c, err)
-		_ = r.MarkAnswered(c, err) // Middleware may call the error handler before Echo does.
+	if route != nil {
+		r.Refuse(route, c, err)
 	}
 	return route != nil
 }

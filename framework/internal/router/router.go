@@ -10,6 +10,7 @@ import (
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
+	"github.com/cratewire/cratewire/framework/internal/scope"
 	"github.com/cratewire/cratewire/framework/internal/validate"
 	"github.com/cratewire/cratewire/internal/pathpattern"
 )
@@ -46,10 +47,10 @@ type Adapter[C Context] interface {
 	EscapedPathValues(C) []string
 	SetPathValues(c C, values []string)
 	Writer(C) http.ResponseWriter
-	// MarkAnswered records that err has been sent, and returns it as middleware should see it.
-	MarkAnswered(c C, err error) error
-	// IsAnswered reports whether the response has begun.
-	IsAnswered(C) bool
+	// Serve returns the handler that calls route.Serve.
+	Serve(route *pipeline.Route) Handler[C]
+	// Refuse calls route.Refuse, unless the response has begun.
+	Refuse(route *pipeline.Route, c C, err error)
 	// Errors returns the router's own.
 	Errors() Errors
 
@@ -108,12 +109,7 @@ func (r *Router[C]) Mount(route *pipeline.Route) error {
 		return err
 	}
 	res := r.resourceFor(route)
-	handler := r.withPathValues(op.Path, wrap(func(c C) error {
-		if err := route.Serve(r.Writer(c), c.Request(), c, r.PathValues(c)); err != nil {
-			return r.MarkAnswered(c, err)
-		}
-		return nil
-	}))
+	handler := r.withPathValues(op.Path, wrap(r.Serve(route)))
 	methods := []string{op.Descriptor.Method}
 	if op.Descriptor.Method == http.MethodGet && r.needsHead(res, op.Path) {
 		methods = append(methods, http.MethodHead)
@@ -129,6 +125,9 @@ func (r *Router[C]) Mount(route *pipeline.Route) error {
 	res.answersOptions = true
 	return nil
 }
+
+// PathParameters implements [pipeline.Router].
+func (r *Router[C]) PathParameters(store scope.Store) []string { return r.PathValues(store.(C)) }
 
 func (r *Router[C]) resourceFor(route *pipeline.Route) *resource[C] {
 	path := route.Operation.Path

@@ -19,15 +19,21 @@ type Scope struct {
 	context.Context
 	Operation *operation.Operation
 	Request   *http.Request
-	// Signer is nil unless the request came in an envelope.
-	Signer *string
 
 	mutex      sync.Mutex
-	caller     any
+	identity   *Identity   // nil for most anonymous requests
 	store      Store       // nil after End, since the router reuses it
 	header     http.Header // nil after Freeze
-	status     int
+	status     int32
 	usedHeader bool
+}
+
+// Identity is who sent a request. The zero value is nobody.
+type Identity struct {
+	// Caller is what the authenticator found.
+	Caller any
+	// Signer is nil unless the request came in an envelope.
+	Signer *string
 }
 
 type contextKey struct{}
@@ -45,7 +51,7 @@ func (s *Scope) Begin(op *operation.Operation, request *http.Request, responseHe
 	s.Request = request
 	s.store = store
 	s.header = responseHeader
-	s.status = op.Status
+	s.status = int32(op.Status)
 }
 
 // Value implements [context.Context].
@@ -56,26 +62,25 @@ func (s *Scope) Value(key any) any {
 	return s.Context.Value(key)
 }
 
-// Caller returns what the authenticator found, or nil.
-func (s *Scope) Caller() any {
+// Identity returns what is known so far of the sender.
+func (s *Scope) Identity() Identity {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	return s.caller
+	if s.identity == nil {
+		return Identity{}
+	}
+	return *s.identity
 }
 
-// SetCaller records what the authenticator found.
-func (s *Scope) SetCaller(caller any) {
+// SetIdentity replaces what is known of the sender.
+func (s *Scope) SetIdentity(identity Identity) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.caller = caller
+	s.identity = &identity
 }
 
-// Store returns the router's context of the request, or nil after [Scope.End].
-func (s *Scope) Store() Store {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	return s.store
-}
+// Store returns the router's context of the request, for the goroutine that serves it.
+func (s *Scope) Store() Store { return s.store }
 
 // Stored returns what middleware kept under key, or nil after [Scope.End].
 func (s *Scope) Stored(key string) any {
@@ -103,7 +108,7 @@ func (s *Scope) ResponseHeader() http.Header {
 func (s *Scope) SetStatus(status int) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.status = status
+	s.status = int32(status)
 }
 
 // Freeze ends user code's say in the response. It returns the status of a success,
@@ -112,7 +117,7 @@ func (s *Scope) Freeze() (status int, usedHeader bool) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	s.header = nil
-	return s.status, s.usedHeader
+	return int(s.status), s.usedHeader
 }
 
 // End drops what the router and the server lent to the request.
@@ -124,4 +129,8 @@ func (s *Scope) End() {
 }
 
 // HasEnded reports whether [Scope.End] was called.
-func (s *Scope) HasEnded() bool { return s.Store() == nil }
+func (s *Scope) HasEnded() bool {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.store == nil
+}
