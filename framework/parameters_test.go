@@ -84,7 +84,6 @@ func TestParameters(t *testing.T) {
 		"text=&ratio=1e99":   "finite number",
 		"text=&since=monday": "RFC 3339",
 		"text=%zz":           "the query cannot be read",
-		"text=a;limit=1":     "the query cannot be read",
 	} {
 		t.Run(query, func(t *testing.T) { get(t, s, "/search?"+query).fails(400, want) })
 	}
@@ -92,6 +91,7 @@ func TestParameters(t *testing.T) {
 		t.Errorf("three errors gave %v", details)
 	}
 	get(t, s, "/search?text=forbidden").fails(422, "that word")
+	get(t, s, "/search?text=a;limit=1").is(200, `"false a;limit=1 [] false 0 -62135596800 0s invalid IP [] \n"`)
 }
 
 func TestIDsInThePath(t *testing.T) {
@@ -135,6 +135,8 @@ func TestAFieldCanTakeTheWholeQuery(t *testing.T) {
 	get(t, s, "/keys?a=1&b=2").is(200, "2")
 	get(t, s, "/keys").is(200, "0")
 	get(t, s, "/keys?bad").fails(400, "bad is not a filter")
+	get(t, s, "/keys?a=1;b=2&&c[]=3").is(200, "2")
+	get(t, s, "/keys?a=1&b=100%").fails(400, "query parameter 'b'", "%25")
 }
 
 func TestHeadHasTheHeadersOfGet(t *testing.T) {

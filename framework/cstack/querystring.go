@@ -22,8 +22,9 @@ func (q *Query[M]) UnmarshalQuery(values url.Values) error {
 	if len(values) == 0 {
 		return nil
 	}
-	if values.Has("sort") && values.Has("orderBy") {
-		return listquery.BadParameter("orderBy", "sort and orderBy cannot both be provided")
+	sortKeys := slices.DeleteFunc([]string{"sort", "sort[]", "orderBy", "orderBy[]"}, func(key string) bool { return !values.Has(key) })
+	if len(sortKeys) > 1 {
+		return listquery.BadParameter(sortKeys[1], "%s and %s cannot both be provided", sortKeys[0], sortKeys[1])
 	}
 	for _, key := range slices.Sorted(maps.Keys(values)) { // so that several errors always get the same answer
 		if err := q.readParameter(key, values[key]); err != nil {
@@ -48,6 +49,8 @@ func (q *Query[M]) readParameter(key string, texts []string) (err error) {
 		q.offset, err = parseCount(key, last)
 	case "sort", "orderBy":
 		err = q.readSort(key, last)
+	case "sort[]", "orderBy[]":
+		err = q.readSort(key, strings.Join(texts, ","))
 	default:
 		err = q.readFilters(key, texts)
 	}
@@ -85,9 +88,15 @@ func (q *Query[M]) readSort(key, text string) error {
 }
 
 func (q *Query[M]) readFilters(key string, texts []string) error {
-	field, op, err := parseFilterKey(fieldsOf[M](), key)
-	if err != nil {
+	name, isList := strings.CutSuffix(key, "[]") // as axios writes an array
+	field, op, err := parseFilterKey(fieldsOf[M](), name)
+	switch {
+	case err != nil:
 		return err
+	case isList && op != OpIn:
+		return listquery.BadParameter(key, "%s is not a list: send one value, or use %s__in[]", name, field.Name)
+	case isList:
+		return q.addFilter(key, field, op, texts)
 	}
 	for _, text := range texts {
 		parts := []string{text}
@@ -97,16 +106,23 @@ func (q *Query[M]) readFilters(key string, texts []string) error {
 			}
 			parts = strings.SplitN(text, ",", listquery.MaxValues+1)
 		}
-		filter := Filter[M]{Field: field.Name, Op: op, Values: make([]any, len(parts))}
-		q.Filters = append(q.Filters, filter)
-		if tooLarge(q.Filters) {
-			return listquery.BadParameter(key, "a query must not have more than %d filters or %d values", listquery.MaxFilters, listquery.MaxValues)
+		if err := q.addFilter(key, field, op, parts); err != nil {
+			return err
 		}
-		for i, part := range parts {
-			filter.Values[i], err = field.Operand(string(op)).Parse(part)
-			if err != nil {
-				return listquery.BadParameter(key, "invalid value %s for %s: %v", listquery.Quoted(part), field.Name, err)
-			}
+	}
+	return nil
+}
+
+func (q *Query[M]) addFilter(key string, field listquery.Field, op Op, texts []string) (err error) {
+	filter := Filter[M]{Field: field.Name, Op: op, Values: make([]any, len(texts))}
+	q.Filters = append(q.Filters, filter)
+	if tooLarge(q.Filters) {
+		return listquery.BadParameter(key, "a query must not have more than %d filters or %d values", listquery.MaxFilters, listquery.MaxValues)
+	}
+	for i, text := range texts {
+		filter.Values[i], err = field.Operand(string(op)).Parse(text)
+		if err != nil {
+			return listquery.BadParameter(key, "invalid value %s for %s: %v", listquery.Quoted(text), field.Name, err)
 		}
 	}
 	return nil

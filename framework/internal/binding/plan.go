@@ -148,7 +148,7 @@ func (p *Plan) addParameter(field *shape.GoField, index []int) error {
 		return errors.New("the tag default is not read: make the field a pointer, and set the default in the handler")
 	case option != "" && option != "required":
 		return fmt.Errorf("the option %q is unknown: the only one is required", option)
-	case slices.ContainsFunc(p.Parameters, func(other Parameter) bool { return other.Source == source && other.Name == name }):
+	case p.binds(source, name):
 		return fmt.Errorf("another field is bound to the %s parameter %q: remove one", source, name)
 	}
 	parameter := Parameter{GoField: field, Name: name, Required: option != "" || source == shape.Path, index: index}
@@ -159,8 +159,12 @@ func (p *Plan) addParameter(field *shape.GoField, index []int) error {
 	return nil
 }
 
+func (p *Plan) binds(source shape.Source, name string) bool {
+	return slices.ContainsFunc(p.Parameters, func(other Parameter) bool { return other.Source == source && other.Name == name })
+}
+
 func (p *Parameter) chooseScalar() (ok bool) {
-	p.scalar, ok = scalarFor(p.Shape.Type)
+	p.scalar, ok = scalarFor(p.Shape.Type, p.Source)
 	if ok {
 		return true
 	}
@@ -168,7 +172,7 @@ func (p *Parameter) chooseScalar() (ok bool) {
 	p.isPointer = p.Shape.Kind == shape.Pointer
 	p.isList = takesLists && p.Shape.Kind == shape.Slice && p.Shape.Elem.Type != reflect.TypeFor[byte]()
 	if p.isPointer || p.isList {
-		p.scalar, ok = scalarFor(p.Shape.Elem.Type)
+		p.scalar, ok = scalarFor(p.Shape.Elem.Type, p.Source)
 	}
 	return ok
 }

@@ -4,10 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
 	"reflect"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/cratewire/cratewire/framework/apierror"
@@ -40,11 +38,11 @@ func (p *Plan) NewReader(pathParameters []string) (*Reader, error) {
 
 // Read sets every parameter of input. Its error lists all that are wrong.
 func (r *Reader) Read(input reflect.Value, request *http.Request, pathValues []string) (err error) {
-	var query url.Values
+	var query []queryPair
 	if r.readsQuery && request.URL.RawQuery != "" {
-		query, err = url.ParseQuery(request.URL.RawQuery)
+		query, err = splitQuery(request.URL.RawQuery)
 		if err != nil {
-			return apierror.BadRequest("the query cannot be read: %.200s", err.Error())
+			return err
 		}
 	}
 	var invalid *apierror.Error
@@ -55,13 +53,15 @@ func (r *Reader) Read(input reflect.Value, request *http.Request, pathValues []s
 		case shape.Path:
 			texts = pathValues[r.positions[i]:][:1]
 		case shape.Query:
-			texts = query[parameter.Name]
+			texts, err = r.plan.queryTexts(parameter, query)
+			if err != nil {
+				invalid = parameter.addError(invalid, err)
+				continue
+			}
 		case shape.Header:
 			texts = parameter.headerTexts(request)
 		case shape.Cookie:
-			if cookie, err := request.Cookie(parameter.Name); err == nil {
-				texts = []string{cookie.Value}
-			}
+			texts = parameter.cookieTexts(request)
 		}
 		if err := parameter.set(input.FieldByIndex(parameter.index), texts); err != nil {
 			if apierror.CodeOf(err) != "" {
@@ -76,36 +76,7 @@ func (r *Reader) Read(input reflect.Value, request *http.Request, pathValues []s
 	if query == nil || r.plan.WholeQuery == nil {
 		return nil
 	}
-	return r.readWholeQuery(input, query)
-}
-
-func (r *Reader) readWholeQuery(input reflect.Value, query url.Values) error {
-	err := input.FieldByIndex(r.plan.wholeQueryIndex).Addr().Interface().(queryUnmarshaler).UnmarshalQuery(query)
-	if err != nil && apierror.CodeOf(err) == "" {
-		return apierror.BadRequest("the query is not valid: %v", err)
-	}
-	return err
-}
-
-// headerTexts follows RFC 9110: several lines are one comma-separated list.
-func (p *Parameter) headerTexts(request *http.Request) []string {
-	lines := request.Header[p.Name]
-	switch {
-	case p.Name == "Host":
-		return []string{request.Host}
-	case p.isList:
-		var elements []string
-		for element := range strings.SplitSeq(strings.Join(lines, ","), ",") {
-			element = strings.TrimSpace(element)
-			if element != "" {
-				elements = append(elements, element)
-			}
-		}
-		return elements
-	case len(lines) > 1:
-		return []string{strings.Join(lines, ", ")}
-	}
-	return lines
+	return r.plan.readWholeQuery(input, query)
 }
 
 func (p *Parameter) set(field reflect.Value, texts []string) error {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/scalartext"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // scalar converts between a value and a parameter's text. Values are
@@ -20,10 +21,12 @@ type scalar struct {
 	format func(value reflect.Value) (string, error)
 }
 
-func scalarFor(t reflect.Type) (scalar, bool) {
+func scalarFor(t reflect.Type, source shape.Source) (scalar, bool) {
 	switch zero := reflect.Zero(t); {
+	case t == reflect.TypeFor[time.Time]() && source == shape.Header:
+		return scalar{parseHeaderTime, formatTime}, true
 	case t == reflect.TypeFor[time.Time]():
-		return scalar{parseTime, marshalText}, true
+		return scalar{parseTime, formatTime}, true
 	case t == reflect.TypeFor[time.Duration]():
 		return scalar{parseDuration, formatDuration}, true
 	case reflect.PointerTo(t).Implements(reflect.TypeFor[encoding.TextUnmarshaler]()):
@@ -123,6 +126,16 @@ func marshalText(value reflect.Value) (string, error) {
 		return formatKind(value)
 	}
 	text, err := marshaler.MarshalText()
+	return string(text), err
+}
+
+func formatTime(value reflect.Value) (string, error) {
+	instant := value.Interface().(time.Time)
+	// RFC 3339 would drop the seconds of an offset, which zones had before 1972.
+	if _, offset := instant.Zone(); offset%60 != 0 {
+		instant = instant.UTC()
+	}
+	text, err := instant.MarshalText()
 	return string(text), err
 }
 

@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"net/url"
 	"reflect"
+	"slices"
+	"time"
 
 	"github.com/cratewire/cratewire/internal/shape"
 )
@@ -15,25 +17,22 @@ type Written struct {
 	Path   map[string]string
 	Query  url.Values
 	Header http.Header
+	// DatesAsRFC3339 has the headers that are HTTP dates once more, for a server
+	// that reads only RFC 3339.
+	DatesAsRFC3339 http.Header
 }
 
 // Write returns the parameters of input, which must be addressable. One that is
 // not required is left out where it is zero; a pointer can send a zero.
 func (p *Plan) Write(input reflect.Value) (Written, error) {
-	written := Written{Path: map[string]string{}, Query: url.Values{}, Header: http.Header{}}
+	written := Written{Path: map[string]string{}, Query: url.Values{}, Header: http.Header{}, DatesAsRFC3339: http.Header{}}
 	if err := p.writeWholeQuery(input, written.Query); err != nil {
 		return written, err
 	}
 	for i := range p.Parameters {
 		parameter := &p.Parameters[i]
-		for _, value := range parameter.values(input.FieldByIndex(parameter.index)) {
-			text, err := parameter.scalar.format(value)
-			if err == nil {
-				err = written.add(parameter, text)
-			}
-			if err != nil {
-				return written, fmt.Errorf("%s: %w", parameter, err)
-			}
+		if err := written.add(parameter, parameter.values(input.FieldByIndex(parameter.index))); err != nil {
+			return written, fmt.Errorf("%s: %w", parameter, err)
 		}
 	}
 	return written, nil
@@ -68,22 +67,35 @@ func (p *Parameter) values(field reflect.Value) []reflect.Value {
 	return []reflect.Value{field}
 }
 
-func (w *Written) add(parameter *Parameter, text string) error {
-	switch parameter.Source {
-	case shape.Path:
-		w.Path[parameter.Name] = text
-	case shape.Query:
-		w.Query.Add(parameter.Name, text)
-	case shape.Header:
-		if text != "" || parameter.Required || parameter.isPointer {
-			w.Header.Add(parameter.Name, text)
+func (w *Written) add(parameter *Parameter, values []reflect.Value) (err error) {
+	if len(values) == 0 {
+		return nil
+	}
+	texts := make([]string, len(values))
+	for i, value := range values {
+		texts[i], err = parameter.scalar.format(value)
+		if err != nil {
+			return err
 		}
-	case shape.Cookie:
-		cookie := &http.Cookie{Name: parameter.Name, Value: text}
+	}
+	name := parameter.Name
+	switch {
+	case parameter.Source == shape.Path:
+		w.Path[name] = texts[0]
+	case parameter.Source == shape.Query:
+		w.Query[name] = slices.Concat(w.Query[name], texts)
+	case parameter.Source == shape.Cookie:
+		cookie := &http.Cookie{Name: name, Value: texts[0]}
 		if err := cookie.Valid(); err != nil {
 			return err
 		}
-		(&http.Request{Header: w.Header}).AddCookie(cookie)
+		w.Header.Add("Cookie", cookie.String())
+	case parameter.IsHTTPDate():
+		w.DatesAsRFC3339[name] = texts
+		w.Header.Set(name, values[0].Interface().(time.Time).UTC().Format(http.TimeFormat))
+	case texts[0] != "" || parameter.Required || parameter.isPointer || parameter.isList:
+		w.Header[name] = append(w.Header[name], texts...)
+		return parameter.checkHeader(texts)
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ package scalartext
 
 import (
 	"math"
+	"net/http"
 	"reflect"
 	"regexp"
 	"strconv"
@@ -62,6 +63,13 @@ func Bool(text string) (value, ok bool) {
 func RFC3339(text string) (time.Time, bool) {
 	value, err := time.Parse(time.RFC3339, text)
 	return value, err == nil
+}
+
+// HTTPDate reads a time in any of HTTP's three formats.
+func HTTPDate(text string) (time.Time, bool) {
+	value, err := http.ParseTime(text)
+	zone, _ := value.Zone() // One of the formats takes any name, such as PST, for UTC.
+	return value.UTC(), err == nil && (zone == "GMT" || zone == "UTC")
 }
 
 // isoLayouts has the most common one first. Package time reads a fraction after any seconds.
