@@ -50,18 +50,17 @@ func (r *registryReader) fetch(ctx context.Context, address string) (snapshot.Sn
 
 	ctx, cancel := context.WithTimeout(ctx, r.timeout)
 	defer cancel()
-	var header http.Header
-	data, err := r.download(ctx, base, &header)
+	data, err := r.download(ctx, base)
 	if err != nil {
-		return nil, errors.New(printable(endpoint + " " + r.describeFailure(err, header)))
+		return nil, errors.New(printable(endpoint + " " + r.describeFailure(err)))
 	}
 	return parseSnapshot(endpoint+" did not answer with a registry", data)
 }
 
-func (r *registryReader) download(ctx context.Context, base *url.URL, header *http.Header) ([]byte, error) {
+func (r *registryReader) download(ctx context.Context, base *url.URL) ([]byte, error) {
 	// A redirect could take the token somewhere else.
 	stay := &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
-	options := []client.Option{client.WithHTTPClient(stay), client.WithAccept(codecs.MediaTypeJSON), client.WithHeaderCapture(header)}
+	options := []client.Option{client.WithHTTPClient(stay), client.WithAccept(codecs.MediaTypeJSON)}
 	if token := strings.TrimSpace(cmp.Or(r.token, os.Getenv(tokenVariable))); token != "" && base.User == nil {
 		options = append(options, client.WithHeader("Authorization", "Bearer "+token))
 	}
@@ -78,12 +77,12 @@ func (r *registryReader) download(ctx context.Context, base *url.URL, header *ht
 }
 
 // describeFailure reads on from the endpoint's URL.
-func (r *registryReader) describeFailure(err error, header http.Header) string {
+func (r *registryReader) describeFailure(err error) string {
 	if apiErr, ok := errors.AsType[*apierror.Error](err); ok {
-		return describeStatus(apiErr.Status, fmt.Sprintf(" (%.300s)", apiErr.Message), header)
+		return describeStatus(apiErr.Status, fmt.Sprintf(" (%.300s)", apiErr.Message), "")
 	}
 	if foreign, ok := errors.AsType[*client.ResponseError](err); ok {
-		return describeStatus(foreign.Status, "", header)
+		return describeStatus(foreign.Status, "", foreign.Location)
 	}
 	if errors.Is(err, context.DeadlineExceeded) {
 		return fmt.Sprintf("did not answer within %v: see --timeout", r.timeout)
@@ -94,9 +93,9 @@ func (r *registryReader) describeFailure(err error, header http.Header) string {
 	return "cannot be read: " + err.Error()
 }
 
-func describeStatus(status int, message string, header http.Header) string {
+func describeStatus(status int, message, location string) string {
 	text := fmt.Sprintf("answered %d %s%s", status, http.StatusText(status), message)
-	switch location := header.Get("Location"); {
+	switch {
 	case status == http.StatusUnauthorized, status == http.StatusForbidden:
 		return text + ": give the admin token with --token or " + tokenVariable
 	case status == http.StatusNotFound:

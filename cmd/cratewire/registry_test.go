@@ -76,6 +76,8 @@ func TestRegistryCannotBeRead(t *testing.T) {
 		switch strings.TrimSuffix(r.URL.Path, "/_admin/routes") {
 		case "/moved":
 			http.Redirect(w, r, "/login", http.StatusFound)
+		case "/secret":
+			http.Redirect(w, r, "http://me:hunter2@"+r.Host+"/login", http.StatusFound)
 		case "/down":
 			http.Error(w, "nginx", http.StatusBadGateway)
 		case "/slow":
@@ -91,6 +93,7 @@ func TestRegistryCannotBeRead(t *testing.T) {
 		"routes http://" + testenv.FreeAddr(t):       "cannot be reached",
 		"routes " + foreign:                          "did not answer with a registry",
 		"routes " + foreign + "/moved":               "this one leads to /login",
+		"routes " + foreign + "/secret":              "this one leads to " + foreign + "/login",
 		"routes " + foreign + "/down":                "502 Bad Gateway",
 		"routes --timeout 50ms " + foreign + "/slow": "did not answer within 50ms",
 		"routes example":                             "like http://localhost:8080",

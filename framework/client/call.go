@@ -22,6 +22,7 @@ import (
 //
 // A response with no content gives the zero Out. An Out of struct{} drops any
 // content, and one of [io.ReadCloser] is the raw body, which the caller closes.
+// A gzipped response is inflated in every case but a range.
 func Call[Out, In any](ctx context.Context, c *Client, pattern string, in In, options ...Option) (out Out, err error) {
 	result := shape.For[Out]()
 	call, err := c.newCall(ctx, pattern, reflect.ValueOf(&in).Elem(), result.Kind, options)
@@ -68,6 +69,9 @@ func (c *call) readResult(response *http.Response, target any) error {
 	_, isDropped := target.(*struct{})
 	if !known && (!isDropped || response.Header.Get("Content-Type") != "") {
 		return unexpectedUnread(response)
+	}
+	if err := checkContentEncoding(response); err != nil && !isDropped {
+		return err
 	}
 	body, err := c.readWhole(response.Body)
 	if err != nil || isDropped {

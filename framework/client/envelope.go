@@ -19,15 +19,13 @@ func (c *call) doSealed(request *http.Request) (*http.Response, error) {
 		return nil, fmt.Errorf("sealing the request: %w", err)
 	}
 	// A seal is good for one URL.
-	httpClient := *c.config.HTTPClient
-	httpClient.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	response, err := httpClient.Do(request)
+	response, err := c.do(request, func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse })
 	if err != nil {
 		return nil, err
 	}
 	defer response.Body.Close()
 	if !c.isSealed(response) {
-		if response.StatusCode < http.StatusBadRequest {
+		if response.StatusCode < http.StatusBadRequest && redirectTarget(response) == "" {
 			return nil, fmt.Errorf("%w: it is not sealed, and has the status %d", ErrUnverified, response.StatusCode)
 		}
 		return nil, fmt.Errorf("%w: it is not sealed, and says %d %s", ErrUnverified, response.StatusCode, c.failure(response).Error())

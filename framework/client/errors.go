@@ -32,15 +32,26 @@ type ResponseError struct {
 	ContentType string
 	// Body is the first KiB at most.
 	Body []byte
+	// Location is the target of a redirect that was not followed, without its user,
+	// password and query. It may be relative, and is empty for any other response.
+	Location string
 }
 
-// Error returns the status, the type and the start of the body.
+// Error returns the status, and a redirect's target or else the type and the start of the body.
 func (e *ResponseError) Error() string {
+	if e.Location != "" {
+		return fmt.Sprintf("the redirect %d %s to %.*q was not followed: call the service at its new address", e.Status, http.StatusText(e.Status), keptBodyBytes, e.Location)
+	}
 	return fmt.Sprintf("unexpected response %d %s of type %q: %.*q", e.Status, http.StatusText(e.Status), e.ContentType, shownBodyBytes, e.Body)
 }
 
 func unexpected(response *http.Response, body []byte) *ResponseError {
-	return &ResponseError{response.StatusCode, response.Header.Get("Content-Type"), body[:min(len(body), keptBodyBytes)]}
+	return &ResponseError{
+		Status:      response.StatusCode,
+		ContentType: response.Header.Get("Content-Type"),
+		Body:        body[:min(len(body), keptBodyBytes)],
+		Location:    redirectTarget(response),
+	}
 }
 
 func unexpectedUnread(response *http.Response) *ResponseError {

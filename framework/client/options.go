@@ -16,12 +16,14 @@ type Option func(*clientconfig.Config)
 
 // WithHTTPClient sends requests through httpClient. The default is
 // [http.DefaultClient]. A Timeout on it also ends streams; a context's deadline
-// bounds one call.
+// bounds one call. Whatever its CheckRedirect allows, a redirect that would turn a
+// write into a GET is a [*ResponseError]. httpClient is not changed.
 func WithHTTPClient(httpClient *http.Client) Option {
 	return func(c *clientconfig.Config) { c.HTTPClient = cmp.Or(httpClient, http.DefaultClient) }
 }
 
-// WithHeader sets a request header. A header field of the input wins over it.
+// WithHeader sets a request header. A header field of the input wins over it, and
+// a cookie field over the cookie of the same name.
 func WithHeader(name, value string) Option {
 	return func(c *clientconfig.Config) {
 		c.Header = c.Header.Clone()

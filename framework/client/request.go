@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/cratewire/cratewire/capabilities"
+	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/clientconfig"
 	"github.com/cratewire/cratewire/framing"
@@ -37,6 +38,8 @@ type call struct {
 	encoded  []byte        // the last attempt's body, unless that streams
 	// bodyIsSpent is set once a body that can be read only once has been.
 	bodyIsSpent bool
+	// datesAsRFC3339 replaces the HTTP dates in header if the server rejects them.
+	datesAsRFC3339 http.Header
 }
 
 func (c *Client) newCall(ctx context.Context, pattern string, input reflect.Value, result shape.Kind, options []Option) (*call, error) {
@@ -71,7 +74,14 @@ func (c *call) prepare(input reflect.Value, result shape.Kind) (err error) {
 	}
 	c.header = http.Header{"Accept": {c.accept(result)}}
 	maps.Copy(c.header, c.config.Header)
-	maps.Copy(c.header, parameters.Header)
+	for name, lines := range parameters.Header {
+		if name == "Cookie" {
+			binding.AddCookies(c.header, lines...)
+		} else {
+			c.header[name] = lines
+		}
+	}
+	c.datesAsRFC3339 = parameters.DatesAsRFC3339
 	c.bodyPlan = plan.Body
 	if plan.Body != nil && (!plan.Body.Optional || !isNil(plan.Body.In(input))) {
 		c.body = plan.Body.In(input)
@@ -171,6 +181,25 @@ func (c *call) singleOf(format framing.Format) framing.Format {
 // send returns a response with a status of success, or the error that any other
 // means.
 func (c *call) send() (*http.Response, error) {
+	response, err := c.negotiate()
+	if c.rejectsDates(err) && !c.bodyIsSpent {
+		maps.Copy(c.header, c.datesAsRFC3339)
+		return c.negotiate()
+	}
+	return response, err
+}
+
+// rejectsDates recognizes the error of an older Cratewire server, which reads only
+// RFC 3339 in a header. Its handler has not run.
+func (c *call) rejectsDates(err error) bool {
+	rejected, ok := errors.AsType[*apierror.Error](err)
+	return ok && rejected.Status == http.StatusBadRequest && slices.ContainsFunc(rejected.Details, func(detail apierror.Detail) bool {
+		return c.datesAsRFC3339[detail.Field] != nil && strings.HasPrefix(detail.Message, "must be an RFC 3339 time")
+	})
+}
+
+// negotiate sends the request, and after a 415 once more in a type that the server names.
+func (c *call) negotiate() (*http.Response, error) {
 	format, err := c.requestFormat()
 	if err != nil {
 		return nil, err
@@ -219,7 +248,23 @@ func (c *call) attempt(format framing.Format) (*http.Response, error) {
 	if c.config.Envelope != nil {
 		return c.doSealed(request)
 	}
-	return c.config.HTTPClient.Do(request)
+	return c.do(request, c.checkRedirect)
+}
+
+// do sends a request through a copy of the user's client, and inflates the response.
+func (c *call) do(request *http.Request, checkRedirect func(*http.Request, []*http.Request) error) (*http.Response, error) {
+	httpClient := *c.config.HTTPClient
+	httpClient.CheckRedirect = checkRedirect
+	response, err := httpClient.Do(request)
+	if err == nil {
+		inflate(response)
+		return response, nil
+	}
+	// Where checkRedirect failed, net/http quotes the Location with its password.
+	if failed, ok := errors.AsType[*url.Error](err); ok && response != nil {
+		failed.URL = redirectTarget(response)
+	}
+	return nil, err
 }
 
 // explain names the route in an error. Where the caller's iterator failed, that is

@@ -52,6 +52,9 @@ func readItems[Item any](c *call, response *http.Response, yield func(Item, erro
 	case !format.Streams():
 		return readList(c, response, yield)
 	}
+	if err := checkContentEncoding(response); err != nil {
+		return err
+	}
 	decode, err := codecs.DecoderFor(format.Codec, reflect.TypeFor[Item]())
 	if err != nil {
 		return err

@@ -30,6 +30,13 @@ func TestTokenGoesWhereTheEndpointWantsIt(t *testing.T) {
 	equal(t, "without auth", <-credentials, "|theme=dark")
 }
 
+func TestTokenReplacesTheCookieOfItsName(t *testing.T) {
+	kinds := connect(t, handlerOf(mirror{}), conjure.WithToken("fresh"), client.WithHeader("Cookie", "session=stale; theme=dark"))
+	token, err := kinds.CookieToken(t.Context())
+	must(t, err)
+	equal(t, "the token", string(token), "fresh")
+}
+
 func TestServerNeedsATokenBeforeItDecodes(t *testing.T) {
 	url := serve(t, handlerOf(mirror{}))
 	for _, authorization := range []string{"", "Bearer", "Bearer a b", "Basic YTpi"} {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"net/http"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -14,6 +13,7 @@ import (
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/conjure"
 	"github.com/cratewire/cratewire/framework/internal/bearer"
+	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/clientconfig"
 )
 
@@ -139,7 +139,7 @@ func (c *call) configure(config *clientconfig.Config) {
 		client.WithHeader("Authorization", bearer.Header(c.token))(config)
 	default:
 		config.Header = config.Header.Clone()
-		(&http.Request{Header: config.Header}).AddCookie(&http.Cookie{Name: c.endpoint.Cookie, Value: c.token})
+		binding.AddCookies(config.Header, c.endpoint.Cookie+"="+c.token)
 	}
 }
 
