@@ -4,7 +4,6 @@ package openapi
 import (
 	"encoding/json"
 	"net/http"
-	"strings"
 
 	"github.com/google/jsonschema-go/jsonschema"
 
@@ -72,8 +71,9 @@ func Document(service Service, routes []*operation.Operation) ([]byte, error) {
 	for _, route := range routes {
 		b.nameUses[route.Name]++
 	}
-	for _, route := range routes {
-		item := b.itemFor(route.Path)
+	for i, path := range documentPaths(routes) {
+		route := routes[i]
+		item := b.itemFor(path)
 		item.set(route.Descriptor.Method, b.operation(route, item.parameters))
 	}
 	b.Components.Schemas = map[string]*jsonschema.Schema{errorName: errorSchema()}
@@ -83,7 +83,7 @@ func Document(service Service, routes []*operation.Operation) ([]byte, error) {
 
 // itemFor gives /p/{id} and /p/{sku} one item, as OpenAPI demands.
 func (b *builder) itemFor(path pathpattern.Path) *pathItem {
-	shape := strings.ReplaceAll(path.Shape(), "{...}", "{}")
+	shape := template(path)
 	if b.byShape[shape] == nil {
 		b.byShape[shape] = &pathItem{parameters: path.Parameters(), Others: map[string]*operationObject{}}
 		b.Paths[path.Join(formatSegment)] = b.byShape[shape]

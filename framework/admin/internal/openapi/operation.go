@@ -74,12 +74,18 @@ func parametersOf(route *operation.Operation, pathNames []string) []parameter {
 	if route.Input == nil {
 		return parameters
 	}
+	ownNames := route.Path.Parameters()
 	for _, bound := range route.Input.Parameters {
 		described := parameter{bound.Name, bound.Source, bound.Doc, bound.Required, schema.OfParameter(bound.Shape)}
-		described.Required = schema.ApplyRules(described.Schema, bound.Rules) || described.Required
-		switch {
+		described.Required = schema.ApplyRules(described.Schema, bound.Shape, bound.Rules) || described.Required
+		if bound.IsHTTPDate() {
+			described.Schema.Format = "http-date"
+		}
+		switch position := slices.Index(ownNames, bound.Name); {
+		case bound.Source == shape.Path && position == len(ownNames)-1 && len(pathNames) > len(ownNames):
+			// The rules are for the whole value, of which documentPaths made several parts.
+			parameters[position].Description = strings.TrimSpace(bound.Doc + " The parameters after this one continue it, with slashes between.")
 		case bound.Source == shape.Path:
-			position := slices.Index(route.Path.Parameters(), bound.Name)
 			described.Name = pathNames[position]
 			parameters[position] = described
 		case bound.Source != shape.Header || !slices.Contains([]string{"Accept", "Content-Type", "Authorization"}, bound.Name):

@@ -49,7 +49,7 @@ func (s *Set) ofField(field shape.Field, direction Direction) (_ *jsonschema.Sch
 	omits := field.OmitEmpty || field.OmitZero
 	switch {
 	case direction == Request:
-		required = ApplyRules(schema, field.Rules) || description.Required
+		required = ApplyRules(schema, field.Shape, field.Rules) || description.Required
 		mayBeNull = mayBeNull && !required
 	case omits && field.Shape.Kind == shape.Pointer: // Nil is left out.
 		mayBeNull = field.Shape.Elem.Nullable()

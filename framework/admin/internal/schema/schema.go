@@ -164,5 +164,8 @@ func orNull(schema *jsonschema.Schema) *jsonschema.Schema {
 	if schema.Enum != nil {
 		schema.Enum = append(schema.Enum, nil)
 	}
+	if schema.AnyOf != nil {
+		schema.AnyOf = append(schema.AnyOf, &jsonschema.Schema{Type: "null"})
+	}
 	return schema
 }
