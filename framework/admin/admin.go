@@ -121,6 +121,7 @@ func offering(guard pipeline.Step, contentPolicy string, offered ...codecs.Codec
 		c.OwnDefault = false
 		c.EnvelopePolicy = capabilities.EnvelopeForbidden
 		c.Authenticate = nil
+		c.Authorize = nil
 		c.Status = 0
 		c.Deprecated = false
 		c.Protocol = pipeline.DefaultProtocol()

@@ -37,6 +37,8 @@ type Config struct {
 	Envelope           envelope.Server
 	EnvelopePolicy     capabilities.EnvelopePolicy
 	Authenticate       func(context.Context, *http.Request) (caller any, err error)
+	// Authorize may refuse a caller before the body is read.
+	Authorize Step
 	// ErrorMappers are listed outermost first.
 	ErrorMappers []func(error) error
 	Logger       *slog.Logger

@@ -82,9 +82,7 @@ func (plainSource) formats(side *Side) ([]framing.Format, error) {
 }
 
 func (plainSource) prepare(t *requestType) (*shape.Shape, error) {
-	if !t.IsSequence() {
-		t.read = readToKeep
-	}
+	t.isKept = true
 	return nil, nil
 }
 

@@ -21,10 +21,12 @@ func (r *Route) chain(handler Handler) Handler {
 		chooseResponseType, // 406
 		r.config.Protocol.BeforeBody,
 		chooseRequestType, // 415
-		readBody,          // 413
+		limitBody,         // 413
 		openEnvelope,      // 401
 		keepAlive,
-		authenticate,   // 401
+		authenticate,       // 401
+		r.config.Authorize, // 403
+		readBody,
 		bindParameters, // 400
 		bindBody,       // 400
 		validateInput,  // 422

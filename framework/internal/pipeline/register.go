@@ -144,9 +144,8 @@ func (r *Route) planInput() (err error) {
 		}
 	}
 	for _, format := range op.Offers.Requests {
-		t := requestType{Format: format, read: readValue, limit: reqbody.Limit{Bytes: limits.BodyBytes, Stall: limits.Stall}}
+		t := requestType{Format: format, limit: reqbody.Limit{Bytes: limits.BodyBytes, Stall: limits.Stall}}
 		if isStreamed(format) {
-			t.read = openStream
 			t.limit.Bytes = limits.SequenceBytes
 		}
 		content, err := r.source.prepare(&t)

@@ -36,8 +36,9 @@ type Route struct {
 // requestType is how a body of one media type is read.
 type requestType struct {
 	framing.Format
-	limit  reqbody.Limit
-	read   func(*Exchange) error
+	limit reqbody.Limit
+	// isKept says that user code sees the bytes, so no pooled buffer may hold them.
+	isKept bool
 	decode codecs.Decoder
 }
 

@@ -55,6 +55,11 @@ type content struct {
 
 func (c *content) isAbsent() bool { return c == nil || c.stream == nil && len(c.data) == 0 }
 
+// isWaiting reports a single value that has not been read.
+func (c *content) isWaiting() bool {
+	return c != nil && c.requestType != nil && c.stream == nil && !c.body.IsRead()
+}
+
 func (c *content) isStreamed() bool { return c != nil && c.stream != nil }
 
 // err returns the first error that the handler met in a streamed body, or nil.

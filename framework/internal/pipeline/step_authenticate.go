@@ -18,8 +18,8 @@ func authenticate(route *Route, next Handler) Handler {
 			return next(x)
 		}
 		if known := x.Recognize(err); known != nil {
-			return known
+			return refuseCredentials(x, known)
 		}
-		return apierror.Unauthorized("the credentials are not valid").WithCause(err)
+		return refuseCredentials(x, apierror.Unauthorized("the credentials are not valid").WithCause(err))
 	}
 }

@@ -17,6 +17,8 @@ import (
 
 const sealedSubject = "the body in the envelope"
 
+var errNoEnvelope = errors.New("the route requires an envelope, and the request has none")
+
 // newSealedType returns the request type of the envelope itself.
 func newSealedType(route *Route) *requestType {
 	const envelopeBytes = 4 << 10 // room for the envelope's own, beside the largest body
@@ -25,7 +27,7 @@ func newSealedType(route *Route) *requestType {
 	if slices.ContainsFunc(route.Operation.Offers.Requests, isStreamed) {
 		limit.Bytes = max(limits.BodyBytes, limits.SealedBytes)
 	}
-	return &requestType{limit: limit, read: readToKeep}
+	return &requestType{limit: limit, isKept: true}
 }
 
 // openEnvelope verifies an enveloped request. Later steps see only its content, and
@@ -42,9 +44,12 @@ func openEnvelope(route *Route, next Handler) Handler {
 	return func(x *Exchange) error {
 		if x.content == nil || x.content.requestType != route.sealedType {
 			if op.Descriptor.Capabilities.Envelope == capabilities.EnvelopeRequired {
-				return refuseEnvelope(x, errors.New("the route requires an envelope, and the request has none"))
+				return refuseCredentials(x, refuseEnvelope(x, errNoEnvelope))
 			}
 			return next(x)
+		}
+		if err := readWhole(x); err != nil {
+			return err
 		}
 		request := &envelope.Request{Method: x.Request.Method, Header: x.Request.Header, InputHeaders: inputHeaders, Body: x.content.data}
 		request.Path, request.Query = targetAsSent(x.Request)

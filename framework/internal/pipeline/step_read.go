@@ -6,53 +6,56 @@ import (
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/reqbody"
-	"github.com/cratewire/cratewire/framing"
 )
 
-// readBody reads a single value whole, and opens any other body for the handler to
-// read. Both are held to their limits.
+// readBody reads a single value whole. It comes after the caller is known, so that a
+// request which is refused takes no memory.
 func readBody(route *Route, next Handler) Handler {
-	if len(route.requestTypes) == 0 && route.sealedType == nil {
+	if len(route.requestTypes) == 0 {
 		return next
 	}
 	return func(x *Exchange) error {
-		if x.content == nil || x.content.requestType == nil {
-			return next(x)
+		if x.content.isWaiting() {
+			if err := readWhole(x); err != nil {
+				return err
+			}
 		}
-		err := x.content.requestType.read(x)
-		if err == nil {
-			return next(x)
-		}
-		if coding, ok := errors.AsType[*reqbody.CodingError](err); ok {
-			x.writer.Header().Set("Accept-Encoding", "gzip")
-			return refuseType(x, apierror.New(http.StatusUnsupportedMediaType, "%v", coding))
-		}
-		return readError(x, err)
+		return next(x)
 	}
 }
 
-// isStreamed reports a sequence or raw bytes, which the handler reads as they come.
-func isStreamed(format framing.Format) bool { return format.IsSequence() || format.Codec == nil }
-
-// readValue uses the pooled buffer, so the bytes are for a codec only.
-func readValue(x *Exchange) (err error) {
-	x.content.data, err = x.content.body.ReadAll(x.scratch(), x.writer, x.Request, &x.content.requestType.limit)
-	x.buffer.keep(x.content.data)
-	return err
+func readWhole(x *Exchange) (err error) {
+	c := x.content
+	if c.requestType.isKept {
+		c.data, err = c.body.ReadAll(nil, x.writer, x.Request, &c.requestType.limit)
+	} else {
+		c.data, err = c.body.ReadAll(x.scratch(), x.writer, x.Request, &c.requestType.limit)
+		x.buffer.keep(c.data)
+	}
+	if err != nil {
+		return bodyError(x, err)
+	}
+	return nil
 }
 
-// readToKeep is readValue for bytes that user code sees.
-func readToKeep(x *Exchange) (err error) {
-	x.content.data, err = x.content.body.ReadAll(nil, x.writer, x.Request, &x.content.requestType.limit)
-	return err
-}
-
-func openStream(x *Exchange) error {
-	reader, err := x.content.body.Open(x.writer, x.Request, &x.content.requestType.limit)
-	if err == nil {
-		x.content.stream = &stream{reader: reader}
+// refuseCredentials returns err, unless the body has an error that comes first. It
+// lets a single value arrive, since a browser that is cut off in its upload shows no status.
+func refuseCredentials(x *Exchange, err error) error {
+	if x.content.isWaiting() {
+		if err := x.content.body.Discard(x.writer, x.Request, &x.content.requestType.limit); err != nil {
+			return bodyError(x, err)
+		}
 	}
 	return err
+}
+
+// bodyError is readError before the handler runs.
+func bodyError(x *Exchange, err error) error {
+	if coding, ok := errors.AsType[*reqbody.CodingError](err); ok {
+		x.writer.Header().Set("Accept-Encoding", "gzip")
+		return refuseType(x, apierror.New(http.StatusUnsupportedMediaType, "%v", coding))
+	}
+	return readError(x, err)
 }
 
 // readError says why a body could not be read.

@@ -7,8 +7,6 @@ import (
 	"net/http"
 	"reflect"
 	"time"
-
-	"github.com/cratewire/cratewire/framework/internal/writers"
 )
 
 // Body records how far a request's body has been read. The zero value is unread.
@@ -30,49 +28,81 @@ func isWrapped(r *http.Request) bool {
 	return body == nil || body.Kind() != reflect.Pointer || body.Elem().PkgPath() != "net/http"
 }
 
+// expectsContinue reports a client that sends its body only once it is asked to.
+// The first read asks.
+func expectsContinue(r *http.Request) bool { return r.Header.Get("Expect") != "" }
+
+// Check refuses a body that declares too much, and with a [*CodingError] one that
+// cannot be inflated. The methods that read make the same check.
+func Check(r *http.Request, limit *Limit) error {
+	_, _, err := wireBytes(r, limit)
+	return err
+}
+
+// wireBytes returns how many bytes of the body may arrive.
+func wireBytes(r *http.Request, limit *Limit) (bytes int64, isGzip bool, err error) {
+	isGzip, err = isGzipped(r)
+	bytes = limit.Bytes + limit.Overhead
+	if isGzip {
+		bytes += bytes/64 + 1<<10 // What does not compress grows a little.
+	}
+	if err == nil && r.ContentLength > bytes {
+		err = limit.Exceeded()
+	}
+	return bytes, isGzip, err
+}
+
+// IsRead reports whether [Body.ReadAll] has succeeded.
+func (b *Body) IsRead() bool { return b.isRead }
+
 // ReadAll appends the whole body to buffer, which grows with the bytes that arrive.
 func (b *Body) ReadAll(buffer []byte, w http.ResponseWriter, r *http.Request, limit *Limit) ([]byte, error) {
 	wire := newLimitedReader(w, r, limit)
-	// Only a stream may outlive the server's own timeout.
-	server, _ := r.Context().Value(http.ServerContextKey).(*http.Server)
-	if server != nil && server.ReadTimeout > 0 {
-		wire.notAfter = writers.DeadlineIn(server.ReadTimeout)
-	}
-	if len(r.Header["Content-Encoding"]) > 0 || r.ContentLength > wire.remaining {
+	wire.keepReadTimeout(r)
+	declared := r.ContentLength
+	if len(r.Header["Content-Encoding"]) > 0 || declared > wire.remaining {
 		content, err := b.open(wire, r)
 		if err != nil {
 			return nil, err
 		}
-		whole := limitedReader{source: content, limit: limit, remaining: wire.remaining}
-		return whole.appendAll(buffer, -1)
+		wire = limitedReader{source: content, limit: limit, remaining: wire.remaining}
+		declared = -1
 	}
-	buffer, err := wire.appendAll(buffer, r.ContentLength)
-	if err != nil {
+	buffer, err := wire.appendAll(buffer, declared)
+	b.isRead = err == nil
+	if err != nil && b.shared == nil {
 		b.shared = &sharedReader{wire: wire, ended: err}
-		return nil, err
 	}
-	b.isRead = true
-	return buffer, nil
+	return buffer, err
 }
 
-// Open returns the body as it arrives. It fails at once for a body that declares
-// too much, and with a [*CodingError] for one that cannot be inflated.
+// Discard is [Body.ReadAll] for a body that is not wanted. It does not ask for one
+// that the client holds back.
+func (b *Body) Discard(w http.ResponseWriter, r *http.Request, limit *Limit) error {
+	if expectsContinue(r) {
+		return nil
+	}
+	wire := newLimitedReader(w, r, limit)
+	wire.keepReadTimeout(r)
+	content, err := b.open(wire, r)
+	if err == nil {
+		_, err = io.Copy(io.Discard, content)
+	}
+	return err
+}
+
+// Open returns the body as it arrives.
 func (b *Body) Open(w http.ResponseWriter, r *http.Request, limit *Limit) (io.Reader, error) {
 	return b.open(newLimitedReader(w, r, limit), r)
 }
 
 func (b *Body) open(wire limitedReader, r *http.Request) (io.Reader, error) {
-	isGzip, err := isGzipped(r)
+	inflatedBytes := wire.remaining
+	bytes, isGzip, err := wireBytes(r, wire.limit)
 	if err != nil {
 		return nil, err
 	}
-	inflatedBytes := wire.remaining
-	if isGzip {
-		wire.remaining += wire.remaining/64 + 1<<10 // What does not compress grows a little.
-	}
-	if r.ContentLength > wire.remaining {
-		return nil, wire.limit.Exceeded()
-	}
+	wire.remaining = bytes
 	b.share(wire, r)
 	if !isGzip {
 		return b.shared, nil
@@ -90,7 +120,7 @@ func (b *Body) share(wire limitedReader, r *http.Request) {
 
 // IsEmpty may use up a byte, so it is only for a body that is otherwise refused.
 func (b *Body) IsEmpty(w http.ResponseWriter, r *http.Request, stall time.Duration) bool {
-	if IsAbsent(r) || r.ContentLength > 0 {
+	if IsAbsent(r) || r.ContentLength > 0 || expectsContinue(r) {
 		return r.ContentLength == 0
 	}
 	b.share(newLimitedReader(w, r, &Limit{Bytes: 1, Stall: stall}), r)
@@ -108,7 +138,7 @@ func (b *Body) AllowDuplex(w http.ResponseWriter, r *http.Request) {
 		// net/http cannot safely reuse a duplex connection whose body is left unread.
 		w.Header().Set("Connection", "close")
 	}
-	if r.Header.Get("Expect") != "" {
+	if expectsContinue(r) {
 		_, _ = b.shared.Read(nil) // Sends 100 Continue, which cannot follow the status.
 	}
 }
@@ -123,7 +153,7 @@ func (b Body) Interrupt(cause error) {
 // Abandon keeps net/http from waiting long for the rest of a body that nobody will
 // read. Call it before the response's status is written.
 func (b *Body) Abandon(w http.ResponseWriter, r *http.Request) {
-	if b.isRead || IsAbsent(r) {
+	if b.isRead && b.shared == nil || IsAbsent(r) {
 		return
 	}
 	if b.shared == nil {

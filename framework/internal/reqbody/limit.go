@@ -87,6 +87,14 @@ func newLimitedReader(w http.ResponseWriter, r *http.Request, limit *Limit) limi
 	return reader
 }
 
+// keepReadTimeout is for a single value: only a stream may outlive the server's own timeout.
+func (r *limitedReader) keepReadTimeout(request *http.Request) {
+	server, _ := request.Context().Value(http.ServerContextKey).(*http.Server)
+	if server != nil && server.ReadTimeout > 0 {
+		r.notAfter = writers.DeadlineIn(server.ReadTimeout)
+	}
+}
+
 // Read leaves the deadline to its caller.
 func (r *limitedReader) Read(p []byte) (int, error) {
 	if r.remaining < 0 {
