@@ -46,11 +46,14 @@ func (c codec) toPlain(data []byte, options codecs.DecodeOptions) (_ []byte, err
 const unlimited = math.MaxInt64
 
 func decodeCBOR(assembler datamodel.NodeAssembler, data []byte) error {
+	if err := checkHeads(data); err != nil {
+		return err
+	}
 	return dagcbor.DecodeOptions{AllowLinks: true, AllocationBudget: unlimited, MaxDepth: unlimited}.Decode(assembler, bytes.NewReader(data))
 }
 
 func decodeJSON(assembler datamodel.NodeAssembler, data []byte) error {
-	source := jsonTokens{jsontext.NewDecoder(bytes.NewBuffer(data))}
+	source := jsonTokens{jsontext.NewDecoder(bytes.NewBuffer(data), jsontext.AllowDuplicateNames(true))} // The rules have checked the names.
 	return dagjson.Unmarshal(assembler, source, dagjson.DecodeOptions{ParseLinks: true, ParseBytes: true, MaxDepth: unlimited})
 }
 

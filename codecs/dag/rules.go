@@ -109,6 +109,28 @@ const (
 	outOfRange = "is out of range: integers and floats have 64 bits, with a sign"
 )
 
+// checkHeads takes well-formed CBOR, and refuses the two things that both package wire
+// and go-ipld-prime read past: the tag that marks CBOR as such, and undefined.
+func checkHeads(data []byte) error {
+	const linkTag = 42
+	for offset := 0; offset < len(data); {
+		first := data[offset]
+		argument, size := cboritem.ReadHead(data[offset:])
+		switch major := cboritem.Major(first); {
+		case first == cboritem.Undefined:
+			return fmt.Errorf("it has undefined at byte %d; send null, or leave the field out", offset)
+		case major == cboritem.MajorTag && argument != linkTag:
+			return fmt.Errorf("it has CBOR tag %d at byte %d, and the only one allowed is 42 on the bytes of a link", argument, offset)
+		case size == 0:
+			return fmt.Errorf("it has an indefinite length at byte %d", offset)
+		case major == cboritem.MajorBytes || major == cboritem.MajorText:
+			offset += int(argument)
+		}
+		offset += size
+	}
+	return nil
+}
+
 func checkScalar(d *wire.Decoder, kind wire.Kind) {
 	raw := d.Raw()
 	switch {
