@@ -90,6 +90,7 @@ func (b builtin) decodeFunc(t reflect.Type) (plan.DecodeFunc, error) {
 }
 
 func (b builtin) run(decode plan.DecodeFunc, data []byte, p unsafe.Pointer, options DecodeOptions) (err error) {
+	sent := len(data)
 	if wire.Format(b) == wire.JSON {
 		data, err = charset.ToUTF8(data, options.Charset)
 		if err != nil {
@@ -100,7 +101,14 @@ func (b builtin) run(decode plan.DecodeFunc, data []byte, p unsafe.Pointer, opti
 		MaxDepth:           options.MaxDepth,
 		AllowUnknownFields: options.AllowUnknownFields,
 		AllowNonFinite:     options.AllowNonFinite,
-	}, func(d *wire.Decoder) { decode(d, p) })
+		MaxDecodedBytes:    options.MaxDecodedBytes,
+		DecodedBytes:       options.DecodedBytes,
+	}, func(d *wire.Decoder) {
+		if len(data) > sent { // It was converted from another charset.
+			d.Reserve(int64(cap(data)))
+		}
+		decode(d, p)
+	})
 	if err != nil {
 		return explain(err)
 	}

@@ -46,6 +46,13 @@ type DecodeOptions struct {
 	// Charset is the charset parameter of Content-Type, in lower case. Binary
 	// formats ignore it.
 	Charset string
+	// MaxDecodedBytes bounds the memory that the value takes, counted as it grows.
+	// Zero means no limit. Past it, the error has [DecodeError.ExceededLimit] set.
+	// What a type's own unmarshal method allocates cannot be counted.
+	MaxDecodedBytes int64
+	// DecodedBytes, unless nil, is a running total that lets several values share
+	// that limit. A decoder counts on from it, and adds the value's memory to it.
+	DecodedBytes *int64
 }
 
 // Encoder appends the encoding of one type's values. For the type T that it

@@ -24,6 +24,9 @@ type DecodeError struct {
 	Message string
 	// Null says that the value is a null where none is allowed.
 	Null bool
+	// ExceededLimit is [DecodeOptions.MaxDecodedBytes] if the value takes more memory
+	// than that, which a route answers with 413. It is zero for any other error.
+	ExceededLimit int64
 }
 
 func (e *DecodeError) Error() string {
@@ -35,7 +38,7 @@ func (e *DecodeError) Error() string {
 func explain(err error) *DecodeError {
 	if invalid, ok := err.(*wire.Error); ok { //nolint:errorlint // A wrapped one is found below, after any DecodeError around it.
 		if invalid.Cause == nil {
-			return &DecodeError{Field: invalid.Field, Message: invalid.Message, Null: invalid.Null}
+			return &DecodeError{Field: invalid.Field, Message: invalid.Message, Null: invalid.Null, ExceededLimit: invalid.ExceededLimit}
 		}
 		inner := *explain(invalid.Cause)
 		inner.Field = joinPaths(invalid.Field, inner.Field)

@@ -105,6 +105,10 @@ type Limits struct {
 	// BodyBytes bounds a body, or one item of a request sequence, after
 	// inflating. The default is 2 MiB; past it, 413.
 	BodyBytes int64
+	// DecodedBytes bounds the memory that a body or an item takes once decoded.
+	// The default is 16 times the route's BodyBytes; past it, 413. What a type's
+	// own unmarshal method or a codec of your own allocates is not counted.
+	DecodedBytes int64
 	// SequenceBytes bounds a whole request sequence, or a raw body. The default
 	// is 1 GiB; past it, 413.
 	SequenceBytes int64
@@ -122,7 +126,7 @@ type Limits struct {
 
 // WithLimits changes the limits that are not zero. It panics on a negative one.
 func WithLimits(limits Limits) Option {
-	if min(limits.BodyBytes, limits.SequenceBytes, limits.SealedBytes, int64(limits.Depth), int64(limits.AcceptBytes), int64(limits.Stall)) < 0 {
+	if min(limits.BodyBytes, limits.DecodedBytes, limits.SequenceBytes, limits.SealedBytes, int64(limits.Depth), int64(limits.AcceptBytes), int64(limits.Stall)) < 0 {
 		panic(fmt.Sprintf("framework: a limit is negative in %+v: for no limit to speak of, give a large one", limits))
 	}
 	// This leaves room to add to a limit, and fits a 32-bit int where one is needed.
@@ -130,6 +134,7 @@ func WithLimits(limits Limits) Option {
 	return func(c *pipeline.Config) {
 		c.Limits = pipeline.Limits{
 			BodyBytes:     cmp.Or(min(limits.BodyBytes, maxHeldBytes), c.Limits.BodyBytes),
+			DecodedBytes:  cmp.Or(min(limits.DecodedBytes, maxBytes), c.Limits.DecodedBytes),
 			SequenceBytes: cmp.Or(min(limits.SequenceBytes, maxBytes), c.Limits.SequenceBytes),
 			SealedBytes:   cmp.Or(min(limits.SealedBytes, maxHeldBytes), c.Limits.SealedBytes),
 			Depth:         cmp.Or(limits.Depth, c.Limits.Depth),

@@ -111,7 +111,15 @@ func (c codec) DecoderFor(t reflect.Type) (codecs.Decoder, error) {
 		if err := walk(wire.CBOR, plain, options.MaxDepth, checker.check); err != nil {
 			return err
 		}
-		return decodePlain(plain, pointer, options)
+		// The plain form is held beside the value, and can be three times as long as the input.
+		extra := int64(max(0, len(plain)-len(data)))
+		if options.DecodedBytes == nil {
+			options.DecodedBytes = new(int64)
+		}
+		*options.DecodedBytes += extra
+		err = decodePlain(plain, pointer, options)
+		*options.DecodedBytes -= extra
+		return err
 	}, nil
 }
 

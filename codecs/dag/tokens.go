@@ -8,6 +8,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 	refmtjson "github.com/polydawn/refmt/json"
 	"github.com/polydawn/refmt/tok"
+
+	"github.com/cratewire/cratewire/internal/number"
 )
 
 // jsonTokens replaces go-ipld-prime's tokenizer, which refuses a float such
@@ -43,8 +45,11 @@ func (t jsonTokens) Step(token *tok.Token) (done bool, err error) {
 // numberToken fails for a number that 64 bits cannot hold.
 func numberToken(literal string) (tok.Token, error) {
 	if isFloatLiteral(literal) {
-		f, err := strconv.ParseFloat(literal, 64)
-		return tok.Token{Type: tok.TFloat64, Float64: f}, err
+		f, fits := number.ParseFloat(literal, 64)
+		if !fits {
+			return tok.Token{}, strconv.ErrRange
+		}
+		return tok.Token{Type: tok.TFloat64, Float64: f}, nil
 	}
 	i, err := strconv.ParseInt(literal, 10, 64)
 	return tok.Token{Type: tok.TInt, Int: i}, err

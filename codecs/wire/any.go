@@ -2,9 +2,18 @@ package wire
 
 import (
 	"encoding/json"
+	"math"
 
-	"github.com/cratewire/cratewire/codecs/internal/number"
 	"github.com/cratewire/cratewire/codecs/internal/rfc3339"
+	"github.com/cratewire/cratewire/internal/heapsize"
+	"github.com/cratewire/cratewire/internal/number"
+)
+
+// These are the bytes that Go allocates to put a value into an interface.
+const (
+	boxedNumber = 8
+	boxedText   = 16
+	boxedSlice  = 24
 )
 
 // Any reads a free-form value, which can be sent on in either format: nil, bool,
@@ -20,17 +29,23 @@ func (d *Decoder) Any() any {
 	case KindNumber:
 		return d.anyNumber()
 	case KindText:
+		d.Reserve(boxedText)
 		return d.Text()
 	case KindBytes:
+		d.Reserve(boxedSlice)
 		return d.Bytes()
 	case KindTime:
 		text, _ := rfc3339.Append(nil, d.Time()) // what was read can be written
-		return string(text)
+		d.Reserve(boxedText)
+		return d.keep(view(text))
 	case KindList:
+		d.Reserve(boxedSlice)
 		return List(d, (*Decoder).Any)
 	case KindObject:
+		d.Reserve(heapsize.EmptyMap)
 		object := map[string]any{}
 		for key := range d.Members() {
+			d.Reserve(textMap.Entry(len(object)))
 			object[key] = d.Any()
 		}
 		return object
@@ -42,8 +57,12 @@ func (d *Decoder) Any() any {
 
 func (d *Decoder) anyNumber() any {
 	if i, ok := d.commonInt(); ok {
+		if i < 0 || i > math.MaxUint8 { // Go allocates nothing for the others.
+			d.Reserve(boxedNumber)
+		}
 		return i
 	}
+	d.Reserve(boxedNumber)
 	if d.atCBORFloat() {
 		return d.cborFloat()
 	}
@@ -54,5 +73,6 @@ func (d *Decoder) anyNumber() any {
 	if !n.IsBounded() {
 		d.Fail(outOfRange)
 	}
+	d.Reserve(boxedText - boxedNumber)
 	return json.Number(d.keep(n.Literal))
 }

@@ -14,8 +14,8 @@ import (
 	jsonv2 "github.com/go-json-experiment/json"
 	jsonv1 "github.com/go-json-experiment/json/v1"
 
-	"github.com/cratewire/cratewire/codecs/internal/number"
 	"github.com/cratewire/cratewire/internal/cboritem"
+	"github.com/cratewire/cratewire/internal/number"
 )
 
 // AppendCBORAny appends a free-form value with its keys sorted. A type that

@@ -9,7 +9,7 @@ import (
 	"unicode/utf8"
 	"unsafe"
 
-	"github.com/cratewire/cratewire/codecs/internal/number"
+	"github.com/cratewire/cratewire/internal/number"
 )
 
 // AppendJSONNull appends null.

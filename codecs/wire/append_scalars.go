@@ -7,9 +7,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cratewire/cratewire/codecs/internal/number"
 	"github.com/cratewire/cratewire/codecs/internal/rfc3339"
 	"github.com/cratewire/cratewire/internal/cboritem"
+	"github.com/cratewire/cratewire/internal/number"
 )
 
 var (

@@ -3,7 +3,6 @@ package wire
 import (
 	"fmt"
 	"iter"
-	"slices"
 	"strings"
 	"unsafe"
 
@@ -47,7 +46,7 @@ func (d *Decoder) members(yield func(string) bool) {
 		if d.Failed() {
 			return
 		}
-		if !seen.add(key) {
+		if !seen.add(d, key) {
 			d.FailAt(key, givenTwice)
 			return
 		}
@@ -60,6 +59,7 @@ func (d *Decoder) members(yield func(string) bool) {
 			d.atKey(key)
 		}
 	}
+	seen.release(d)
 }
 
 // open enters a list or an object, and returns its length or untilBreak.
@@ -174,29 +174,4 @@ func (d *Decoder) absent() bool {
 	}
 	d.pos++
 	return true
-}
-
-// keySet finds a duplicate key, with no allocation for a small object.
-type keySet struct {
-	few  [16]string
-	n    int
-	rest map[string]struct{}
-}
-
-// add reports whether key is new.
-func (s *keySet) add(key string) bool {
-	if slices.Contains(s.few[:s.n], key) {
-		return false
-	}
-	if s.n < len(s.few) {
-		s.few[s.n] = key
-		s.n++
-		return true
-	}
-	if s.rest == nil {
-		s.rest = make(map[string]struct{})
-	}
-	before := len(s.rest)
-	s.rest[key] = struct{}{}
-	return len(s.rest) > before
 }

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"strings"
 	"sync"
 	"unsafe"
 )
@@ -19,6 +20,12 @@ type Options struct {
 	AllowUnknownFields bool
 	// AllowNonFinite takes NaN and the infinities, which only CBOR has.
 	AllowNonFinite bool
+	// MaxDecodedBytes bounds the memory that the value takes. Zero means no limit.
+	// Past it, the error has [Error.ExceededLimit] set.
+	MaxDecodedBytes int64
+	// DecodedBytes, unless nil, is memory that counts against that limit already.
+	// [Decode] adds the value's to it.
+	DecodedBytes *int64
 }
 
 // Decoder reads one value of either format, part by part.
@@ -37,6 +44,12 @@ type Decoder struct {
 	err     *pendingError
 	chunk   chunk
 	scratch []byte // the last string that had to be pieced together
+
+	used      int64 // the memory that has been counted
+	lookahead int64 // how many more bytes countItems may read
+	isChecked bool  // data has been through Skip
+
+	spareKeySets *keySet
 }
 
 // decoders saves an allocation for each message. A Decoder in it is zero but for
@@ -50,11 +63,22 @@ func Decode(format Format, data []byte, options Options, read func(*Decoder)) er
 		options.MaxDepth = defaultMaxDepth
 	}
 	options.MaxDepth = min(options.MaxDepth, stackDepth)
+	if options.MaxDecodedBytes <= 0 {
+		options.MaxDecodedBytes = noLimit
+	}
 	d := decoders.Get().(*Decoder)
 	d.data = view(data)
 	d.format = format
 	d.options = options
+	d.lookahead = lookaheadPasses * int64(len(data))
+	if options.DecodedBytes != nil {
+		d.used = *options.DecodedBytes
+	}
 	d.whole(read)
+	d.Reserve(0) // checks what was only counted
+	if options.DecodedBytes != nil {
+		*options.DecodedBytes = d.used
+	}
 	var err error
 	if d.err != nil {
 		err = d.finalError()
@@ -79,8 +103,20 @@ func (d *Decoder) whole(read func(*Decoder)) {
 	read(d)
 	d.skipSpace()
 	if d.pos < len(d.data) {
-		d.malformed("more follows the end of the value")
+		d.failMoreFollows()
 	}
+}
+
+// failMoreFollows refuses what is left after the value. In JSON, another list or object
+// on a new line is most likely NDJSON under the wrong media type.
+func (d *Decoder) failMoreFollows() {
+	before := strings.TrimRight(d.data[:d.pos], " \t")
+	startsLine := strings.HasSuffix(before, "\n") || strings.HasSuffix(before, "\r")
+	var advice string
+	if d.format == JSON && startsLine && (d.peek() == '{' || d.peek() == '[') {
+		advice = "it looks like NDJSON, so put its lines into one list, or send it as application/x-ndjson where that is accepted"
+	}
+	d.malformedBecause("more follows the end of the value", advice)
 }
 
 // finalError returns the error to report. Broken syntax anywhere outranks a wrong value,
@@ -91,7 +127,7 @@ func (d *Decoder) finalError() error {
 		d.err = nil
 		d.depth = 0
 		d.whole((*Decoder).Skip)
-		if d.err != nil && d.err.whole {
+		if d.err != nil && d.err.whole && d.err.ExceededLimit == 0 {
 			first = d.err
 		}
 	}
@@ -122,10 +158,13 @@ func Reread[T any](d *Decoder, raw []byte, decode func(*Decoder) T) (value T) {
 	}
 	data := d.data
 	pos := d.pos
+	wasChecked := d.isChecked
 	d.data = view(raw)
+	d.isChecked = true
 	d.whole(func(d *Decoder) { value = decode(d) })
 	d.data = data
 	d.pos = pos
+	d.isChecked = wasChecked
 	if d.Failed() {
 		d.pos = len(data)
 	}
@@ -136,7 +175,11 @@ func Reread[T any](d *Decoder, raw []byte, decode func(*Decoder) T) (value T) {
 // result is part of the input: copy it to change it or to keep it past [Decode].
 func (d *Decoder) Raw() []byte {
 	start := d.pos
-	d.Skip()
+	if d.isChecked {
+		d.skipChecked()
+	} else {
+		d.Skip()
+	}
 	if d.Failed() {
 		return nil
 	}

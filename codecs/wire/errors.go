@@ -16,6 +16,8 @@ type Error struct {
 	Field   string
 	Message string
 	Null    bool
+	// ExceededLimit is [Options.MaxDecodedBytes] if the value takes more, and else zero.
+	ExceededLimit int64
 	// Cause is what [Decoder.FailWith] was given. It may name Go types.
 	Cause error
 }
@@ -113,6 +115,17 @@ func (d *Decoder) malformed(problem string) {
 		d.failWhole("is not valid JSON: " + problem + d.position())
 	default:
 		d.failWhole("is not valid CBOR: " + problem + d.position())
+	}
+}
+
+// malformedBecause is malformed with advice, which may be empty.
+func (d *Decoder) malformedBecause(problem, advice string) {
+	if d.Failed() {
+		return
+	}
+	d.malformed(problem)
+	if advice != "" {
+		d.err.Message += "; " + advice
 	}
 }
 

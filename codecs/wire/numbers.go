@@ -7,8 +7,8 @@ import (
 	"math/bits"
 	"strconv"
 
-	"github.com/cratewire/cratewire/codecs/internal/number"
 	"github.com/cratewire/cratewire/internal/cboritem"
+	"github.com/cratewire/cratewire/internal/number"
 )
 
 const outOfRange = "is a number out of range"
@@ -141,7 +141,7 @@ func (d *Decoder) Number() string {
 	var literal string
 	if d.Peek() == KindNumber && d.atCBORFloat() {
 		text, err := number.AppendFloat(nil, d.cborFloat(), 64)
-		literal = string(text)
+		literal = d.keep(view(text))
 		if err != nil {
 			d.Fail(mustBeFinite)
 		}

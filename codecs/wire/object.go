@@ -119,6 +119,10 @@ func (o *object) nextSlow(d *Decoder) bool {
 			return true
 		}
 	}
+	if o.unknown != nil {
+		d.recycleKeySet(o.unknown)
+		o.unknown = nil
+	}
 	if o.ordered < o.fields.enough {
 		o.checkRequired(d)
 	}
@@ -193,11 +197,11 @@ func (o *object) skipRest(d *Decoder) {
 // unknownField refuses or skips a member. It returns seen with the key added.
 func (d *Decoder) unknownField(fields *Fields, key string, seen *keySet) *keySet {
 	if seen == nil {
-		seen = new(keySet)
+		seen = d.newKeySet()
 	}
 	d.begin()
 	switch {
-	case !seen.add(key):
+	case !seen.add(d, key):
 		d.Fail(givenTwice)
 	case d.absent():
 	case d.options.AllowUnknownFields:

@@ -10,9 +10,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cratewire/cratewire/codecs/internal/number"
 	"github.com/cratewire/cratewire/codecs/internal/rfc3339"
 	"github.com/cratewire/cratewire/internal/cboritem"
+	"github.com/cratewire/cratewire/internal/heapsize"
+	"github.com/cratewire/cratewire/internal/number"
 )
 
 // Bool reads true or false.
@@ -58,7 +59,9 @@ func Enum[E ~string](d *Decoder, variants []E) E {
 func (d *Decoder) Bytes() []byte {
 	switch kind := d.Peek(); {
 	case kind == KindBytes:
-		return []byte(d.bytesView())
+		data := d.bytesView()
+		d.Reserve(heapsize.Block(int64(len(data))))
+		return []byte(data)
 	case kind == KindList && (d.format == JSON || !d.strict):
 		return List(d, func(d *Decoder) byte { return byte(d.UintUpTo(math.MaxUint8)) })
 	case d.format == JSON:
@@ -89,6 +92,7 @@ func (d *Decoder) Base64() []byte {
 	}
 	const what = "text in base64"
 	text := d.text(what)
+	d.Reserve(heapsize.Block(int64(base64.StdEncoding.DecodedLen(len(text)))))
 	data, err := base64.StdEncoding.DecodeString(text)
 	if err != nil || d.strict && strings.ContainsAny(text, "\r\n") {
 		d.Fail("must be " + what + ", with the standard alphabet and padding")
@@ -111,6 +115,7 @@ func (d *Decoder) Time() time.Time {
 	if !ok || d.strict && strings.Contains(text, " ") {
 		d.Fail("must be " + aTime)
 	}
+	d.Reserve(heapsize.Zone(text))
 	return t
 }
 
@@ -135,6 +140,10 @@ func (d *Decoder) unixTime() time.Time {
 	if !(rfc3339.MinUnix <= seconds && seconds < rfc3339.MaxUnix+1) {
 		d.Fail(yearOutOfRange)
 		return time.Time{}
+	}
+	const roundsToZero = 1e-10
+	if math.Abs(seconds) < roundsToZero { // Its digits could run to hundreds.
+		seconds = 0
 	}
 	// The shortest digits are what the sender meant: .123, not .1229999065.
 	_, digits, _ := strings.Cut(strconv.FormatFloat(seconds, 'f', -1, 64), ".")
@@ -187,6 +196,8 @@ func Decimal[D any, P interface {
 	case number.Width(text) > number.MaxDigits:
 		d.Fail(fmt.Sprintf("must have at most %d digits", number.MaxDigits))
 	default:
+		const bigInt = 40 // and its first word
+		d.Reserve(bigInt + int64(len(text)))
 		d.FailWith(P(&value).UnmarshalText([]byte(text)))
 	}
 	return value

@@ -169,7 +169,7 @@ func (d *Decoder) skipCBORMap() {
 			continue
 		}
 		key := d.key()
-		if !texts.add(key) {
+		if !texts.add(d, key) {
 			d.Fail(givenTwice)
 		}
 		d.skipCBOR()
@@ -177,12 +177,14 @@ func (d *Decoder) skipCBORMap() {
 			d.atKey(key)
 		}
 	}
+	texts.release(d)
+	others.release(d)
 }
 
 // skipOtherMember passes over a member whose key is not text.
 func (d *Decoder) skipOtherMember(seen *keySet) {
 	key := view(d.Raw())
-	if !seen.add(key) {
+	if !seen.add(d, key) {
 		d.Fail("has a key twice")
 	}
 	if d.Failed() {

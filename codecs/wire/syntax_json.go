@@ -7,7 +7,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
-	"github.com/cratewire/cratewire/codecs/internal/number"
+	"github.com/cratewire/cratewire/internal/number"
 )
 
 func (d *Decoder) at(prefix string) bool { return strings.HasPrefix(d.data[d.pos:], prefix) }
@@ -41,8 +41,19 @@ func (d *Decoder) unexpected(expected string) {
 		d.failWhole(fmt.Sprintf("is not valid UTF-8: it has the byte 0x%02x%s; save it as UTF-8, "+
 			"or name its charset, such as windows-1252, in Content-Type", d.peek(), d.position()))
 	default:
-		d.malformed(fmt.Sprintf("expected %s but found %q", expected, r))
+		d.malformedBecause(fmt.Sprintf("expected %s but found %q", expected, r), d.syntaxAdvice())
 	}
+}
+
+// syntaxAdvice names what is next in the input, if it is a common mistake.
+func (d *Decoder) syntaxAdvice() string {
+	switch {
+	case d.at("//") || d.at("/*"):
+		return "JSON has no comments"
+	case d.at("```"):
+		return "remove the Markdown fence around it"
+	}
+	return ""
 }
 
 // jsonNumber reads the literal that starts here.

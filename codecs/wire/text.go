@@ -6,6 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/cratewire/cratewire/internal/cboritem"
+	"github.com/cratewire/cratewire/internal/heapsize"
 )
 
 // Text reads a string, which is valid UTF-8.
@@ -132,6 +133,7 @@ func (c *chunk) take(n int) string {
 // keep copies text, which has just been read, out of the input.
 func (d *Decoder) keep(text string) string {
 	if text == "" || len(text) > d.chunk.room() && len(text) > longestShared {
+		d.Reserve(heapsize.Block(int64(len(text))))
 		return strings.Clone(text)
 	}
 	if len(text) > d.chunk.room() {
@@ -144,4 +146,5 @@ func (d *Decoder) keep(text string) string {
 // come. Those are no longer than the rest of the input.
 func (d *Decoder) newChunk(n int) {
 	d.chunk = chunk{bytes: make([]byte, min(n+len(d.data)-d.pos, maxChunkSize))}
+	d.used += int64(len(d.chunk.bytes)) // Text is bounded by the input, so it is checked later.
 }

@@ -2,6 +2,7 @@ package reframe
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"reflect"
@@ -90,6 +91,10 @@ func (c messageCodec) Decode(data []byte, target any, options codecs.DecodeOptio
 	if read := reflect.ValueOf(target).Elem(); err == nil && read.Len() == 1 && read.MapIndex(reflect.ValueOf(c.key)).IsValid() {
 		return nil
 	}
+	if invalid, ok := errors.AsType[*codecs.DecodeError](err); ok && invalid.ExceededLimit > 0 {
+		return err
+	}
+	reflect.ValueOf(target).Elem().SetZero() // so that it is not held while data is read again
 	// An error under another key is beside the point, so the keys come first.
 	var cases message[skipped]
 	if err := c.dag.Decode(data, &cases, options); err != nil {

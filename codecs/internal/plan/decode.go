@@ -8,6 +8,7 @@ import (
 	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/internal/heapsize"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
@@ -131,15 +132,16 @@ func pointerDecoder(t *shape.Shape, decode DecodeFunc) DecodeFunc {
 		if d.Null() {
 			*(*unsafe.Pointer)(p) = nil
 		} else {
-			decode(d, pointee(p, elem))
+			decode(d, pointee(d, p, elem))
 		}
 	}
 }
 
 // pointee follows the pointer at p, and first gives it a new elem if it is nil.
-func pointee(p unsafe.Pointer, elem reflect.Type) unsafe.Pointer {
+func pointee(d *wire.Decoder, p unsafe.Pointer, elem reflect.Type) unsafe.Pointer {
 	pointer := (*unsafe.Pointer)(p)
 	if *pointer == nil {
+		d.Reserve(heapsize.Of(elem))
 		*pointer = reflect.New(elem).UnsafePointer()
 	}
 	return *pointer
@@ -184,14 +186,27 @@ func (b decoderBuilder) slice(t *shape.Shape) (DecodeFunc, error) {
 			return
 		}
 		*items = slice{data: empty}
-		for i := range d.Items() {
-			if i == items.cap {
-				valueAt(t.Type, p).Grow(max(4, i/2))
+		for i, capacity := range d.ItemsInto(t.Elem.Type) {
+			if capacity > items.cap {
+				reallocate(t.Type, p, capacity)
 			}
 			items.len++
 			decode(d, unsafe.Add(items.data, uintptr(i)*size))
 		}
 	}, err
+}
+
+// reallocate gives the slice at p a capacity. Growing it from nothing keeps reflect
+// from choosing a larger one.
+func reallocate(t reflect.Type, p unsafe.Pointer, capacity int) {
+	old := *(*slice)(p)
+	*(*slice)(p) = slice{}
+	list := valueAt(t, p)
+	list.Grow(capacity)
+	if old.len > 0 {
+		list.SetLen(old.len)
+		reflect.Copy(list, reflect.SliceAt(t.Elem(), old.data, old.len))
+	}
 }
 
 func (b decoderBuilder) array(t *shape.Shape) (DecodeFunc, error) {

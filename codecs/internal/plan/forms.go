@@ -68,10 +68,11 @@ func ownDecoder(t *shape.Shape, form shape.Form) DecodeFunc {
 		wasNull := d.Peek() == wire.KindNull
 		var data []byte
 		if d.Format() == wire.CBOR && form != shape.CBOR {
-			data = syntaxOf(wire.JSON).transcode(make([]byte, 0, 64), d)
+			data = asJSON(d)
 		} else {
 			data = d.Raw()
 		}
+		d.Reserve(int64(len(data))) // What the method keeps cannot be seen, but is often a copy.
 		if d.Failed() {
 			return
 		}

@@ -2,13 +2,14 @@ package plan
 
 import (
 	"bytes"
-	"fmt"
 	"reflect"
 	"slices"
+	"strconv"
 	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/internal/cboritem"
+	"github.com/cratewire/cratewire/internal/heapsize"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
@@ -51,36 +52,60 @@ func (b decoderBuilder) intMap(t *shape.Shape) (DecodeFunc, error) {
 		return nil, err
 	}
 	decode, err := b.build(t.Elem)
-	return func(d *wire.Decoder, p unsafe.Pointer) {
-		m := valueAt(t.Type, p)
-		if d.Null() {
-			m.SetZero()
+	decoder := &intMapDecoder{shape: t, size: heapsize.MapOf(t.Type), decodeKey: decodeKey, decodeValue: decode}
+	return decoder.decode, err
+}
+
+type intMapDecoder struct {
+	shape                  *shape.Shape
+	size                   heapsize.Map
+	decodeKey, decodeValue DecodeFunc
+}
+
+func (i *intMapDecoder) decode(d *wire.Decoder, p unsafe.Pointer) {
+	m := valueAt(i.shape.Type, p)
+	if d.Null() {
+		m.SetZero()
+		return
+	}
+	if d.Peek() != wire.KindObject {
+		d.Expected("an object")
+		return
+	}
+	d.Reserve(heapsize.EmptyMap)
+	m.Set(reflect.MakeMap(i.shape.Type))
+	key := reflect.New(i.shape.Key.Type)
+	for encodedKey, item := range cboritem.Members(d.Raw()) {
+		if cboritem.Major(encodedKey[0]) > cboritem.MajorNegative {
+			d.Fail("must have integers for its keys")
 			return
 		}
-		if d.Peek() != wire.KindObject {
-			d.Expected("an object")
+		rereadInto(d, encodedKey, i.decodeKey, key.UnsafePointer())
+		i.addEntry(d, m, key.Elem(), item)
+		if d.Failed() {
 			return
 		}
-		m.Set(reflect.MakeMap(t.Type))
-		for encodedKey, item := range cboritem.Members(d.Raw()) {
-			if cboritem.Major(encodedKey[0]) > cboritem.MajorNegative {
-				d.Fail("must have integers for its keys")
-				return
-			}
-			key := reflect.New(t.Key.Type)
-			rereadInto(d, encodedKey, decodeKey, key.UnsafePointer())
-			name := fmt.Sprintf("%d", key.Elem().Interface())
-			if m.MapIndex(key.Elem()).IsValid() {
-				d.FailAt(name, "is given twice") // in two encodings
-			}
-			if d.Failed() {
-				return
-			}
-			if item[0] != cboritem.Undefined {
-				value := reflect.New(t.Elem.Type)
-				readAsMember(d, objectWithKey(name), item, decode, value.UnsafePointer())
-				m.SetMapIndex(key.Elem(), value.Elem())
-			}
+	}
+}
+
+func (i *intMapDecoder) addEntry(d *wire.Decoder, m, key reflect.Value, item []byte) {
+	var name string
+	if key.CanInt() {
+		name = strconv.FormatInt(key.Int(), 10)
+	} else {
+		name = strconv.FormatUint(key.Uint(), 10)
+	}
+	if m.MapIndex(key).IsValid() {
+		d.FailAt(name, "is given twice") // in two encodings
+	}
+	if d.Failed() || item[0] == cboritem.Undefined || !d.Reserve(i.size.Entry(m.Len())) {
+		return
+	}
+	value := reflect.New(i.shape.Elem.Type)
+	rereadInto(d, objectWithKey(name), func(d *wire.Decoder, p unsafe.Pointer) {
+		for range d.Members() { // which gives the item its depth, and its errors their path
+			rereadInto(d, item, i.decodeValue, p)
 		}
-	}, err
+	}, value.UnsafePointer())
+	m.SetMapIndex(key, value.Elem())
 }

@@ -11,6 +11,7 @@ import (
 	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/internal/heapsize"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
@@ -136,16 +137,24 @@ func (b decoderBuilder) mapping(t *shape.Shape) (DecodeFunc, error) {
 		return nil, err
 	}
 	decode, err := b.build(t.Elem)
+	size := heapsize.MapOf(t.Type)
 	return func(d *wire.Decoder, p unsafe.Pointer) {
 		m := valueAt(t.Type, p)
 		if d.Null() {
 			m.SetZero()
 			return
 		}
+		d.Reserve(heapsize.EmptyMap)
 		m.Set(reflect.MakeMap(t.Type))
-		key := reflect.New(t.Key.Type).Elem()
-		value := reflect.New(t.Elem.Type)
+		var key, value reflect.Value
 		for text := range d.Members() {
+			if !d.Reserve(size.Entry(m.Len())) {
+				return
+			}
+			if !key.IsValid() { // An empty map is not to cost a value, which may be large.
+				key = reflect.New(t.Key.Type).Elem()
+				value = reflect.New(t.Elem.Type)
+			}
 			key.SetZero()
 			value.Elem().SetZero()
 			readKey(d, text, key)
@@ -160,12 +169,15 @@ func (b decoderBuilder) mapping(t *shape.Shape) (DecodeFunc, error) {
 }
 
 func mapDecoder[V any](read func(*wire.Decoder) V) DecodeFunc {
+	size := heapsize.MapOf(reflect.TypeFor[map[string]V]())
 	return stored(func(d *wire.Decoder) map[string]V {
 		if d.Null() {
 			return nil
 		}
+		d.Reserve(heapsize.EmptyMap)
 		m := map[string]V{}
 		for key := range d.Members() {
+			d.Reserve(size.Entry(len(m)))
 			m[key] = read(d)
 		}
 		return m

@@ -112,7 +112,7 @@ func (b decoderBuilder) objectWithParts(t *shape.Shape, names []string, fields [
 		}
 		for key := range d.Members() {
 			if field, ok := fieldOf[key]; ok {
-				field.decode(d, field.make(p))
+				field.decode(d, field.make(d, p))
 				continue
 			}
 			i := partOf[key]
@@ -121,7 +121,7 @@ func (b decoderBuilder) objectWithParts(t *shape.Shape, names []string, fields [
 		}
 		for i, m := range parts {
 			if counts[i] > 0 || len(m.hops) == 0 {
-				rereadInto(d, s.closeObject(objects[i], 0, counts[i]), m.part.decode, m.make(p))
+				rereadInto(d, s.closeObject(objects[i], 0, counts[i]), m.part.decode, m.make(d, p))
 			}
 		}
 	}, nil

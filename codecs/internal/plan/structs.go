@@ -50,9 +50,9 @@ func (at *place) find(p unsafe.Pointer) unsafe.Pointer {
 }
 
 // make is find, but fills in the nil pointers.
-func (at *place) make(p unsafe.Pointer) unsafe.Pointer {
+func (at *place) make(d *wire.Decoder, p unsafe.Pointer) unsafe.Pointer {
 	for _, hop := range at.hops {
-		p = pointee(unsafe.Add(p, hop.offset), hop.elem)
+		p = pointee(d, unsafe.Add(p, hop.offset), hop.elem)
 	}
 	return unsafe.Add(p, at.offset)
 }
@@ -210,7 +210,7 @@ func (b decoderBuilder) object(t *shape.Shape) (DecodeFunc, error) {
 	known := wire.NewFields(names...)
 	return func(d *wire.Decoder, p unsafe.Pointer) {
 		for i := range d.Object(known) {
-			fields[i].decode(d, fields[i].make(p))
+			fields[i].decode(d, fields[i].make(d, p))
 		}
 	}, nil
 }

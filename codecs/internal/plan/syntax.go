@@ -5,8 +5,8 @@ import (
 	"reflect"
 	"time"
 
-	"github.com/cratewire/cratewire/codecs/internal/number"
 	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/internal/number"
 )
 
 // These two types have methods or kinds that say less than we know of them.
@@ -113,38 +113,6 @@ func (s *syntax) closeObject(dst []byte, start, n int) []byte {
 		return wire.SetCBORLength(dst, start, n)
 	}
 	return wire.CloseJSONObject(dst, start)
-}
-
-// transcode writes the next value of d, and keeps the order of its keys.
-func (s *syntax) transcode(dst []byte, d *wire.Decoder) []byte {
-	start := len(dst)
-	n := 0
-	kind := d.Peek()
-	switch kind {
-	case wire.KindList:
-		dst = s.openList(dst, 0)
-		for range d.Items() {
-			dst = s.transcode(s.item(dst), d)
-			n++
-		}
-		return s.closeList(dst, start, n)
-	case wire.KindObject:
-		dst = s.openObject(dst)
-		for key := range d.Members() {
-			dst = s.transcode(s.key(dst, key), d)
-			n++
-		}
-		return s.closeObject(dst, start, n)
-	}
-	if d.Format() == s.format {
-		return append(dst, d.Raw()...)
-	}
-	if kind == wire.KindText {
-		return s.text(dst, d.Text())
-	}
-	dst, err := s.any(dst, d.Any())
-	d.FailWith(err)
-	return dst
 }
 
 // reread runs read over what a type's own code wrote.

@@ -2,13 +2,14 @@ package glue
 
 import (
 	"math"
-	"strconv"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/framework/conjure"
+	"github.com/cratewire/cratewire/internal/heapsize"
+	"github.com/cratewire/cratewire/internal/number"
 )
 
 // Decoder reads one value of either format. As in package wire, its methods return
@@ -23,6 +24,9 @@ type Decoder struct {
 	// While atKey is set, the value to read is key, in the PLAIN format.
 	atKey bool
 	key   string
+
+	memory     *generatedMemory
+	setDigests setDigests
 }
 
 // check refuses the value being read, unless err is nil.
@@ -77,6 +81,8 @@ func (d *Decoder) between(lowest, highest int64) int64 {
 // Double reads the double that is nearest to a number.
 func (d *Decoder) Double() float64 {
 	switch {
+	case d.atKey && number.Valid(d.key):
+		return d.nearestDouble(d.key)
 	case d.atKey:
 		return parsed(d, parseDouble)
 	case d.wire.Peek() == wire.KindText:
@@ -86,15 +92,25 @@ func (d *Decoder) Double() float64 {
 	case d.wire.Format() == wire.CBOR:
 		return d.wire.Float()
 	}
-	f, err := strconv.ParseFloat(d.wire.Number(), 64)
-	d.check(errUnless(err == nil, errDouble))
+	literal := d.wire.Number()
+	if d.wire.Failed() {
+		return 0
+	}
+	return d.nearestDouble(literal)
+}
+
+func (d *Decoder) nearestDouble(literal string) float64 {
+	f, fits := number.ParseFloat(literal, 64)
+	d.check(errUnless(fits, errDouble))
 	return f
 }
 
 // Binary reads bytes.
 func (d *Decoder) Binary() []byte {
 	if d.atKey || d.wire.Peek() == wire.KindText {
-		return parsed(d, parseBinary)
+		data := parsed(d, parseBinary)
+		d.wire.Reserve(heapsize.Block(int64(cap(data))))
+		return data
 	}
 	return d.wire.Base64()
 }
@@ -103,7 +119,13 @@ func (d *Decoder) Binary() []byte {
 func (d *Decoder) BinaryKey() conjure.BinaryKey { return conjure.BinaryKey(d.Binary()) }
 
 // DateTime reads a time, and keeps its offset.
-func (d *Decoder) DateTime() time.Time { return parsed(d, parseDateTime) }
+func (d *Decoder) DateTime() time.Time {
+	text := d.Text()
+	d.wire.Reserve(heapsize.Zone(text))
+	t, err := parseDateTime(text)
+	d.check(err)
+	return t
+}
 
 // UUID reads a UUID, which CBOR may also give as 16 bytes.
 func (d *Decoder) UUID() uuid.UUID {

@@ -64,6 +64,7 @@ func (o *Object) Close() {
 		e.dst = wire.SetCBORLength(e.dst, o.start, o.count)
 	} else {
 		e.dst = wire.CloseJSONObject(e.dst, o.start)
+		e.shorten(o.start)
 	}
 }
 
@@ -88,6 +89,7 @@ func EncodeList[T any](e *Encoder, items []T, encode func(*Encoder, T)) {
 			e.dst = append(e.dst, ',')
 		}
 		encode(e, items[i])
+		e.shorten(start)
 	}
 	e.depth--
 	if e.form != formCBOR {
@@ -101,17 +103,7 @@ func EncodeSet[T any](e *Encoder, items []T, encode func(*Encoder, T)) {
 		EncodeList(e, Distinct(items, encode), encode)
 		return
 	}
-	forms := make([]string, 0, len(items))
-	start := len(e.dst)
-	e.enter()
-	for i := 0; i < len(items) && e.err == nil; i++ {
-		encode(e, items[i])
-		forms = append(forms, string(e.dst[start:]))
-		e.dst = e.dst[:start]
-	}
-	e.depth--
-	slices.Sort(forms)
-	EncodeList(e, slices.Compact(forms), func(e *Encoder, form string) { e.dst = append(e.dst, form...) })
+	encodeCanonicalSet(e, items, encode)
 }
 
 // Distinct returns items with only the first of those that are equal.
@@ -127,28 +119,6 @@ func Distinct[T any](items []T, encode func(*Encoder, T)) []T {
 		}
 	}
 	return distinct
-}
-
-// valueSet tells values apart by their canonical form.
-type valueSet[T any] struct {
-	encode  func(*Encoder, T)
-	encoder Encoder
-	forms   map[string]struct{}
-}
-
-func newValueSet[T any](encode func(*Encoder, T)) *valueSet[T] {
-	return &valueSet[T]{encode: encode, encoder: Encoder{form: formCanonical}, forms: map[string]struct{}{}}
-}
-
-// add reports whether value is new. From one that cannot be encoded on, all are:
-// that error is left for the encoder of the whole to report.
-func (s *valueSet[T]) add(value T) bool {
-	e := &s.encoder
-	e.dst = e.dst[:0]
-	s.encode(e, value)
-	before := len(s.forms)
-	s.forms[string(e.dst)] = struct{}{}
-	return len(s.forms) > before || e.err != nil
 }
 
 // EncodeMap writes a map with its keys sorted, leaving out absent values.
@@ -182,6 +152,7 @@ func EncodeMap[K comparable, V any](e *Encoder, entries map[K]V, encodeKey func(
 			e.dst = e.dst[:start]
 			o.count--
 		}
+		e.shorten(o.start)
 	}
 	o.Close()
 }

@@ -37,6 +37,8 @@ type Encoder struct {
 	depth int
 	field string // the key that was written last, to place an error
 	err   error
+	// setDigests, unless nil, is kept and used for the canonical form.
+	setDigests setDigests
 }
 
 var (
@@ -217,6 +219,7 @@ func (e *Encoder) anyObject(members map[string]any) {
 		}
 		if e.err == nil {
 			e.OptionalAny(members[key])
+			e.shorten(o.start)
 		}
 	}
 	o.Close()

@@ -35,9 +35,13 @@ type Value struct {
 
 // Required returns the Value of a type that is not optional.
 func Required[T any](encode func(*Encoder, T), decode func(*Decoder) T) Value {
+	memory := generatedMemoryOf[T]()
 	return Value{
 		encode: func(e *Encoder, pointer any) { encode(e, *pointer.(*T)) },
-		decode: func(d *Decoder, pointer any) { *pointer.(*T) = decode(d) },
+		decode: func(d *Decoder, pointer any) {
+			d.memory = memory
+			*pointer.(*T) = decode(d)
+		},
 	}
 }
 
@@ -54,7 +58,9 @@ func Codec[T any](encode func(*Encoder, T), decode func(*Decoder) T) wire.Codec 
 	appender := func(form form) func([]byte, *T) ([]byte, error) {
 		return func(dst []byte, value *T) ([]byte, error) { return write(dst, form, *value, encode) }
 	}
-	return wire.For(appender(formCBOR), appender(formJSON), wire.Strictly(func(d *wire.Decoder) T { return decode(&Decoder{wire: d}) }))
+	memory := generatedMemoryOf[T]()
+	decodeStrictly := wire.Strictly(func(d *wire.Decoder) T { return decode(&Decoder{wire: d, memory: memory}) })
+	return wire.For(appender(formCBOR), appender(formJSON), decodeStrictly)
 }
 
 // MarshalJSON is the body of a generated MarshalJSON method.
@@ -83,19 +89,29 @@ func UnmarshalJSON[T any](data []byte, target *T, decode func(*Decoder) T) error
 
 // read has decode take the one value in data, with no casting.
 func read(format wire.Format, data []byte, options codecs.DecodeOptions, decode func(*Decoder)) (err error) {
+	sent := len(data)
 	if format == wire.JSON && options.Charset != "" {
 		data, err = charset.ToUTF8(data, options.Charset)
 		if err != nil {
 			return &codecs.DecodeError{Message: err.Error()}
 		}
 	}
-	limits := wire.Options{MaxDepth: options.MaxDepth, AllowUnknownFields: options.AllowUnknownFields, AllowNonFinite: true}
+	limits := wire.Options{
+		MaxDepth:           options.MaxDepth,
+		AllowUnknownFields: options.AllowUnknownFields,
+		AllowNonFinite:     true,
+		MaxDecodedBytes:    options.MaxDecodedBytes,
+		DecodedBytes:       options.DecodedBytes,
+	}
 	err = wire.Decode(format, data, limits, func(source *wire.Decoder) {
-		d := Decoder{wire: source, isTolerant: options.AllowUnknownFields}
+		if len(data) > sent { // It was converted from another charset.
+			source.Reserve(int64(cap(data)))
+		}
+		d := Decoder{wire: source, isTolerant: options.AllowUnknownFields, memory: &uncounted}
 		wire.Strictly(func(*wire.Decoder) (_ struct{}) { decode(&d); return })(source)
 	})
 	if invalid, ok := errors.AsType[*wire.Error](err); ok {
-		return &codecs.DecodeError{Field: invalid.Field, Message: invalid.Message}
+		return &codecs.DecodeError{Field: invalid.Field, Message: invalid.Message, ExceededLimit: invalid.ExceededLimit}
 	}
 	return err
 }

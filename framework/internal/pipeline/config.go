@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"log/slog"
+	"math"
 	"net/http"
 	"slices"
 	"time"
@@ -53,6 +54,13 @@ type Limits struct {
 	BodyBytes, SequenceBytes, SealedBytes int64
 	Depth, AcceptBytes                    int
 	Stall                                 time.Duration
+	// DecodedBytes is zero where it follows BodyBytes.
+	DecodedBytes int64
+}
+
+func (l *Limits) decodedBytes() int64 {
+	const perBodyByte = 16
+	return cmp.Or(l.DecodedBytes, perBodyByte*min(l.BodyBytes, math.MaxInt64/perBodyByte))
 }
 
 // Condition holds options for the routes that match.
@@ -151,5 +159,9 @@ func (c *Config) Finally(change func(*Config)) {
 }
 
 func (c *Config) decodeOptions() codecs.DecodeOptions {
-	return codecs.DecodeOptions{MaxDepth: c.Limits.Depth, AllowUnknownFields: c.AllowUnknownFields}
+	return codecs.DecodeOptions{
+		MaxDepth:           c.Limits.Depth,
+		MaxDecodedBytes:    c.Limits.decodedBytes(),
+		AllowUnknownFields: c.AllowUnknownFields,
+	}
 }

@@ -3,12 +3,10 @@ package pipeline
 import (
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"reflect"
 
 	"github.com/cratewire/cratewire/capabilities"
-	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/framework/internal/reqbody"
@@ -131,32 +129,6 @@ func Bind(request *http.Request, pointer any) error {
 		return invalid
 	}
 	return nil
-}
-
-// collectItems reads a sequence into a slice. That is held whole, so it has a
-// single value's limit.
-func collectItems(x *Exchange, list *shape.Shape, target reflect.Value, t *requestType) (err error) {
-	if !isList(list) {
-		return fmt.Errorf("framework.Bind: the route takes %s, so bind a slice or an iter.Seq2[T, error]", t.MediaType)
-	}
-	t.decode, err = codecs.DecoderFor(t.Codec, list.Elem.Type)
-	if err != nil {
-		return fmt.Errorf("framework.Bind: %w", err)
-	}
-	limit := &reqbody.Limit{Bytes: x.route.config.Limits.BodyBytes}
-	next := itemReader(x, limit.Apply(x.content.stream.reader), list.Elem, t)
-	target.SetZero()
-	for {
-		item := reflect.New(list.Elem.Type).Elem()
-		err := next(item)
-		if err == io.EOF {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-		target.Set(reflect.Append(target, item))
-	}
 }
 
 // Respond sends what pointer points to, in the negotiated type. It reports whether

@@ -100,6 +100,9 @@ func decodeError(err error, path string) *apierror.Error {
 	if !ok {
 		cause = &codecs.DecodeError{Message: fmt.Sprintf("cannot be decoded: %.200s", err.Error())}
 	}
+	if cause.ExceededLimit > 0 {
+		return decodedTooLarge(path, cause.ExceededLimit)
+	}
 	detail := apierror.Detail{Field: validate.JoinPath(path, cause.Field), Message: cause.Message}
 	if detail.Field != "" && cause.Null {
 		return apierror.Invalid(detail)
@@ -111,4 +114,12 @@ func decodeError(err error, path string) *apierror.Error {
 		bad.Details = []apierror.Detail{detail}
 	}
 	return bad
+}
+
+// decodedTooLarge is the error for an item at path, or for the body, that takes too much memory.
+func decodedTooLarge(path string, limit int64) *apierror.Error {
+	if path == "" {
+		return reqbody.TooLarge("the memory that the body takes once decoded", limit)
+	}
+	return reqbody.TooLarge("the memory in use once item "+path+" is decoded", limit)
 }

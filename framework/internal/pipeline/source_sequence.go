@@ -76,11 +76,9 @@ func (s sequenceSource) bindArray(x *Exchange, target reflect.Value, t *requestT
 // itemReader returns a function that decodes and validates the next item in body.
 // Its first error decides the response.
 func itemReader(x *Exchange, body io.Reader, itemShape *shape.Shape, t *requestType) func(item reflect.Value) error {
-	if t.Codec.MediaType() == codecs.MediaTypeJSON {
-		body = charset.NewReader(body, x.content.charset)
-	}
-	items := framing.NewReader(t.Format, body, int(x.route.config.Limits.BodyBytes))
+	items := encodedItems(x, body, t)
 	options := x.route.config.decodeOptions()
+	options.DecodedBytes = new(int64)
 	stream := x.content.stream
 	index := -1
 	return func(item reflect.Value) error {
@@ -95,14 +93,24 @@ func itemReader(x *Exchange, body io.Reader, itemShape *shape.Shape, t *requestT
 		if err != nil {
 			return stream.fail(framingError(x, err, validate.IndexPath("", index)))
 		}
+		freeLargeItem(*options.DecodedBytes)
+		*options.DecodedBytes = 0
 		if err := t.decode(data, item.Addr().Interface(), options); err != nil {
-			return stream.fail(decodeError(err, validate.IndexPath("", index)))
+			return stream.fail(decodeError(explainLine(err, t, data, index), validate.IndexPath("", index)))
 		}
 		if invalid := validate.Value(x, itemShape, item); invalid != nil {
 			return stream.fail(validate.Locate(invalid, validate.IndexPath("", index)))
 		}
 		return nil
 	}
+}
+
+// encodedItems returns the reader that finds the items in body.
+func encodedItems(x *Exchange, body io.Reader, t *requestType) *framing.Reader {
+	if t.Codec.MediaType() == codecs.MediaTypeJSON {
+		body = charset.NewReader(body, x.content.charset)
+	}
+	return framing.NewReader(t.Format, body, int(x.route.config.Limits.BodyBytes))
 }
 
 // framingError says why the item at path could not be found in the body.
@@ -116,7 +124,11 @@ func framingError(x *Exchange, err error, path string) *apierror.Error {
 		return decodeError(err, path)
 	}
 	if errors.Is(err, framing.ErrItemTooLarge) {
-		return reqbody.TooLarge("item "+path, x.route.config.Limits.BodyBytes)
+		tooLarge := reqbody.TooLarge("item "+path, x.route.config.Limits.BodyBytes)
+		if x.content.requestType.MediaType == framing.MediaTypeNDJSON {
+			tooLarge.Message += "; " + oneItemPerLine
+		}
+		return tooLarge
 	}
 	return readError(x, err)
 }

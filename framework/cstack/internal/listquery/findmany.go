@@ -58,7 +58,14 @@ func decodeWhere[F filterType[Op], Op ~string](d *wire.Decoder, fields *Fields) 
 		field := findField(d, fields, name)
 		for op := range d.Members() {
 			var values []any
-			decode := func(d *wire.Decoder) any { return decodeOperand(d, field.Operand(op)) }
+			decode := func(d *wire.Decoder) any {
+				total++
+				if total > MaxValues { // The error follows, so the value is not worth its memory.
+					d.Skip()
+					return nil
+				}
+				return decodeOperand(d, field.Operand(op))
+			}
 			switch {
 			case d.Null():
 				continue
@@ -70,7 +77,6 @@ func decodeWhere[F filterType[Op], Op ~string](d *wire.Decoder, fields *Fields) 
 				values = []any{decode(d)}
 			}
 			filters = append(filters, F{Field: field.Name, Op: Op(op), Values: values})
-			total += len(values)
 		}
 	}
 	if len(filters) > MaxFilters || total > MaxValues {

@@ -18,7 +18,8 @@ const MaxDigits = 1000
 // one is not made to allocate without end.
 const MaxExponent = 9999
 
-// longLiteral is more than any float needs.
+// longLiteral is more than any float needs. strconv.ParseFloat loses its way in a
+// longer run of zeros that an exponent makes up for.
 const longLiteral = 100
 
 // Number is Digits times ten to the power of Exponent.
@@ -154,22 +155,14 @@ func (n Number) magnitude() (uint64, bool) {
 // Float returns the nearest float of the given size, and false if n is too
 // large for it or would vanish to zero.
 func (n Number) Float(size int) (float64, bool) {
-	literal := n.Literal
-	if len(literal) > longLiteral && n.Digits != "" {
-		// ParseFloat loses its way in a long run of zeros that an exponent makes up for.
-		literal = "0." + n.Digits + "e" + strconv.Itoa(n.Exponent+len(n.Digits))
-		if n.Negative {
-			literal = "-" + literal
-		}
-	}
-	f, err := strconv.ParseFloat(literal, size)
-	return f, err == nil && (f != 0 || n.Digits == "")
+	f := n.nearest(size)
+	return f, !math.IsInf(f, 0) && (f != 0 || n.Digits == "")
 }
 
 // CommonFloat converts a valid literal without taking it apart, if it is plain
 // to see that nothing is lost but the rounding of a fraction.
 func CommonFloat(literal string, size int) (float64, bool) {
-	if len(literal) > longLiteral {
+	if !isEveryday(literal) {
 		return 0, false
 	}
 	exactIntegers := float64(1 << 53)
