@@ -22,7 +22,7 @@ import (
 //
 // A response with no content gives the zero Out. An Out of struct{} drops any
 // content, and one of [io.ReadCloser] is the raw body, which the caller closes.
-// A gzipped response is inflated in every case but a range.
+// As in net/http, that stays compressed if the caller set Accept-Encoding.
 func Call[Out, In any](ctx context.Context, c *Client, pattern string, in In, options ...Option) (out Out, err error) {
 	result := shape.For[Out]()
 	call, err := c.newCall(ctx, pattern, reflect.ValueOf(&in).Elem(), result.Kind, options)

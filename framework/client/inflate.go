@@ -17,10 +17,10 @@ func contentEncoding(response *http.Response) string {
 }
 
 // inflate undoes gzip, which net/http does only where it wrote Accept-Encoding
-// itself. A range of a gzip file cannot be inflated, and is left as it is.
+// itself.
 func inflate(response *http.Response) {
 	encoding := contentEncoding(response)
-	if encoding != "gzip" && encoding != "x-gzip" || !hasContent(response) || response.StatusCode == http.StatusPartialContent {
+	if encoding != "gzip" && encoding != "x-gzip" || !hasContent(response) {
 		return
 	}
 	compressed := response.Body

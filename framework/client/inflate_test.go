@@ -54,8 +54,8 @@ func TestGzipThatTheUserAskedFor(t *testing.T) {
 	if _, err := client.Call[string](t.Context(), c, "GET /value", none{}, client.WithMaxValueBytes(1000)); !strings.Contains(fmt.Sprint(err), "limit of 1000") {
 		t.Errorf("a value that inflates past the limit gave %v", err)
 	}
-	if got := readRaw(t, c, "GET /raw"); got != long {
-		t.Errorf("a raw result gave %.20q", got)
+	if got := readRaw(t, c, "GET /raw"); !strings.HasPrefix(got, "\x1f\x8b") {
+		t.Errorf("a raw result, which is the caller's to inflate, gave %.20q", got)
 	}
 	if _, err := client.Call[none](t.Context(), c, "GET /error", none{}); apierror.CodeOf(err) != "NOT_FOUND" {
 		t.Errorf("an error gave %v", err)

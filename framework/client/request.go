@@ -36,6 +36,8 @@ type call struct {
 	bodyPlan *binding.Body // nil where the input has no Body
 	body     reflect.Value // not valid where none is sent
 	encoded  []byte        // the last attempt's body, unless that streams
+	// wantsBytes is set for a raw result.
+	wantsBytes bool
 	// bodyIsSpent is set once a body that can be read only once has been.
 	bodyIsSpent bool
 	// datesAsRFC3339 replaces the HTTP dates in header if the server rejects them.
@@ -43,7 +45,7 @@ type call struct {
 }
 
 func (c *Client) newCall(ctx context.Context, pattern string, input reflect.Value, result shape.Kind, options []Option) (*call, error) {
-	call := &call{client: c, config: c.config, matcher: c.matcher, pattern: pattern}
+	call := &call{client: c, config: c.config, matcher: c.matcher, pattern: pattern, wantsBytes: result == shape.Reader}
 	for _, option := range options {
 		option(&call.config)
 	}
@@ -251,13 +253,15 @@ func (c *call) attempt(format framing.Format) (*http.Response, error) {
 	return c.do(request, c.checkRedirect)
 }
 
-// do sends a request through a copy of the user's client, and inflates the response.
+// do sends a request through a copy of the user's client, and inflates all but a raw result.
 func (c *call) do(request *http.Request, checkRedirect func(*http.Request, []*http.Request) error) (*http.Response, error) {
 	httpClient := *c.config.HTTPClient
 	httpClient.CheckRedirect = checkRedirect
 	response, err := httpClient.Do(request)
 	if err == nil {
-		inflate(response)
+		if !c.wantsBytes || response.StatusCode/100 != 2 || c.config.Envelope != nil {
+			inflate(response)
+		}
 		return response, nil
 	}
 	// Where checkRedirect failed, net/http quotes the Location with its password.
