@@ -14,7 +14,8 @@ import (
 // that a handler can be called directly in a test.
 //
 // If a GET handler sets ETag or Last-Modified, a request that shows the same is
-// answered 304.
+// answered 304, and one that asks for another 412. On a route with several response
+// types, an ETag also brings Cache-Control: no-store, or a cache could mix them up.
 func ResponseHeader(ctx context.Context) http.Header {
 	if s := scope.From(ctx); s != nil {
 		return s.ResponseHeader()

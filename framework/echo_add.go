@@ -25,9 +25,28 @@ func serveOn(handler func(echo.Context) error, c echo.Context, w http.ResponseWr
 	defer c.SetRequest(c.Request())
 	defer c.SetResponse(c.Response())
 	c.SetRequest(r)
-	c.SetResponse(echo.NewResponse(w, c.Echo()))
+	response := echo.NewResponse(nil, c.Echo())
+	response.Writer = interimWriter{w, response}
+	c.SetResponse(response)
 	return handler(c)
 }
+
+// interimWriter lets a status follow a 103. Echo v4 takes the first status for the
+// last and drops the next, but c.JSON and the like ask for the header before they set theirs.
+type interimWriter struct {
+	http.ResponseWriter
+	response *echo.Response
+}
+
+func (w interimWriter) Header() http.Header {
+	if pipeline.IsInterim(w.response.Status) {
+		w.response.Status = http.StatusOK
+		w.response.Committed = false
+	}
+	return w.ResponseWriter.Header()
+}
+
+func (w interimWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
 
 // Bind decodes the request's body into target and validates it, in a handler
 // given to [API.Add]. Return its error as it is. Where the route takes sequences,
@@ -39,7 +58,7 @@ func Bind[T any](c echo.Context, target *T) error { return pipeline.Bind(c.Reque
 // It fails if the request has been answered, or value cannot be encoded.
 func Respond[T any](c echo.Context, status int, value T) error {
 	isAnswered, err := pipeline.Respond(c.Request(), status, &value)
-	if response := c.Response(); isAnswered && !response.Committed {
+	if response := c.Response(); isAnswered && (!response.Committed || pipeline.IsInterim(response.Status)) {
 		response.Status = status
 		response.Committed = true
 	}

@@ -25,8 +25,10 @@ import (
 //     ranged over once, and a bad item decides the response;
 //   - an [io.Reader], which takes raw bytes.
 //
-// A method Validate() error runs before the handler, on the body or each of its
-// items and then on In, and so does Echo's Validator. Their errors are 422.
+// A method Validate() error runs before the handler: on each parameter that was
+// sent, on the body or each of its items, and then on In. A struct that declares none
+// has those of all its embedded fields run. Echo's Validator runs on the body and on
+// In too. Their errors are 422.
 //
 // Out is sent in the negotiated type. An Out of struct{} is 204, and an
 // [io.Reader] is copied as it is and then closed. An error from package apierror

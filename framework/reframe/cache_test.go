@@ -96,3 +96,17 @@ func TestEachClientHasItsOwnLimit(t *testing.T) {
 		}
 	}
 }
+
+func TestA304ByDateHasItsETag(t *testing.T) {
+	e := serve(t)
+	reframe.Handle(e.server, reframe.Method[phrase, phrase]{Name: "Dated", Cachable: true}, func(ctx context.Context, p phrase) (phrase, error) {
+		reframe.SetLastModified(ctx, modified)
+		return p, nil
+	})
+	each(t, getForms, func(t *testing.T, f form) {
+		call := f.call("Dated", "a")
+		tag := call.send(t, e.Address()).header.Get("ETag")
+		call.send(t, e.Address(), "If-Modified-Since", modified.Format(http.TimeFormat)).is(304, "", "").has("ETag", tag)
+		call.send(t, e.Address(), "If-None-Match", "*").is(304, "", "").has("ETag", tag)
+	})
+}

@@ -48,22 +48,11 @@ func (r *Reader) Read(input reflect.Value, request *http.Request, pathValues []s
 	var invalid *apierror.Error
 	for i := range r.plan.Parameters {
 		parameter := &r.plan.Parameters[i]
-		var texts []string
-		switch parameter.Source {
-		case shape.Path:
-			texts = pathValues[r.positions[i]:][:1]
-		case shape.Query:
-			texts, err = r.plan.queryTexts(parameter, query)
-			if err != nil {
-				invalid = parameter.addError(invalid, err)
-				continue
-			}
-		case shape.Header:
-			texts = parameter.headerTexts(request)
-		case shape.Cookie:
-			texts = parameter.cookieTexts(request)
+		texts, err := r.texts(i, request, query, pathValues)
+		if err == nil {
+			err = parameter.set(input.FieldByIndex(parameter.index), texts)
 		}
-		if err := parameter.set(input.FieldByIndex(parameter.index), texts); err != nil {
+		if err != nil {
 			if apierror.CodeOf(err) != "" {
 				return err
 			}
@@ -77,6 +66,33 @@ func (r *Reader) Read(input reflect.Value, request *http.Request, pathValues []s
 		return nil
 	}
 	return r.plan.readWholeQuery(input, query)
+}
+
+// texts returns what a request has for parameter i.
+func (r *Reader) texts(i int, request *http.Request, query []queryPair, pathValues []string) ([]string, error) {
+	switch parameter := &r.plan.Parameters[i]; parameter.Source {
+	case shape.Path:
+		return pathValues[r.positions[i]:][:1], nil
+	case shape.Query:
+		return r.plan.queryTexts(parameter, query)
+	case shape.Header:
+		return parameter.headerTexts(request), nil
+	default:
+		return parameter.cookieTexts(request), nil
+	}
+}
+
+// VisitSent visits the fields that [Reader.Read] has set from a request. The whole query has no name.
+func (r *Reader) VisitSent(input reflect.Value, request *http.Request, pathValues []string, visit func(name string, s *shape.Shape, field reflect.Value)) {
+	query, _ := splitQuery(request.URL.RawQuery) // Read has reported any error that matters.
+	for i, parameter := range r.plan.Parameters {
+		if texts, _ := r.texts(i, request, query, pathValues); len(texts) > 0 {
+			visit(parameter.Name, parameter.Shape, input.FieldByIndex(parameter.index))
+		}
+	}
+	if r.plan.WholeQuery != nil && len(query) > 0 {
+		visit("", r.plan.WholeQuery, input.FieldByIndex(r.plan.wholeQueryIndex))
+	}
 }
 
 func (p *Parameter) set(field reflect.Value, texts []string) error {

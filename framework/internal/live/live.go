@@ -28,6 +28,7 @@ type Stream struct {
 	writer    http.ResponseWriter
 	deadlines writeDeadliner // nil where the writer has none
 	stall     time.Duration
+	written   int64
 }
 
 // Start trades the server's WriteTimeout for a limit on the time without progress.
@@ -67,12 +68,19 @@ func (s *Stream) Write(data []byte) error {
 			s.cancel(err)
 			return err
 		}
+		s.written += int64(len(piece))
 		data = data[len(piece):]
 		if len(data) == 0 {
 			return nil
 		}
 	}
 }
+
+// Written returns how many bytes of the body have been written.
+func (s *Stream) Written() int64 { return s.written }
+
+// HasDeadlines reports whether the writer lets the stream outlive the server's timeouts.
+func (s *Stream) HasDeadlines() bool { return s.deadlines != nil }
 
 // Flush puts what was written on the wire, by way of w. It does nothing where w
 // cannot flush.

@@ -2,8 +2,9 @@ package pipeline
 
 import (
 	"net/http"
-	"strings"
 	"time"
+
+	"github.com/cratewire/cratewire/framework/internal/conditional"
 )
 
 // Caching is for a protocol whose answers to GET are meant for HTTP caches. Without
@@ -18,41 +19,27 @@ func isRead(x *Exchange) bool {
 	return x.status == http.StatusOK && (x.Request.Method == http.MethodGet || x.Request.Method == http.MethodHead)
 }
 
-// isUnchanged reports whether the response's validators show the client's copy to
-// be current (RFC 9110, section 13.2.2).
-func isUnchanged(x *Exchange) bool {
-	if !isRead(x) {
-		return false
+// sendIfConditional answers 304, or returns a 412, if the request's conditions say
+// so, and then reports true.
+func sendIfConditional(x *Exchange) (done bool, err error) {
+	isUnchanged, err := conditional.Evaluate(x.Request.Header, x.writer.Header())
+	if isUnchanged {
+		err = send(x, http.StatusNotModified, nil, nil)
 	}
-	header := x.writer.Header()
-	if tags := x.Request.Header["If-None-Match"]; len(tags) > 0 {
-		return matchesWeakly(strings.Join(tags, ","), header.Get("Etag"))
-	}
-	since := x.Request.Header["If-Modified-Since"]
-	if len(since) != 1 {
-		return false
-	}
-	held, heldErr := http.ParseTime(since[0])
-	modified, modifiedErr := http.ParseTime(header.Get("Last-Modified"))
-	return heldErr == nil && modifiedErr == nil && !modified.After(held)
+	return isUnchanged || err != nil, err
 }
 
-// matchesWeakly reports whether an If-None-Match list holds tag.
-func matchesWeakly(list, tag string) bool {
-	if strings.TrimSpace(list) == "*" {
-		return true
-	}
-	tag = strings.TrimPrefix(tag, "W/")
-	for {
-		rest, opens := strings.CutPrefix(strings.TrimPrefix(strings.TrimLeft(list, " \t,"), "W/"), `"`)
-		opaque, rest, closes := strings.Cut(rest, `"`)
-		if !opens || !closes {
-			return false
-		}
-		if `"`+opaque+`"` == tag {
-			return true
-		}
-		list = rest
+// guardSharedTag keeps a response out of caches if user code gave it an ETag, which
+// is then that of all the route's types.
+//
+// A cache that holds one type and is asked for another sends that tag, and takes a 304
+// to mean that its copy will do. To withhold the 304 is not enough: a proxy in between,
+// such as nginx, makes its own.
+func guardSharedTag(x *Exchange) {
+	header := x.writer.Header()
+	if len(x.route.responseTypes) > 1 && len(header) > 0 && header["Etag"] != nil && conditional.ForbidStoring(header) {
+		x.route.warnOnce("the response goes out with no-store in place of its caching headers, since its ETag is the same for several media types: " +
+			"offer one type, or use Last-Modified alone")
 	}
 }
 
@@ -69,11 +56,7 @@ func adviseProxies(x *Exchange) {
 }
 
 func isStorableSequence(x *Exchange) bool {
-	return x.route.config.Protocol.Caching != nil && isRead(x) && !forbidsStoring(x.writer.Header())
-}
-
-func forbidsStoring(header http.Header) bool {
-	return strings.Contains(header.Get("Cache-Control"), "no-store")
+	return x.route.config.Protocol.Caching != nil && isRead(x) && !conditional.ForbidsStoring(x.writer.Header())
 }
 
 // dropSuccessHeaders removes what describes a result, which an error is not.
@@ -81,7 +64,7 @@ func dropSuccessHeaders(header http.Header) {
 	for _, name := range []string{"Content-Disposition", "Content-Length", "Etag", "Expires", "Last-Modified", "Location"} {
 		delete(header, name)
 	}
-	if !forbidsStoring(header) {
+	if !conditional.ForbidsStoring(header) {
 		header.Del("Cache-Control")
 	}
 }

@@ -24,17 +24,36 @@ func (w *plainWriter) Header() http.Header { return w.header }
 
 func (w *plainWriter) WriteHeader(status int) {
 	x := w.x
+	if x.HasEnded() || x.isAnswered {
+		return
+	}
+	if IsInterim(status) {
+		// No seal would cover it. Echo v4 would take it for the answer, so it goes past.
+		if !w.holds() {
+			x.route.service.router.Unwrap(x.writer).WriteHeader(status)
+		}
+		return
+	}
 	w.status = status
-	if !x.HasEnded() && !w.holds() && !x.isAnswered && x.content.err() == nil {
+	if !w.holds() && x.content.err() == nil {
 		addCommonHeaders(x, nil)
+		if x.Request.Method == http.MethodGet || x.Request.Method == http.MethodHead {
+			guardSharedTag(x)
+		}
 		writeStatus(x, status)
 	}
 }
+
+// IsInterim reports a status such as 103, which another has to follow.
+func IsInterim(status int) bool { return status/100 == 1 && status != http.StatusSwitchingProtocols }
 
 func (w *plainWriter) Write(data []byte) (int, error) {
 	x := w.x
 	if x.HasEnded() { // The router's writer may serve another request by now.
 		return 0, errRequestEnded
+	}
+	if w.status == 0 {
+		w.WriteHeader(http.StatusOK)
 	}
 	if err := cmp.Or(x.content.err(), w.err); err != nil && !x.isAnswered {
 		return 0, err

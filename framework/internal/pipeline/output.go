@@ -37,6 +37,15 @@ func prepareToStream(x *Exchange) {
 
 // sendRest ends the body of a success, which may be all of it.
 func sendRest(x *Exchange, data []byte) error {
+	// A client takes this much off the connection in one read, whatever its caller does.
+	const promptlyReadBytes = 4 << 10
+	if x.content.isStreamed() && x.content.body.IsArriving(x.Request) && x.live.Written()+int64(len(data)) > promptlyReadBytes {
+		if err := x.output.sendPart(x, data); err != nil {
+			return err
+		}
+		x.content.body.Drain(x.live)
+		data = nil
+	}
 	if !x.isAnswered {
 		return send(x, int(x.status), x.responseType.contentType, data)
 	}

@@ -27,9 +27,10 @@ func (r *Route) chain(handler Handler) Handler {
 		authenticate,       // 401
 		r.config.Authorize, // 403
 		readBody,
-		bindParameters, // 400
-		bindBody,       // 400
-		validateInput,  // 422
+		bindParameters,     // 400
+		bindBody,           // 400
+		validateParameters, // 422
+		validateInput,      // 422
 		r.config.Protocol.BeforeHandler,
 	}
 	for _, step := range slices.Backward(steps) {

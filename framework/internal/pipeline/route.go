@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"log/slog"
 	"net/http"
+	"sync"
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/internal/binding"
@@ -31,6 +32,7 @@ type Route struct {
 	newExchange func() *Exchange
 	handler     Handler
 	buffers     bufferPool
+	warnings    sync.Map // the messages that have been logged
 }
 
 // requestType is how a body of one media type is read.
@@ -96,3 +98,10 @@ func (r *Route) IsAutomatic() bool { return r.config.IsAutomatic }
 func (r *Route) AddProtocolHeader(header http.Header) { share(header, r.config.Protocol.Header) }
 
 func (r *Route) logger() *slog.Logger { return cmp.Or(r.config.Logger, slog.Default()) }
+
+// warnOnce logs a mistake in the program that only a request can show.
+func (r *Route) warnOnce(message string, attributes ...any) {
+	if _, isLogged := r.warnings.LoadOrStore(message, nil); !isLogged {
+		r.logger().Warn(message, append([]any{"route", r.Operation.Descriptor.Name}, attributes...)...)
+	}
+}

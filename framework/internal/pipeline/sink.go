@@ -37,14 +37,24 @@ func sinkFor(result *shape.Shape) sink {
 func sendIfNoContent(x *Exchange, hasContent bool) (done bool, err error) {
 	status, usedHeader := x.Freeze()
 	x.status = int32(status)
-	switch bodyErr := x.content.err(); {
-	case bodyErr != nil:
-		return true, bodyErr
-	case status < http.StatusOK || status > 599:
+	if err := x.content.err(); err != nil {
+		return true, err
+	}
+	if status < http.StatusOK || status > 599 {
 		return true, apierror.Internal(fmt.Errorf("the handler set the status %d", status))
-	case usedHeader && isUnchanged(x):
-		return true, send(x, http.StatusNotModified, nil, nil)
-	case !hasContent, !operation.StatusAllowsBody(status):
+	}
+	// A value that its protocol will tag has to be encoded first.
+	willBeTagged := x.route.config.Protocol.Caching != nil && !x.responseType.IsSequence()
+	if isRead(x) && !willBeTagged {
+		guardSharedTag(x) // Middleware may have set a tag, and send 304s itself.
+		if usedHeader {
+			done, err = sendIfConditional(x)
+		}
+		if done {
+			return true, err
+		}
+	}
+	if !hasContent || !operation.StatusAllowsBody(status) {
 		return true, send(x, status, nil, nil)
 	}
 	return false, nil

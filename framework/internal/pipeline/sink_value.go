@@ -1,8 +1,6 @@
 package pipeline
 
 import (
-	"net/http"
-
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/framing"
@@ -40,8 +38,9 @@ func sendValue(x *Exchange, pointer any, t *responseType) error {
 	x.buffer.keep(body)
 	if caching := x.route.config.Protocol.Caching; caching != nil && isRead(x) {
 		caching.TagValue(x.writer.Header(), t.MediaType, body)
-		if isUnchanged(x) {
-			return send(x, http.StatusNotModified, nil, nil)
+		done, err := sendIfConditional(x)
+		if done {
+			return err
 		}
 	}
 	return send(x, int(x.status), t.contentType, body)

@@ -1,10 +1,13 @@
 package pipeline
 
 import (
+	"fmt"
+	"net/http"
 	"slices"
 
 	"github.com/cratewire/cratewire/framework/internal/live"
 	"github.com/cratewire/cratewire/framework/internal/reqbody"
+	"github.com/cratewire/cratewire/framework/internal/writers"
 )
 
 // keepAlive lets a request whose body streams, either way, last for as long as it
@@ -26,9 +29,29 @@ func keepAlive(route *Route, next Handler) Handler {
 
 func goLive(x *Exchange) {
 	x.live = live.Start(x.Context, x.writer, x.route.config.Limits.Stall)
+	checkWriter(x)
 	var body reqbody.Body
 	if x.content != nil {
 		body = x.content.body
 	}
 	x.live.EndAt(x.route.service.shutdown, body.Interrupt)
+}
+
+// checkWriter logs, once for a route, that middleware hides what a stream needs of the connection.
+func checkWriter(x *Exchange) {
+	server, _ := x.Request.Context().Value(http.ServerContextKey).(*http.Server)
+	writer := x.route.service.router.Unwrap(x.writer)
+	var harm string
+	switch {
+	case server == nil:
+		return
+	case !x.live.HasDeadlines() && (server.WriteTimeout > 0 || server.ReadTimeout > 0):
+		harm = "the server's WriteTimeout and ReadTimeout cut off a stream that makes progress"
+	case writers.Find[http.Flusher](writer) == nil:
+		harm = "items are held back, and a client that stalls is not cut off"
+	default:
+		return
+	}
+	x.route.warnOnce("middleware hides the connection, so "+harm+": give its writer the method Unwrap() http.ResponseWriter",
+		"writer", fmt.Sprintf("%T", writers.Innermost(writer)))
 }

@@ -3,6 +3,7 @@
 package reqbody
 
 import (
+	"context"
 	"io"
 	"net/http"
 	"reflect"
@@ -142,6 +143,16 @@ func (b *Body) AllowDuplex(w http.ResponseWriter, r *http.Request) {
 		_, _ = b.shared.Read(nil) // Sends 100 Continue, which cannot follow the status.
 	}
 }
+
+// IsArriving reports an opened body that has more to come over HTTP/1. To close such a
+// connection resets it, and the client loses what it has not yet read of the response.
+func (b *Body) IsArriving(r *http.Request) bool {
+	return r.ProtoMajor == 1 && b.shared != nil && b.shared.state() == nil
+}
+
+// Drain drops the rest of a body that [Body.IsArriving], to give the client time to read.
+// It stops when the body slows down or passes its limit, after the stall time, or when ctx ends.
+func (b *Body) Drain(ctx context.Context) { b.shared.drain(ctx) }
 
 // Interrupt fails the read in progress, and every later one, with cause.
 func (b Body) Interrupt(cause error) {

@@ -1,7 +1,9 @@
 package reqbody
 
 import (
+	"context"
 	"io"
+	"net/http"
 	"sync"
 	"time"
 
@@ -63,6 +65,23 @@ func (r *sharedReader) awaitRead() {
 	if r.wire.deadlines != nil {
 		r.reading.Lock()
 		defer r.reading.Unlock()
+	}
+}
+
+func (r *sharedReader) drain(ctx context.Context) {
+	const paceBytes = 16 << 10 // in each lingerTime
+	// Whoever else reads must not be given what is left between the gaps.
+	r.end(http.ErrBodyReadAfterClose, lingerTime)
+	if r.wire.deadlines == nil {
+		return
+	}
+	r.reading.Lock()
+	defer r.reading.Unlock()
+	for start := time.Now(); ctx.Err() == nil && time.Since(start) < r.wire.limit.Stall; {
+		if _, err := io.CopyN(io.Discard, &r.wire, paceBytes); err != nil {
+			return
+		}
+		r.wire.setDeadline(writers.DeadlineIn(lingerTime))
 	}
 }
 

@@ -3,10 +3,12 @@
 package validate
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/internal/shape"
@@ -39,7 +41,7 @@ func Value(env Env, s *shape.Shape, value reflect.Value) *apierror.Error {
 	if s.Kind == shape.Slice && !s.Validate.Exists {
 		return Elements(env, s.Elem, value, "")
 	}
-	return Struct(env, value.Addr().Interface(), value.Kind() == reflect.Struct)
+	return Struct(env, s, value, value.Kind() == reflect.Struct)
 }
 
 // Elements validates each element of a list, whose own place in the body is path.
@@ -65,15 +67,79 @@ func Elements(env Env, element *shape.Shape, list reflect.Value, path string) *a
 	return nil
 }
 
-// Struct runs the Validate method behind pointer, and then the router's validator if asked to.
-func Struct(env Env, pointer any, askRouter bool) *apierror.Error {
-	var err error
-	if own, ok := pointer.(shape.Validator); ok {
-		err = own.Validate()
+// Struct runs the Validate methods of an addressable value, and then the router's
+// validator if asked to.
+func Struct(env Env, s *shape.Shape, value reflect.Value, askRouter bool) *apierror.Error {
+	if invalid := runMethods(env, s, value); invalid != nil {
+		return invalid
 	}
-	if err == nil && askRouter && env.Validator() != nil {
-		err = env.Validator().Validate(pointer)
+	if askRouter && env.Validator() != nil {
+		return explain(env, env.Validator().Validate(value.Addr().Interface()))
 	}
+	return nil
+}
+
+// Parameter runs the Validate methods of a parameter's value, or of its items.
+func Parameter(env Env, name string, s *shape.Shape, value reflect.Value) *apierror.Error {
+	invalid := Value(methodsOnly{env}, s, value)
+	if invalid == nil || name == "" {
+		return invalid
+	}
+	located := Locate(invalid, name)
+	if located.Status == http.StatusUnprocessableEntity {
+		located.Message = "parameter" + strings.TrimPrefix(located.Message, "field")
+	}
+	return located
+}
+
+// methodsOnly hides the router's validator, which sees parameters as fields of the input.
+type methodsOnly struct{ Env }
+
+func (methodsOnly) Validator() Validator { return nil }
+
+// HasMethods reports whether s, its elements or anything that they embed has a Validate method.
+// A nil shape has none.
+func HasMethods(s *shape.Shape) bool {
+	return slices.ContainsFunc(withElements(s), func(s *shape.Shape) bool { return hasMethods(s, nil) })
+}
+
+func hasMethods(s *shape.Shape, outer []*shape.Shape) bool {
+	if s.Validate.Exists || s.Type.Implements(reflect.TypeFor[shape.Validator]()) {
+		return true
+	}
+	return !slices.Contains(outer, s) && slices.ContainsFunc(s.GoFields, func(field *shape.GoField) bool {
+		return field.Embedded && hasMethods(field.Shape.Indirect(), append(outer, s))
+	})
+}
+
+// runMethods calls the Validate that a type declares, which answers for all that the
+// type embeds. Without one it calls that of each embedded field. Go would promote at
+// most one of them, and call it through a nil pointer too.
+func runMethods(env Env, s *shape.Shape, value reflect.Value) (invalid *apierror.Error) {
+	if s.Validate.Exists && !s.Validate.Promoted {
+		return explain(env, value.Addr().Interface().(shape.Validator).Validate())
+	}
+	if value.Kind() == reflect.Interface {
+		if held, ok := value.Interface().(shape.Validator); ok && s.Type.Implements(reflect.TypeFor[shape.Validator]()) {
+			return explain(env, held.Validate())
+		}
+	}
+	for _, field := range s.GoFields {
+		if !field.Embedded {
+			continue
+		}
+		embedded := reflect.Indirect(value.Field(field.Index))
+		if !embedded.IsValid() {
+			continue
+		}
+		// Package reflect calls no method of a field whose type is not exported, but does of its address.
+		embedded = reflect.NewAt(embedded.Type(), embedded.Addr().UnsafePointer()).Elem()
+		invalid = Join(invalid, runMethods(env, field.Shape.Indirect(), embedded))
+	}
+	return invalid
+}
+
+func explain(env Env, err error) *apierror.Error {
 	if err == nil {
 		return nil
 	}
@@ -81,6 +147,22 @@ func Struct(env Env, pointer any, askRouter bool) *apierror.Error {
 		return known
 	}
 	return apierror.New(http.StatusUnprocessableEntity, "%s", err.Error())
+}
+
+// Join returns the first 422 with the details of both. Of any other pair it returns the one
+// that is no 422, or else the first. Either may be nil.
+func Join(first, second *apierror.Error) *apierror.Error {
+	switch {
+	case first == nil || second == nil || first.Status != http.StatusUnprocessableEntity:
+		return cmp.Or(first, second)
+	case second.Status != http.StatusUnprocessableEntity:
+		return second
+	case len(first.Details) == 0 || len(second.Details) == 0:
+		return first
+	}
+	joined := *first
+	joined.Details = slices.Concat(first.Details, second.Details)
+	return &joined
 }
 
 // Locate restates a value's error as that of the element at path.

@@ -22,6 +22,14 @@ func Find[Ability any](w http.ResponseWriter) Ability {
 	}
 }
 
+// Innermost returns the last writer in w's chain: the server's, or one that has no Unwrap.
+func Innermost(w http.ResponseWriter) http.ResponseWriter {
+	if outer, ok := w.(interface{ Unwrap() http.ResponseWriter }); ok {
+		return Innermost(outer.Unwrap())
+	}
+	return w
+}
+
 var started = time.Now()
 
 // DeadlineIn is time.Now().Add(wait) at half the cost: it reads only the monotonic
