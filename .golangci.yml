@@ -63,6 +63,10 @@ linters:
           files: ["!$test", "**/framework/client/**", "**/framework/apierror/**", "**/framework/cstack/**", "**/framework/conjure/*.go", "**/framework/conjure/glue/**"]
           deny:
             - { pkg: github.com/cratewire/cratewire/framework$, desc: clients do not link Echo }
+        readers:
+          files: ["!$test", "**/framework/admin/internal/**", "**/framework/internal/operation/**"]
+          deny:
+            - { pkg: github.com/cratewire/cratewire/framework/internal/pipeline, desc: OpenAPI and the page read operations only }
         cose:
           files: ["!$test", "!**/envelope/cose/**"]
           deny:

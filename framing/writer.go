@@ -31,7 +31,8 @@ func (w *Writer) Append(encode codecs.Encoder, pointer any) error {
 	}
 	buffer, err := encode(buffer, pointer)
 	if err == nil {
-		w.buffer = append(buffer, w.layout.afterItem...)
+		buffer = append(buffer, w.layout.afterItem...)
+		w.buffer = buffer
 		w.items++
 	}
 	return err
