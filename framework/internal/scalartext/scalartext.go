@@ -4,6 +4,7 @@
 package scalartext
 
 import (
+	"cmp"
 	"math"
 	"net/http"
 	"reflect"
@@ -11,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/cratewire/cratewire/internal/number"
 )
 
 // Syntax is a way to write numbers.
@@ -25,12 +28,12 @@ const (
 
 var jsonNumber = regexp.MustCompile(`^-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?$`)
 
-func (s Syntax) allows(number string) bool {
+func (s Syntax) allows(text string) bool {
 	switch s {
 	case Decimal:
-		return strings.Trim(number, "+-.0123456789eE") == ""
+		return strings.Trim(text, "+-.0123456789eE") == ""
 	case JSON:
-		return jsonNumber.MatchString(number)
+		return jsonNumber.MatchString(text)
 	default:
 		return true
 	}
@@ -47,12 +50,23 @@ func (s Syntax) Int(text string, lowest, highest int64) (int64, bool) {
 
 // Float reads a finite number that fits in 32 or 64 bits.
 func (s Syntax) Float(text string, bits int) (float64, bool) {
+	if !s.allows(text) {
+		return 0, false
+	}
+	// strconv takes a hundred times as long for a number such as 4.9e-324, and a query can hold many.
+	if part := withExponent.FindStringSubmatch(text); part != nil && part[2]+part[3] != "" {
+		whole := cmp.Or(strings.TrimLeft(part[2], "0"), "0")
+		return number.ParseFloat(strings.TrimPrefix(part[1], "+")+whole+"."+cmp.Or(part[3], "0")+part[4], bits)
+	}
 	value, err := strconv.ParseFloat(text, bits)
-	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) || !s.allows(text) {
+	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
 		return 0, false
 	}
 	return value, true
 }
+
+// withExponent has groups for the sign, the digits before and after the point, and the exponent.
+var withExponent = regexp.MustCompile(`^([+-]?)([0-9]*)\.?([0-9]*)([eE][+-]?[0-9]+)$`)
 
 // Bool reads "true" or "false", and nothing else.
 func Bool(text string) (value, ok bool) {
