@@ -73,12 +73,12 @@ func registerBooks(api *framework.API, store BookStore, options []framework.Opti
 		}
 		glue.SetLocation(ctx, out.ID)
 		return out, nil
-	}, routeOptions(MODEL_BOOK_LIST_POST, options, framework.WithStatus(201),
+	}, routeOptions(MODEL_BOOK_LIST_POST, options, glue.RefuseAnonymous[Reader]("create"), framework.WithStatus(201),
 		framework.WithDoc("Adds a row of Book, and returns it."))...)
 
 	framework.Handle(api, "PATCH /books/{id}", func(ctx context.Context, in updateBookRequest) (out Book, err error) {
 		return out, glue.Denied(ctx, "update")
-	}, routeOptions(MODEL_BOOK_DETAIL_PATCH, options,
+	}, routeOptions(MODEL_BOOK_DETAIL_PATCH, options, glue.RefuseAnonymous[Reader]("update"),
 		framework.WithDoc("Changes a row of Book, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /books/{id}", func(ctx context.Context, in deleteBookRequest) (out Book, err error) {

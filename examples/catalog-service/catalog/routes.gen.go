@@ -13,7 +13,7 @@ import (
 
 // These break the build if the runtime does not suit this code: generate it again.
 const (
-	_ = glue.SupportsVersion1
+	_ = glue.SupportsVersion2
 	_ = wire.SupportsVersion1
 )
 
@@ -58,14 +58,16 @@ type createProductRequest struct {
 }
 
 type updateProductRequest struct {
-	ID      int64               `path:"id"`
-	IfMatch cstack.Precondition `header:"If-Match"`
-	Body    UpdateProductInput
+	ID          int64               `path:"id"`
+	IfMatch     cstack.Precondition `header:"If-Match"`
+	IfNoneMatch *string             `header:"If-None-Match"`
+	Body        UpdateProductInput
 }
 
 type deleteProductRequest struct {
-	ID      int64               `path:"id"`
-	IfMatch cstack.Precondition `header:"If-Match"`
+	ID          int64               `path:"id"`
+	IfMatch     cstack.Precondition `header:"If-Match"`
+	IfNoneMatch *string             `header:"If-None-Match"`
 }
 
 type publishProductRequest struct {

@@ -110,27 +110,27 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		glue.SetLocation(ctx, out.ID)
 		glue.SetETag(ctx, out.Version)
 		return out, nil
-	}, routeOptions(MODEL_PRODUCT_LIST_POST, options, framework.WithStatus(201),
-		framework.WithDoc("Adds a row of Product, and returns it."))...)
+	}, routeOptions(MODEL_PRODUCT_LIST_POST, options, glue.RefuseAnonymous[Operator]("create"),
+		framework.WithStatus(201), framework.WithDoc("Adds a row of Product, and returns it."))...)
 
 	framework.Handle(api, "PATCH /products/{id}", func(ctx context.Context, in updateProductRequest) (out Product, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied(ctx, "update")
 		}
-		out, err = store.UpdateProduct(ctx, in.ID, in.IfMatch, in.Body)
+		out, err = store.UpdateProduct(ctx, in.ID, glue.Precondition(in.IfMatch, in.IfNoneMatch), in.Body)
 		if err != nil {
 			return out, glue.StoreError(err, "Product")
 		}
 		glue.SetETag(ctx, out.Version)
 		return out, nil
-	}, routeOptions(MODEL_PRODUCT_DETAIL_PATCH, options,
+	}, routeOptions(MODEL_PRODUCT_DETAIL_PATCH, options, glue.RefuseAnonymous[Operator]("update"),
 		framework.WithDoc("Changes a row of Product, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /products/{id}", func(ctx context.Context, in deleteProductRequest) (out Product, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied(ctx, "delete")
 		}
-		out, err = store.DeleteProduct(ctx, in.ID, in.IfMatch)
+		out, err = store.DeleteProduct(ctx, in.ID, glue.Precondition(in.IfMatch, in.IfNoneMatch))
 		return out, glue.StoreError(err, "Product")
 	}, routeOptions(MODEL_PRODUCT_DETAIL_DELETE, options,
 		framework.WithDoc("Removes a row of Product, and returns it as it was."))...)
@@ -142,7 +142,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 			return out, glue.Denied(ctx, "procedure")
 		}
 		return service.PublishProduct(ctx, in.Body.ID)
-	}, routeOptions(PROCEDURE_PUBLISH_PRODUCT_POST, options,
+	}, routeOptions(PROCEDURE_PUBLISH_PRODUCT_POST, options, glue.RefuseAnonymous[Operator]("procedure"),
 		framework.WithDoc("Marks a product as published. Publishing it again changes nothing."))...)
 
 	framework.Handle(api, "POST /$procs/searchProducts", func(ctx context.Context, in searchProductsRequest) (out []Product, err error) {
@@ -160,7 +160,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 			return out, glue.Denied(ctx, "procedure")
 		}
 		return service.ImportProducts(ctx, in.Body)
-	}, routeOptions(PROCEDURE_IMPORT_PRODUCTS_POST, options,
+	}, routeOptions(PROCEDURE_IMPORT_PRODUCTS_POST, options, glue.RefuseAnonymous[Operator]("procedure"),
 		framework.WithDoc("Adds all of the drafts, or none of them."))...)
 }
 

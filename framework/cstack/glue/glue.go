@@ -14,9 +14,13 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/scope"
 )
 
-// SupportsVersion1 is named by generated code, so that a runtime which is
-// too old or too new for it breaks the build.
-const SupportsVersion1 = true
+// Generated code names one of these, so that a runtime which is too old or too
+// new for it breaks the build.
+const (
+	SupportsVersion1 = true
+	// SupportsVersion2 adds [RefuseAnonymous] and [Precondition].
+	SupportsVersion2 = true
+)
 
 // StoreError words a store's ErrNotFound for its model, and leaves any other
 // error, or nil, as it is.
@@ -64,6 +68,14 @@ func Caller[Auth any](caller any, signedIn bool) (Auth, bool) {
 		return *auth, true
 	}
 	panic(fmt.Sprintf("cratewire: the authenticator returned a %T, but the schema's policies need a %T", caller, anonymous))
+}
+
+// isAnonymous reports whether [Caller] would find nobody. It does not panic.
+func isAnonymous[Auth any](caller any) bool {
+	if _, ok := caller.(Auth); ok {
+		return false
+	}
+	return caller == nil || caller == (*Auth)(nil)
 }
 
 // OrNil returns a pointer to a caller who is signed in, and else nil.

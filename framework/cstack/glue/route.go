@@ -55,6 +55,31 @@ func Declared(route capabilities.RouteTransportDescriptor) func(*pipeline.Config
 		if len(c.Response.Types) == 0 {
 			c.Response.Types = route.Capabilities.ResponseTypes
 		}
+		handleUnboundConditions(c, route)
+	}
+}
+
+// RefuseAnonymous is the option of a route whose policy admits no anonymous caller.
+// Such a caller gets the error of [Denied] before the body is read.
+func RefuseAnonymous[Auth any](action string) func(*pipeline.Config) {
+	refuse := pipeline.Check(func(x *pipeline.Exchange) error {
+		if isAnonymous[Auth](x.Identity().Caller) {
+			return Denied(x, action)
+		}
+		return nil
+	})
+	return func(c *pipeline.Config) { c.Authorize = inOrder(c.Authorize, refuse) }
+}
+
+// inOrder joins steps into one, and skips those that are nil.
+func inOrder(steps ...pipeline.Step) pipeline.Step {
+	return func(route *pipeline.Route, next pipeline.Handler) pipeline.Handler {
+		for _, step := range slices.Backward(steps) {
+			if step != nil {
+				next = step(route, next)
+			}
+		}
+		return next
 	}
 }
 

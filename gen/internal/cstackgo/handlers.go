@@ -94,19 +94,29 @@ func (p *plan) writeHandler(f *gosrc.File, r *route) {
 		p.writeGuard(f, r)
 		p.writeCall(f, r)
 	}
-	f.Line("}, routeOptions(%s)...)", gosrc.JoinWrapped(append([]string{r.descriptor, "options"}, r.ownOptions()...), ", "))
+	options := []string{r.descriptor, "options"}
+	if r.refusesAnonymous && r.hasBody() {
+		options = append(options, fmt.Sprintf("glue.RefuseAnonymous[%s](%s)", p.authType(), r.deniedAction()))
+	}
+	f.Line("}, routeOptions(%s)...)", gosrc.JoinWrapped(append(options, r.ownOptions()...), ", "))
+}
+
+// deniedAction returns the literal that names the route's policy in a 403.
+func (r *route) deniedAction() string {
+	if r.procedure != nil {
+		return `"procedure"`
+	}
+	return gosrc.Quote(r.action.String())
 }
 
 // denial returns the results for a caller whom the policy does not admit. As
 // in CrateStack, a read policy hides rows rather than refuse the request.
 func (p *plan) denial(r *route) string {
 	switch {
-	case r.procedure != nil:
-		return `out, glue.Denied(ctx, "procedure")`
+	case r.httpMethod != http.MethodGet:
+		return "out, glue.Denied(ctx, " + r.deniedAction() + ")"
 	case r.action == model.Detail:
 		return "out, glue.NotFound(" + gosrc.Quote(r.name) + ")"
-	case r.action != model.List:
-		return "out, glue.Denied(ctx, " + gosrc.Quote(r.action.String()) + ")"
 	case r.isPagedList():
 		return "in.Query.Page(nil, 0), nil"
 	case r.offersSequence:

@@ -75,6 +75,10 @@ func checkPolicy(t *rapid.T, allow, alsoAllow, deny rule) {
 		refuses = guard[1]
 	}
 	callers := []caller{{}}
+	admitsAnonymous := (allow.holds(caller{}) || alsoAllow.holds(caller{})) && !deny.holds(caller{})
+	if strings.Contains(server, "glue.RefuseAnonymous") == admitsAnonymous {
+		t.Fatalf("RefuseAnonymous is wrongly set or left out for\n%s", source)
+	}
 	for i := range 12 {
 		callers = append(callers, caller{true, i&1 == 0, i&2 == 0, i / 4})
 	}

@@ -27,6 +27,8 @@ type route struct {
 
 	// guard is what a request must meet for the store or the procedure to be called.
 	guard policy.Condition
+	// refusesAnonymous is set if no input and no row lets an anonymous caller in.
+	refusesAnonymous bool
 
 	// method is on the client, and on the store or the procedures.
 	method string
@@ -41,6 +43,15 @@ type route struct {
 
 func (r *route) pattern() string { return gosrc.Quote(r.httpMethod + " " + r.path) }
 
+func (r *route) setPolicy(admits policy.Condition) {
+	r.guard = policy.BeforeStore(admits)
+	r.refusesAnonymous = policy.RefusesAnonymous(admits)
+}
+
+func (r *route) hasBody() bool {
+	return r.httpMethod == http.MethodPost || r.httpMethod == http.MethodPatch
+}
+
 func (p *plan) nameRoute(r *route, descriptor string, methods ...string) {
 	r.method = p.methods.Claim(methods[0], methods[1:]...)
 	r.descriptor = p.names.Claim(strings.ToUpper(descriptor))
@@ -54,9 +65,9 @@ func (p *plan) modelRoute(res *resource, action model.Action) *route {
 		name:     res.Name,
 		path:     "/" + res.Segment(),
 		envelope: res.Envelope,
-		guard:    policy.BeforeStore(policy.ForModel(res.Model, action)),
 		result:   model.Type{Kind: model.KindModel, Model: res.Model},
 	}
+	r.setPolicy(policy.ForModel(res.Model, action))
 	key := gosrc.Field{Name: "ID", Type: p.wrappedType(res.ID.Type), Tag: gosrc.Tag("path", "id")}
 	var method string
 	switch action {
@@ -95,7 +106,8 @@ func (p *plan) modelRoute(res *resource, action model.Action) *route {
 	}
 	if r.needsPrecondition() {
 		ifMatch := gosrc.Field{Name: "IfMatch", Type: "cstack.Precondition", Tag: gosrc.Tag("header", "If-Match")}
-		r.inputs = slices.Insert(r.inputs, 1, ifMatch)
+		ifNoneMatch := gosrc.Field{Name: "IfNoneMatch", Type: "*string", Tag: gosrc.Tag("header", "If-None-Match")}
+		r.inputs = slices.Insert(r.inputs, 1, ifMatch, ifNoneMatch)
 	}
 	p.nameRoute(r, "model_"+model.SnakeCase(res.Name)+"_"+place+"_"+r.httpMethod, method)
 	return r
@@ -112,11 +124,11 @@ func (p *plan) procedureRoute(procedure *model.Procedure) *route {
 		httpMethod:      http.MethodPost,
 		path:            "/$procs/" + procedure.Name,
 		envelope:        procedure.Envelope,
-		guard:           policy.BeforeStore(policy.ForProcedure(procedure)),
 		result:          procedure.Result,
 		offersSequence:  procedure.Result.List,
 		returnsIterator: procedure.Stream,
 	}
+	r.setPolicy(policy.ForProcedure(procedure))
 	if procedure.APIVersion != "" {
 		r.path = "/" + procedure.APIVersion + r.path
 	}
@@ -175,11 +187,14 @@ func (p *plan) parameters(r *route) []parameter {
 	}
 	var parameters []parameter
 	for _, in := range r.inputs {
-		if in.Type == "glue.NoQuery" {
+		if in.Type == "glue.NoQuery" || in.Name == "IfNoneMatch" {
 			continue
 		}
 		name := map[string]string{"ID": "id", "IfMatch": "ifMatch", "Body": "input", "Query": "query"}[in.Name]
 		next := parameter{name: name, goType: in.Type, fromRequest: "in." + in.Name, toRequest: in.Name + ": " + name}
+		if in.Name == "IfMatch" {
+			next.fromRequest = "glue.Precondition(in.IfMatch, in.IfNoneMatch)"
+		}
 		if in.Name == "ID" && isWrapped(r.resource.ID.Type) {
 			next.goType = p.goType(r.resource.ID.Type)
 			next.fromRequest = "in.ID.Value"
@@ -229,7 +244,7 @@ func (p *plan) allRoutes() []*route {
 // writeRoutes writes what the server and the client share of each route.
 func (p *plan) writeRoutes(f *gosrc.File) {
 	f.Comment("These break the build if the runtime does not suit this code: generate it again.")
-	f.Line("const (\n_ = glue.SupportsVersion1\n_ = wire.SupportsVersion1\n)\n")
+	f.Line("const (\n_ = glue.SupportsVersion2\n_ = wire.SupportsVersion1\n)\n")
 	routes := p.allRoutes()
 	f.Comment(p.routeList + " lists the routes as the schema declares them. An API's registry lists them as they are served, with its prefix and options.")
 	f.Line("var %s = []capabilities.RouteTransportDescriptor{", p.routeList)

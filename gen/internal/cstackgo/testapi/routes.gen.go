@@ -16,7 +16,7 @@ import (
 
 // These break the build if the runtime does not suit this code: generate it again.
 const (
-	_ = glue.SupportsVersion1
+	_ = glue.SupportsVersion2
 	_ = wire.SupportsVersion1
 )
 
@@ -129,14 +129,16 @@ type createNoteRequest struct {
 }
 
 type updateNoteRequest struct {
-	ID      int64               `path:"id"`
-	IfMatch cstack.Precondition `header:"If-Match"`
-	Body    UpdateNoteInput
+	ID          int64               `path:"id"`
+	IfMatch     cstack.Precondition `header:"If-Match"`
+	IfNoneMatch *string             `header:"If-None-Match"`
+	Body        UpdateNoteInput
 }
 
 type deleteNoteRequest struct {
-	ID      int64               `path:"id"`
-	IfMatch cstack.Precondition `header:"If-Match"`
+	ID          int64               `path:"id"`
+	IfMatch     cstack.Precondition `header:"If-Match"`
+	IfNoneMatch *string             `header:"If-None-Match"`
 }
 
 type listCommentsRequest struct {

@@ -81,9 +81,9 @@ func TestACallerOfAnotherTypeIsNotTakenForAnonymous(t *testing.T) {
 
 func TestInputs(t *testing.T) {
 	serve(t).expect([]exchange{
-		// Decoding comes before validation, and that before the policy.
-		{anonymous, `POST /notes {}`, "400 field 'title' is required", ""},
-		{anonymous, `POST /notes {"title":""}`, "422 field 'title' length 0 is below minimum 1", ""},
+		// For a caller who is signed in, decoding comes before validation, and that before the policy.
+		{banned, `POST /notes {}`, "400 field 'title' is required", ""},
+		{banned, `POST /notes {"title":""}`, "422 field 'title' length 0 is below minimum 1", ""},
 		{member, `POST /notes {"title":null}`, "422 title", ""},
 		{member, `POST /notes {"title":"t","id":5,"version":9,"createdAt":"x"}`, `201 "id":2,`, "CreateNote true"},
 		{member, `POST /notes {"title":"t","secret":"x"}`, "400 field 'secret' is not a known field", ""},

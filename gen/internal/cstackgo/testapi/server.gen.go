@@ -236,20 +236,20 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		glue.SetLocation(ctx, out.ID)
 		glue.SetETag(ctx, out.Version)
 		return out, nil
-	}, routeOptions(MODEL_NOTE_LIST_POST, options, framework.WithStatus(201),
+	}, routeOptions(MODEL_NOTE_LIST_POST, options, glue.RefuseAnonymous[Caller]("create"), framework.WithStatus(201),
 		framework.WithDoc("Adds a row of Note, and returns it."))...)
 
 	framework.Handle(api, "PATCH /notes/{id}", func(ctx context.Context, in updateNoteRequest) (out Note, err error) {
 		if auth, signedIn := authOf(ctx); !signedIn || auth.Role == nil || *auth.Role != "editor" || auth.Banned {
 			return out, glue.Denied(ctx, "update")
 		}
-		out, err = store.UpdateNote(ctx, in.ID, in.IfMatch, in.Body)
+		out, err = store.UpdateNote(ctx, in.ID, glue.Precondition(in.IfMatch, in.IfNoneMatch), in.Body)
 		if err != nil {
 			return out, glue.StoreError(err, "Note")
 		}
 		glue.SetETag(ctx, out.Version)
 		return out, nil
-	}, routeOptions(MODEL_NOTE_DETAIL_PATCH, options,
+	}, routeOptions(MODEL_NOTE_DETAIL_PATCH, options, glue.RefuseAnonymous[Caller]("update"),
 		framework.WithDoc("Changes a row of Note, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /notes/{id}", func(ctx context.Context, in deleteNoteRequest) (out Note, err error) {
@@ -257,7 +257,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 			auth.Tenant.ID != "acme" || auth.Banned {
 			return out, glue.Denied(ctx, "delete")
 		}
-		out, err = store.DeleteNote(ctx, in.ID, in.IfMatch)
+		out, err = store.DeleteNote(ctx, in.ID, glue.Precondition(in.IfMatch, in.IfNoneMatch))
 		return out, glue.StoreError(err, "Note")
 	}, routeOptions(MODEL_NOTE_DETAIL_DELETE, options,
 		framework.WithDoc("Removes a row of Note, and returns it as it was."))...)
@@ -293,12 +293,12 @@ func registerComments(api *framework.API, store CommentStore, options []framewor
 		}
 		glue.SetLocation(ctx, out.ID)
 		return out, nil
-	}, routeOptions(MODEL_COMMENT_LIST_POST, options, framework.WithStatus(201),
-		framework.WithDoc("Adds a row of Comment, and returns it."))...)
+	}, routeOptions(MODEL_COMMENT_LIST_POST, options, glue.RefuseAnonymous[Caller]("create"),
+		framework.WithStatus(201), framework.WithDoc("Adds a row of Comment, and returns it."))...)
 
 	framework.Handle(api, "PATCH /comments/{id}", func(ctx context.Context, in updateCommentRequest) (out Comment, err error) {
 		return out, glue.Denied(ctx, "update")
-	}, routeOptions(MODEL_COMMENT_DETAIL_PATCH, options,
+	}, routeOptions(MODEL_COMMENT_DETAIL_PATCH, options, glue.RefuseAnonymous[Caller]("update"),
 		framework.WithDoc("Changes a row of Comment, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /comments/{id}", func(ctx context.Context, in deleteCommentRequest) (out Comment, err error) {
@@ -364,7 +364,7 @@ func registerPrices(api *framework.API, store PriceStore, options []framework.Op
 
 	framework.Handle(api, "PATCH /prices/{id}", func(ctx context.Context, in updatePriceRequest) (out Price, err error) {
 		return out, glue.Denied(ctx, "update")
-	}, routeOptions(MODEL_PRICE_DETAIL_PATCH, options,
+	}, routeOptions(MODEL_PRICE_DETAIL_PATCH, options, glue.RefuseAnonymous[Caller]("update"),
 		framework.WithDoc("Changes a row of Price, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /prices/{id}", func(ctx context.Context, in deletePriceRequest) (out Price, err error) {
@@ -385,12 +385,12 @@ func registerLockeds(api *framework.API, store LockedStore, options []framework.
 
 	framework.Handle(api, "POST /lockeds", func(ctx context.Context, in createLockedRequest) (out Locked, err error) {
 		return out, glue.Denied(ctx, "create")
-	}, routeOptions(MODEL_LOCKED_LIST_POST, options, framework.WithStatus(201),
+	}, routeOptions(MODEL_LOCKED_LIST_POST, options, glue.RefuseAnonymous[Caller]("create"), framework.WithStatus(201),
 		framework.WithDoc("Adds a row of Locked, and returns it."))...)
 
 	framework.Handle(api, "PATCH /lockeds/{id}", func(ctx context.Context, in updateLockedRequest) (out Locked, err error) {
 		return out, glue.Denied(ctx, "update")
-	}, routeOptions(MODEL_LOCKED_DETAIL_PATCH, options,
+	}, routeOptions(MODEL_LOCKED_DETAIL_PATCH, options, glue.RefuseAnonymous[Caller]("update"),
 		framework.WithDoc("Changes a row of Locked, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /lockeds/{id}", func(ctx context.Context, in deleteLockedRequest) (out Locked, err error) {
@@ -445,7 +445,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 			return out, glue.Denied(ctx, "procedure")
 		}
 		return service.Count(ctx, in.Body)
-	}, routeOptions(PROCEDURE_COUNT_POST, options)...)
+	}, routeOptions(PROCEDURE_COUNT_POST, options, glue.RefuseAnonymous[Caller]("procedure"))...)
 
 	framework.Handle(api, "POST /v2/$procs/transfer", func(ctx context.Context, in transferRequest) (out Stage, err error) {
 		if auth, signedIn := authOf(ctx); ((!signedIn || in.Body.From != auth.ID) &&
@@ -454,8 +454,8 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 			return out, glue.Denied(ctx, "procedure")
 		}
 		return service.Transfer(ctx, in.Body.From, in.Body.To, in.Body.Stage)
-	}, routeOptions(PROCEDURE_TRANSFER_POST, options, framework.WithStatus(202),
-		framework.WithDeprecation("use `move` %s"))...)
+	}, routeOptions(PROCEDURE_TRANSFER_POST, options, glue.RefuseAnonymous[Caller]("procedure"),
+		framework.WithStatus(202), framework.WithDeprecation("use `move` %s"))...)
 
 	framework.Handle(api, "POST /$procs/forget", func(ctx context.Context, in forgetRequest) (out Nothing, err error) {
 		return service.Forget(ctx)
@@ -466,15 +466,15 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 			return out, glue.Denied(ctx, "procedure")
 		}
 		return service.Inspect(ctx, glue.OrNil(authOf(ctx)), in.Body.NoteID)
-	}, routeOptions(PROCEDURE_INSPECT_POST, options)...)
+	}, routeOptions(PROCEDURE_INSPECT_POST, options, glue.RefuseAnonymous[Caller]("procedure"))...)
 
 	framework.Handle(api, "POST /$procs/closed", func(ctx context.Context, in closedRequest) (out int64, err error) {
 		return out, glue.Denied(ctx, "procedure")
-	}, routeOptions(PROCEDURE_CLOSED_POST, options)...)
+	}, routeOptions(PROCEDURE_CLOSED_POST, options, glue.RefuseAnonymous[Caller]("procedure"))...)
 
 	framework.Handle(api, "POST /$procs/system", func(ctx context.Context, in systemRequest) (out int64, err error) {
 		return out, glue.Denied(ctx, "procedure")
-	}, routeOptions(PROCEDURE_SYSTEM_POST, options)...)
+	}, routeOptions(PROCEDURE_SYSTEM_POST, options, glue.RefuseAnonymous[Caller]("procedure"))...)
 
 	framework.Handle(api, "POST /$procs/sealed", func(ctx context.Context, in sealedRequest) (out string, err error) {
 		return service.Sealed(ctx)
@@ -482,7 +482,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 
 	framework.Handle(api, "POST /$procs/größe", func(ctx context.Context, in größeRequest) (out int64, err error) {
 		return out, glue.Denied(ctx, "procedure")
-	}, routeOptions(PROCEDURE_GRÖßE_POST, options)...)
+	}, routeOptions(PROCEDURE_GRÖßE_POST, options, glue.RefuseAnonymous[Caller]("procedure"))...)
 }
 
 // routeOptions lets the user's options change a descriptor, but not what else the schema says.
