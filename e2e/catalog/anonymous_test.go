@@ -64,32 +64,50 @@ func gzipped(tb testing.TB, text string) string {
 	return compressed.String()
 }
 
-func TestAnonymousWritesAreRefusedBeforeTheirBody(t *testing.T) {
+// routesWithBody has the answer of each route to a large body with no token.
+var routesWithBody = []struct {
+	name, methodAndPath string
+	status              int
+}{
+	{"create", "POST /products", http.StatusForbidden},
+	{"update", "PATCH /products/1", http.StatusForbidden},
+	{"publish", "POST /$procs/publishProduct", http.StatusForbidden},
+	{"import", "POST /$procs/importProducts", http.StatusForbidden},
+	{"search", "POST /$procs/searchProducts", http.StatusRequestEntityTooLarge},
+	{"export", "POST /$procs/exportProducts", http.StatusRequestEntityTooLarge},
+}
+
+func TestLargeAnonymousBodiesAreRefused(t *testing.T) {
 	s := sample.Start(t)
-	for _, route := range []string{"POST /products", "PATCH /products/1", "POST /$procs/publishProduct", "POST /$procs/importProducts"} {
+	for _, route := range routesWithBody {
 		for _, how := range transfers {
-			how.sendAtOnce(t, s, 2, route, productWithEmptyTags(), http.StatusForbidden)
+			how.sendAtOnce(t, s, 2, route.methodAndPath, productWithEmptyTags(), route.status)
 		}
 	}
+	// The product above would be 403 after it was decoded too, but this would be 400.
+	s.Send(t, "POST /products", "{", sendsJSON).Expect(t, 403, "create policy denied")
+	s.Send(t, "POST /products", "{", sendsJSON, asOperator).Expect(t, 400)
 }
 
 // BenchmarkAnonymousUploads fails if 50 large bodies at once, with no token, take the
 // service to 100 MiB. Run it with -benchtime 1x.
 func BenchmarkAnonymousUploads(b *testing.B) {
-	for _, how := range transfers {
-		b.Run(how.name, func(b *testing.B) {
-			for b.Loop() {
-				s := sample.Start(b)
-				began := time.Now()
-				how.sendAtOnce(b, s, 50, "POST /products", productWithEmptyTags(), http.StatusForbidden)
-				b.ReportMetric(time.Since(began).Seconds(), "s/50-requests")
-				peak := memoryInMiB(b, s, "VmHWM")
-				if peak >= 100 {
-					b.Errorf("the peak is %.1f MiB, want under 100", peak)
+	for _, route := range routesWithBody {
+		for _, how := range transfers {
+			b.Run(route.name+"/"+how.name, func(b *testing.B) {
+				for b.Loop() {
+					s := sample.Start(b)
+					began := time.Now()
+					how.sendAtOnce(b, s, 50, route.methodAndPath, productWithEmptyTags(), route.status)
+					b.ReportMetric(time.Since(began).Seconds(), "s/50-requests")
+					peak := memoryInMiB(b, s, "VmHWM")
+					if peak >= 100 {
+						b.Errorf("the peak is %.1f MiB, want under 100", peak)
+					}
+					b.ReportMetric(peak, "peak-MiB")
+					s.Kill()
 				}
-				b.ReportMetric(peak, "peak-MiB")
-				s.Kill()
-			}
-		})
+			})
+		}
 	}
 }

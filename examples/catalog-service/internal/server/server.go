@@ -23,6 +23,10 @@ import (
 
 const healthTimeout = 2 * time.Second
 
+// publicBodyBytes bounds the bodies that anyone may send, which are held in memory.
+// A search text that fills it is too long to be part of any name.
+const publicBodyBytes = 64 << 10
+
 // Config is what a server needs.
 type Config struct {
 	Store *store.Store
@@ -52,7 +56,10 @@ func New(config Config) (http.Handler, *framework.API) {
 }
 
 func catalogOptions(config Config) []framework.Option {
-	options := []framework.Option{framework.WithAuthenticator(authenticate(config.Token))}
+	options := []framework.Option{
+		framework.WithAuthenticator(authenticate(config.Token)),
+		framework.When(reads, framework.WithLimits(framework.Limits{BodyBytes: publicBodyBytes})),
+	}
 	if config.Envelope != nil {
 		options = append(options, framework.WithEnvelope(config.Envelope))
 	}
@@ -62,12 +69,14 @@ func catalogOptions(config Config) []framework.Option {
 	return options
 }
 
-// writes lists the routes that do not, so that a new one is guarded until it is named.
-func writes(route capabilities.RouteTransportDescriptor) bool {
-	return route.Method != http.MethodGet &&
-		route.Name != catalog.PROCEDURE_SEARCH_PRODUCTS_POST.Name &&
-		route.Name != catalog.PROCEDURE_EXPORT_PRODUCTS_POST.Name
+// reads lists the routes that change nothing, so that a new one is guarded until it is named.
+func reads(route capabilities.RouteTransportDescriptor) bool {
+	return route.Method == http.MethodGet ||
+		route.Name == catalog.PROCEDURE_SEARCH_PRODUCTS_POST.Name ||
+		route.Name == catalog.PROCEDURE_EXPORT_PRODUCTS_POST.Name
 }
+
+func writes(route capabilities.RouteTransportDescriptor) bool { return !reads(route) }
 
 type health struct {
 	Status string `json:"status"`
