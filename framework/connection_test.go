@@ -3,6 +3,7 @@ package framework_test
 import (
 	"context"
 	"fmt"
+	"io"
 	"iter"
 	"net/http"
 	"net/http/httptrace"
@@ -14,6 +15,7 @@ import (
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
+	"github.com/cratewire/cratewire/framework/internal/pipeline"
 	"github.com/cratewire/cratewire/internal/servertest"
 )
 
@@ -67,7 +69,6 @@ func TestARefusedRequestIsNotAskedForItsBody(t *testing.T) {
 	dial(t, s, head("/echo", "text/csv", chunked, expect)).reply().fails(415, "text/csv")
 	dial(t, s, head("/none", typeJSON, chunked, expect)).reply().fails(415, "no request body")
 	dial(t, s, head("/echo", typeJSON, chunked, expect, "Content-Encoding: br")).reply().fails(415, "br")
-	dial(t, s, head("/echo", typeJSON, chunked, expect, "Authorization: bad")).reply().fails(401)
 	dial(t, s, head("/echo", typeJSON, chunked, expect)).reply().is(100, "")
 }
 
@@ -146,4 +147,36 @@ func TestMiddlewareThatHidesTheConnectionIsLogged(t *testing.T) {
 			t.Errorf("the log is:\n%s", log)
 		}
 	}
+}
+
+func TestAnAuthenticatorThatReadsTheBodyTakesNothingFromTheHandler(t *testing.T) {
+	s := servertest.New(t, framework.WithAuthenticator(func(_ context.Context, r *http.Request) (operator, bool, error) {
+		_, _ = io.Copy(io.Discard, r.Body)
+		r.Body = io.NopCloser(strings.NewReader(""))
+		return operator{}, true, nil
+	}))
+	echoBody[*item](s, "/first")
+	echoBody[*item](s, "/last", func(c *pipeline.Config) { c.Authorize = pipeline.Check(func(*pipeline.Exchange) error { return nil }) })
+	servertest.Add(s.API, posting("/plain"), func(c servertest.Context) error { return c.String(200, "a") })
+	post(t, s, "/first", `{"n":5}`).is(200, `{"n":5}`)
+	post(t, s, "/last", `{"n":5}`).is(200, `{"n":5}`)
+	post(t, s, "/plain", "").is(200, "a")
+}
+
+func TestMiddlewareCanAnswerWithoutAskingForTheBody(t *testing.T) {
+	s := servertest.New(t, servertest.With(servertest.Around(func(c servertest.Context, _ func() error) error { return c.String(401, "no") })))
+	echoBody[item](s, "/echo")
+	dial(t, s, head("/echo", typeJSON, "Transfer-Encoding: chunked", "Expect: 100-continue")).reply().is(401, "no")
+}
+
+func TestAPlainHandlerMayPauseBeforeItFlushes(t *testing.T) {
+	const stall = 200 * time.Millisecond
+	s := servertest.New(t, framework.WithLimits(framework.Limits{Stall: stall}))
+	servertest.Add(s.API, posting("/slow", typeJSON, typeNDJSON), func(c servertest.Context) error {
+		err := c.String(200, "a")
+		time.Sleep(2 * stall)
+		servertest.Writer(c).(http.Flusher).Flush()
+		return err
+	})
+	post(t, s, "/slow", "").is(200, "a")
 }

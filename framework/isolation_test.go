@@ -55,13 +55,15 @@ func TestAPlainHandlersWriterReachesNoOtherRequest(t *testing.T) {
 		if _, err := io.WriteString(kept, "secret"); err == nil {
 			t.Error("a write after the request gave no error")
 		}
+		if http.NewResponseController(kept).EnableFullDuplex() == nil {
+			t.Error("the writer still leads to a connection")
+		}
 		return 2, nil
 	})
-	// One goroutine gets the same pooled context from Echo for both.
-	s.Echo.ServeHTTP(httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/first", nil))
-	second := httptest.NewRecorder()
-	s.Echo.ServeHTTP(second, httptest.NewRequest(http.MethodGet, "/second", nil))
-	read(t, second.Result()).is(200, "\x02").has("X-Secret", "")
+	// One connection's goroutine gets the same pooled context from Echo for both.
+	c := dial(t, s, head("/first", typeJSON)+"GET /second HTTP/1.1\r\nHost: test\r\n\r\n")
+	c.reply().is(200, "")
+	c.reply().is(200, "\x02").has("X-Secret", "")
 }
 
 func TestNoReadThroughMiddlewareOutlivesItsRequest(t *testing.T) {

@@ -89,6 +89,39 @@ func TestTheValidateOfANilEmbeddedPointerIsSkipped(t *testing.T) {
 	post(t, s, "/echo", `{"x":1,"tenant":0}`).names("tenant")
 }
 
+type neededBase struct{ B int }
+
+func (b *neededBase) Validate() error {
+	if b == nil {
+		return errors.New("B is required")
+	}
+	return nil
+}
+
+type cycle struct{ *cycle }
+
+func (c *cycle) UnmarshalJSON([]byte) error {
+	c.cycle = c
+	return nil
+}
+
+type row []Tenant
+
+func (row) String() string { return "a row" }
+
+func TestValidateOfUnusualTypes(t *testing.T) {
+	s := servertest.New(t)
+	echoBody[struct {
+		*neededBase
+		X int
+	}](s, "/nil")
+	echoBody[[]row](s, "/rows")
+	framework.Handle(s.API, "POST /cycle", func(context.Context, struct{ Body cycle }) (int, error) { return 1, nil })
+	post(t, s, "/nil", `{"X":1}`).fails(422, "B is required")
+	post(t, s, "/rows", `[[{"tenant":1},{}]]`).names("[0][1].tenant")
+	post(t, s, "/cycle", `{}`).is(200, "1")
+}
+
 type size int
 
 func (s size) Validate() error {

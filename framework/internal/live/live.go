@@ -86,6 +86,7 @@ func (s *Stream) HasDeadlines() bool { return s.deadlines != nil }
 // cannot flush.
 func (s *Stream) Flush(w http.ResponseWriter) error {
 	if writers.Find[http.Flusher](w) != nil {
+		s.setDeadline(writers.DeadlineIn(s.stall))
 		if err := http.NewResponseController(w).Flush(); err != nil {
 			s.cancel(err)
 			return err

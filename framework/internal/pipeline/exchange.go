@@ -64,7 +64,6 @@ func (x *Exchange) begin(route *Route, w http.ResponseWriter, request *http.Requ
 	x.hadCoding = len(header) > 0 && header["Content-Encoding"] != nil
 	if len(route.requestTypes) > 0 || !reqbody.IsAbsent(request) {
 		x.content = new(content)
-		reqbody.UnwatchChunks(request)
 	}
 }
 

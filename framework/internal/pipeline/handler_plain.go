@@ -54,7 +54,7 @@ func runPlain(x *Exchange, handler PlainHandler) error {
 
 func plainRequest(x *Exchange) *http.Request {
 	request := x.Request.WithContext(x)
-	if reqbody.IsAbsent(request) && x.content.isAbsent() {
+	if x.content == nil || reqbody.IsAbsent(request) && x.content.isAbsent() {
 		return request
 	}
 	request.Body = rawBody(x)

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"net/http"
+
+	"github.com/cratewire/cratewire/framework/internal/writers"
 )
 
 var errRequestEnded = errors.New("framework: the response was written after its handler returned")
@@ -28,9 +30,9 @@ func (w *plainWriter) WriteHeader(status int) {
 		return
 	}
 	if IsInterim(status) {
-		// No seal would cover it. Echo v4 would take it for the answer, so it goes past.
+		// No seal would cover it. Echo v4 and its Gzip would take it for the answer, so it goes past.
 		if !w.holds() {
-			x.route.service.router.Unwrap(x.writer).WriteHeader(status)
+			writers.Innermost(x.writer).WriteHeader(status)
 		}
 		return
 	}
@@ -82,7 +84,12 @@ func (w *plainWriter) FlushError() error {
 	return flush(w.x)
 }
 
-func (w *plainWriter) Unwrap() http.ResponseWriter { return w.x.writer }
+func (w *plainWriter) Unwrap() http.ResponseWriter {
+	if w.x.HasEnded() {
+		return struct{ http.ResponseWriter }{w} // It leads no further.
+	}
+	return w.x.writer
+}
 
 // finish sends what was held, once the handler has returned.
 func (w *plainWriter) finish() error {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/cratewire/cratewire/framework/internal/operation"
 )
@@ -37,13 +38,19 @@ func prepareToStream(x *Exchange) {
 
 // sendRest ends the body of a success, which may be all of it.
 func sendRest(x *Exchange, data []byte) error {
+	const patience = 3 * time.Second // A client that reads promptly has to wait as long for the end.
+	return endBody(x, data, min(patience, x.route.config.Limits.Stall))
+}
+
+// endBody gives a client that is still uploading at most patience to read the response.
+func endBody(x *Exchange, data []byte, patience time.Duration) error {
 	// A client takes this much off the connection in one read, whatever its caller does.
 	const promptlyReadBytes = 4 << 10
 	if x.content.isStreamed() && x.content.body.IsArriving(x.Request) && x.live.Written()+int64(len(data)) > promptlyReadBytes {
 		if err := x.output.sendPart(x, data); err != nil {
 			return err
 		}
-		x.content.body.Drain(x.live)
+		x.content.body.Drain(x.live, patience)
 		data = nil
 	}
 	if !x.isAnswered {

@@ -24,9 +24,10 @@ func (r *Route) chain(handler Handler) Handler {
 		limitBody,         // 413
 		openEnvelope,      // 401
 		keepAlive,
+		readBodyFirst,
 		authenticate,       // 401
 		r.config.Authorize, // 403
-		readBody,
+		readBodyLast,
 		bindParameters,     // 400
 		bindBody,           // 400
 		validateParameters, // 422

@@ -151,7 +151,8 @@ func endWithError(x *Exchange, waiting []byte, failure error) error {
 		dropSuccessHeaders(x.writer.Header())
 		x.writer.Header().Set("Cache-Control", "no-store")
 	}
-	if err := sendRest(x, waiting); err != nil {
+	// The item tells the client that nothing follows, so the wait keeps nobody.
+	if err := endBody(x, waiting, x.route.config.Limits.Stall); err != nil {
 		return err
 	}
 	logError(x, reported)

@@ -44,7 +44,10 @@ func openEnvelope(route *Route, next Handler) Handler {
 	return func(x *Exchange) error {
 		if x.content == nil || x.content.requestType != route.sealedType {
 			if op.Descriptor.Capabilities.Envelope == capabilities.EnvelopeRequired {
-				return refuseCredentials(x, refuseEnvelope(x, errNoEnvelope))
+				if err := discardBody(x); err != nil {
+					return err
+				}
+				return refuseEnvelope(x, errNoEnvelope)
 			}
 			return next(x)
 		}

@@ -8,8 +8,23 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/reqbody"
 )
 
-// readBody reads a single value whole. It comes after the caller is known, so that a
-// request which is refused takes no memory.
+// readBodyFirst reads a single value whole, before the authenticator runs.
+func readBodyFirst(route *Route, next Handler) Handler {
+	if route.config.Authorize != nil {
+		return next
+	}
+	return readBody(route, next)
+}
+
+// readBodyLast does so on a route that can refuse a caller whatever the body holds.
+// Such a request then takes no memory.
+func readBodyLast(route *Route, next Handler) Handler {
+	if route.config.Authorize == nil {
+		return next
+	}
+	return readBody(route, next)
+}
+
 func readBody(route *Route, next Handler) Handler {
 	if len(route.requestTypes) == 0 {
 		return next
@@ -38,15 +53,15 @@ func readWhole(x *Exchange) (err error) {
 	return nil
 }
 
-// refuseCredentials returns err, unless the body has an error that comes first. It
-// lets a single value arrive, since a browser that is cut off in its upload shows no status.
-func refuseCredentials(x *Exchange, err error) error {
+// discardBody comes before a 401. It lets a single value arrive, since a browser that
+// is cut off in its upload shows no status. Its error comes before the 401.
+func discardBody(x *Exchange) error {
 	if x.content.isWaiting() {
 		if err := x.content.body.Discard(x.writer, x.Request, &x.content.requestType.limit); err != nil {
 			return bodyError(x, err)
 		}
 	}
-	return err
+	return nil
 }
 
 // bodyError is readError before the handler runs.

@@ -151,8 +151,8 @@ func (b *Body) IsArriving(r *http.Request) bool {
 }
 
 // Drain drops the rest of a body that [Body.IsArriving], to give the client time to read.
-// It stops when the body slows down or passes its limit, after the stall time, or when ctx ends.
-func (b *Body) Drain(ctx context.Context) { b.shared.drain(ctx) }
+// It stops when the body slows down or passes its limit, after patience, or when ctx ends.
+func (b *Body) Drain(ctx context.Context, patience time.Duration) { b.shared.drain(ctx, patience) }
 
 // Interrupt fails the read in progress, and every later one, with cause.
 func (b Body) Interrupt(cause error) {

@@ -5,8 +5,9 @@ import (
 	"compress/gzip"
 	"errors"
 	"io"
-	"net"
 	"net/http"
+	"regexp"
+	"slices"
 
 	"github.com/cratewire/cratewire/framework/apierror"
 )
@@ -24,39 +25,13 @@ func ExplainMiddlewareError(err error, r *http.Request) error {
 		return apierror.BadRequest("the body is not valid gzip, which its Content-Encoding names")
 	case isShort && r.ContentLength != 0 && r.Context().Err() != nil:
 		return apierror.BadRequest("the body was cut off before its end")
+	case slices.Contains(r.TransferEncoding, "chunked") && badChunks.MatchString(err.Error()):
+		return apierror.BadRequest("the body is not in the chunks that its Transfer-Encoding names")
 	}
 	return err
 }
 
-// WatchChunks makes a chunked body report bad chunks as a 400, until
-// [UnwatchChunks]. The errors that net/http has for them are only text.
-func WatchChunks(r *http.Request) {
-	if !isWrapped(r) {
-		r.Body = &chunkWatcher{ReadCloser: r.Body, request: r}
-	}
-}
-
-// UnwatchChunks gives a request its own body back. net/http looks at the body's
-// type to decide whether a connection can be reused.
-func UnwatchChunks(r *http.Request) {
-	watcher, ok := r.Body.(*chunkWatcher)
-	if ok {
-		r.Body = watcher.ReadCloser
-		watcher.request.Body = watcher.ReadCloser
-	}
-}
-
-type chunkWatcher struct {
-	io.ReadCloser
-	// request is the server's, of which middleware may pass on a copy.
-	request *http.Request
-}
-
-func (w *chunkWatcher) Read(p []byte) (int, error) {
-	n, err := w.ReadCloser.Read(p)
-	_, isNetwork := errors.AsType[net.Error](err)
-	if err == nil || err == io.EOF || isNetwork || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, http.ErrBodyReadAfterClose) {
-		return n, err
-	}
-	return n, apierror.BadRequest("the body is not in the chunks that its Transfer-Encoding names")
-}
+// badChunks matches net/http's errors for bad chunks and trailers, most of which have
+// no type or variable. To tag them with a wrapper around the body is no way out:
+// net/http goes by the body's type, and would then wait for one that is held back.
+var badChunks = regexp.MustCompile(`^(malformed (chunked|MIME header)|header line too long|chunked encoding contains|http: .* trailer|[\w ]*chunk(ed line| length))`)

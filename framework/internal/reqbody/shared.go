@@ -59,25 +59,26 @@ func (r *sharedReader) end(cause error, wait time.Duration) {
 	}
 }
 
-// awaitRead returns when a read that end has bounded is over. Without deadlines
-// that could take for ever, so it does not wait there.
-func (r *sharedReader) awaitRead() {
-	if r.wire.deadlines != nil {
-		r.reading.Lock()
-		defer r.reading.Unlock()
+// awaitRead waits for a read that end has bounded, and reports whether it is over. It
+// gives up on one that waits for something else than the connection's deadline.
+func (r *sharedReader) awaitRead() bool {
+	for start := time.Now(); !r.reading.TryLock(); time.Sleep(time.Millisecond) {
+		if r.wire.deadlines == nil || time.Since(start) > 4*lingerTime {
+			return false
+		}
 	}
+	r.reading.Unlock()
+	return true
 }
 
-func (r *sharedReader) drain(ctx context.Context) {
+func (r *sharedReader) drain(ctx context.Context, patience time.Duration) {
 	const paceBytes = 16 << 10 // in each lingerTime
 	// Whoever else reads must not be given what is left between the gaps.
 	r.end(http.ErrBodyReadAfterClose, lingerTime)
-	if r.wire.deadlines == nil {
+	if r.wire.deadlines == nil || !r.awaitRead() {
 		return
 	}
-	r.reading.Lock()
-	defer r.reading.Unlock()
-	for start := time.Now(); ctx.Err() == nil && time.Since(start) < r.wire.limit.Stall; {
+	for start := time.Now(); ctx.Err() == nil && time.Since(start) < patience; {
 		if _, err := io.CopyN(io.Discard, &r.wire, paceBytes); err != nil {
 			return
 		}

@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 
-	"github.com/cratewire/cratewire/framework/internal/reqbody"
 	"github.com/cratewire/cratewire/internal/pathpattern"
 )
 
@@ -21,9 +19,6 @@ func (r *Router[C]) BeforeRouting(c C) {
 	// only for a path with no OPTIONS handler.
 	if request.Method == http.MethodOptions && r.leadsHere(request, routedPath(request)) {
 		c.Set(allowKey, r.allowed(request))
-	}
-	if slices.Contains(request.TransferEncoding, "chunked") && r.leadsHere(request, routedPath(request)) {
-		reqbody.WatchChunks(request)
 	}
 }
 

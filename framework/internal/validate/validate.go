@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -46,7 +47,7 @@ func Value(env Env, s *shape.Shape, value reflect.Value) *apierror.Error {
 
 // Elements validates each element of a list, whose own place in the body is path.
 func Elements(env Env, element *shape.Shape, list reflect.Value, path string) *apierror.Error {
-	if element.Kind != shape.Pointer && element.Type.Kind() != reflect.Struct && !element.Validate.Exists {
+	if !canFail(element) && !slices.ContainsFunc(withElements(element), canFail) {
 		return nil
 	}
 	var details []apierror.Detail
@@ -67,10 +68,13 @@ func Elements(env Env, element *shape.Shape, list reflect.Value, path string) *a
 	return nil
 }
 
+// canFail reports a type that has a Validate method, or that the router's validator checks.
+func canFail(s *shape.Shape) bool { return s.Validate.Exists || s.Type.Kind() == reflect.Struct }
+
 // Struct runs the Validate methods of an addressable value, and then the router's
 // validator if asked to.
 func Struct(env Env, s *shape.Shape, value reflect.Value, askRouter bool) *apierror.Error {
-	if invalid := runMethods(env, s, value); invalid != nil {
+	if invalid := runMethods(env, s, value, nil); invalid != nil {
 		return invalid
 	}
 	if askRouter && env.Validator() != nil {
@@ -104,7 +108,7 @@ func HasMethods(s *shape.Shape) bool {
 }
 
 func hasMethods(s *shape.Shape, outer []*shape.Shape) bool {
-	if s.Validate.Exists || s.Type.Implements(reflect.TypeFor[shape.Validator]()) {
+	if s.Validate.Exists || isValidator(s) {
 		return true
 	}
 	return !slices.Contains(outer, s) && slices.ContainsFunc(s.GoFields, func(field *shape.GoField) bool {
@@ -113,16 +117,16 @@ func hasMethods(s *shape.Shape, outer []*shape.Shape) bool {
 }
 
 // runMethods calls the Validate that a type declares, which answers for all that the
-// type embeds. Without one it calls that of each embedded field. Go would promote at
-// most one of them, and call it through a nil pointer too.
-func runMethods(env Env, s *shape.Shape, value reflect.Value) (invalid *apierror.Error) {
-	if s.Validate.Exists && !s.Validate.Promoted {
+// type embeds. Without one it calls that of each embedded field, where Go would promote
+// at most one. outer has the structs that embed s.
+func runMethods(env Env, s *shape.Shape, value reflect.Value, outer []*shape.Shape) (invalid *apierror.Error) {
+	switch {
+	case s.Validate.Exists && !s.Validate.Promoted:
 		return explain(env, value.Addr().Interface().(shape.Validator).Validate())
-	}
-	if value.Kind() == reflect.Interface {
-		if held, ok := value.Interface().(shape.Validator); ok && s.Type.Implements(reflect.TypeFor[shape.Validator]()) {
-			return explain(env, held.Validate())
-		}
+	case s.Kind == shape.Interface && isValidator(s) && !value.IsNil():
+		return explain(env, value.Interface().(shape.Validator).Validate())
+	case slices.Contains(outer, s): // A struct can embed a pointer to itself.
+		return nil
 	}
 	for _, field := range s.GoFields {
 		if !field.Embedded {
@@ -130,13 +134,31 @@ func runMethods(env Env, s *shape.Shape, value reflect.Value) (invalid *apierror
 		}
 		embedded := reflect.Indirect(value.Field(field.Index))
 		if !embedded.IsValid() {
+			invalid = Join(invalid, explain(env, validateNil(field.Shape)))
 			continue
 		}
 		// Package reflect calls no method of a field whose type is not exported, but does of its address.
 		embedded = reflect.NewAt(embedded.Type(), embedded.Addr().UnsafePointer()).Elem()
-		invalid = Join(invalid, runMethods(env, field.Shape.Indirect(), embedded))
+		invalid = Join(invalid, runMethods(env, field.Shape.Indirect(), embedded, append(outer, s)))
 	}
 	return invalid
+}
+
+func isValidator(s *shape.Shape) bool { return s.Type.Implements(reflect.TypeFor[shape.Validator]()) }
+
+// validateNil lets a method that expects a nil receiver have its say. One that does
+// not has nothing to check.
+func validateNil(pointer *shape.Shape) error {
+	if !isValidator(pointer) {
+		return nil
+	}
+	defer func() {
+		cause := recover()
+		if _, isNilDereference := cause.(runtime.Error); cause != nil && !isNilDereference {
+			panic(cause)
+		}
+	}()
+	return reflect.Zero(pointer.Type).Interface().(shape.Validator).Validate()
 }
 
 func explain(env Env, err error) *apierror.Error {
