@@ -41,7 +41,7 @@ model Ban {
 func refusesAnonymous(t rapid.TB, allow, deny string) (create, update bool) {
 	t.Helper()
 	schema, diagnostics := check.Source(fmt.Sprintf(postWithRules, allow, deny))
-	if schema == nil {
+	if diagnostics.HasErrors() {
 		t.Fatal(diagnostics)
 	}
 	post := schema.Models[0]

@@ -49,7 +49,11 @@ func TestAnAnonymousCallerIsNotAskedForTheBody(t *testing.T) {
 	request := must(http.NewRequestWithContext(t.Context(), http.MethodPost, serve(t).url+"/notes", io.NopCloser(unsent)))
 	request.ContentLength = int64(len(body))
 	request.Header = http.Header{"Content-Type": {"application/json"}, "Expect": {"100-continue"}}
-	response := must((&http.Transport{ExpectContinueTimeout: time.Minute}).RoundTrip(request))
+	transport := &http.Transport{ExpectContinueTimeout: time.Minute}
+	response, err := transport.RoundTrip(request)
+	if err != nil {
+		t.Fatal(err)
+	}
 	defer response.Body.Close()
 	expect(t, response.StatusCode, http.StatusForbidden)
 	expect(t, unsent.Len(), len(body))
