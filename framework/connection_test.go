@@ -180,3 +180,20 @@ func TestAPlainHandlerMayPauseBeforeItFlushes(t *testing.T) {
 	})
 	post(t, s, "/slow", "").is(200, "a")
 }
+
+func TestACallerIsRefusedWithoutWaitingForTheBody(t *testing.T) {
+	s := servertest.New(t)
+	echoBody[string](s, "/closed", func(c *pipeline.Config) {
+		c.Authorize = pipeline.Check(func(*pipeline.Exchange) error { return apierror.Forbidden("no") })
+	})
+	body := text(300 << 10) // more than net/http drops by itself
+	start := head("/closed", typeJSON, fmt.Sprint("Content-Length: ", len(body)))
+	dial(t, s, start).reply().fails(403)
+	dial(t, s, head("/closed", typeJSON, "Content-Length: 3", "Expect: 100-continue")).reply().fails(403)
+
+	// A body that does come is dropped, so the connection serves on.
+	c := dial(t, s, start+body)
+	c.reply().fails(403)
+	c.say(start + body)
+	c.reply().fails(403)
+}

@@ -88,10 +88,10 @@ func (s *valueSet[T]) add(value T) bool {
 // addDecoded is add for a value that d has read, against whose limit the memory counts.
 func (s *valueSet[T]) addDecoded(d *Decoder, value T) bool {
 	if d.setDigests == nil {
-		d.setDigests = setDigests{}
+		d.setDigests = &setDigests{}
 	}
-	s.encoder.setDigests = d.setDigests
-	size := func() int64 { return s.forms.Size() + setDigestBytes*int64(len(d.setDigests)) }
+	s.encoder.setDigests = *d.setDigests
+	size := func() int64 { return s.forms.Size() + setDigestBytes*int64(len(*d.setDigests)) }
 	before := size()
 	isNew := s.add(value)
 	d.wire.Reserve(size() - before)

@@ -26,7 +26,7 @@ type Decoder struct {
 	key   string
 
 	memory     *generatedMemory
-	setDigests setDigests
+	setDigests *setDigests // A pointer keeps Decoder comparable.
 }
 
 // check refuses the value being read, unless err is nil.

@@ -25,8 +25,8 @@ func (r *Route) chain(handler Handler) Handler {
 		openEnvelope,      // 401
 		keepAlive,
 		readBodyFirst,
-		authenticate,       // 401
-		r.config.Authorize, // 403
+		authenticate, // 401
+		authorize,    // 403
 		readBodyLast,
 		bindParameters,     // 400
 		bindBody,           // 400

@@ -92,6 +92,17 @@ func (b *Body) Discard(w http.ResponseWriter, r *http.Request, limit *Limit) err
 	return err
 }
 
+// Skip drops as much of an untouched body as arrives in a moment. nginx closes its
+// client's connection without notice if the answer overtakes the upload.
+func (b *Body) Skip(w http.ResponseWriter, r *http.Request, limit *Limit) {
+	wire := newLimitedReader(w, r, limit)
+	if b.shared == nil && wire.deadlines != nil && !expectsContinue(r) {
+		wire.notAfter = time.Now().Add(lingerTime)
+		b.share(wire, r)
+		_, _ = io.Copy(io.Discard, b.shared) // The answer is the same however this ends.
+	}
+}
+
 // Open returns the body as it arrives.
 func (b *Body) Open(w http.ResponseWriter, r *http.Request, limit *Limit) (io.Reader, error) {
 	return b.open(newLimitedReader(w, r, limit), r)
