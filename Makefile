@@ -28,13 +28,15 @@ test: ## Run the tests of every module
 
 # The generator and the command line do their work on one goroutine.
 RACE_PACKAGES = $(shell go list ./... | grep -vE '/(gen|cmd|docs|internal/tools)(/|$$)') ./gen/internal/cstackgo/testapi
+# These decode bodies of full size, one at a time, which the race detector makes ten times as slow.
+RACE_SKIP := TakesTooMuchMemory|PassAtFullSize|LimitOnDecodedMemory
 # The sample's tests that make calls side by side, or during a shutdown.
 RACE_E2E := KillDuringWrites|ReplicasBehindNginx|SIGTERMFinishes|OverJSONTP
 
 race: export CGO_ENABLED := 1
 race: ## Run the tests of concurrent code under the race detector
 	@echo "RAPID_SEED=$$RAPID_SEED"
-	@go test -race -timeout 30m $(RACE_PACKAGES)
+	@go test -race -timeout 30m -skip '$(RACE_SKIP)' $(RACE_PACKAGES)
 	go -C e2e test -race -count 1 -timeout 30m -run '$(RACE_E2E)' ./catalog
 
 lint: ## Run golangci-lint on all code, tests too, and check init clauses and each go.mod
