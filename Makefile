@@ -29,7 +29,7 @@ test: ## Run the tests of every module
 # The generator and the command line do their work on one goroutine.
 RACE_PACKAGES = $(shell go list ./... | grep -vE '/(gen|cmd|docs|internal/tools)(/|$$)') ./gen/internal/cstackgo/testapi
 # These decode bodies of full size, one at a time, which the race detector makes ten times as slow.
-RACE_SKIP := TakesTooMuchMemory|PassAtFullSize|LimitOnDecodedMemory
+RACE_SKIP := TakesTooMuchMemory|PassAtFullSize|LimitOnDecodedMemory$$
 # The sample's tests that make calls side by side, or during a shutdown.
 RACE_E2E := KillDuringWrites|ReplicasBehindNginx|SIGTERMFinishes|OverJSONTP
 
