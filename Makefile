@@ -39,6 +39,9 @@ race: ## Run the tests of concurrent code under the race detector
 	@go test -race -timeout 30m -skip '$(RACE_SKIP)' $(RACE_PACKAGES)
 	go -C e2e test -race -count 1 -timeout 30m -run '$(RACE_E2E)' ./catalog
 
+# The linter's cache holds absolute paths. One that another checkout filled makes it
+# read that checkout's files, and report generated code once they are gone.
+lint: export GOLANGCI_LINT_CACHE := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/cratewire/lint$(CURDIR)
 lint: ## Run golangci-lint on all code, tests too, and check init clauses and each go.mod
 	go run ./internal/tools/initclause bench/internal/generated/oas bench/internal/generated/pb
 	linter=$$(scripts/install-linter $(GOLANGCI_LINT_VERSION)) && \
