@@ -7,6 +7,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/fxamacker/cbor/v2"
+
+	"github.com/cratewire/cratewire/internal/cboritem"
 )
 
 // item is one well-formed CBOR item, still encoded. Its methods take exactly one
@@ -64,14 +66,11 @@ func (it item) content(kind string) ([]byte, error) {
 	if err := it.checkKind(kind); err != nil {
 		return nil, err
 	}
-	switch info := it[0] & 0x1f; {
-	case info < 24:
-		return it[1:], nil
-	case info < 28:
-		argumentSize := 1 << (info - 24)
-		return it[1+argumentSize:], nil
+	_, headSize := cboritem.ReadHead([]byte(it))
+	if headSize == 0 {
+		return nil, fmt.Errorf("it has %s with no definite length", kind)
 	}
-	return nil, fmt.Errorf("it has %s with no definite length", kind)
+	return it[headSize:], nil
 }
 
 func (it item) int() (n int64, err error) {

@@ -51,6 +51,17 @@ func ParseEntry(text string) Entry {
 	return entry
 }
 
+// Contains reports whether a header of plain words, such as Vary, lists word in any
+// letter case. lines are the header's lines.
+func Contains(lines []string, word string) bool {
+	for listed := range strings.SplitSeq(strings.Join(lines, ","), ",") {
+		if strings.EqualFold(strings.TrimSpace(listed), word) {
+			return true
+		}
+	}
+	return false
+}
+
 var weightSyntax = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)$`)
 
 func parseWeight(text string) (weight float64, bad bool) {

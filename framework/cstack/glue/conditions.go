@@ -30,10 +30,10 @@ func Precondition(ifMatch cstack.Precondition, ifNoneMatch *string) cstack.Preco
 func handleUnboundConditions(c *pipeline.Config, route capabilities.RouteTransportDescriptor) {
 	changesRow := route.Method == http.MethodPatch || route.Method == http.MethodDelete
 	if changesRow {
-		c.Protocol.BeforeHandler = inOrder(c.Protocol.BeforeHandler, unlessBound("If-None-Match", refuseWildcard))
+		c.Protocol.BeforeHandler = pipeline.InOrder(c.Protocol.BeforeHandler, unlessBound("If-None-Match", refuseWildcard))
 	}
 	if changesRow || strings.Contains(route.Path, "/$procs/") {
-		c.Protocol.BeforeHandler = inOrder(c.Protocol.BeforeHandler,
+		c.Protocol.BeforeHandler = pipeline.InOrder(c.Protocol.BeforeHandler,
 			unlessBound("If-Match", warnOfIgnored(c, "If-Match")),
 			unlessBound("If-None-Match", warnOfIgnored(c, "If-None-Match")))
 	}

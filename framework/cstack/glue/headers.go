@@ -7,13 +7,13 @@ import (
 	"strings"
 
 	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
+	"github.com/cratewire/cratewire/framework/cstack/internal/precondition"
 	"github.com/cratewire/cratewire/framework/internal/scope"
 )
 
 // SetETag tags the response with a row's version. It panics outside a request.
 func SetETag(ctx context.Context, version int64) {
-	tag := strconv.AppendInt(append(make([]byte, 0, 24), '"'), version, 10)
-	scope.From(ctx).ResponseHeader()["Etag"] = []string{string(append(tag, '"'))}
+	scope.From(ctx).ResponseHeader()["Etag"] = []string{precondition.Tag(version)}
 }
 
 // SetLocation points the response to a create request at the new row. It panics

@@ -68,19 +68,7 @@ func RefuseAnonymous[Auth any](action string) func(*pipeline.Config) {
 		}
 		return nil
 	})
-	return func(c *pipeline.Config) { c.Authorize = inOrder(c.Authorize, refuse) }
-}
-
-// inOrder joins steps into one, and skips those that are nil.
-func inOrder(steps ...pipeline.Step) pipeline.Step {
-	return func(route *pipeline.Route, next pipeline.Handler) pipeline.Handler {
-		for _, step := range slices.Backward(steps) {
-			if step != nil {
-				next = step(route, next)
-			}
-		}
-		return next
-	}
+	return func(c *pipeline.Config) { c.Authorize = pipeline.InOrder(c.Authorize, refuse) }
 }
 
 func mediaTypes(withSequences bool) []string {

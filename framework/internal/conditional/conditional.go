@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/internal/headerlist"
 )
 
 // Evaluate compares a request's conditions with the validators of its response. It
@@ -54,12 +55,7 @@ func ForbidStoring(response http.Header) (overruled bool) {
 func ForbidsStoring(response http.Header) bool { return hasDirective(response, "no-store") }
 
 func hasDirective(response http.Header, name string) bool {
-	for directive := range strings.SplitSeq(strings.Join(response["Cache-Control"], ","), ",") {
-		if strings.EqualFold(strings.TrimSpace(directive), name) {
-			return true
-		}
-	}
-	return false
+	return headerlist.Contains(response["Cache-Control"], name)
 }
 
 func date(lines []string) (time.Time, bool) {

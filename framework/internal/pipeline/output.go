@@ -4,10 +4,10 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/cratewire/cratewire/framework/internal/operation"
+	"github.com/cratewire/cratewire/internal/headerlist"
 )
 
 // output takes the bytes of a response. A step can put another before the connection.
@@ -134,7 +134,7 @@ func addCommonHeaders(x *Exchange, contentType []string) {
 	header := x.writer.Header()
 	if len(header) == 0 || header["Vary"] == nil {
 		header["Vary"] = varyAccept
-	} else if !variesByAccept(header["Vary"]) {
+	} else if !headerlist.Contains(header["Vary"], "Accept") {
 		header.Add("Vary", "Accept")
 	}
 	header["X-Content-Type-Options"] = noSniff
@@ -152,13 +152,4 @@ func share(header, fixed http.Header) {
 	for name, values := range fixed {
 		header[name] = slices.Clip(values)
 	}
-}
-
-func variesByAccept(lines []string) bool {
-	for name := range strings.SplitSeq(strings.Join(lines, ","), ",") {
-		if strings.EqualFold(strings.TrimSpace(name), "Accept") {
-			return true
-		}
-	}
-	return false
 }

@@ -34,12 +34,19 @@ func (r *Route) chain(handler Handler) Handler {
 		validateInput,      // 422
 		r.config.Protocol.BeforeHandler,
 	}
-	for _, step := range slices.Backward(steps) {
-		if step != nil {
-			handler = step(r, handler)
+	return InOrder(steps...)(r, handler)
+}
+
+// InOrder joins steps into one, and skips those that are nil.
+func InOrder(steps ...Step) Step {
+	return func(route *Route, next Handler) Handler {
+		for _, step := range slices.Backward(steps) {
+			if step != nil {
+				next = step(route, next)
+			}
 		}
+		return next
 	}
-	return handler
 }
 
 // Check returns a step that lets a request pass unless check returns an error.

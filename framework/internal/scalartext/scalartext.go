@@ -26,14 +26,12 @@ const (
 	JSON
 )
 
-var jsonNumber = regexp.MustCompile(`^-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?$`)
-
 func (s Syntax) allows(text string) bool {
 	switch s {
 	case Decimal:
 		return strings.Trim(text, "+-.0123456789eE") == ""
 	case JSON:
-		return jsonNumber.MatchString(text)
+		return number.Valid(text)
 	default:
 		return true
 	}

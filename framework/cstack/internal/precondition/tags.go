@@ -7,7 +7,10 @@ import (
 )
 
 // Tag returns the entity tag of a version.
-func Tag(version int64) string { return `"` + strconv.FormatInt(version, 10) + `"` }
+func Tag(version int64) string {
+	tag := strconv.AppendInt(append(make([]byte, 0, 24), '"'), version, 10)
+	return string(append(tag, '"'))
+}
 
 // HasWildcard reports whether a header has "*" in place of a tag.
 func HasWildcard(header string) bool { return slices.Contains(splitTags(header), "*") }
