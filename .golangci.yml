@@ -80,10 +80,10 @@ linters:
           deny:
             - { pkg: github.com/andybalholm/brotli, desc: only framework/jsontp links brotli }
         databases:
-          files: ["!$test", "!**/examples/**"]
+          files: ["!$test", "!**/examples/**", "!**/bench/**", "!**/store/sqlite/**", "!**/store/postgres/**"]
           deny:
-            - { pkg: modernc.org/sqlite, desc: storage is the user's }
-            - { pkg: github.com/jackc/pgx, desc: storage is the user's }
+            - { pkg: modernc.org/sqlite, desc: only store/sqlite links the driver }
+            - { pkg: github.com/jackc/pgx, desc: only store/postgres links the driver }
   exclusions:
     presets:
       # Close, Flush and printing have no error that a caller could act on.

@@ -60,6 +60,7 @@ type settings struct {
 	packageName        string
 	clientOnly         bool
 	rowPoliciesInStore bool
+	store              bool
 }
 
 // WithClientOnly leaves out the server, so that the package does not link Echo.
@@ -72,4 +73,11 @@ func WithClientOnly() Option {
 // methods then state what they must enforce. By default such a rule is an error.
 func WithRowPoliciesInStore() Option {
 	return func(s *settings) { s.rowPoliciesInStore = true }
+}
+
+// WithStore also writes a store that keeps the models of a .cstack schema in SQLite
+// or PostgreSQL, and enforces their rules there. By default the store is the user's
+// to write. With [WithClientOnly] it gives the client of such a service.
+func WithStore() Option {
+	return func(s *settings) { s.store = true }
 }

@@ -64,6 +64,7 @@ func (in *input) readCStack() {
 			Package:            s.packageName,
 			ClientOnly:         s.clientOnly,
 			RowPoliciesInStore: s.rowPoliciesInStore,
+			Store:              s.store,
 			SchemaName:         filepath.Base(in.name),
 		})
 	}

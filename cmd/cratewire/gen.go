@@ -11,7 +11,7 @@ import (
 
 type genFlags struct {
 	out, packageName, rowPolicies string
-	clientOnly                    bool
+	clientOnly, store             bool
 }
 
 func newGenCommand() *cobra.Command {
@@ -39,6 +39,7 @@ generated, and with 2 if a file cannot be read or written.`,
 	set := command.Flags()
 	set.StringVar(&flags.out, "out", "", "write into the folder `DIR`, creating it if need be (required)")
 	set.StringVar(&flags.packageName, "package", "", "the `NAME` of the Go package (required)")
+	set.BoolVar(&flags.store, "store", false, "also write a store for SQLite and PostgreSQL, which enforces the rules")
 	set.BoolVar(&flags.clientOnly, "client-only", false, "leave out the server")
 	set.StringVar(&flags.rowPolicies, "row-policies", "refuse", "what to do with rules that read a stored row: `MODE` is refuse, or store to enforce them in your store")
 	cobra.CheckErr(errors.Join(
@@ -78,6 +79,9 @@ func (f genFlags) options() ([]gen.Option, error) {
 		options = append(options, gen.WithRowPoliciesInStore())
 	case f.rowPolicies != "refuse":
 		return nil, fmt.Errorf("--row-policies is refuse or store, not %q", f.rowPolicies)
+	}
+	if f.store {
+		options = append(options, gen.WithStore())
 	}
 	if f.clientOnly {
 		options = append(options, gen.WithClientOnly())

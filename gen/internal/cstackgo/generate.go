@@ -26,6 +26,8 @@ type Options struct {
 	// RowPoliciesInStore leaves rules that read a stored row to the store.
 	// Without it, such a rule is an error.
 	RowPoliciesInStore bool
+	// Store adds the SQL store, and the parts of the list grammar that need it.
+	Store bool
 }
 
 // Generate returns the package's files by name, or none if there is an error
