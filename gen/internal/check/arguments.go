@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/cratewire/cratewire/gen/internal/syntax"
 )
@@ -136,6 +137,16 @@ func (c *checker) labelsOf(a *syntax.Attribute, items []syntax.Expr) []syntax.Na
 		}
 	}
 	return names
+}
+
+// namedText returns a named argument as it is written, without quotes, or "".
+func namedText(a *syntax.Attribute, key string) string {
+	for _, arg := range a.Args {
+		if arg.Key.Text == key {
+			return strings.Trim(arg.Text, `"'`)
+		}
+	}
+	return ""
 }
 
 func hasAttribute(attributes []*syntax.Attribute, name string) bool {

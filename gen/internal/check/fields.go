@@ -68,7 +68,9 @@ func (c *checker) field(owner *model.Record, source *syntax.Field, where place) 
 		case "@default":
 			c.fieldDefault(field, a)
 		case "@rename":
-			c.rename(a)
+			field.Rename = c.rename(a)
+		case "@db_enforce":
+			field.DBEnforce = true
 		case "@relation":
 			if where == onModelField { // A mixin's relation is linked in each model that uses it.
 				c.links = append(c.links, func() { c.relation(owner, field, a) })
@@ -101,10 +103,13 @@ func (c *checker) storedField(field *model.Field) {
 	}
 }
 
-func (c *checker) rename(a *syntax.Attribute) {
-	if _, named, ok := c.arguments(a, 0, "from"); ok {
-		c.text(named["from"])
+func (c *checker) rename(a *syntax.Attribute) model.Rename {
+	_, named, ok := c.arguments(a, 0, "from")
+	if !ok {
+		return model.Rename{}
 	}
+	from, _ := c.text(named["from"])
+	return model.Rename{From: from, Pos: a.Name.Pos}
 }
 
 // fieldDefault reads @default. All but auth().path is the database's to work
@@ -115,7 +120,7 @@ func (c *checker) fieldDefault(field *model.Field, a *syntax.Attribute) {
 		return
 	}
 	value := a.Args[0].Value
-	field.Default = &model.Default{Text: a.Args[0].Text, Pos: a.Name.Pos}
+	field.Default = &model.Default{Text: a.Args[0].Text, Pos: a.Name.Pos, Term: defaultTerm(a.Args[0])}
 	if name, ok := syntax.Word(value); ok && field.Type.Kind == model.KindEnum {
 		c.variant(field.Type.Enum, syntax.Name{Text: name, Pos: value.Start()})
 		return

@@ -122,7 +122,7 @@ func (c *checker) modelAttribute(m *model.Model, a *syntax.Attribute, indexes ma
 			c.Errorf(named["days"].Start(), "days cannot be negative")
 		}
 	case "@@rename":
-		c.rename(a)
+		m.Rename = c.rename(a)
 	case "@@id":
 		c.Errorf(pos, "composite keys are not supported; mark one field with @id, and use @@unique for the others")
 	case "@@unique", "@@index":
@@ -170,7 +170,7 @@ func (c *checker) index(m *model.Model, a *syntax.Attribute) {
 		}
 	}
 	if !unique {
-		m.Indexes = append(m.Indexes, fields)
+		m.Indexes = append(m.Indexes, model.Index{Fields: fields, Using: namedText(a, "using"), Opclass: namedText(a, "opclass"), Pos: a.Name.Pos})
 		return
 	}
 	m.Uniques = append(m.Uniques, fields)

@@ -17,7 +17,9 @@ type Field struct {
 	PII        bool
 	Sensitive  bool
 	Custom     bool // on a field of a type: the application works out the value
+	DBEnforce  bool // the database checks @range, @length and @iso4217 too
 
+	Rename     Rename
 	Default    *Default
 	Relation   *Relation   // set on every model-typed field of a model
 	Validators []Validator // in source order; never on a list
@@ -40,10 +42,37 @@ func (f *Field) writable() bool {
 type Default struct {
 	Text string // as in the schema, with spacing made regular: `dbgenerated()`, `false`
 	Pos  diag.Pos
+	Term Term // Text, parsed; nothing has compared it with the field's type
 
 	// Auth is set for auth().path, the one default that the server works out.
 	// The field is then a String, Cuid, Int or Boolean. All others are the store's.
 	Auth *AuthValue
+}
+
+// Term is the argument of a @default, or an item in it.
+type Term struct {
+	Form  Form
+	Text  string // Word: its steps, joined by dots; Quoted: without the quotes; Call: the name
+	Items []Term // Bracketed
+}
+
+// Form is the way in which a term is written.
+type Form int
+
+// The forms.
+const (
+	Expression Form = iota // none of the others
+	Word                   // true, Open, Status.Open
+	Quoted                 // "a", 'a'
+	Number                 // starts with a digit, or a minus and a digit
+	Call                   // now(), with no arguments
+	Bracketed              // [1, 2]
+)
+
+// Rename is a @rename or @@rename. The zero Rename is none.
+type Rename struct {
+	From string
+	Pos  diag.Pos
 }
 
 // Relation links a field of one model to a field of the same type in another.

@@ -64,15 +64,23 @@ type Model struct {
 	Stream     bool     // @@stream: the list route offers sequences; excludes Paged
 	Envelope   Envelope // @@envelope
 	SoftDelete bool     // @@soft_delete
+	Rename     Rename
 
-	// Uniques and Indexes hold the fields of each @@unique and @@index.
-	Uniques, Indexes [][]*Field
+	Uniques [][]*Field // the fields of each @@unique
+	Indexes []Index
 
 	// Where @@audit, @@emit, @@subscribe and @@retain are; zero if absent.
 	Audit, Emit, Subscribe, Retain diag.Pos
 
 	// Policies has the rules of each action, with "read" and "all" spread out.
 	Policies [len(Actions)]Policy
+}
+
+// Index is an @@index.
+type Index struct {
+	Fields         []*Field
+	Using, Opclass string // any text; empty if not given
+	Pos            diag.Pos
 }
 
 // View is a read-only query. It has no routes.
