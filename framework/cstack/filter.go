@@ -21,6 +21,9 @@ const (
 
 // Filter is a condition on one field of the model M. Make one from a [Field].
 // In those that a store gets, the field exists and the operator suits it.
+//
+// [And], [Or], [Not] and relations make filters that hold others. Their Op is none
+// of the constants, and their Values are not for use by hand.
 type Filter[M any] struct {
 	// Field is the name in the schema.
 	Field string
@@ -33,7 +36,7 @@ type Filter[M any] struct {
 
 // Sort orders rows of the model M by one field, with nulls last.
 type Sort[M any] struct {
-	// Field is the name in the schema.
+	// Field is the name in the schema. [ToOne.By] makes it a path, as in "author.name".
 	Field      string
 	Descending bool
 }

@@ -20,6 +20,7 @@ type Query[M Model] struct {
 	Sort []Sort[M]
 
 	limit, offset codecs.Optional[int64]
+	selected      Selection[M]
 }
 
 // Where returns a copy of q with more filters.
@@ -39,6 +40,16 @@ func (q Query[M]) OrderBy(sort ...Sort[M]) Query[M] {
 	}
 	return q
 }
+
+// Select returns a copy of q whose [Selection] has these parts too. Only a service
+// with the generated store takes one.
+func (q Query[M]) Select(parts ...Selector[M]) Query[M] {
+	q.selected = Select(q.selected, Select(parts...))
+	return q
+}
+
+// Selection returns what q selects of each row: by default all fields and no related row.
+func (q Query[M]) Selection() Selection[M] { return q.selected }
 
 // WithLimit returns a copy of q that asks for at most limit rows. A server
 // answers 400 to a limit that is negative or above [MaxLimit].

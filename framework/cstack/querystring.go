@@ -63,7 +63,7 @@ func parseCount(key, text string) (_ codecs.Optional[int64], err error) {
 	case !ok:
 		err = listquery.BadParameter(key, "invalid value %s for %s: must be a 64-bit integer", listquery.Quoted(text), key)
 	case count < 0:
-		err = listquery.BadParameter(key, "%s must be greater than or equal to 0", key)
+		err = listquery.Negative(key)
 	}
 	return codecs.Some(count), err
 }

@@ -25,6 +25,11 @@ func BadParameter(key, format string, args ...any) error {
 	return err
 }
 
+// Negative returns the error for a limit or an offset below zero.
+func Negative(key string) error {
+	return BadParameter(key, "%s must be greater than or equal to 0", key)
+}
+
 // Quoted puts the start of a sender's text in quotes, for a message.
 func Quoted(text string) string { return "'" + shortened(text) + "'" }
 

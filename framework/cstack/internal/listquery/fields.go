@@ -19,12 +19,6 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/scalartext"
 )
 
-// How much one query may hold: well within what databases take in one statement.
-const (
-	MaxFilters = 100
-	MaxValues  = 1000
-)
-
 // Fields lists what a model's lists can be filtered and sorted by. A
 // @server_only field is not among them.
 type Fields struct {

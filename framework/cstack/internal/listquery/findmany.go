@@ -12,23 +12,6 @@ import (
 	"github.com/cratewire/cratewire/codecs/wire"
 )
 
-// These match cstack.Filter and cstack.Sort, which this package cannot import.
-type (
-	filterType[Op ~string] interface {
-		~struct {
-			Field  string
-			Op     Op
-			Values []any
-		}
-	}
-	sortType interface {
-		~struct {
-			Field      string
-			Descending bool
-		}
-	}
-)
-
 var (
 	findManyKeys = wire.NewFields("where", "orderBy")
 	orderByKeys  = wire.NewFields("field", "direction").Require("field")
