@@ -24,14 +24,14 @@ func (p *plan) markChecked() {
 		}
 	}
 	for _, r := range p.records {
-		for _, f := range r.wireFields() {
+		for _, f := range r.checkedFields() {
 			if held := p.nested(f.Type); held != nil {
 				holders[held] = append(holders[held], r)
 			}
 		}
 	}
 	for _, r := range p.records {
-		if slices.ContainsFunc(r.wireFields(), func(f *field) bool { return hasOwnCheck(f) || r.refusesNull(f) }) {
+		if slices.ContainsFunc(r.checkedFields(), func(f *field) bool { return hasOwnCheck(f) || r.refusesNull(f) }) {
 			mark(r)
 		}
 	}
@@ -66,7 +66,7 @@ func (p *plan) writeChecks(f *gosrc.File) {
 
 // writePatterns declares those of r's patterns that have no variable yet.
 func (p *plan) writePatterns(f *gosrc.File, r *record, patterns map[string]string) {
-	for _, field := range r.wireFields() {
+	for _, field := range r.checkedFields() {
 		for _, validator := range field.Validators {
 			if validator.Kind == model.Regex && patterns[validator.Pattern] == "" {
 				patterns[validator.Pattern] = p.names.Claim(gosrc.Unexported(field.goName) + "Pattern")
@@ -80,7 +80,7 @@ func (p *plan) writeValidate(f *gosrc.File, r *record, patterns map[string]strin
 	f.Comment("Validate returns a 422 error that lists each field which breaks a rule.")
 	f.Line("func (v %s) Validate() error {", r.name)
 	f.Line("var check glue.Check")
-	for _, field := range r.wireFields() {
+	for _, field := range r.checkedFields() {
 		p.writeFieldChecks(f, r, field, patterns)
 	}
 	f.Line("return check.Err()\n}\n")
@@ -97,12 +97,12 @@ func (p *plan) writeFieldChecks(f *gosrc.File, r *record, field *field, patterns
 	switch {
 	case holdsChecked && field.Type.List:
 		f.Line("for i := range %[2]s {\ncheck.Item(%[1]s, i, %[2]s[i].Validate())\n}", name, value)
-	case holdsChecked && field.Type.Optional:
+	case holdsChecked && field.heldType().Optional:
 		f.Line("if %[2]s != nil {\ncheck.Nested(%[1]s, %[2]s.Validate())\n}", name, value)
 	case holdsChecked:
 		f.Line("check.Nested(%s, %s.Validate())", name, value)
 	case !hasOwnCheck(field):
-	case r.isPatch:
+	case r.wraps(field):
 		f.Line("if value, ok := %s.Get(); ok {\n%s\n}", value, validatorCalls(field, "value", patterns))
 	case field.Type.Optional:
 		f.Line("if %s != nil {\n%s\n}", value, validatorCalls(field, "*"+value, patterns))

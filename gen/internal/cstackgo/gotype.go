@@ -62,10 +62,20 @@ var builtIns = map[model.Kind]struct {
 
 // fieldType returns the Go type of a field of r.
 func (p *plan) fieldType(r *record, f *field) string {
-	if r.isPatch {
+	if r.wraps(f) {
 		return "codecs.Optional[" + p.goType(notOptional(f.Type)) + "]"
 	}
-	return p.goType(f.Type)
+	return p.goType(f.heldType())
+}
+
+// heldType is the field's type, but makes a to-one relation optional: its row may
+// be hidden, or not asked for.
+func (f *field) heldType() model.Type {
+	t := f.Type
+	if f.Relation != nil && !t.List {
+		t.Optional = true
+	}
+	return t
 }
 
 func notOptional(t model.Type) model.Type {

@@ -47,7 +47,7 @@ func (p *plan) writeRegister(f *gosrc.File) {
 	}
 	f.Line("}\n")
 	for _, set := range sets {
-		f.Line("func %s(api *framework.API, %s %s, options []framework.Option) {", set.function, set.routes[0].receiver(), set.goType)
+		f.Line("func %s(api *framework.API, %s %s, options []framework.Option) {", set.function, p.receiver(set.routes[0]), set.goType)
 		for i, r := range set.routes {
 			if i > 0 {
 				f.Line("")
@@ -68,8 +68,8 @@ func (p *plan) writeServerHelpers(f *gosrc.File) {
 }
 
 // receiver is what a handler calls the user's implementation.
-func (r *route) receiver() string {
-	if r.procedure != nil {
+func (p *plan) receiver(r *route) string {
+	if r.procedure != nil || p.hasStore() { // There, "store" is a package.
 		return "service"
 	}
 	return "store"
@@ -166,7 +166,7 @@ func (p *plan) writeDefault(f *gosrc.File, field *field) {
 func (p *plan) writeCall(f *gosrc.File, r *route) {
 	arguments := []string{"ctx"}
 	switch {
-	case len(storeRules(r)) == 0:
+	case len(p.storeRules(r)) == 0:
 	case p.schema.Auth == nil:
 		arguments = append(arguments, "glue.AnyCaller(authOf(ctx))")
 	default:
@@ -175,7 +175,7 @@ func (p *plan) writeCall(f *gosrc.File, r *route) {
 	for _, parameter := range p.parameters(r) {
 		arguments = append(arguments, parameter.fromRequest)
 	}
-	call := fmt.Sprintf("%s.%s(%s)", r.receiver(), r.method, strings.Join(arguments, ", "))
+	call := fmt.Sprintf("%s.%s(%s)", p.receiver(r), r.method, strings.Join(arguments, ", "))
 	switch {
 	case r.procedure != nil:
 		f.Line("return %s", procedureResult(r, call))

@@ -1,7 +1,6 @@
 package cstackgo
 
 import (
-	"fmt"
 	"go/token"
 	"slices"
 
@@ -31,7 +30,12 @@ type plan struct {
 
 	// What every package has, under another name if the schema took the usual one.
 	service, register, procedures, client, newClient, routeList string
+	// The generated store and its constructor; empty without [Options.Store].
+	storeType, newStore string
 }
+
+// hasStore reports whether the package gets the store itself, and not only its client.
+func (p *plan) hasStore() bool { return p.options.Store && !p.options.ClientOnly }
 
 // record is a struct that goes over the wire.
 type record struct {
@@ -39,6 +43,8 @@ type record struct {
 	// summary says what a record is that the schema does not declare; doc is the schema's.
 	summary, doc string
 	fields       []*field
+	// relations are the further fields of a row, with [Options.Store].
+	relations []*field
 	// ignored lists keys that input may have, and that are passed over.
 	ignored []string
 	// isPatch makes each field a codecs.Optional.
@@ -55,6 +61,8 @@ type field struct {
 	goName string
 	// offWire says why the field is neither sent nor read, if it is not.
 	offWire string
+	// isGoOnly marks an input's field that is off the wire, and a codecs.Optional.
+	isGoOnly bool
 }
 
 // resource is a model with its inputs and routes.
@@ -65,6 +73,9 @@ type resource struct {
 	// serviceField is the field of the service that holds the store.
 	serviceField string
 	routes       []*route
+	// With [Options.Store]: the store's field for the model, and the method of the
+	// store and the client that gets a row with a selection.
+	rowsField, getWith string
 }
 
 func newPlan(schema *model.Schema, options Options, pkg *gosrc.Package) *plan {
@@ -87,6 +98,9 @@ func newPlan(schema *model.Schema, options Options, pkg *gosrc.Package) *plan {
 	p.client = p.names.Claim("Client", "APIClient")
 	p.newClient = p.names.Claim("New"+p.client, "NewAPIClient")
 	p.routeList = p.names.Claim("ROUTE_TRANSPORTS")
+	if options.Store {
+		p.methods.Claim("Service")
+	}
 
 	for _, declared := range p.plainRecords() {
 		p.addDeclared(declared)
@@ -98,6 +112,9 @@ func newPlan(schema *model.Schema, options Options, pkg *gosrc.Package) *plan {
 	for _, procedure := range schema.Procedures {
 		p.calls = append(p.calls, p.procedureRoute(procedure))
 	}
+	if options.Store {
+		p.nameStore()
+	}
 	for _, enum := range schema.Enums {
 		p.enumCodecs[enum] = p.nameCodec(p.typeNames[&enum.Decl], "Variants")
 	}
@@ -107,6 +124,22 @@ func newPlan(schema *model.Schema, options Options, pkg *gosrc.Package) *plan {
 	p.markChecked()
 	p.markRecursive()
 	return p
+}
+
+// nameStore comes after the names that a package has without the store, which
+// therefore stay the same.
+func (p *plan) nameStore() {
+	p.storeType = p.names.Claim("Store", "SQLStore")
+	p.newStore = p.names.Claim("New"+p.storeType, "NewSQLStore")
+	storeFields := gosrc.NewScope("db", "generatedStore")
+	for _, res := range p.resources {
+		res.rowsField = storeFields.Claim(gosrc.Unexported(res.serviceField))
+		res.getWith = p.methods.Claim(res.route(model.Detail).method + "With")
+	}
+}
+
+func (res *resource) route(action model.Action) *route {
+	return res.routes[slices.Index(model.Actions[:], action)]
 }
 
 // plainRecords returns the declared records other than models.
@@ -145,73 +178,66 @@ func (p *plan) addDeclared(declared *model.Record) *record {
 	return r
 }
 
-// addRecord gives r a Go field for each of fields, but for relations: they
-// appear only through "include", which is not served.
+// addRecord gives r a Go field for each of fields. A relation gets one only with the
+// store, without which nothing can include it.
 func (p *plan) addRecord(r *record, fields []*model.Field) *record {
 	names := gosrc.NewScope(recordMethods...)
 	for _, f := range fields {
-		if f.Relation != nil {
-			continue
+		if f.Relation == nil {
+			r.fields = p.appendField(r.fields, f, names)
 		}
-		name := gosrc.Exported(f.Name)
-		p.fieldNames[f] = names.Claim(name, name+"Field")
-		switch {
-		case !f.ServerOnly:
-			r.fields = append(r.fields, &field{Field: f, goName: p.fieldNames[f]})
-		case !p.options.ClientOnly:
-			r.fields = append(r.fields, &field{Field: f, goName: p.fieldNames[f], offWire: "It stays on the server."})
+	}
+	for _, f := range fields {
+		if f.Relation != nil && p.options.Store {
+			r.relations = p.appendField(r.relations, f, names)
 		}
 	}
 	p.records = append(p.records, r)
 	return r
 }
 
+// appendField names f, and adds it to fields unless the package must not know of it.
+func (p *plan) appendField(fields []*field, f *model.Field, names *gosrc.Scope) []*field {
+	name := gosrc.Exported(f.Name)
+	p.fieldNames[f] = names.Claim(name, name+"Field")
+	switch {
+	case !f.ServerOnly:
+		return append(fields, &field{Field: f, goName: p.fieldNames[f]})
+	case !p.options.ClientOnly:
+		return append(fields, &field{Field: f, goName: p.fieldNames[f], offWire: "It stays on the server."})
+	}
+	return fields
+}
+
 func (p *plan) newResource(m *model.Model, serviceFields *gosrc.Scope) *resource {
 	row := p.addDeclared(&m.Record)
-	res := &resource{
-		Model:        m,
-		row:          row,
-		create:       p.addInput(row, "Create", (*model.Field).InCreate),
-		update:       p.addInput(row, "Update", (*model.Field).InUpdate),
-		query:        p.names.Claim(row.name+"Query", row.name+"ListQuery"),
-		store:        p.names.Claim(row.name+"Store", row.name+"ModelStore"),
-		serviceField: serviceFields.Claim(plural(row.name)),
-	}
-	res.create.summary = fmt.Sprintf("%s is what a caller gives to create a row of [%s].", res.create.name, row.name)
-	res.update.summary = fmt.Sprintf("%s is a change to a row of [%s]. An absent field is kept, and a null one cleared; all may be absent.", res.update.name, row.name)
-	res.update.isPatch = true
+	res := &resource{Model: m, row: row, serviceField: serviceFields.Claim(plural(row.name))}
+	p.addInputs(res)
+	res.query = p.names.Claim(row.name+"Query", row.name+"ListQuery")
+	res.store = p.names.Claim(row.name+"Store", row.name+"ModelStore")
 	p.queryNames[m] = res.query
-	for _, f := range row.fields {
-		if f.IsFromCaller() && !p.options.ClientOnly {
-			res.create.fields = append(res.create.fields, &field{Field: f.Field, goName: f.goName, offWire: "The server sets it to " + f.Default.Text + "."})
-		}
-	}
 	for _, action := range model.Actions {
 		res.routes = append(res.routes, p.modelRoute(res, action))
 	}
 	return res
 }
 
-// addInput makes an input that ignores the row's other fields, so that a caller
-// can send back what it has read.
-func (p *plan) addInput(row *record, verb string, has func(*model.Field) bool) *record {
-	input := &record{name: p.names.Claim(verb+row.name+"Input", verb+row.name+"ModelInput")}
-	for _, f := range row.wireFields() {
-		if has(f.Field) {
-			input.fields = append(input.fields, f)
-		} else {
-			input.ignored = append(input.ignored, f.Name)
-		}
-	}
-	p.records = append(p.records, input)
-	return input
+func (r *record) wireFields() []*field { return onWire(r.fields) }
+
+func onWire(fields []*field) []*field {
+	return slices.DeleteFunc(slices.Clone(fields), func(f *field) bool { return f.offWire != "" })
 }
 
-func (r *record) wireFields() []*field {
-	return slices.DeleteFunc(slices.Clone(r.fields), func(f *field) bool { return f.offWire != "" })
+// checkedFields returns the fields that come from outside the generated code.
+func (r *record) checkedFields() []*field {
+	own := slices.DeleteFunc(slices.Clone(r.fields), func(f *field) bool { return f.offWire != "" && !f.isGoOnly })
+	return append(own, onWire(r.relations)...)
 }
+
+// wraps reports whether a field of r is a codecs.Optional.
+func (r *record) wraps(f *field) bool { return r.isPatch || f.isGoOnly }
 
 // refusesNull is true where the Go type has room for a null that the schema has not.
-func (r *record) refusesNull(f *field) bool { return r.isPatch && !f.Type.Optional }
+func (r *record) refusesNull(f *field) bool { return r.wraps(f) && !f.Type.Optional }
 
 func isRequired(t model.Type) bool { return !t.Optional && !t.List }

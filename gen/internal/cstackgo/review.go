@@ -69,7 +69,7 @@ func (r *reviewer) modelPolicies(m *model.Model) {
 			closed = append(closed, action.String())
 		}
 		for _, rule := range m.Policies[action].Rules() {
-			if !r.RowPoliciesInStore && policy.NeedsStore(rule, action) {
+			if r.refusesRowRules() && policy.NeedsStore(rule, action) {
 				r.rowRule(rule.Pos, "store")
 			}
 		}
@@ -93,12 +93,14 @@ func (r *reviewer) procedurePolicy(procedure *model.Procedure) {
 		switch {
 		case authorization.Key.Streamed:
 			r.Errorf(authorization.Pos, streamed)
-		case !r.RowPoliciesInStore:
+		case r.refusesRowRules():
 			r.rowRule(authorization.Pos, "procedure")
 		}
 	}
 }
 
+func (r *reviewer) refusesRowRules() bool { return !r.RowPoliciesInStore && !r.Store }
+
 func (r *reviewer) rowRule(pos diag.Pos, enforcer string) {
-	r.Errorf(pos, "this rule reads a stored row, which generated code never sees; pass --row-policies=store and enforce it in your %s", enforcer)
+	r.Errorf(pos, "this rule reads a stored row, which a handler never sees; pass --store to have it enforced, or pass --row-policies=store and enforce it in your %s", enforcer)
 }

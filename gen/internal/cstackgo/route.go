@@ -67,7 +67,11 @@ func (p *plan) modelRoute(res *resource, action model.Action) *route {
 		envelope: res.Envelope,
 		result:   model.Type{Kind: model.KindModel, Model: res.Model},
 	}
-	r.setPolicy(policy.ForModel(res.Model, action))
+	if p.options.Store {
+		r.setPolicy(policy.ForStore(res.Model, action))
+	} else {
+		r.setPolicy(policy.ForModel(res.Model, action))
+	}
 	key := gosrc.Field{Name: "ID", Type: p.wrappedType(res.ID.Type), Tag: gosrc.Tag("path", "id")}
 	var method string
 	switch action {

@@ -20,11 +20,17 @@ func (p *plan) writeServer(f *gosrc.File) {
 	if len(p.calls) > 0 {
 		f.Line("Procedures %s", p.procedures)
 	}
+	if p.hasStore() {
+		f.Line("\nstore *%s", p.storeType)
+	}
 	f.Line("}\n")
 	for _, res := range p.resources {
 		summary := fmt.Sprintf("%s keeps the rows of [%s]. Its methods get only valid input, and return [cstack.ErrNotFound] for a row that is not there.", res.store, res.row.name)
 		if res.SoftDelete {
 			summary += " A deleted row is kept, but counts as not there."
+		}
+		if p.hasStore() {
+			summary += fmt.Sprintf(" [%s] implements it: embed that to replace a method. Rules that read a row, and defaults from the caller, are applied there and nowhere else.", p.storeType)
 		}
 		p.writeInterface(f, res.store, summary, res.routes)
 	}
@@ -56,8 +62,8 @@ func (p *plan) writeInterface(f *gosrc.File, name, summary string, routes []*rou
 			f.Line("")
 		}
 		parameters := p.parameters(r)
-		f.Comment(slices.Concat(p.duties(r, parameters), storeRules(r))...)
-		if len(storeRules(r)) > 0 {
+		f.Comment(slices.Concat(p.duties(r, parameters), p.storeRules(r))...)
+		if len(p.storeRules(r)) > 0 {
 			parameters = slices.Insert(parameters, 0, parameter{name: "caller", goType: p.callerType()})
 		}
 		f.Line("%s(ctx context.Context%s) %s", r.method, declare(parameters), p.storeResults(r))
@@ -84,7 +90,7 @@ func (p *plan) duties(r *route, parameters []parameter) []string {
 		if r.procedure.StreamRequest {
 			doc = append(doc, "Items come in as they arrive. If one is bad or the upload is cut, the iterator ends with an error.")
 		}
-		if r.procedure.Isolation != "" {
+		if r.procedure.Isolation != "" && !p.hasStore() {
 			doc = append(doc, "The schema asks it to run in a transaction that is "+strings.ReplaceAll(r.procedure.Isolation, "_", " ")+".")
 		}
 		return doc
@@ -126,7 +132,7 @@ func (r *route) callerDefaults() []*field {
 	if !r.isCreate() {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(r.resource.create.fields), func(f *field) bool { return !f.IsFromCaller() })
+	return slices.DeleteFunc(slices.Clone(r.resource.create.fields), func(f *field) bool { return !f.IsFromCaller() || f.isGoOnly })
 }
 
 // isClosed reports whether the route admits nobody.
@@ -134,7 +140,10 @@ func (r *route) isClosed() bool { return r.guard == policy.Never }
 
 // storeRules returns the paragraphs that state what a method must enforce
 // itself, or none if generated code checks the whole policy.
-func storeRules(r *route) []string {
+func (p *plan) storeRules(r *route) []string {
+	if p.hasStore() {
+		return nil
+	}
 	const how = " the caller, who is nil if anonymous, meets an allow rule and no deny rule:"
 	if r.procedure != nil {
 		var doc []string

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"go/token"
+	"slices"
 	"strings"
 
 	"github.com/cratewire/cratewire/gen/internal/emit"
@@ -47,12 +48,12 @@ func (p *plan) writeStruct(f *gosrc.File, r *record) {
 		f.Comment(r.summary, r.doc)
 	}
 	var fields []gosrc.Field
-	for _, field := range r.fields {
+	for _, field := range slices.Concat(r.fields, r.relations) {
 		tag := field.Name
 		switch {
 		case field.offWire != "":
 			tag = "-"
-		case r.isPatch:
+		case r.isPatch, field.Relation != nil:
 			tag += ",omitzero"
 		}
 		fields = append(fields, gosrc.Field{
@@ -68,13 +69,29 @@ func (p *plan) writeStruct(f *gosrc.File, r *record) {
 func (p *plan) writeQuery(f *gosrc.File, res *resource) {
 	f.Comment(fmt.Sprintf("%s says which rows of [%s] a list request wants.", res.query, res.row.name))
 	f.Line("type %s = cstack.Query[%s]\n", res.query, res.row.name)
-	f.Comment(fmt.Sprintf("The fields that a [%s] can filter and sort by.", res.query))
+	fields := queryFields(res)
+	doc := fmt.Sprintf("The fields that a [%s] can filter and sort by.", res.query)
+	if p.options.Store {
+		fields = slices.Concat(res.row.fields, res.row.relations)
+		doc = fmt.Sprintf("The fields and relations of [%s], for filters, sorts and selections.", res.row.name)
+	}
+	f.Comment(doc)
 	f.Line("const (")
-	for _, field := range queryFields(res) {
-		f.Line("%s cstack.Field[%s, %s] = %s",
-			p.names.Claim(res.row.name+"Field"+field.goName), res.row.name, p.baseType(field.Type), gosrc.Quote(field.Name))
+	for _, field := range fields {
+		f.Comment(field.offWire)
+		f.Line("%s %s = %s", p.names.Claim(res.row.name+"Field"+field.goName), p.constantType(res, field), gosrc.Quote(field.Name))
 	}
 	f.Line(")\n")
+}
+
+func (p *plan) constantType(res *resource, f *field) string {
+	switch {
+	case f.Relation == nil:
+		return fmt.Sprintf("cstack.Field[%s, %s]", res.row.name, p.goType(notOptional(f.Type)))
+	case f.Type.List:
+		return fmt.Sprintf("cstack.ToMany[%s, %s]", res.row.name, p.baseType(f.Type))
+	}
+	return fmt.Sprintf("cstack.ToOne[%s, %s]", res.row.name, p.baseType(f.Type))
 }
 
 // queryFields leaves out what no operator suits.

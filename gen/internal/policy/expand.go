@@ -10,7 +10,14 @@ import (
 // ForModel returns the condition under which a caller may do an action to a row.
 // It is not simplified.
 func ForModel(m *model.Model, action model.Action) Condition {
-	admits := expanderFor(action).policy(m.Policies[action])
+	return expanderFor(action).model(m, action)
+}
+
+// ForStore is [ForModel] with every term on the row [Stored], also for a new row.
+func ForStore(m *model.Model, action model.Action) Condition { return expander{}.model(m, action) }
+
+func (x expander) model(m *model.Model, action model.Action) Condition {
+	admits := x.policy(m.Policies[action])
 	if action == model.Create && slices.ContainsFunc(m.Fields, (*model.Field).IsFromCaller) {
 		return All{SignedIn{}, admits} // As in CrateStack, even if those fields are optional.
 	}
