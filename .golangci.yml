@@ -34,9 +34,9 @@ linters:
       # Imports point one way: see docs/architecture.md.
       rules:
         echo:
-          files: ["!$test", "!**/framework/*.go", "!**/framework/echov5/*.go", "!**/internal/servertest/*.go", "!**/examples/**", "!**/bench/**", "!**/e2e/**"]
+          files: ["!$test", "!**/framework/*.go", "!**/framework/echov5/*.go", "!**/service/*.go", "!**/internal/servertest/*.go", "!**/examples/**", "!**/bench/**", "!**/e2e/**"]
           deny:
-            - { pkg: github.com/labstack/echo, desc: only packages framework and echov5 bind to Echo }
+            - { pkg: github.com/labstack/echo, desc: "only packages framework, echov5 and service bind to Echo" }
         stages:
           files: ["!$test", "**/capabilities/**", "**/codecs/**", "**/framing/**", "**/envelope/**"]
           deny:
@@ -75,6 +75,10 @@ linters:
           files: ["!$test", "!**/codecs/dag/**"]
           deny:
             - { pkg: github.com/ipld/go-ipld-prime, desc: only codecs/dag links IPLD }
+        jwt:
+          files: ["!$test", "!**/framework/jwtauth/**"]
+          deny:
+            - { pkg: github.com/golang-jwt/jwt, desc: only framework/jwtauth links JWT }
         brotli:
           files: ["!$test", "!**/framework/jsontp/**"]
           deny:

@@ -7,8 +7,8 @@ import (
 )
 
 func TestAProgramLinksOnlyWhatItAsksFor(t *testing.T) {
-	optional := []string{"modernc.org/sqlite", "jackc/pgx", "go-cose", "go-ipld-prime", "brotli", "cratewire/gen", "labstack/echo/v5"}
-	for pkg, unwanted := range map[string][]string{".": optional, "./client": append(optional, "labstack/echo")} {
+	optional := []string{"modernc.org/sqlite", "jackc/pgx", "golang-jwt", "go-cose", "go-ipld-prime", "brotli", "cratewire/gen", "labstack/echo/v5"}
+	for pkg, unwanted := range map[string][]string{".": optional, "../service": optional, "./client": append(optional, "labstack/echo")} {
 		linked, err := exec.CommandContext(t.Context(), "go", "list", "-deps", pkg).Output()
 		if err != nil || !strings.Contains(string(linked), "net/http") {
 			t.Fatalf("go list gave %q, %v", linked, err)

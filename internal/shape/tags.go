@@ -25,6 +25,8 @@ type GoField struct {
 	Body Tag
 	// Default, Rules and Doc are the tags default, validate and doc.
 	Default, Rules, Doc string
+	// Required is set by the tag required:"true".
+	Required bool
 
 	json, cbor Tag
 }
@@ -78,6 +80,7 @@ func newGoField(owner *Shape, field reflect.StructField, shape *Shape) *GoField 
 		Default:  field.Tag.Get("default"),
 		Rules:    field.Tag.Get("validate"),
 		Doc:      field.Tag.Get("doc"),
+		Required: field.Tag.Get("required") == "true",
 		json:     parseTag(field.Tag.Get("json")),
 		cbor:     parseTag(field.Tag.Get("cbor")),
 	}
