@@ -74,7 +74,7 @@ old-code-check: ## Run the code that the release generated against today's libra
 	scripts/old-code-check $(RELEASE)
 
 cross: ## Check that the library and the command line compile for Windows
-	GOOS=windows go build ./cmd/... ./codecs/... ./envelope/... ./framework/...
+	GOOS=windows go build ./cmd/... ./codecs/... ./envelope/... ./framework/... ./service/...
 
 dist: ## Build release archives of the last commit in dist/, for all or some PLATFORMS
 	go run ./internal/tools/dist $(VERSION) dist $(PLATFORMS)

@@ -2,12 +2,10 @@ package main
 
 import (
 	"crypto"
-	"fmt"
-	"os"
-	"strings"
 
 	"github.com/cratewire/cratewire/envelope"
 	"github.com/cratewire/cratewire/envelope/cose"
+	"github.com/cratewire/cratewire/service"
 )
 
 // serviceName is part of every signature, so callers give the same one.
@@ -19,31 +17,16 @@ type keys struct {
 	trusted []crypto.PublicKey
 }
 
-func loadKeys(config config) (k keys, err error) {
+func loadKeys(config *config) (k keys, err error) {
 	if config.coseKey == "" {
 		return k, nil
 	}
-	k.own, err = readPEM("-cose-key", config.coseKey, cose.ParsePrivateKey)
+	k.own, err = service.ReadPEM("-cose-key", config.coseKey, cose.ParsePrivateKey)
 	if err != nil {
 		return k, err
 	}
-	k.trusted, err = readPEM("-cose-trust", config.coseTrust, cose.ParsePublicKeys)
+	k.trusted, err = service.ReadPEM("-cose-trust", config.coseTrust, cose.ParsePublicKeys)
 	return k, err
-}
-
-func readPEM[T any](flagName, path string, parse func([]byte) (T, error)) (parsed T, err error) {
-	if strings.Contains(path, "-----BEGIN") { // An error would put the key in the log.
-		return parsed, fmt.Errorf("%s takes the path of a file, not the key itself", flagName)
-	}
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return parsed, fmt.Errorf("%s: %w", flagName, err)
-	}
-	parsed, err = parse(data)
-	if err != nil {
-		return parsed, fmt.Errorf("%s %s: %w", flagName, path, err)
-	}
-	return parsed, nil
 }
 
 // envelope returns nil where there are no keys.

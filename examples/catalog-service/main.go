@@ -6,52 +6,39 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"errors"
-	"flag"
 	"fmt"
 	"log/slog"
+	"net"
 	"os"
-	"os/signal"
-	"strings"
-	"syscall"
-	"time"
 
 	"github.com/cratewire/cratewire/examples/catalog-service/internal/server"
 	"github.com/cratewire/cratewire/examples/catalog-service/internal/store"
+	"github.com/cratewire/cratewire/framework/jsontp"
+	"github.com/cratewire/cratewire/service"
 )
 
 func main() {
-	config, err := parseConfig(os.Args[1:], os.Getenv, os.Stdout)
-	if errors.Is(err, flag.ErrHelp) {
-		return
-	}
-	if err != nil {
-		exit(2, fmt.Errorf("%w (see -help)", err))
-	}
-
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, func() {
-		stop() // A second signal ends the process at once.
-		time.Sleep(exitAfter)
-		exit(1, errors.New("the shutdown took too long"))
-	})
-	if err := run(ctx, config); err != nil && !errors.Is(err, context.Canceled) {
-		exit(1, err)
-	}
+	slog.SetDefault(slog.New(slog.NewTextHandler(os.Stderr, nil)))
+	var c config
+	c.defineFlags()
+	service.Main("catalog-service", "CATALOG_", c.run)
 }
 
 // run serves until ctx ends.
-func run(ctx context.Context, config config) error {
+func (c *config) run(ctx context.Context) error {
 	// What can fail without touching the database comes first.
-	keys, err := loadKeys(config)
+	if err := c.check(); err != nil {
+		return err
+	}
+	keys, err := loadKeys(c)
 	if err != nil {
 		return err
 	}
-	listeners, err := listen(ctx, config)
+	listeners, err := c.listen(ctx)
 	if err != nil {
 		return err
 	}
-	products, err := store.Open(ctx, config.db, config.seed)
+	products, err := store.Open(ctx, c.db, c.seed)
 	if err != nil {
 		return err
 	}
@@ -61,34 +48,44 @@ func run(ctx context.Context, config config) error {
 		return err
 	}
 
-	token := cmp.Or(config.token, rand.Text())
-	logger := slog.New(slog.NewTextHandler(os.Stderr, nil))
+	token := cmp.Or(c.token, rand.Text())
 	handler, api := server.New(server.Config{
 		Store:           products,
 		Token:           token,
 		Envelope:        signatures,
-		RequireEnvelope: config.coseRequire,
-		Logger:          logger,
+		RequireEnvelope: c.coseRequire,
+		Logger:          slog.Default(),
 	})
-	greet(listeners, config, token)
-	return serve(ctx, listeners, handler, api.EndStreams, logger)
+	endpoints := []service.Endpoint{{Listener: listeners.http, Server: service.NewHTTPServer(handler)}}
+	if listeners.jsontp != nil {
+		endpoints = append(endpoints, service.Endpoint{Listener: listeners.jsontp, Server: &jsontp.Server{Handler: handler}})
+	}
+	c.greet(listeners, token)
+	return service.Serve(ctx, api, endpoints...)
+}
+
+type listeners struct {
+	http   net.Listener
+	jsontp net.Listener // nil without -jsontp-addr
+}
+
+func (c *config) listen(ctx context.Context) (l listeners, err error) {
+	l.http, err = service.Listen(ctx, "-addr", c.addr)
+	if err == nil && c.jsontpAddr != "" {
+		l.jsontp, err = service.Listen(ctx, "-jsontp-addr", c.jsontpAddr)
+	}
+	return l, err
 }
 
 // greet writes to standard output, apart from the log. A token that was given is
 // never repeated.
-func greet(listeners listeners, config config, token string) {
-	if config.token == "" {
+func (c *config) greet(listeners listeners, token string) {
+	if c.token == "" {
 		fmt.Printf("Token for writes and /_admin, until the service stops: %s\n", token)
 	}
 	if listeners.jsontp != nil {
-		fmt.Printf("Serving jsontp on jsontp://%s\n", reachable(listeners.jsontp))
+		fmt.Printf("Serving jsontp on jsontp://%s\n", service.Addr(listeners.jsontp))
 	}
-	url := "http://" + reachable(listeners.http)
+	url := "http://" + service.Addr(listeners.http)
 	fmt.Printf("Serving the catalog on %s\nTry: curl -H 'Accept: application/json' '%s/products?limit=2'\n", url, url)
-}
-
-// exit reports err in one line.
-func exit(status int, err error) {
-	fmt.Fprintln(os.Stderr, "catalog-service:", strings.NewReplacer("\n\t", " ", "\n", " ").Replace(err.Error()))
-	os.Exit(status)
 }

@@ -3,25 +3,21 @@
 package server
 
 import (
-	"context"
 	"errors"
 	"log/slog"
 	"net/http"
-	"time"
 
 	"github.com/labstack/echo/v4"
 
 	"github.com/cratewire/cratewire/capabilities"
-	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/envelope"
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
 	"github.com/cratewire/cratewire/examples/catalog-service/internal/store"
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/admin"
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/service"
 )
-
-const healthTimeout = 2 * time.Second
 
 // publicBodyBytes bounds the bodies that anyone may send, which are held in memory.
 // A search text that fills it is too long to be part of any name.
@@ -42,16 +38,12 @@ type Config struct {
 // New returns the service's handler, and the API that is mounted on it.
 func New(config Config) (http.Handler, *framework.API) {
 	e := echo.New()
+	e.Use(service.LogRequests(config.Logger))
 	api := framework.New(e, framework.WithLogger(config.Logger), framework.WithErrorMapper(mapError))
 
 	catalog.Register(api, catalog.Service{Products: config.Store, Procedures: config.Store}, catalogOptions(config)...)
-	framework.Handle(api, "GET /healthz", checkHealth(config.Store),
-		framework.WithName("health"),
-		framework.WithDoc("Succeeds while the database answers."),
-		framework.WithResponseTypes(codecs.MediaTypeJSON))
+	service.HandleHealth(api, config.Store.Ping)
 	admin.Mount(api, admin.TokenGuard(config.Token), admin.WithTitle("Catalog"), admin.WithVersion("1.0.0"), admin.WithBearerScheme())
-
-	e.Use(logRequests(config.Logger, e.Routes()))
 	return e, api
 }
 
@@ -77,18 +69,6 @@ func reads(route capabilities.RouteTransportDescriptor) bool {
 }
 
 func writes(route capabilities.RouteTransportDescriptor) bool { return !reads(route) }
-
-type health struct {
-	Status string `json:"status"`
-}
-
-func checkHealth(products *store.Store) func(context.Context, struct{}) (health, error) {
-	return func(ctx context.Context, _ struct{}) (health, error) {
-		ctx, cancel := context.WithTimeout(ctx, healthTimeout)
-		defer cancel()
-		return health{Status: "ok"}, products.Ping(ctx)
-	}
-}
 
 // mapError says what the store's errors mean to a client. Any other is a 500.
 func mapError(err error) error {

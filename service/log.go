@@ -1,7 +1,8 @@
-package server
+package service
 
 import (
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/labstack/echo/v4"
@@ -9,15 +10,11 @@ import (
 	"github.com/cratewire/cratewire/framework/apierror"
 )
 
-// logRequests logs a line for each request, also for one whose response is
-// aborted. It leaves out headers and the query, where a secret could appear.
-func logRequests(logger *slog.Logger, routes []*echo.Route) echo.MiddlewareFunc {
-	names := make(map[[2]string]string, len(routes))
-	for _, route := range routes {
-		if route.Method != echo.OPTIONS {
-			names[[2]string{route.Method, route.Path}] = route.Name
-		}
-	}
+// LogRequests returns middleware for one Echo's Use that logs a line for each request,
+// also for one whose response is aborted. It leaves out headers and the query, where
+// a secret could appear.
+func LogRequests(logger *slog.Logger) echo.MiddlewareFunc {
+	var names routeNames
 	return func(next echo.HandlerFunc) echo.HandlerFunc {
 		return func(c echo.Context) error {
 			request := c.Request()
@@ -25,7 +22,7 @@ func logRequests(logger *slog.Logger, routes []*echo.Route) echo.MiddlewareFunc 
 			errorCode := apierror.Code("ABORTED")
 			defer func() {
 				attributes := []slog.Attr{
-					slog.String("route", names[[2]string{request.Method, c.Path()}]),
+					slog.String("route", names.find(c)),
 					slog.String("method", request.Method),
 					slog.String("path", request.URL.Path),
 					slog.Int("status", c.Response().Status),
@@ -46,4 +43,22 @@ func logRequests(logger *slog.Logger, routes []*echo.Route) echo.MiddlewareFunc 
 			return nil
 		}
 	}
+}
+
+// routeNames reads an Echo's routes at the first request, when all have been added.
+type routeNames struct {
+	once            sync.Once
+	byMethodAndPath map[[2]string]string
+}
+
+func (n *routeNames) find(c echo.Context) string {
+	n.once.Do(func() {
+		n.byMethodAndPath = map[[2]string]string{}
+		for _, route := range c.Echo().Routes() {
+			if route.Method != echo.OPTIONS {
+				n.byMethodAndPath[[2]string{route.Method, route.Path}] = route.Name
+			}
+		}
+	})
+	return n.byMethodAndPath[[2]string{c.Request().Method, c.Path()}]
 }
