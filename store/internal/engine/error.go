@@ -1,0 +1,41 @@
+package engine
+
+import "errors"
+
+// Error is an error of a driver, with its meaning.
+type Error struct {
+	Reason Reason
+	// Column is set for NullValue, if the database names it.
+	Column string
+	Cause  error
+}
+
+func (e *Error) Error() string { return e.Cause.Error() }
+
+// Unwrap returns the driver's error.
+func (e *Error) Unwrap() error { return e.Cause }
+
+// Reason says why a statement failed.
+type Reason int
+
+// The reasons.
+const (
+	Other          Reason = iota
+	Unavailable           // the database is down, busy or full
+	ConnectionLost        // another connection may work
+	Rival                 // a deadlock or a serialization failure: the transaction may be run again
+	ReadOnly              // the connection or the transaction cannot write
+	NotUnique
+	ForeignKey
+	NullValue
+	BadValue // a check failed, or the column cannot hold the value
+)
+
+// ReasonOf returns the reason of the [Error] within err, or Other.
+func ReasonOf(err error) Reason {
+	failure, ok := errors.AsType[*Error](err)
+	if !ok {
+		return Other
+	}
+	return failure.Reason
+}

@@ -1,0 +1,120 @@
+package pool
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"github.com/cratewire/cratewire/store/internal/engine"
+)
+
+// TxOptions says how a transaction runs.
+type TxOptions struct {
+	// Isolation is read committed by default, whatever the server's own default.
+	Isolation sql.IsolationLevel
+	// Retry runs the work again if it lost to a rival transaction.
+	Retry bool
+}
+
+const (
+	maxAttempts = 10
+	// The pause before an attempt is random, up to a time that doubles from here.
+	firstPause = 4 * time.Millisecond
+	maxPause   = 250 * time.Millisecond
+)
+
+var errTxEnded = errors.New("store: the context belongs to a transaction that has ended")
+
+// txKey has the pool, so that a context can hold transactions of several databases.
+type txKey struct{ pool *Pool }
+
+func (p *Pool) txOf(ctx context.Context) *tx {
+	found, _ := ctx.Value(txKey{p}).(*tx)
+	return found
+}
+
+// InTx calls work with a context whose calls join one transaction. That has no time
+// limit as a whole. Within another transaction it is a savepoint.
+func (p *Pool) InTx(ctx context.Context, options TxOptions, work func(context.Context) error) error {
+	return p.transact(ctx, options, func(tx *tx) error {
+		return work(context.WithValue(ctx, txKey{p}, tx))
+	})
+}
+
+func (p *Pool) transact(ctx context.Context, options TxOptions, work func(*tx) error) error {
+	level := max(options.Isolation, sql.LevelReadCommitted)
+	if outer := p.txOf(ctx); outer != nil {
+		if level > outer.level {
+			return fmt.Errorf("store: a transaction that is %v cannot run within one that is %v", level, outer.level)
+		}
+		return outer.nest(ctx, work)
+	}
+	for attempt := 1; ; attempt++ {
+		err := p.transactOnce(ctx, p.Writes, sql.TxOptions{Isolation: level}, work)
+		if err == nil && p.AfterCommit != nil {
+			p.AfterCommit()
+		}
+		if !options.Retry || attempt == maxAttempts || engine.ReasonOf(err) != engine.Rival {
+			return err
+		}
+		select {
+		case <-time.After(rand.N(min(firstPause<<attempt, maxPause))):
+		case <-ctx.Done():
+			return explainEnd(ctx)
+		}
+	}
+}
+
+func (p *Pool) transactOnce(ctx context.Context, lane *Lane, options sql.TxOptions, work func(*tx) error) (err error) {
+	session, err := p.begin(ctx, lane, options)
+	if err != nil {
+		return err
+	}
+	committed := false
+	defer func() { // also after a panic
+		if !committed {
+			session.rollBack(ctx, err)
+		}
+		session.release(err)
+	}()
+	if err := newTx(session, options.Isolation).run(ctx, work); err != nil {
+		return err
+	}
+	err = session.control(ctx, "COMMIT")
+	committed = err == nil
+	return err
+}
+
+// begin passes over dead connections: nothing has been written yet.
+func (p *Pool) begin(ctx context.Context, lane *Lane, options sql.TxOptions) (Session, error) {
+	ctx, stop := p.watch(ctx)
+	defer stop()
+	for attempt := 1; ; attempt++ {
+		session, err := p.connect(ctx, lane)
+		if err != nil {
+			return session, err
+		}
+		err = session.finish(ctx, p.Engine.Begin(ctx, session.conn, options))
+		if err == nil {
+			return session, nil
+		}
+		if ctx.Err() != nil {
+			session.discard() // It may have begun all the same.
+		}
+		session.release(err)
+		if attempt == maxConnections || engine.ReasonOf(err) != engine.ConnectionLost {
+			return session, err
+		}
+	}
+}
+
+// rollBack undoes the transaction that ended in cause. It does not wait for a
+// database that has stopped answering.
+func (s Session) rollBack(ctx context.Context, cause error) {
+	if errors.Is(cause, errNoAnswer) || s.control(ctx, "ROLLBACK") != nil {
+		s.discard()
+	}
+}

@@ -1,0 +1,70 @@
+package postgres
+
+import (
+	"context"
+	"database/sql"
+	"io/fs"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+
+	"github.com/cratewire/cratewire/store"
+	"github.com/cratewire/cratewire/store/internal/engine"
+	"github.com/cratewire/cratewire/store/internal/migrate"
+)
+
+// postgres implements [engine.Engine].
+type postgres struct {
+	dialect
+	config *pgx.ConnConfig
+	db     *sql.DB
+}
+
+func (*postgres) Name() string { return string(store.Postgres) }
+
+func (p *postgres) Close() error { return p.db.Close() }
+
+// Begin always names the level, since the server's default may be any.
+func (*postgres) Begin(ctx context.Context, conn *sql.Conn, options sql.TxOptions) error {
+	command := "BEGIN ISOLATION LEVEL " + strings.ToUpper(max(options.Isolation, sql.LevelReadCommitted).String())
+	if options.ReadOnly {
+		command += " READ ONLY"
+	}
+	_, err := conn.ExecContext(ctx, command)
+	return err
+}
+
+// allBinary is one format, which the protocol applies to every column.
+var allBinary any = pgx.QueryResultFormats{pgx.BinaryFormatCode}
+
+// Query goes past database/sql, which would box and copy every value.
+func (*postgres) Query(ctx context.Context, conn *sql.Conn, statement engine.Statement, read func(engine.Row) error) error {
+	return conn.Raw(func(driverConn any) error {
+		args := append([]any{allBinary}, statement.Args...)
+		rows, err := driverConn.(*stdlib.Conn).Conn().Query(ctx, statement.SQL, args...)
+		if err != nil {
+			return err
+		}
+		defer rows.Close()
+		current := &row{Failure: new(engine.Failure)}
+		for rows.Next() {
+			current.values = rows.RawValues()
+			if err := read(current); err != nil {
+				return err
+			}
+			if err := current.Err(); err != nil {
+				return err
+			}
+		}
+		return rows.Err()
+	})
+}
+
+func (*postgres) Argument(value any) any { return value }
+
+func (p *postgres) Migrate(ctx context.Context, migrations fs.FS) error {
+	db := stdlib.OpenDB(*p.config)
+	defer db.Close()
+	return migrate.Postgres(ctx, db, migrations)
+}
