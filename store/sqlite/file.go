@@ -1,16 +1,16 @@
 package sqlite
 
 import (
-"context"
-"database/sql"
-"errors"
-"fmt"
-"io/fs"
-"os"
-"path/filepath"
-"strings"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
 
-sqlite3 "modernc.org/sqlite/lib"
+	sqlite3 "modernc.org/sqlite/lib"
 )
 
 // writableFile returns the absolute path, without links, beside which SQLite keeps its
@@ -68,7 +68,9 @@ func checkNotReadOnly(ctx context.Context, db *sql.DB) error {
 	}
 	defer conn.Close()
 	return conn.Raw(func(driverConn any) error {
-		readOnly, err := driverConn.(interface{ IsReadOnly(schema string) (bool, error) }).IsReadOnly("main")
+		readOnly, err := driverConn.(interface {
+			IsReadOnly(schema string) (bool, error)
+		}).IsReadOnly("main")
 		if err == nil && readOnly {
 			return fmt.Errorf("cannot write the file: %w", fs.ErrPermission)
 		}

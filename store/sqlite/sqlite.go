@@ -106,4 +106,3 @@ func connect(path string, busyTimeout time.Duration, pragmas ...string) (*sql.DB
 	}
 	return sql.OpenDB(connector), nil
 }
-

@@ -1,0 +1,81 @@
+package table
+
+import (
+	"context"
+	"database/sql"
+
+	"github.com/cratewire/cratewire/store"
+	"github.com/cratewire/cratewire/store/internal/engine"
+	"github.com/cratewire/cratewire/store/internal/pool"
+	"github.com/cratewire/cratewire/store/internal/query"
+)
+
+// The levels of @isolation.
+const (
+	ReadCommitted  = sql.LevelReadCommitted
+	RepeatableRead = sql.LevelRepeatableRead
+	Serializable   = sql.LevelSerializable
+)
+
+// Procedure says what the schema asks of a call.
+type Procedure struct {
+	// Isolation is that of @isolation, or zero. A call that has one is run again if it
+	// loses to a rival.
+	Isolation sql.IsolationLevel
+	// RunsOnce is set where that cannot be done, since an argument is a stream.
+	RunsOnce bool
+	// Authorize has a check for each @authorize.
+	Authorize []Authorization
+}
+
+// Authorization checks an @authorize within a transaction.
+type Authorization func(context.Context) error
+
+// Call runs a procedure in a transaction, after its authorizations.
+func Call[T any](ctx context.Context, db *store.DB, procedure Procedure, run func(context.Context) (T, error)) (result T, err error) {
+	options := pool.TxOptions{
+		Isolation: procedure.Isolation,
+		Retry:     procedure.Isolation != sql.LevelDefault && !procedure.RunsOnce,
+	}
+	err = poolOf(db).InTx(ctx, options, func(ctx context.Context) (err error) {
+		for _, authorize := range procedure.Authorize {
+			if err := authorize(ctx); err != nil {
+				return err
+			}
+		}
+		result, err = run(ctx)
+		return err
+	})
+	if err != nil {
+		return *new(T), err
+	}
+	return result, nil
+}
+
+// Authorize returns a check that gives 403 unless the row with a key is there and one of
+// the table's rules admits the caller. The row stays locked, with those that the rule
+// found, so the procedure can rely on it. If it only reads, others may read beside it.
+func (r *Rows[M]) Authorize(action string, rule Rule, key any, onlyReads bool) Authorization {
+	lock := engine.ForUpdate
+	if onlyReads {
+		lock = engine.ForShare
+	}
+	return func(ctx context.Context) error {
+		w := r.writer(ctx)
+		target, isKey := r.target(key, rule)
+		if !isKey || w.Caller.Decide(r.table, rule) == query.Refused {
+			return denied(action)
+		}
+		return r.write(ctx, w, rule, func(ctx context.Context, session pool.Session) error {
+			admitted, err := session.Exists(ctx, w.Hold(target, lock))
+			if err == nil && admitted && r.dependsOnOtherRows(w, rule) {
+				// A statement that waited for its row missed the rows added meanwhile.
+				admitted, err = session.Exists(ctx, w.Hold(target, lock))
+			}
+			if err == nil && !admitted {
+				return denied(action)
+			}
+			return err
+		})
+	}
+}
