@@ -64,7 +64,9 @@ func (*postgres) Query(ctx context.Context, conn *sql.Conn, statement engine.Sta
 func (*postgres) Argument(value any) any { return value }
 
 func (p *postgres) Migrate(ctx context.Context, migrations fs.FS) error {
-	db := stdlib.OpenDB(*p.config)
+	config := *p.config
+	config.DefaultQueryExecMode = pgx.QueryExecModeExec // A migration changes what a statement means.
+	db := stdlib.OpenDB(config)
 	defer db.Close()
 	return migrate.Postgres(ctx, db, migrations)
 }
