@@ -11,6 +11,7 @@ import (
 	"github.com/cratewire/cratewire/gen/internal/conjureir"
 	"github.com/cratewire/cratewire/gen/internal/cstackgo"
 	"github.com/cratewire/cratewire/gen/internal/diag"
+	"github.com/cratewire/cratewire/gen/internal/model"
 	"github.com/cratewire/cratewire/internal/charset"
 )
 
@@ -18,6 +19,7 @@ import (
 type input struct {
 	name, text string
 	found      diag.List
+	schema     *model.Schema // nil unless it is a .cstack file without errors
 
 	// generate returns the package's files by name. It may be called only if
 	// found has no errors.
@@ -58,6 +60,7 @@ func (in *input) readConjure() {
 
 func (in *input) readCStack() {
 	schema, found := check.Source(in.text)
+	in.schema = schema
 	in.found = found
 	in.generate = func(s settings) (map[string][]byte, diag.List) {
 		return cstackgo.Generate(schema, cstackgo.Options{

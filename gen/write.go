@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"net/url"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -26,23 +27,37 @@ type change struct {
 // write makes files the only generated files in dir, or else changes nothing.
 func write(dir string, files map[string][]byte) error {
 	changes, err := plan(dir, files)
-	if err != nil || len(changes) == 0 {
+	if err != nil {
 		return err
 	}
-	var missing []string
-	for d := filepath.Clean(dir); d != filepath.Dir(d) && !exists(d); d = filepath.Dir(d) {
-		missing = append(missing, d)
+	return apply(dir, changes)
+}
+
+// apply makes all of the changes in dir, with the folders that they need, or none.
+func apply(dir string, changes []change) (err error) {
+	if len(changes) == 0 {
+		return nil
 	}
-	err = os.MkdirAll(dir, 0o777)
-	if err == nil {
-		err = commit(dir, changes)
-	}
-	if err != nil {
-		for _, d := range missing {
-			_ = os.Remove(d) // Only an empty folder goes, and one left over does no harm.
+	var made []string // each before its parent
+	defer func() {
+		if err != nil {
+			for _, d := range made {
+				_ = os.Remove(d) // Only an empty folder goes, and one left over does no harm.
+			}
+		}
+	}()
+	for _, c := range changes {
+		folder := filepath.Dir(filepath.Join(dir, c.name))
+		var missing []string
+		for d := folder; d != filepath.Dir(d) && !exists(d); d = filepath.Dir(d) {
+			missing = append(missing, d)
+		}
+		made = append(missing, made...)
+		if err := os.MkdirAll(folder, 0o777); err != nil {
+			return err
 		}
 	}
-	return err
+	return commit(dir, changes)
 }
 
 func exists(path string) bool {
@@ -103,12 +118,13 @@ func commit(dir string, changes []change) error {
 		return err
 	}
 	defer os.RemoveAll(stage)
+	staged := func(name, suffix string) string { return filepath.Join(stage, url.PathEscape(name)+suffix) }
 	for _, c := range changes {
 		for suffix, content := range map[string][]byte{".old": c.old, ".new": c.new} {
 			if content == nil {
 				continue
 			}
-			if err := os.WriteFile(filepath.Join(stage, c.name+suffix), content, 0o666); err != nil {
+			if err := os.WriteFile(staged(c.name, suffix), content, 0o666); err != nil {
 				return err
 			}
 		}
@@ -117,7 +133,7 @@ func commit(dir string, changes []change) error {
 		if content == nil {
 			return os.Remove(filepath.Join(dir, name))
 		}
-		return os.Rename(filepath.Join(stage, name+suffix), filepath.Join(dir, name))
+		return os.Rename(staged(name, suffix), filepath.Join(dir, name))
 	}
 	for i, c := range changes {
 		if err := put(c.name, ".new", c.new); err != nil {

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -36,7 +37,7 @@ func TestCommitGoesBackAfterAFailure(t *testing.T) {
 
 func TestWriteRemovesTheFoldersItMadeAfterAFailure(t *testing.T) {
 	root := t.TempDir()
-	if err := write(filepath.Join(root, "a", "b"), map[string][]byte{"no/such.go": []byte("x")}); err == nil {
+	if err := write(filepath.Join(root, "a", "b"), map[string][]byte{"c/" + strings.Repeat("long", 100) + ".go": []byte("x")}); err == nil {
 		t.Fatal("no error")
 	}
 	if entries, err := os.ReadDir(root); err != nil || len(entries) > 0 {

@@ -35,6 +35,7 @@ Exit codes:
 	root.AddCommand(
 		newCheckCommand(),
 		newGenCommand(),
+		newMigrateCommand(),
 		newTokenCommand(),
 		newKeygenCommand(),
 		newRoutesCommand(),

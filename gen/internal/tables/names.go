@@ -1,6 +1,9 @@
 package tables
 
-import "unicode/utf8"
+import (
+	"strconv"
+	"unicode/utf8"
+)
 
 // maxName is the number of bytes that PostgreSQL keeps of a name.
 const maxName = 63
@@ -14,4 +17,22 @@ func cut(name string, size int) string {
 		size--
 	}
 	return name[:size]
+}
+
+// PostgresName returns what PostgreSQL keeps of a name.
+func PostgresName(name string) string { return cut(name, maxName) }
+
+// A namespace hands out the names of indexes and constraints. They are CrateStack's,
+// but users cannot choose them, so a clash is resolved and not refused.
+type namespace map[string]bool
+
+func (taken namespace) name(table, middle, suffix string) string {
+	full := table + "_" + middle + "_" + suffix
+	name := PostgresName(full)
+	for n := 2; taken[name]; n++ {
+		tail := "_" + suffix + strconv.Itoa(n)
+		name = cut(table+"_"+middle, maxName-len(tail)) + tail
+	}
+	taken[name] = true
+	return name
 }

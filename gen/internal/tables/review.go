@@ -68,7 +68,7 @@ type reviewer struct{ diag.List }
 
 // claim refuses a name that another has, as PostgreSQL sees them.
 func (r *reviewer) claim(taken map[string]string, what, name string, owner model.Decl) {
-	short := cut(name, maxName)
+	short := PostgresName(name)
 	if other, isTaken := taken[short]; isTaken {
 		r.Errorf(owner.Pos, "%s and %s would share the %s %s, as PostgreSQL keeps %d bytes of a name; rename one", other, owner.Name, what, short, maxName)
 	}
@@ -115,10 +115,6 @@ func (r *reviewer) column(m *model.Model, f *model.Field) {
 	if f.DBEnforce && !slices.ContainsFunc(f.Validators, isEnforceable) {
 		r.Warnf(f.Pos, "@db_enforce has no effect on %s; it applies to @range, @length and @iso4217", f.Name)
 	}
-}
-
-func isEnforceable(v model.Validator) bool {
-	return v.Kind == model.Range || v.Kind == model.Length || v.Kind == model.ISO4217
 }
 
 func (r *reviewer) fieldDefault(m *model.Model, f *model.Field) {

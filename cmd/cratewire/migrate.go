@@ -1,0 +1,71 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cratewire/cratewire/gen"
+)
+
+func newMigrateCommand() *cobra.Command {
+	var (
+		dir     string
+		options gen.MigrateOptions
+	)
+	command := &cobra.Command{
+		Use:   "migrate --dir DIR SCHEMA",
+		Short: "Write the next SQL migration for a schema",
+		Long: `Migrate compares a .cstack schema with the snapshot in a folder, writes the next
+numbered SQL file for SQLite and for PostgreSQL, and prints their paths. It needs
+no database: your service applies the files when it starts. With no change it
+writes nothing.
+
+It exits with 1 if the schema has an error, if a change is refused, or if --check
+finds that a migration is due. It exits with 2 if a file cannot be read or written.`,
+		Example: `  cratewire migrate --dir migrations shop.cstack
+  cratewire migrate --dir migrations --name drop_coupons --allow-data-loss shop.cstack
+  cratewire migrate --dir migrations --check shop.cstack`,
+		Args:              needs("exactly one schema", 1, 1),
+		ValidArgsFunction: completeSchemas,
+		RunE:              func(command *cobra.Command, args []string) error { return runMigrate(command, dir, options, args[0]) },
+	}
+	set := command.Flags()
+	set.StringVar(&dir, "dir", "", "keep the migrations in the folder `DIR`, creating it if need be (required)")
+	set.StringVar(&options.Name, "name", "", "put `NAME` after the number in the files' names (default init, then update)")
+	set.BoolVar(&options.AllowDataLoss, "allow-data-loss", false, "also write a change that drops a table or a column, or narrows a type")
+	set.BoolVar(&options.Check, "check", false, "write nothing, and exit with 1 if a migration is due")
+	cobra.CheckErr(errors.Join(
+		command.MarkFlagDirname("dir"),
+		command.RegisterFlagCompletionFunc("name", cobra.NoFileCompletions),
+	))
+	return command
+}
+
+func runMigrate(command *cobra.Command, dir string, options gen.MigrateOptions, path string) error {
+	if dir == "" {
+		return usageError(command, errors.New("migrate needs --dir, the folder of the migrations"))
+	}
+	source, err := readSchema(command, path)
+	if err != nil {
+		return err
+	}
+	paths, diagnostics, err := gen.Migrate(source, dir, options)
+	printDiagnostics(command, diagnostics)
+	switch {
+	case diagnostics.HasErrors():
+		return errFound
+	case errors.Is(err, gen.ErrMigrationDue):
+		command.PrintErrf("%s: %v; run cratewire migrate without --check\n", source.Name, err)
+		return errFound
+	case err != nil:
+		return err
+	case len(paths) == 0:
+		fmt.Fprintf(command.OutOrStdout(), "%s: up to date\n", dir)
+	}
+	for _, path := range paths {
+		fmt.Fprintln(command.OutOrStdout(), path)
+	}
+	return nil
+}
