@@ -3,16 +3,20 @@ package cstack
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/google/uuid"
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
+	"github.com/cratewire/cratewire/internal/rowquery"
 )
 
 // WireCodec sends a query in a body as CrateStack's FindMany. That
-// fails for one with a limit or an offset, or with an operator twice on a field.
+// fails for one with a limit, an offset, a selection, a group or a relation, or
+// with an operator twice on a field.
 func (*Query[M]) WireCodec() wire.Codec {
 	appender := func(format wire.Format, appendAny func([]byte, any) ([]byte, error)) func([]byte, *Query[M]) ([]byte, error) {
 		return func(dst []byte, query *Query[M]) ([]byte, error) {
@@ -39,9 +43,23 @@ func decodeFindMany[M Model](d *wire.Decoder) Query[M] {
 	return Query[M]{Filters: filters}.OrderBy(sort...)
 }
 
+func checkFindMany[M Model](query *Query[M]) error {
+	nests := func(filter rowquery.Filter) bool { return !listquery.IsComparison(filter) }
+	isPath := func(by Sort[M]) bool { return strings.Contains(by.Field, ".") }
+	switch {
+	case query.Limit() != MaxLimit || query.Offset() != 0:
+		return errors.New("a FindMany argument has no limit or offset")
+	case !listquery.Selection(query.selected).IsZero():
+		return errors.New("a FindMany argument has no selection")
+	case slices.ContainsFunc(listquery.Untyped(query.Filters), nests), slices.ContainsFunc(query.Sort, isPath):
+		return errors.New("a FindMany argument has no And, Or, Not or relations")
+	}
+	return nil
+}
+
 func findManyValue[M Model](query *Query[M], format wire.Format) (map[string]any, error) {
-	if query.Limit() != MaxLimit || query.Offset() != 0 {
-		return nil, errors.New("a FindMany argument has no limit or offset")
+	if err := checkFindMany(query); err != nil {
+		return nil, err
 	}
 	where := make(map[string]any)
 	for _, filter := range query.Filters {

@@ -4,11 +4,12 @@ import (
 	"slices"
 
 	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 )
 
 // MaxLimit is the most rows that a list request can ask for, and what it gets
 // if it does not say.
-const MaxLimit = 1000
+const MaxLimit = listquery.MaxLimit
 
 // Query says which rows of the model M a list request wants, and in what order.
 // It is also the Go type of a FindMany argument, which has no limit or offset.

@@ -1,10 +1,14 @@
 package cstack
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
+	"github.com/cratewire/cratewire/internal/rowquery"
 )
 
 // WhereSQL returns q's filters as a condition that PostgreSQL and SQLite read
@@ -13,15 +17,31 @@ import (
 //
 // A column is named as in CrateStack: the field priceCents is "price_cents".
 // For other names, range over Filters and build each condition with [Filter.SQL].
+// If a filter follows a relation, the condition is FALSE.
 func (q Query[M]) WhereSQL(bind func(value any) (placeholder string)) string {
-	if len(q.Filters) == 0 {
-		return "TRUE"
+	filters := listquery.Untyped(q.Filters)
+	if listquery.FollowsRelation(filters) || listquery.CheckFilters(filters) != nil {
+		return "FALSE"
 	}
-	conditions := make([]string, len(q.Filters))
-	for i, filter := range q.Filters {
-		conditions[i] = filter.SQL(column(filter.Field), bind)
+	return joinSQL(rowquery.And, filters, bind)
+}
+
+func joinSQL(op rowquery.Op, filters []rowquery.Filter, bind func(any) string) string {
+	conditions := make([]string, len(filters))
+	for i, filter := range filters {
+		switch filter.Op {
+		case rowquery.And, rowquery.Or:
+			conditions[i] = "(" + joinSQL(filter.Op, filter.Terms, bind) + ")"
+		case rowquery.Not:
+			conditions[i] = "NOT (" + joinSQL(rowquery.And, filter.Terms, bind) + ")"
+		default:
+			conditions[i] = listquery.Typed[Filter[any]](filter).SQL(column(filter.Field), bind)
+		}
 	}
-	return strings.Join(conditions, " AND ")
+	if op == rowquery.Or {
+		return cmp.Or(strings.Join(conditions, " OR "), "FALSE")
+	}
+	return cmp.Or(strings.Join(conditions, " AND "), "TRUE")
 }
 
 // OrderSQL returns what follows ORDER BY, with columns named as in

@@ -20,6 +20,8 @@ const (
 	SupportsVersion1 = true
 	// SupportsVersion2 adds [RefuseAnonymous] and [Precondition].
 	SupportsVersion2 = true
+	// SupportsVersion3 adds [BytesKey], and what a package with the store needs.
+	SupportsVersion3 = true
 )
 
 // StoreError words a store's ErrNotFound for its model, and leaves any other

@@ -2,10 +2,12 @@ package glue
 
 import (
 	"context"
+	"encoding/hex"
 	"net/url"
 	"strconv"
 	"strings"
 
+	"github.com/cratewire/cratewire/framework/cstack"
 	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 	"github.com/cratewire/cratewire/framework/cstack/internal/precondition"
 	"github.com/cratewire/cratewire/framework/internal/scope"
@@ -22,9 +24,12 @@ func SetLocation[Key any](ctx context.Context, key Key) {
 	s := scope.From(ctx)
 	location := append(make([]byte, 0, 64), strings.TrimSuffix(s.Request.URL.EscapedPath(), "/")...)
 	location = append(location, '/')
-	if id, ok := any(key).(int64); ok {
+	switch id := any(key).(type) {
+	case int64:
 		location = strconv.AppendInt(location, id, 10)
-	} else {
+	case cstack.Bytes:
+		location = hex.AppendEncode(location, id)
+	default:
 		location = append(location, url.PathEscape(listquery.Text(key))...)
 	}
 	s.ResponseHeader()["Location"] = []string{string(location)}

@@ -30,6 +30,8 @@ type Operation struct {
 	NeedsBody bool
 	// HasResult is false where the handler returns no content.
 	HasResult bool
+	// MayTrimRows says that a request can choose which fields the result's rows have.
+	MayTrimRows bool
 	// Status is that of a success, unless the handler sets another.
 	Status int
 	// Authenticates says that the route looks for a caller.

@@ -23,6 +23,7 @@ func isRead(x *Exchange) bool {
 // so, and then reports true.
 func sendIfConditional(x *Exchange) (done bool, err error) {
 	isUnchanged, err := conditional.Evaluate(x.Request.Header, x.writer.Header())
+	isUnchanged = isUnchanged && !x.outgrowsTag
 	if isUnchanged {
 		err = send(x, http.StatusNotModified, nil, nil)
 	}

@@ -31,6 +31,8 @@ type Exchange struct {
 	// compresses whatever is written. Any other is the handler's.
 	hadCoding  bool
 	isAnswered bool
+	// outgrowsTag is set where the body can change while its validators stay the same.
+	outgrowsTag bool
 }
 
 type exchangeKey struct{}

@@ -38,7 +38,7 @@ func AddTyped[In, Out any, Option ~func(*Config)](g *Group, pattern string, hand
 // AddSequence adds a route whose handler returns many items.
 func AddSequence[In, Item any, Option ~func(*Config)](g *Group, pattern string, handler func(context.Context, In) (iter.Seq2[Item, error], error), options []Option) {
 	register(g, pattern, handler != nil, options, func(route *Route) (Handler, error) {
-		return defineTyped(route, handler, func(out *iter.Seq2[Item, error]) any { return itemsOf(*out) })
+		return defineTyped(route, handler, func(out *iter.Seq2[Item, error]) any { return ItemsOf(*out) })
 	})
 }
 
@@ -67,6 +67,7 @@ func (r *Route) setTypes(in, out *shape.Shape) error {
 	}
 	r.Operation.Input = plan
 	r.Operation.HasResult = out != shape.For[struct{}]()
+	r.Operation.MayTrimRows = viewOf(out) != nil
 	r.sink = sinkFor(out)
 	r.source = noSource{}
 	if plan.Body == nil {
@@ -77,8 +78,8 @@ func (r *Route) setTypes(in, out *shape.Shape) error {
 	return errors.Join(validate.CheckMethods(in), validate.CheckMethods(plan.Body.Shape))
 }
 
-// itemsOf is [binding.ItemsOf] without reflection.
-func itemsOf[Item any](sequence iter.Seq2[Item, error]) binding.Items {
+// ItemsOf is [binding.ItemsOf] without reflection.
+func ItemsOf[Item any](sequence iter.Seq2[Item, error]) binding.Items {
 	return func(emit func(pointer any) bool) (failure error) {
 		if sequence == nil {
 			return nil

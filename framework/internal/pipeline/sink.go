@@ -24,7 +24,7 @@ type sink interface {
 
 // sinkFor returns the first sink that takes a result.
 func sinkFor(result *shape.Shape) sink {
-	for _, newSink := range []func(*shape.Shape) sink{newEmptySink, newRawSink, newSequenceSink, newListSink} {
+	for _, newSink := range []func(*shape.Shape) sink{newEmptySink, newViewSink, newRawSink, newSequenceSink, newListSink} {
 		if s := newSink(result); s != nil {
 			return s
 		}

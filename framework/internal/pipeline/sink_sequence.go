@@ -50,20 +50,30 @@ func (s sequenceSink) send(x *Exchange, result any, t *responseType) error {
 	if !ok {
 		items = binding.ItemsOf(reflect.ValueOf(result).Elem())
 	}
-	done, err := sendIfNoContent(x, true)
+	done, err := sendIfNoItems(x, t)
 	if done {
 		return err
+	}
+	if !t.Streams() {
+		return s.sendCollected(x, items, t)
+	}
+	prepareToStream(x)
+	return sendItems(x, items, t, Frame{})
+}
+
+// sendIfNoItems is [sendIfNoContent] for a result whose items HEAD does not read.
+func sendIfNoItems(x *Exchange, t *responseType) (done bool, err error) {
+	done, err = sendIfNoContent(x, true)
+	if done {
+		return true, err
 	}
 	if t.IsSequence() {
 		adviseProxies(x)
 	}
 	if x.Request.Method == http.MethodHead {
-		return send(x, int(x.status), t.contentType, nil)
+		return true, send(x, int(x.status), t.contentType, nil)
 	}
-	if !t.Streams() {
-		return s.sendCollected(x, items, t)
-	}
-	return sendItems(x, items, t)
+	return false, nil
 }
 
 // sendCollected serves a codec that can only encode a whole list.
@@ -80,8 +90,8 @@ func (s sequenceSink) sendCollected(x *Exchange, items binding.Items, t *respons
 	return sendValue(x, list.Addr().Interface(), t)
 }
 
-func sendItems(x *Exchange, items binding.Items, t *responseType) error {
-	prepareToStream(x)
+// sendItems lets a request that is not yet a stream become one with its first part.
+func sendItems(x *Exchange, items binding.Items, t *responseType, frame Frame) error {
 	hold := x.output.heldBytes(x)
 	if hold == 0 && !t.IsSequence() {
 		hold = heldArrayBytes
@@ -89,7 +99,12 @@ func sendItems(x *Exchange, items binding.Items, t *responseType) error {
 	writer := framing.NewWriter(t.Format, x.scratch())
 	defer func() { x.buffer.keep(writer.Buffer()) }()
 	var sender batch.Sender
-	sender.Start(writer, hold, func(data []byte) error { return x.output.sendPart(x, data) })
+	sender.Start(writer, hold, func(data []byte) error {
+		if x.live == nil {
+			prepareToStream(x)
+		}
+		return x.output.sendPart(x, frame.open(x, data))
+	})
 	defer sender.Stop() //nolint:errcheck // For a panic that aborts the response.
 	count, failure := drain(x, items, func(pointer any) error { return sender.Append(t.encode, pointer) })
 
@@ -98,7 +113,7 @@ func sendItems(x *Exchange, items binding.Items, t *responseType) error {
 	case sendErr != nil:
 		return sendErr
 	case failure == nil:
-		return sendRest(x, writer.Close())
+		return sendRest(x, append(frame.open(x, writer.Close()), frame.After...))
 	case !t.IsSequence(), !x.isAnswered && count == 0 && x.content.err() != nil:
 		return failure
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cratewire/cratewire/gen/internal/emit"
 	"github.com/cratewire/cratewire/gen/internal/gosrc"
+	"github.com/cratewire/cratewire/gen/internal/model"
 )
 
 func (p *plan) writeClient(f *gosrc.File) {
@@ -16,6 +17,9 @@ func (p *plan) writeClient(f *gosrc.File) {
 	emit.NewClient(f, p.newClient, p.client, "client.New(baseURL, options...)")
 	for _, r := range p.allRoutes() {
 		p.writeClientMethod(f, r)
+		if p.options.Store && r.isRead() && r.action == model.Detail {
+			p.writeClientMethod(f, r.resource.selectingGet)
+		}
 	}
 }
 
@@ -36,11 +40,39 @@ func (p *plan) writeClientMethod(f *gosrc.File, r *route) {
 		request = gosrc.Literal{"Body: " + r.args.name + request.String()}
 	}
 	f.Line("in := %s%s", r.request, request)
+	if p.options.Store && r.resource != nil {
+		writeTrimmedCall(f, r)
+	}
 	f.Line("return %s\n}\n", p.clientCall(r))
 }
 
+// writeTrimmedCall writes the way of a request with a selection, whose rows may lack fields.
+func writeTrimmedCall(f *gosrc.File, r *route) {
+	row := "glue.Trimmed[" + r.resource.row.name + "]"
+	selection := "query.Selection()"
+	var call string
+	switch {
+	case r == r.resource.selectingGet:
+		selection = "selection"
+		call = "glue.TrimmedRow(client.Call" + r.callArguments(row) + ")"
+	case r.action != model.List:
+		return
+	case r.isPagedList():
+		call = "glue.TrimmedPage(client.Call" + r.callArguments("cstack.Page["+row+"]") + ")"
+	case r.returnsIterator:
+		call = "glue.TrimmedItems(client.Stream" + r.callArguments(row) + ")"
+	default:
+		call = "glue.TrimmedRows(client.Call" + r.callArguments("[]"+row) + ")"
+	}
+	f.Line("if glue.Selects(%s) {\nreturn %s\n}", selection, call)
+}
+
+func (r *route) callArguments(result string) string {
+	return fmt.Sprintf("[%s](ctx, c.client, %s, in, options...)", result, r.pattern())
+}
+
 func (p *plan) clientCall(r *route) string {
-	arguments := fmt.Sprintf("[%s](ctx, c.client, %s, in, options...)", p.wireResult(r), r.pattern())
+	arguments := r.callArguments(p.wireResult(r))
 	if !r.offersSequence {
 		call := "client.Call" + arguments
 		switch {
@@ -63,6 +95,9 @@ func (p *plan) clientCall(r *route) string {
 }
 
 func clientDoc(r *route, parameters []parameter) []string {
+	if r.procedure == nil && r == r.resource.selectingGet {
+		return []string{r.method + " returns one row of [" + r.resource.row.name + "], with the fields and the related rows that are selected."}
+	}
 	if r.procedure == nil {
 		return []string{r.method + " " + r.summary("["+r.resource.row.name+"]")}
 	}

@@ -84,6 +84,10 @@ func (p *plan) writeCodecs(f *gosrc.File) {
 			encodeCBOR, encodeJSON = atDepth(encodeCBOR, "0"), atDepth(encodeJSON, "0")
 		}
 		writeWireCodec(f, r.name, encodeCBOR, encodeJSON, r.codec.decode)
+		if r.part != nil {
+			p.writeRowCodec(f, r)
+			continue
+		}
 		p.writeEncoder(f, r, cbor)
 		p.writeEncoder(f, r, json)
 		p.writeDecoder(f, r)
@@ -119,29 +123,30 @@ func (p *plan) variantsOf(enum *model.Enum) string {
 
 func (p *plan) writeDecoder(f *gosrc.File, r *record) {
 	fields := r.wireFields()
-	var keys, required []string
-	for _, field := range fields {
-		keys = append(keys, field.Name)
-		if isRequired(field.Type) && !r.isPatch {
-			required = append(required, field.Name)
-		}
-	}
-	emit.KeyTable(f, r.codec.table, append(keys, r.ignored...), required)
-
+	emit.KeyTable(f, r.codec.table, append(namesOf(fields), r.ignored...), r.requiredKeys())
 	f.Line("func %s(d *wire.Decoder) (v %s) {", r.codec.decode, r.name)
+	p.writeDecoding(f, r, r.codec.table, fields)
+}
+
+func (r *record) requiredKeys() []string {
+	return namesOf(slices.DeleteFunc(r.wireFields(), func(f *field) bool { return r.isPatch || !isRequired(f.Type) }))
+}
+
+// writeDecoding writes the rest of a decoder. keys is the code for its table of keys.
+func (p *plan) writeDecoding(f *gosrc.File, r *record, keys string, fields []*field) {
 	switch len(fields) {
 	case 0:
-		f.Line("for range d.Object(%s) {\nd.Skip()\n}", r.codec.table)
+		f.Line("for range d.Object(%s) {\nd.Skip()\n}", keys)
 	case 1:
-		f.Line("for _, key := range d.Object(%s) {\nif key == %s {\n%s\n}\n}", r.codec.table, gosrc.Quote(keys[0]), p.decodeField(r, fields[0]))
+		f.Line("for _, key := range d.Object(%s) {\nif key == %s {\n%s\n}\n}", keys, gosrc.Quote(fields[0].Name), p.decodeField(r, fields[0]))
 	default:
-		f.Line("for _, key := range d.Object(%s) {\nswitch key {", r.codec.table)
-		for i, field := range fields {
-			f.Line("case %s:\n%s", gosrc.Quote(keys[i]), p.decodeField(r, field))
+		f.Line("for _, key := range d.Object(%s) {\nswitch key {", keys)
+		for _, field := range fields {
+			f.Line("case %s:\n%s", gosrc.Quote(field.Name), p.decodeField(r, field))
 		}
 		f.Line("}\n}")
 	}
-	for _, field := range fields {
+	for _, field := range r.wireFields() {
 		if field.Type.List && !r.isPatch {
 			f.Line("v.%[1]s = glue.OrEmpty(v.%[1]s)", field.goName)
 		}
@@ -150,6 +155,9 @@ func (p *plan) writeDecoder(f *gosrc.File, r *record) {
 }
 
 func (p *plan) decodeField(r *record, f *field) string {
+	if f.Relation != nil {
+		return fmt.Sprintf("v.%s = glue.Decode%s(d, isTrimmed, %s)", f.goName, f.cardinality(), p.nested(f.Type).part.decode)
+	}
 	if r.isPatch {
 		return fmt.Sprintf("v.%s = glue.DecodeOptional(d, %s)", f.goName, p.decodeFunc(notOptional(f.Type)))
 	}

@@ -54,17 +54,21 @@ func (e encoder) writeRecord(fields []*field) {
 		if i == 0 {
 			opening = e.to.pick(string(wire.AppendCBORMap(nil, len(fields))), "{")
 		}
-		dst := e.withKey(opening, field.Name)
-		value := "v." + field.goName
-		if !isPointer(field.Type) {
-			e.f.Line("%s", e.statement(field.Type, dst, value))
-			continue
-		}
-		e.f.Line("dst = %s", dst)
-		e.f.Line("if %s == nil {\ndst = wire.Append%sNull(dst)", value, e.to)
-		e.f.Line("} else {\n%s\n}", e.statement(itemOf(field.Type), "dst", "*"+value))
+		e.writeField(opening, field)
 	}
 	e.f.Line("return %s, nil", e.to.pick("dst", "append(dst, '}')"))
+}
+
+func (e encoder) writeField(opening string, field *field) {
+	dst := e.withKey(opening, field.Name)
+	value := "v." + field.goName
+	if !isPointer(field.Type) {
+		e.f.Line("%s", e.statement(field.Type, dst, value))
+		return
+	}
+	e.f.Line("dst = %s", dst)
+	e.f.Line("if %s == nil {\ndst = wire.Append%sNull(dst)", value, e.to)
+	e.f.Line("} else {\n%s\n}", e.statement(itemOf(field.Type), "dst", "*"+value))
 }
 
 func (e encoder) writePatch(fields []*field) {

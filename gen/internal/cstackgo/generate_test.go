@@ -88,7 +88,6 @@ func TestDiagnostics(t *testing.T) {
 	}{
 		"rpc":                      {"\ntransport rpc\n", clientOnly, []string{"2 error transport rpc"}},
 		"a bad package name":       {auth, cstackgo.Options{Package: "my-api"}, []string{`0 error "my-api" cannot be the name`}},
-		"a key of bytes":           {"model M {\n id Bytes @id\n}", clientOnly, []string{"2 error a key of type Bytes"}},
 		"a row rule":               {post + `@@deny("read", ownerId != auth().id)` + "\n}", withServer, []string{"9 error this rule reads a stored row"}},
 		"a row rule in the store":  {post + `@@deny("read", ownerId != auth().id)` + "\n}", withRowRule, nil},
 		"a row rule for a client":  {post + `@@deny("read", ownerId != auth().id)` + "\n}", clientOnly, nil},

@@ -48,15 +48,26 @@ func (p *plan) writeRegister(f *gosrc.File) {
 	f.Line("}\n")
 	for _, set := range sets {
 		f.Line("func %s(api *framework.API, %s %s, options []framework.Option) {", set.function, p.receiver(set.routes[0]), set.goType)
-		for i, r := range set.routes {
-			if i > 0 {
-				f.Line("")
-			}
-			p.writeHandler(f, r)
-		}
+		p.writeHandlers(f, set.routes)
 		f.Line("}\n")
 	}
 	p.writeServerHelpers(f)
+}
+
+func (p *plan) writeHandlers(f *gosrc.File, routes []*route) {
+	if p.hasStore() && routes[0].resource != nil {
+		f.Line("rows := %s(service)", p.storeOf)
+	}
+	for i, r := range routes {
+		if i > 0 {
+			f.Line("")
+		}
+		if p.hasStore() && r.isRead() {
+			p.writeReadHandlers(f, r)
+		} else {
+			p.writeHandler(f, r)
+		}
+	}
 }
 
 func (p *plan) writeServerHelpers(f *gosrc.File) {
@@ -65,6 +76,9 @@ func (p *plan) writeServerHelpers(f *gosrc.File) {
 	f.Line("return slices.Concat([]framework.Option{glue.Declared(route)}, options, own)\n}\n")
 	f.Line("func authOf(ctx context.Context) (auth %s, signedIn bool) {", p.authType())
 	f.Line("return glue.Caller[%s](framework.Caller[any](ctx))\n}\n", p.authType())
+	if p.hasStore() && len(p.resources) > 0 {
+		p.writeStoreOf(f)
+	}
 }
 
 // receiver is what a handler calls the user's implementation.
@@ -87,12 +101,17 @@ func (p *plan) writeHandler(f *gosrc.File, r *route) {
 	case r.offersSequence:
 		out = "[]" + out
 	}
+	p.writeRoute(f, r, handle, out, p.denial(r), func() { p.writeCall(f, r) })
+}
+
+// writeRoute writes the call of handle. Its function returns denial, or goes on as writeRest says.
+func (p *plan) writeRoute(f *gosrc.File, r *route, handle, out, denial string, writeRest func()) {
 	f.Line("framework.%s(api, %s, func(ctx context.Context, in %s) (out %s, err error) {", handle, r.pattern(), r.request, out)
 	if r.isClosed() {
-		f.Line("return %s", p.denial(r))
+		f.Line("return %s", denial)
 	} else {
-		p.writeGuard(f, r)
-		p.writeCall(f, r)
+		p.writeGuard(f, r, denial)
+		writeRest()
 	}
 	options := []string{r.descriptor, "options"}
 	if r.refusesAnonymous && r.hasBody() {
@@ -118,14 +137,14 @@ func (p *plan) denial(r *route) string {
 	case r.action == model.Detail:
 		return "out, glue.NotFound(" + gosrc.Quote(r.name) + ")"
 	case r.isPagedList():
-		return "in.Query.Page(nil, 0), nil"
+		return p.parameters(r)[0].fromRequest + ".Page(nil, 0), nil"
 	case r.offersSequence:
 		return "glue.NoItems[" + r.resource.row.name + "], nil"
 	}
 	return "nil, nil"
 }
 
-func (p *plan) writeGuard(f *gosrc.File, r *route) {
+func (p *plan) writeGuard(f *gosrc.File, r *route, denial string) {
 	lookUp := ""
 	switch defaults := r.callerDefaults(); {
 	case len(defaults) > 0:
@@ -140,7 +159,7 @@ func (p *plan) writeGuard(f *gosrc.File, r *route) {
 		lookUp = "_, signedIn := authOf(ctx); "
 	}
 	if r.guard != policy.Always {
-		f.Line("if %s%s {\nreturn %s\n}", lookUp, p.conditionCode(r.guard.Not()), p.denial(r))
+		f.Line("if %s%s {\nreturn %s\n}", lookUp, p.conditionCode(r.guard.Not()), denial)
 	}
 }
 
@@ -163,7 +182,8 @@ func (p *plan) writeDefault(f *gosrc.File, field *field) {
 	}
 }
 
-func (p *plan) writeCall(f *gosrc.File, r *route) {
+// callCode returns the call of the user's method.
+func (p *plan) callCode(r *route) string {
 	arguments := []string{"ctx"}
 	switch {
 	case len(p.storeRules(r)) == 0:
@@ -175,12 +195,16 @@ func (p *plan) writeCall(f *gosrc.File, r *route) {
 	for _, parameter := range p.parameters(r) {
 		arguments = append(arguments, parameter.fromRequest)
 	}
-	call := fmt.Sprintf("%s.%s(%s)", p.receiver(r), r.method, strings.Join(arguments, ", "))
+	return fmt.Sprintf("%s.%s(%s)", p.receiver(r), r.method, strings.Join(arguments, ", "))
+}
+
+func (p *plan) writeCall(f *gosrc.File, r *route) {
+	call := p.callCode(r)
 	switch {
 	case r.procedure != nil:
 		f.Line("return %s", procedureResult(r, call))
 	case r.isPagedList():
-		f.Line("rows, total, err := %s\nreturn in.Query.Page(rows, total), err", call)
+		f.Line("rows, total, err := %s\nreturn %s.Page(rows, total), err", call, p.parameters(r)[0].fromRequest)
 	case r.action == model.List:
 		f.Line("return %s", call)
 	default:

@@ -30,8 +30,8 @@ type plan struct {
 
 	// What every package has, under another name if the schema took the usual one.
 	service, register, procedures, client, newClient, routeList string
-	// The generated store and its constructor; empty without [Options.Store].
-	storeType, newStore string
+	// The generated store, its constructor, and what finds it in a service; empty without [Options.Store].
+	storeType, newStore, storeOf string
 }
 
 // hasStore reports whether the package gets the store itself, and not only its client.
@@ -54,6 +54,8 @@ type record struct {
 	// isRecursive says that it may hold itself.
 	isRecursive bool
 	codec       codec
+	// part is the codec of a part of a model's row, with [Options.Store].
+	part *codec
 }
 
 type field struct {
@@ -76,6 +78,8 @@ type resource struct {
 	// With [Options.Store]: the store's field for the model, and the method of the
 	// store and the client that gets a row with a selection.
 	rowsField, getWith string
+	// selectingGet is the get with a selection, and plainList the list of a hand-written store.
+	selectingGet, plainList *route
 }
 
 func newPlan(schema *model.Schema, options Options, pkg *gosrc.Package) *plan {
@@ -131,10 +135,13 @@ func newPlan(schema *model.Schema, options Options, pkg *gosrc.Package) *plan {
 func (p *plan) nameStore() {
 	p.storeType = p.names.Claim("Store", "SQLStore")
 	p.newStore = p.names.Claim("New"+p.storeType, "NewSQLStore")
+	p.storeOf = p.names.Claim("storeOf")
 	storeFields := gosrc.NewScope("db", "generatedStore")
 	for _, res := range p.resources {
 		res.rowsField = storeFields.Claim(gosrc.Unexported(res.serviceField))
 		res.getWith = p.methods.Claim(res.route(model.Detail).method + "With")
+		res.row.part = new(p.nameCodec(res.row.name+"Part", "Keys"))
+		p.nameReads(res)
 	}
 }
 

@@ -14,11 +14,6 @@ func review(schema *model.Schema, options Options) diag.List {
 	if schema.Transport == model.RPC {
 		r.Errorf(schema.TransportPos, "transport rpc is not generated; remove this line to serve the schema over REST")
 	}
-	for _, m := range schema.Models {
-		if m.ID.Type.Kind == model.KindBytes {
-			r.Errorf(m.ID.Pos, "a key of type %s cannot stand in a URL; give %s another key", m.ID.Type, m.Name)
-		}
-	}
 	if !options.ClientOnly {
 		r.leftOut(schema)
 		for _, m := range schema.Models {

@@ -72,7 +72,7 @@ func (p *plan) modelRoute(res *resource, action model.Action) *route {
 	} else {
 		r.setPolicy(policy.ForModel(res.Model, action))
 	}
-	key := gosrc.Field{Name: "ID", Type: p.wrappedType(res.ID.Type), Tag: gosrc.Tag("path", "id")}
+	key := gosrc.Field{Name: "ID", Type: p.keyType(res.ID.Type), Tag: gosrc.Tag("path", "id")}
 	var method string
 	switch action {
 	case model.List:
@@ -168,6 +168,14 @@ func (p *plan) wrappedType(t model.Type) string {
 	return strings.Replace(p.goType(t), p.baseType(t), "glue.Scalar["+p.baseType(t)+"]", 1)
 }
 
+// keyType returns the type that gives a key its form in a URL.
+func (p *plan) keyType(t model.Type) string {
+	if t.Kind == model.KindBytes {
+		return "glue.BytesKey"
+	}
+	return p.wrappedType(t)
+}
+
 // wireResult returns the type of the response, or of its items.
 func (p *plan) wireResult(r *route) string {
 	if r.offersSequence {
@@ -196,13 +204,17 @@ func (p *plan) parameters(r *route) []parameter {
 		}
 		name := map[string]string{"ID": "id", "IfMatch": "ifMatch", "Body": "input", "Query": "query"}[in.Name]
 		next := parameter{name: name, goType: in.Type, fromRequest: "in." + in.Name, toRequest: in.Name + ": " + name}
-		if in.Name == "IfMatch" {
+		switch res := r.resource; {
+		case in.Name == "IfMatch":
 			next.fromRequest = "glue.Precondition(in.IfMatch, in.IfNoneMatch)"
-		}
-		if in.Name == "ID" && isWrapped(r.resource.ID.Type) {
-			next.goType = p.goType(r.resource.ID.Type)
+		case in.Name == "ID" && in.Type != p.goType(res.ID.Type):
+			next.goType = p.goType(res.ID.Type)
 			next.fromRequest = "in.ID.Value"
 			next.toRequest = "ID: " + in.Type + "{Value: id}"
+		case in.Name == "Query" && r == res.plainList:
+			next.fromRequest = "in.Query.Query"
+		case in.Name == "Query" && r == res.selectingGet:
+			next = parameter{name: "selection", goType: "cstack.Selection[" + res.row.name + "]", toRequest: "Query: " + in.Type + "{Selection: selection}"}
 		}
 		parameters = append(parameters, next)
 	}
@@ -248,7 +260,7 @@ func (p *plan) allRoutes() []*route {
 // writeRoutes writes what the server and the client share of each route.
 func (p *plan) writeRoutes(f *gosrc.File) {
 	f.Comment("These break the build if the runtime does not suit this code: generate it again.")
-	f.Line("const (\n_ = glue.SupportsVersion2\n_ = wire.SupportsVersion1\n)\n")
+	f.Line("const (\n_ = glue.SupportsVersion%d\n_ = wire.SupportsVersion1\n)\n", p.glueVersion())
 	routes := p.allRoutes()
 	f.Comment(p.routeList + " lists the routes as the schema declares them. An API's registry lists them as they are served, with its prefix and options.")
 	f.Line("var %s = []capabilities.RouteTransportDescriptor{", p.routeList)
@@ -271,6 +283,21 @@ func (p *plan) writeRoutes(f *gosrc.File) {
 			p.writeStruct(f, r.args)
 		}
 	}
+	for _, res := range p.resources {
+		for _, r := range []*route{res.selectingGet, res.plainList} {
+			if r != nil {
+				f.Struct(r.request, r.inputs)
+			}
+		}
+	}
+}
+
+// glueVersion is the oldest runtime that has all that the package calls.
+func (p *plan) glueVersion() int {
+	if p.options.Store || slices.ContainsFunc(p.resources, func(res *resource) bool { return res.ID.Type.Kind == model.KindBytes }) {
+		return 3
+	}
+	return 2
 }
 
 func (r *route) descriptorArgs() []string {

@@ -121,7 +121,11 @@ func (p *plan) writeQueryFields(f *gosrc.File, res *resource) {
 		}
 		f.Line("%s,", entry)
 	}
-	f.Line("}}\n")
+	if p.options.Store {
+		f.Line("}, Row: %s}\n", p.rowFieldsCode(res.row))
+	} else {
+		f.Line("}}\n")
+	}
 }
 
 // writeDescribe writes what OpenAPI cannot learn from a record's Go shape.
@@ -131,6 +135,11 @@ func (p *plan) writeDescribe(f *gosrc.File, r *record) {
 	var fields emit.FieldDescriptions
 	for _, field := range r.wireFields() {
 		fields.Add(field.Name, describeField(r, field))
+	}
+	for _, relation := range onWire(r.relations) {
+		var entry gosrc.Literal
+		entry.Text("Doc", relation.Doc)
+		fields.Add(relation.Name, entry)
 	}
 	if !fields.IsEmpty() {
 		description.Add("Fields", fields.Code())

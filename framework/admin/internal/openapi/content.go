@@ -71,7 +71,7 @@ func (b *builder) responses(route *operation.Operation) map[string]response {
 		success.Description = "Success"
 	}
 	if route.Input == nil || route.HasResult && operation.StatusAllowsBody(route.Status) {
-		success.Content = b.content(route, route.Result, schema.Response)
+		success.Content = b.content(route, route.Result, resultDirection(route))
 	}
 	if route.Descriptor.Capabilities.SupportsSequenceResponse && hasStandardErrors(route) {
 		success.Description += `. A sequence that fails midway ends with {code, message}, under CBOR tag 48900 or the key "$error".`
@@ -84,4 +84,11 @@ func (b *builder) responses(route *operation.Operation) map[string]response {
 	}
 	responses[status] = success
 	return responses
+}
+
+func resultDirection(route *operation.Operation) schema.Direction {
+	if route.MayTrimRows {
+		return schema.Trimmed
+	}
+	return schema.Response
 }

@@ -25,8 +25,8 @@ func (s *Set) ofStruct(t *shape.Shape, direction Direction) *jsonschema.Schema {
 		}
 	}
 	for _, field := range t.Fields {
-		schema, required := s.ofField(field, direction)
-		add(field.Name, schema, required)
+		schema, required := s.ofField(field, directionOf(t, field, direction))
+		add(field.Name, schema, required && (direction != Trimmed || !isRow(t)))
 	}
 	// Generated code can write a key that has no field, such as the tag of a union.
 	described := describe.Type(t).Fields
@@ -36,6 +36,17 @@ func (s *Set) ofStruct(t *shape.Shape, direction Direction) *jsonschema.Schema {
 		}
 	}
 	return object
+}
+
+// isRow tells a row from the page around it, in a trimmed response.
+func isRow(t *shape.Shape) bool { return t.Codec != nil }
+
+// directionOf trims of a page only its items.
+func directionOf(owner *shape.Shape, field shape.Field, direction Direction) Direction {
+	if direction == Trimmed && !isRow(owner) && field.Shape.Kind != shape.Slice {
+		return Response
+	}
+	return direction
 }
 
 func (s *Set) ofField(field shape.Field, direction Direction) (_ *jsonschema.Schema, required bool) {
@@ -51,7 +62,7 @@ func (s *Set) ofField(field shape.Field, direction Direction) (_ *jsonschema.Sch
 	case direction == Request:
 		required = ApplyRules(schema, field.Shape, field.Rules) || description.Required
 		mayBeNull = mayBeNull && !required
-	case omits && field.Shape.Kind == shape.Pointer: // Nil is left out.
+	case omits && field.Shape.Kind == shape.Pointer && direction != Trimmed: // Nil is left out, unless it was selected.
 		mayBeNull = field.Shape.Elem.Nullable()
 	default:
 		required = field.Shape.Kind != shape.Optional && !omits && !field.BehindPointer()

@@ -23,6 +23,8 @@ type Direction int
 const (
 	Response Direction = iota
 	Request
+	// Trimmed is a response whose rows have the fields that the request selected.
+	Trimmed
 )
 
 // Of returns the schema of a type that the codecs can handle.

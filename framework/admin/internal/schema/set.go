@@ -91,9 +91,13 @@ func (s *Set) shortName(c *component) string {
 	return PascalCase(strings.ReplaceAll(qualifier.ReplaceAllString(c.Name(), ""), "[]", " List ")) + s.suffix(c)
 }
 
-// suffix sets a request's form apart, where a response has the same type.
+// suffix sets a request's form apart, where a response has the same type, and
+// the trimmed form always.
 func (s *Set) suffix(c *component) string {
-	if c.direction == Request && s.byUse[use{c.Type, Response}] != nil {
+	switch {
+	case c.direction == Trimmed:
+		return "Part"
+	case c.direction == Request && s.byUse[use{c.Type, Response}] != nil:
 		return "Input"
 	}
 	return ""

@@ -26,6 +26,8 @@ type Fields struct {
 	// Key names the primary key.
 	Key    string
 	Fields []Field
+	// Row is nil in a package without the generated store.
+	Row *Row
 }
 
 // Lookup returns the field with this name in the schema.

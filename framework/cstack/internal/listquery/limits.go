@@ -9,8 +9,11 @@ import (
 // How much one request may hold: well within what databases take in one statement.
 // Go code is not held to these, only to those of package rowquery.
 const (
-	MaxFilters = 100
-	MaxValues  = 1000
+	MaxLimit    = 1000
+	MaxFilters  = 100
+	MaxValues   = 1000
+	MaxSortHops = 20 // of all terms together
+	MaxIncludes = 50 // relations, each of which is a query
 )
 
 func tooDeep(key string) error {
@@ -38,7 +41,7 @@ func checkTerms(terms []rowquery.Filter, parent rowquery.Op, levels, hops int) e
 		switch {
 		case IsComparison(term):
 		case len(term.Values) > 0:
-			err = fmt.Errorf("cstack: a filter with the operator %q cannot be written as a literal", term.Op)
+			err = fmt.Errorf("a filter with the operator %q cannot be written as a literal", term.Op)
 		case isHop(term.Op):
 			err = checkTerms(term.Terms, term.Op, levels, hops+1)
 		case term.Op == rowquery.Not, term.Op == parent, parent == rowquery.And:

@@ -36,9 +36,7 @@ func (s Selection) HasIncludes() bool { return len(s.includes) > 0 }
 func (s Selection) Merged(other Selection) Selection {
 	merged := Selection{slices.Clone(s.fields), slices.Clone(s.includes)}
 	for _, field := range other.fields {
-		if !slices.Contains(merged.fields, field) {
-			merged.fields = append(merged.fields, field)
-		}
+		merged.fields = withName(merged.fields, field)
 	}
 	for _, next := range other.includes {
 		if i := merged.indexOf(next.relation); i >= 0 {
@@ -48,6 +46,13 @@ func (s Selection) Merged(other Selection) Selection {
 		}
 	}
 	return merged
+}
+
+func withName(names []string, name string) []string {
+	if slices.Contains(names, name) {
+		return names
+	}
+	return append(names, name)
 }
 
 func (s Selection) indexOf(relation string) int {

@@ -1,6 +1,7 @@
 package listquery
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/cratewire/cratewire/internal/rowquery"
@@ -20,12 +21,14 @@ type (
 			Values []any
 		}
 	}
-	sortFields = struct {
-		Field      string
-		Descending bool
-	}
-	sortType interface{ ~sortFields }
+	sortType interface{ ~Sort }
 )
+
+// Sort has the fields of a cstack.Sort. Its Field may be a path.
+type Sort = struct {
+	Field      string
+	Descending bool
+}
 
 // Typed returns a filter as a cstack.Filter, which keeps terms among its values.
 func Typed[F filterType[Op], Op ~string](filter rowquery.Filter) F {
@@ -67,7 +70,7 @@ func withTerms(filter rowquery.Filter) rowquery.Filter {
 func UntypedSort[S sortType](sort []S) []rowquery.Sort {
 	var untyped []rowquery.Sort
 	for _, typed := range sort {
-		by := sortFields(typed)
+		by := Sort(typed)
 		next := rowquery.Sort{Field: by.Field, Descending: by.Descending}
 		if last := strings.LastIndexByte(by.Field, '.'); last >= 0 {
 			next.Relations = strings.Split(by.Field[:last], ".")
@@ -80,6 +83,11 @@ func UntypedSort[S sortType](sort []S) []rowquery.Sort {
 
 // IsComparison reports whether a filter tests a field, and holds no other filters.
 func IsComparison(filter rowquery.Filter) bool { return !isGroup(filter.Op) && !isHop(filter.Op) }
+
+// FollowsRelation reports whether one of the filters does, at any depth.
+func FollowsRelation(filters []rowquery.Filter) bool {
+	return slices.ContainsFunc(filters, func(f rowquery.Filter) bool { return isHop(f.Op) || FollowsRelation(f.Terms) })
+}
 
 func isGroup(op rowquery.Op) bool {
 	return op == rowquery.And || op == rowquery.Or || op == rowquery.Not
