@@ -145,6 +145,18 @@ func (r *Rows[M]) include(ctx context.Context, load *loading, rows []M, weights 
 	return nil
 }
 
+// GetWith is [Rows.Get] and then [Rows.Include].
+func (r *Rows[M]) GetWith(ctx context.Context, key any, selection cstack.Selection[M]) (M, error) {
+	row, err := r.Get(ctx, key)
+	if err == nil {
+		err = r.Include(ctx, &row, selection)
+	}
+	if err != nil {
+		return *new(M), err
+	}
+	return row, nil
+}
+
 // Include fills the relation fields of a row that the selection names.
 func (r *Rows[M]) Include(ctx context.Context, row *M, selection cstack.Selection[M]) error {
 	includes, err := glue.RowIncludes(selection)

@@ -24,12 +24,14 @@ type Procedure struct {
 	Isolation sql.IsolationLevel
 	// RunsOnce is set where that cannot be done, since an argument is a stream.
 	RunsOnce bool
+	// OnlyReads is set if nothing in the schema says that it writes. Such calls share their rows.
+	OnlyReads bool
 	// Authorize has a check for each @authorize.
 	Authorize []Authorization
 }
 
 // Authorization checks an @authorize within a transaction.
-type Authorization func(context.Context) error
+type Authorization func(context.Context, engine.Lock) error
 
 // Call runs a procedure in a transaction, after its authorizations.
 func Call[T any](ctx context.Context, db *store.DB, procedure Procedure, run func(context.Context) (T, error)) (result T, err error) {
@@ -37,9 +39,13 @@ func Call[T any](ctx context.Context, db *store.DB, procedure Procedure, run fun
 		Isolation: procedure.Isolation,
 		Retry:     procedure.Isolation != sql.LevelDefault && !procedure.RunsOnce,
 	}
+	lock := engine.ForUpdate
+	if procedure.OnlyReads {
+		lock = engine.ForShare
+	}
 	err = poolOf(db).InTx(ctx, options, func(ctx context.Context) (err error) {
 		for _, authorize := range procedure.Authorize {
-			if err := authorize(ctx); err != nil {
+			if err := authorize(ctx, lock); err != nil {
 				return err
 			}
 		}
@@ -52,15 +58,19 @@ func Call[T any](ctx context.Context, db *store.DB, procedure Procedure, run fun
 	return result, nil
 }
 
-// Authorize returns a check that gives 403 unless the row with a key is there and one of
-// the table's rules admits the caller. The row stays locked, with those that the rule
-// found, so the procedure can rely on it. If it only reads, others may read beside it.
-func (r *Rows[M]) Authorize(action string, rule Rule, key any, onlyReads bool) Authorization {
-	lock := engine.ForUpdate
-	if onlyReads {
-		lock = engine.ForShare
-	}
-	return func(ctx context.Context) error {
+// MayGet is @authorize for the action detail.
+func (r *Rows[M]) MayGet(key any) Authorization { return r.authorize("detail", r.table.Detail, key) }
+
+// MayUpdate is @authorize for the action update.
+func (r *Rows[M]) MayUpdate(key any) Authorization { return r.authorize("update", r.table.Update, key) }
+
+// MayDelete is @authorize for the action delete.
+func (r *Rows[M]) MayDelete(key any) Authorization { return r.authorize("delete", r.table.Delete, key) }
+
+// authorize gives 403 unless the row with a key is there and the rule admits the caller.
+// The row stays locked, with those that the rule found, so the procedure can rely on it.
+func (r *Rows[M]) authorize(action string, rule Rule, key any) Authorization {
+	return func(ctx context.Context, lock engine.Lock) error {
 		w := r.writer(ctx)
 		target, isKey := r.target(key, rule)
 		if !isKey || w.Caller.Decide(r.table, rule) == query.Refused {

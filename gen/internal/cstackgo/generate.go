@@ -35,9 +35,14 @@ type Options struct {
 func Generate(schema *model.Schema, options Options) (map[string][]byte, diag.List) {
 	source := cmp.Or(options.SchemaName, "a schema")
 	diagnostics := review(schema, options)
-	pkg := emit.NewPackage(options.Package, source, &diagnostics,
+	imports := []string{
 		"iter", "regexp", "slices", "github.com/shopspring/decimal",
-		emit.Module+"capabilities", emit.Module+"framework/cstack", emit.Module+"framework/cstack/glue")
+		emit.Module + "capabilities", emit.Module + "framework/cstack", emit.Module + "framework/cstack/glue",
+	}
+	if options.Store {
+		imports = append(imports, emit.Module+"store", emit.Module+"store/table")
+	}
+	pkg := emit.NewPackage(options.Package, source, &diagnostics, imports...)
 	if diagnostics.HasErrors() {
 		return nil, diagnostics.Sorted()
 	}
@@ -53,6 +58,10 @@ func Generate(schema *model.Schema, options Options) (map[string][]byte, diag.Li
 	if !options.ClientOnly {
 		types.PackageDoc += fmt.Sprintf(" To serve it, fill in a [%s] and call [%s].", p.service, p.register)
 		p.writeServer(pkg.File("server.gen.go"))
+	}
+	if p.hasStore() {
+		types.PackageDoc += fmt.Sprintf(" [%s] keeps its models in a database.", p.newStore)
+		p.writeStore(pkg.File("store.gen.go"), pkg.File("tables.gen.go"))
 	}
 	files := emit.Render(pkg, &diagnostics)
 	return files, diagnostics.Sorted()

@@ -42,6 +42,9 @@ func (p *plan) writeRegister(f *gosrc.File) {
 			f.Line("glue.Require(service.%s, %s)", set.serviceField, gosrc.Quote(set.serviceField))
 		}
 	}
+	if p.hasCheckedProcedures() {
+		f.Line("service.Procedures = service.checkedProcedures()")
+	}
 	for _, set := range sets {
 		f.Line("%s(api, service.%s, options)", set.function, set.serviceField)
 	}

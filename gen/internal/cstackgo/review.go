@@ -23,6 +23,9 @@ func review(schema *model.Schema, options Options) diag.List {
 			r.procedurePolicy(procedure)
 		}
 	}
+	if options.Store && !options.ClientOnly {
+		return append(r.List, reviewStore(schema)...)
+	}
 	return r.List
 }
 

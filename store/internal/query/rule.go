@@ -28,12 +28,33 @@ func (b *builder) rule(row source, rule schema.Rule) {
 	case schema.Any:
 		b.openTerms(row, rule, " OR ")
 	case schema.Not:
+		b.leaf(row, rule.Leaf.(schema.Compare), true)
+	default:
+		b.leaf(row, rule.(schema.Compare), false)
+	}
+}
+
+func (b *builder) leaf(row source, compare schema.Compare, negated bool) {
+	switch {
+	case startsAtUnknownDefault(row, compare):
+		b.write("FALSE")
+	case negated:
 		b.write("NOT (")
-		b.comparison(row, rule.Leaf.(schema.Compare), true)
+		b.comparison(row, compare, true)
 		b.write(")")
 	default:
-		b.comparison(row, rule.(schema.Compare), false)
+		b.comparison(row, compare, false)
 	}
+}
+
+// startsAtUnknownDefault reports a path from a column of a new row that the database
+// has yet to fill. It could lead to any row, unless it starts at the new key.
+func startsAtUnknownDefault(row source, compare schema.Compare) bool {
+	return row.alias == "" && slices.ContainsFunc(compare.Fields(), func(field schema.Field) bool {
+		start := row.table.Path(field).Start()
+		_, isAssigned := row.newRow.Get(start)
+		return !isAssigned && start.HasDefault && !start.Key
+	})
 }
 
 // openTerms leaves out those that the caller decides. They cannot change the result,

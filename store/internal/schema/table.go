@@ -39,7 +39,7 @@ type Column struct {
 	Claim string
 	// Default is the literal that a new row takes, if the create rule reads it.
 	Default any
-	// HasDefault says that the database fills the column.
+	// HasDefault says that the database fills the column. A list is else empty.
 	HasDefault bool
 }
 

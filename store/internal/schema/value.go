@@ -30,6 +30,14 @@ var (
 // Stored returns a field's Go value as an engine gets it. If either database could not
 // hold it, the error is a 422 that names the field, so that both give the same answer.
 func (c *Column) Stored(value any) (any, error) {
+	stored, err := c.stored(value)
+	if err == nil && c.MaxBytes > 0 && Size(stored) > c.MaxBytes {
+		return nil, invalid(c.Field, fmt.Errorf("must not take more than %d bytes, since it is in an index", c.MaxBytes))
+	}
+	return stored, err
+}
+
+func (c *Column) stored(value any) (any, error) {
 	if c.List {
 		return c.storedList(value)
 	}
@@ -40,9 +48,6 @@ func (c *Column) Stored(value any) (any, error) {
 		return nil, nil
 	}
 	stored, err := c.storedItem(value)
-	if err == nil && c.MaxBytes > 0 && Size(stored) > c.MaxBytes {
-		err = fmt.Errorf("must not take more than %d bytes, since it is in an index", c.MaxBytes)
-	}
 	return stored, invalid(c.Field, err)
 }
 
