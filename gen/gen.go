@@ -19,11 +19,21 @@ type Source struct {
 }
 
 // Check returns every error and warning in a schema, or nil if it has none.
-// [Generate] adds those that concern the service, such as a route that no caller
+// [Review] adds those that concern the service, such as a route that no caller
 // may use.
 func Check(source Source) Diagnostics {
 	in := read(source)
 	return in.locate(in.found)
+}
+
+// Review returns the errors and warnings that [Generate] would, given the same
+// options, or nil if there are none. It writes nothing.
+func Review(source Source, options ...Option) Diagnostics {
+	in := read(source)
+	if in.found.HasErrors() {
+		return in.locate(in.found)
+	}
+	return in.locate(append(in.found, in.review(newSettings("", options))...))
 }
 
 // Generate writes the Go package for a schema into dir, which it creates if need
@@ -37,15 +47,11 @@ func Generate(source Source, dir, packageName string, options ...Option) (Diagno
 	if !token.IsIdentifier(packageName) || packageName == "_" || packageName == "init" {
 		return nil, fmt.Errorf("%q cannot be the name of a Go package", packageName)
 	}
-	settings := settings{packageName: packageName}
-	for _, option := range options {
-		option(&settings)
-	}
 	in := read(source)
 	if in.found.HasErrors() {
 		return in.locate(in.found), ErrSchema
 	}
-	files, found := in.generate(settings)
+	files, found := in.generate(newSettings(packageName, options))
 	diagnostics := in.locate(append(in.found, found...))
 	if found.HasErrors() {
 		return diagnostics, ErrSchema
@@ -63,6 +69,14 @@ type settings struct {
 	store              bool
 }
 
+func newSettings(packageName string, options []Option) settings {
+	s := settings{packageName: packageName}
+	for _, option := range options {
+		option(&s)
+	}
+	return s
+}
+
 // WithClientOnly leaves out the server, so that the package does not link Echo.
 // By default it has both server and client.
 func WithClientOnly() Option {
@@ -77,7 +91,8 @@ func WithRowPoliciesInStore() Option {
 
 // WithStore also writes a store that keeps the models of a .cstack schema in SQLite
 // or PostgreSQL, and enforces their rules there. By default the store is the user's
-// to write. With [WithClientOnly] it gives the client of such a service.
+// to write. With [WithClientOnly] it gives the client of such a service. For
+// Conjure IR it is an error.
 func WithStore() Option {
 	return func(s *settings) { s.store = true }
 }

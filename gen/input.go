@@ -21,9 +21,10 @@ type input struct {
 	found      diag.List
 	schema     *model.Schema // nil unless it is a .cstack file without errors
 
-	// generate returns the package's files by name. It may be called only if
-	// found has no errors.
+	// generate returns the package's files by name, and review only what generate would
+	// find. They may be called only if found has no errors.
 	generate func(settings) (map[string][]byte, diag.List)
+	review   func(settings) diag.List
 }
 
 // read decodes a schema and hands it to the reader of its language.
@@ -49,7 +50,11 @@ func read(source Source) *input {
 func (in *input) readConjure() {
 	definition, found := conjureir.Read(in.text)
 	in.found = found
+	in.review = reviewConjure
 	in.generate = func(s settings) (map[string][]byte, diag.List) {
+		if found := reviewConjure(s); found.HasErrors() {
+			return nil, found
+		}
 		return conjurego.Generate(definition, conjurego.Options{
 			Package:    s.packageName,
 			ClientOnly: s.clientOnly,
@@ -58,18 +63,30 @@ func (in *input) readConjure() {
 	}
 }
 
+func reviewConjure(s settings) (found diag.List) {
+	if s.store {
+		found.Errorf(diag.Pos{}, "Conjure IR has no models to store; leave out --store, or give a .cstack schema")
+	}
+	return found
+}
+
 func (in *input) readCStack() {
 	schema, found := check.Source(in.text)
 	in.schema = schema
 	in.found = found
+	in.review = func(s settings) diag.List { return cstackgo.Review(schema, in.cstackOptions(s)) }
 	in.generate = func(s settings) (map[string][]byte, diag.List) {
-		return cstackgo.Generate(schema, cstackgo.Options{
-			Package:            s.packageName,
-			ClientOnly:         s.clientOnly,
-			RowPoliciesInStore: s.rowPoliciesInStore,
-			Store:              s.store,
-			SchemaName:         filepath.Base(in.name),
-		})
+		return cstackgo.Generate(schema, in.cstackOptions(s))
+	}
+}
+
+func (in *input) cstackOptions(s settings) cstackgo.Options {
+	return cstackgo.Options{
+		Package:            s.packageName,
+		ClientOnly:         s.clientOnly,
+		RowPoliciesInStore: s.rowPoliciesInStore,
+		Store:              s.store,
+		SchemaName:         filepath.Base(in.name),
 	}
 }
 

@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -10,8 +9,8 @@ import (
 )
 
 type genFlags struct {
-	out, packageName, rowPolicies string
-	clientOnly, store             bool
+	modeFlags
+	out, packageName string
 }
 
 func newGenCommand() *cobra.Command {
@@ -28,7 +27,7 @@ beside them. A run that fails leaves the folder as it was.
 
 It exits with 1 if the schema has an error or asks for something that cannot be
 generated, and with 2 if a file cannot be read or written.`,
-		Example: `  cratewire gen --out internal/catalog --package catalog catalog.cstack
+		Example: `  cratewire gen --out internal/catalog --package catalog --store catalog.cstack
   cratewire gen --out catalogclient --package catalogclient --client-only catalog.cstack
   cratewire gen --out blog --package blog --row-policies=store blog.cstack
   cratewire gen --out notes --package notes notes.conjure.json`,
@@ -39,14 +38,10 @@ generated, and with 2 if a file cannot be read or written.`,
 	set := command.Flags()
 	set.StringVar(&flags.out, "out", "", "write into the folder `DIR`, creating it if need be (required)")
 	set.StringVar(&flags.packageName, "package", "", "the `NAME` of the Go package (required)")
-	set.BoolVar(&flags.store, "store", false, "also write a store for SQLite and PostgreSQL, which enforces the rules")
-	set.BoolVar(&flags.clientOnly, "client-only", false, "leave out the server")
-	set.StringVar(&flags.rowPolicies, "row-policies", "refuse", "what to do with rules that read a stored row: `MODE` is refuse, or store to enforce them in your store")
+	flags.addTo(command)
 	cobra.CheckErr(errors.Join(
 		command.MarkFlagDirname("out"),
 		command.RegisterFlagCompletionFunc("package", cobra.NoFileCompletions),
-		command.RegisterFlagCompletionFunc("row-policies",
-			cobra.FixedCompletions([]cobra.Completion{"refuse", "store"}, cobra.ShellCompDirectiveNoFileComp)),
 	))
 	return command
 }
@@ -69,22 +64,11 @@ func runGen(command *cobra.Command, flags genFlags, path string) error {
 }
 
 func (f genFlags) options() ([]gen.Option, error) {
-	var options []gen.Option
 	switch {
 	case f.out == "":
 		return nil, errors.New("gen needs --out, the folder to write into")
 	case f.packageName == "":
 		return nil, errors.New("gen needs --package, the name of the Go package")
-	case f.rowPolicies == "store":
-		options = append(options, gen.WithRowPoliciesInStore())
-	case f.rowPolicies != "refuse":
-		return nil, fmt.Errorf("--row-policies is refuse or store, not %q", f.rowPolicies)
 	}
-	if f.store {
-		options = append(options, gen.WithStore())
-	}
-	if f.clientOnly {
-		options = append(options, gen.WithClientOnly())
-	}
-	return options, nil
+	return f.modeFlags.options()
 }

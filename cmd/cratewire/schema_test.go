@@ -14,13 +14,21 @@ var schemas = map[string]string{
 	"odd.cstack":  "procedure ping(): Int\n  @allow(true)\n  @cached\n",
 	"rpc.cstack":  "transport rpc\nprocedure ping(): Int\n  @allow(true)\n",
 	"rows.cstack": "model Post {\n  id Int @id\n  public Boolean\n  @@allow(\"all\", public)\n}\n",
+	"open.cstack": "procedure ping(): Int\n",
+	"api.json":    `{"version": 1}`,
+	"sums.cstack": "model Sum {\n  id Int @id\n  total Int @readonly\n  @@allow(\"all\", true)\n}\n",
 	"shop.cstack": "model Product {\n  id    Int @id\n  name  Strng\n  sku   String @uniqe\n}\n",
 }
 
 func TestCheck(t *testing.T) {
 	dir := folder(t, schemas)
 	for args, want := range map[string]result{
-		"good.cstack rpc.cstack":              {0, "good.cstack: ok\nrpc.cstack: ok\n", ""},
+		"good.cstack api.json":                {0, "good.cstack: ok\napi.json: ok\n", ""},
+		"rpc.cstack":                          {0, "rpc.cstack: ok\n", "rpc.cstack:1:11: warning: transport rpc"},
+		"rows.cstack":                         {0, "rows.cstack: ok\n", "rows.cstack:4:3: warning: this rule reads a stored row"},
+		"open.cstack":                         {0, "open.cstack: ok\n", "open.cstack:1:11: warning: ping has no @allow rule"},
+		"sums.cstack":                         {0, "sums.cstack: ok\n", "sums.cstack:3:3: warning: "},
+		"--row-policies=skip good.cstack":     {2, "", "refuse or store"},
 		"odd.cstack":                          {0, "odd.cstack: ok\n", "odd.cstack:3:3: warning: unknown attribute @cached"},
 		"shop.cstack good.cstack":             {1, "good.cstack: ok\n", "shop.cstack:3:9: unknown type"},
 		"-":                                   {1, "", "stdin:1:1: expected a declaration"},
@@ -29,6 +37,19 @@ func TestCheck(t *testing.T) {
 		"":                                    {2, "", "check needs at least one schema"},
 	} {
 		t.Run(args, func(t *testing.T) { run(t, dir, "nonsense", strings.Fields("check "+args)...).expect(t, want) })
+	}
+}
+
+func TestCheckWithFlagsSaysWhatGenSays(t *testing.T) {
+	dir := folder(t, schemas)
+	for _, flags := range []string{"--store", "--row-policies=refuse", "--row-policies=store", "--client-only"} {
+		for name := range schemas {
+			checked := run(t, dir, "", "check", flags, name)
+			generated := run(t, dir, "", "gen", "--out", t.TempDir(), "--package", "api", flags, name)
+			if checked.code != generated.code || checked.stderr != generated.stderr {
+				t.Errorf("%s %s: check gives %v, and gen %v", flags, name, checked, generated)
+			}
+		}
 	}
 }
 
@@ -56,6 +77,8 @@ func TestGen(t *testing.T) {
 		{to + "odd.cstack", result{0, "", "odd.cstack:3:3: warning: "}, true},
 		{to + "--row-policies=store rows.cstack", result{}, true},
 		{to + "rows.cstack", result{1, "", "rows.cstack:4:3: "}, false},
+		{to + "--store rows.cstack", result{}, true},
+		{to + "--store api.json", result{1, "", "api.json: Conjure IR has no models to store"}, false},
 		{to + "rpc.cstack", result{1, "", "rpc.cstack:1:11: transport rpc"}, false},
 		{to + "shop.cstack", result{1, "", "shop.cstack:3:9: unknown type"}, false},
 		{to + "gone.cstack", result{2, "", "open gone.cstack"}, false},

@@ -34,7 +34,7 @@ type Options struct {
 // among the diagnostics.
 func Generate(schema *model.Schema, options Options) (map[string][]byte, diag.List) {
 	source := cmp.Or(options.SchemaName, "a schema")
-	diagnostics := review(schema, options)
+	diagnostics := Review(schema, options)
 	imports := []string{
 		"iter", "regexp", "slices", "github.com/shopspring/decimal",
 		emit.Module + "capabilities", emit.Module + "framework/cstack", emit.Module + "framework/cstack/glue",

@@ -8,8 +8,8 @@ import (
 	"github.com/cratewire/cratewire/gen/internal/policy"
 )
 
-// review says what of a schema cannot be generated, or will not be.
-func review(schema *model.Schema, options Options) diag.List {
+// Review says what of a schema cannot be generated, or will not be.
+func Review(schema *model.Schema, options Options) diag.List {
 	r := reviewer{Options: options}
 	if schema.Transport == model.RPC {
 		r.Errorf(schema.TransportPos, "transport rpc is not generated; remove this line to serve the schema over REST")

@@ -1,0 +1,47 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cratewire/cratewire/gen"
+)
+
+// modeFlags say what is generated from a schema. Gen and check share them.
+type modeFlags struct {
+	rowPolicies       string
+	clientOnly, store bool
+}
+
+func (f *modeFlags) addTo(command *cobra.Command) {
+	set := command.Flags()
+	set.BoolVar(&f.store, "store", false, "with a store for SQLite and PostgreSQL, which enforces the rules")
+	set.BoolVar(&f.clientOnly, "client-only", false, "leave out the server")
+	set.StringVar(&f.rowPolicies, "row-policies", "refuse", "what to do with rules that read a stored row: `MODE` is refuse, or store to enforce them in your store")
+	cobra.CheckErr(command.RegisterFlagCompletionFunc("row-policies",
+		cobra.FixedCompletions([]cobra.Completion{"refuse", "store"}, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+func (modeFlags) areGiven(command *cobra.Command) bool {
+	return slices.ContainsFunc([]string{"store", "client-only", "row-policies"}, command.Flags().Changed)
+}
+
+func (f modeFlags) options() ([]gen.Option, error) {
+	var options []gen.Option
+	switch f.rowPolicies {
+	case "refuse":
+	case "store":
+		options = append(options, gen.WithRowPoliciesInStore())
+	default:
+		return nil, fmt.Errorf("--row-policies is refuse or store, not %q", f.rowPolicies)
+	}
+	if f.store {
+		options = append(options, gen.WithStore())
+	}
+	if f.clientOnly {
+		options = append(options, gen.WithClientOnly())
+	}
+	return options, nil
+}
