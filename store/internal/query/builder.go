@@ -59,12 +59,12 @@ func (b *builder) value(column *schema.Column, value any) string {
 
 func quote(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
 
-// source is a row that a condition is about: one of a table under an alias, or else a
-// new one that is not stored yet.
+// source is a row that a condition is about: one of a table under an alias, with any
+// values that it is about to get. A new row has no alias.
 type source struct {
-	table  *schema.Table
-	alias  string
-	newRow Assignments
+	table   *schema.Table
+	alias   string
+	pending Assignments
 }
 
 func root(t *schema.Table) source { return source{table: t, alias: "t0"} }
@@ -77,13 +77,13 @@ func (b *builder) newSource(t *schema.Table) source {
 // from returns the table with its alias.
 func (s source) from() string { return quote(s.table.Name) + " AS " + s.alias }
 
-// column returns the SQL for a column of a row. For a new row it binds the value, so
+// column returns the SQL for a column of a row. It binds a value that is pending, so
 // write the result once, before any later value is bound.
 func (b *builder) column(row source, column *schema.Column) string {
-	if row.alias != "" {
+	value, isPending := row.pending.Get(column)
+	if row.alias != "" && !isPending {
 		return row.alias + "." + quote(column.Name)
 	}
-	value, _ := row.newRow.Get(column)
 	return b.Dialect.Comparable(b.value(column, value), column.Type())
 }
 

@@ -52,7 +52,7 @@ func (b *builder) leaf(row source, compare schema.Compare, negated bool) {
 func startsAtUnknownDefault(row source, compare schema.Compare) bool {
 	return row.alias == "" && slices.ContainsFunc(compare.Fields(), func(field schema.Field) bool {
 		start := row.table.Path(field).Start()
-		_, isAssigned := row.newRow.Get(start)
+		_, isAssigned := row.pending.Get(start)
 		return !isAssigned && start.HasDefault && !start.Key
 	})
 }

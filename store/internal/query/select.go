@@ -110,11 +110,12 @@ func (w Writer) Lock(target Target, watched Assignments) engine.Statement {
 	return b.statement()
 }
 
-// StillAdmits gives a row if the target's rule holds, also where the write that has
-// just been made soft-deleted it.
-func (w Writer) StillAdmits(target Target) engine.Statement {
+// Admits gives a row if the target's rule holds, even if that is soft-deleted. The rule
+// starts at the pending values, if any, but finds the row as it is stored.
+func (w Writer) Admits(target Target, pending Assignments) engine.Statement {
 	b := w.newBuilder()
 	row := root(target.Table)
+	row.pending = pending
 	b.write("SELECT 1 FROM ", row.from(), " WHERE ")
 	b.compare(row, target.Table.Key(), "=", target.Key)
 	b.andRule(row, target.Rule)

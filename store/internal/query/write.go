@@ -53,7 +53,7 @@ func (w Writer) AdmitsNew(t *schema.Table, row Assignments) engine.Statement {
 
 func (b *builder) whereAdmitsNew(t *schema.Table, row Assignments) {
 	b.write(" WHERE TRUE")
-	b.andRule(source{table: t, newRow: row}, t.Create)
+	b.andRule(source{table: t, pending: row}, t.Create)
 }
 
 // InsertAll adds rows that assign the same columns, at least one. It checks no rule.

@@ -15,7 +15,7 @@ type links struct {
 	hops         map[string]Hop
 	paths        map[Field]Path
 
-	reachesCaller []*Column
+	reachesCaller, referredTo []*Column
 	// consults has the tables that the rules for writes read through relations.
 	consults []*Table
 }
@@ -43,6 +43,9 @@ func Link(tables ...*Table) {
 	}
 	for _, t := range tables {
 		t.linkRules()
+		for _, hop := range t.ForeignKeys() {
+			hop.Target.referredTo = append(hop.Target.referredTo, hop.To)
+		}
 	}
 }
 
@@ -150,6 +153,9 @@ func (t *Table) ReachesCaller(column *Column) bool { return slices.Contains(t.re
 
 // ReadsOtherRows reports whether one of the table's rules follows a relation.
 func (t *Table) ReadsOtherRows(rule Rule) bool { return len(t.tablesRead(rule)) > 0 }
+
+// IsReferredTo reports whether a foreign key leads to the column.
+func (t *Table) IsReferredTo(column *Column) bool { return slices.Contains(t.referredTo, column) }
 
 // IsInRuleCycle reports whether the rules for writing t read t, directly or by way of
 // the rules of the tables that they read. Then two writes may each undo what admitted
