@@ -75,5 +75,3 @@ func (dialect) Ping() string { return "SELECT 1" }
 func (dialect) TakeTurns() string { return "SELECT pg_advisory_xact_lock(7167233007951832435)" }
 
 func (dialect) Interruptible(query string) string { return query }
-
-func (dialect) UnnestsSubqueries() bool { return true }

@@ -113,5 +113,3 @@ func (dialect) TakeTurns() string { return "" }
 func (dialect) Interruptible(query string) string {
 	return `WITH "the page" AS MATERIALIZED (` + query + `) SELECT * FROM "the page"`
 }
-
-func (dialect) UnnestsSubqueries() bool { return false }

@@ -63,8 +63,6 @@ type Dialect interface {
 	// Interruptible returns a SELECT with a LIMIT in a form that stops when its
 	// context ends, also after its first row.
 	Interruptible(query string) string
-	// UnnestsSubqueries reports whether the planner turns nested EXISTS into joins.
-	UnnestsSubqueries() bool
 }
 
 // Lock is what a SELECT keeps other transactions from doing to its rows.

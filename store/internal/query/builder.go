@@ -67,7 +67,9 @@ type source struct {
 	pending Assignments
 }
 
-func root(t *schema.Table) source { return source{table: t, alias: "t0"} }
+const rootAlias = "t0"
+
+func root(t *schema.Table) source { return source{table: t, alias: rootAlias} }
 
 func (b *builder) newSource(t *schema.Table) source {
 	b.aliases++

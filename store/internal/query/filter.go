@@ -14,8 +14,6 @@ import (
 type filterWriter struct {
 	*builder
 	err error
-	// withinMany is set within the subquery of a to-many relation.
-	withinMany bool
 }
 
 // andFilters adds that all of the filters hold.
@@ -72,20 +70,17 @@ func (w *filterWriter) relation(row source, filter rowquery.Filter) {
 		return
 	}
 	search := w.exists
-	if w.withinMany && hop.Many && !w.Dialect.UnnestsSubqueries() {
+	if hop.Many && row.alias != rootAlias {
 		search = w.isAmong
 	}
-	outer := w.withinMany
-	w.withinMany = outer || hop.Many
 	search(row, schema.Step{Hop: hop, Quantifier: filter.Op}, func(related source) {
 		w.andRule(related, related.table.List)
 		w.andMatches(filter.Op, func() { w.terms(related, filter.Terms, " AND ", true) })
 	})
-	w.withinMany = outer
 }
 
 // isAmong means what exists does, with a subquery that runs once and not for each row.
-// Else the cost of to-many relations within each other would multiply.
+// Else the cost of a path that goes back and forth would multiply at each to-many hop.
 func (b *builder) isAmong(row source, step schema.Step, conditions func(related source)) {
 	if holdsWithoutMatch(step) {
 		b.write("NOT ")

@@ -360,6 +360,10 @@ var sampleQueryFields = glue.QueryFields{Model: "Sample", Key: "id", Fields: []g
 	{Name: "blob", Kind: "Bytes", Optional: true},
 	{Name: "doc", Kind: "Json", Optional: true},
 	{Name: "color", Kind: "enum", Optional: true, Variants: glue.Names(colorVariants)},
+}, Row: &glue.RowFields{
+	Fields: []string{"id", "text", "count", "ratio", "flag", "at", "price", "uid", "blob", "doc", "color", "texts",
+		"counts", "ratios", "flags", "times", "prices", "uids", "blobs", "docs", "colors"},
+	Codec: &glue.PartCodec[Sample]{CBOR: appendSamplePartCBOR, JSON: appendSamplePartJSON, Decode: decodeSamplePart},
 }}
 
 // QueryFields implements [cstack.Model].
@@ -373,6 +377,10 @@ var orderQueryFields = glue.QueryFields{Model: "Order", Key: "id", Fields: []glu
 	{Name: "select", Kind: "Boolean"},
 	{Name: "ownerId", Kind: "Int"},
 	{Name: "team", Kind: "String", Optional: true},
+}, Row: &glue.RowFields{
+	Fields:     []string{"id", "code", "placedAt", "group", "select", "ownerId", "team"},
+	ServerOnly: []string{"note"},
+	Codec:      &glue.PartCodec[Order]{CBOR: appendOrderPartCBOR, JSON: appendOrderPartJSON, Decode: decodeOrderPart},
 }}
 
 // QueryFields implements [cstack.Model].
@@ -383,6 +391,13 @@ var projectQueryFields = glue.QueryFields{Model: "Project", Key: "id", Fields: [
 	{Name: "slug", Kind: "String"},
 	{Name: "budget", Kind: "Int"},
 	{Name: "version", Kind: "Int"},
+}, Row: &glue.RowFields{
+	Fields: []string{"id", "slug", "budget", "version"},
+	Relations: []glue.Relation{
+		{Name: "members", ToMany: true, To: Member{}},
+		{Name: "tasks", ToMany: true, To: Task{}},
+	},
+	Codec: &glue.PartCodec[Project]{CBOR: appendProjectPartCBOR, JSON: appendProjectPartJSON, Decode: decodeProjectPart},
 }}
 
 // QueryFields implements [cstack.Model].
@@ -392,6 +407,12 @@ var memberQueryFields = glue.QueryFields{Model: "Member", Key: "id", Fields: []g
 	{Name: "id", Kind: "Int"},
 	{Name: "projectId", Kind: "Int"},
 	{Name: "personId", Kind: "Int"},
+}, Row: &glue.RowFields{
+	Fields: []string{"id", "projectId", "personId"},
+	Relations: []glue.Relation{
+		{Name: "project", To: Project{}},
+	},
+	Codec: &glue.PartCodec[Member]{CBOR: appendMemberPartCBOR, JSON: appendMemberPartJSON, Decode: decodeMemberPart},
 }}
 
 // QueryFields implements [cstack.Model].
@@ -402,6 +423,14 @@ var taskQueryFields = glue.QueryFields{Model: "Task", Key: "id", Fields: []glue.
 	{Name: "projectId", Kind: "Int"},
 	{Name: "parentId", Kind: "Int", Optional: true},
 	{Name: "body", Kind: "String"},
+}, Row: &glue.RowFields{
+	Fields: []string{"id", "projectId", "parentId", "body"},
+	Relations: []glue.Relation{
+		{Name: "project", To: Project{}},
+		{Name: "parent", To: Task{}},
+		{Name: "children", ToMany: true, To: Task{}},
+	},
+	Codec: &glue.PartCodec[Task]{CBOR: appendTaskPartCBOR, JSON: appendTaskPartJSON, Decode: decodeTaskPart},
 }}
 
 // QueryFields implements [cstack.Model].
@@ -412,6 +441,9 @@ var noteQueryFields = glue.QueryFields{Model: "Note", Key: "id", Fields: []glue.
 	{Name: "team", Kind: "String", Optional: true},
 	{Name: "deletedAt", Kind: "DateTime", Optional: true},
 	{Name: "stamp", Kind: "Int"},
+}, Row: &glue.RowFields{
+	Fields: []string{"id", "team", "deletedAt", "stamp"},
+	Codec:  &glue.PartCodec[Note]{CBOR: appendNotePartCBOR, JSON: appendNotePartJSON, Decode: decodeNotePart},
 }}
 
 // QueryFields implements [cstack.Model].
@@ -419,4 +451,7 @@ func (Ticket) QueryFields() *glue.QueryFields { return &ticketQueryFields }
 
 var ticketQueryFields = glue.QueryFields{Model: "Ticket", Key: "id", Fields: []glue.Field{
 	{Name: "id", Kind: "Int"},
+}, Row: &glue.RowFields{
+	Fields: []string{"id"},
+	Codec:  &glue.PartCodec[Ticket]{CBOR: appendTicketPartCBOR, JSON: appendTicketPartJSON, Decode: decodeTicketPart},
 }}

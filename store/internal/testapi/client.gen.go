@@ -31,12 +31,25 @@ func NewClient(baseURL string, options ...client.Option) (*Client, error) {
 // ListSamples returns the rows of [Sample] that the query asks for.
 func (c *Client) ListSamples(ctx context.Context, query SampleQuery, options ...client.Option) ([]Sample, error) {
 	in := listSamplesRequest{Query: query}
+	if glue.Selects(query.Selection()) {
+		return glue.TrimmedRows(client.Call[[]glue.Trimmed[Sample]](ctx, c.client, "GET /samples", in, options...))
+	}
 	return client.Call[[]Sample](ctx, c.client, "GET /samples", in, options...)
 }
 
 // GetSample returns one row of [Sample].
 func (c *Client) GetSample(ctx context.Context, id int64, options ...client.Option) (Sample, error) {
 	in := getSampleRequest{ID: id}
+	return client.Call[Sample](ctx, c.client, "GET /samples/{id}", in, options...)
+}
+
+// GetSampleWith returns one row of [Sample], with the fields and the related
+// rows that are selected.
+func (c *Client) GetSampleWith(ctx context.Context, id int64, selection cstack.Selection[Sample], options ...client.Option) (Sample, error) {
+	in := getSampleWithRequest{ID: id, Query: glue.GetQuery[Sample]{Selection: selection}}
+	if glue.Selects(selection) {
+		return glue.TrimmedRow(client.Call[glue.Trimmed[Sample]](ctx, c.client, "GET /samples/{id}", in, options...))
+	}
 	return client.Call[Sample](ctx, c.client, "GET /samples/{id}", in, options...)
 }
 
@@ -61,12 +74,24 @@ func (c *Client) DeleteSample(ctx context.Context, id int64, options ...client.O
 // ListOrders returns the rows of [Order] that the query asks for.
 func (c *Client) ListOrders(ctx context.Context, query OrderQuery, options ...client.Option) ([]Order, error) {
 	in := listOrdersRequest{Query: query}
+	if glue.Selects(query.Selection()) {
+		return glue.TrimmedRows(client.Call[[]glue.Trimmed[Order]](ctx, c.client, "GET /orders", in, options...))
+	}
 	return client.Call[[]Order](ctx, c.client, "GET /orders", in, options...)
 }
 
 // GetOrder returns one row of [Order].
 func (c *Client) GetOrder(ctx context.Context, id uuid.UUID, options ...client.Option) (Order, error) {
 	in := getOrderRequest{ID: glue.Scalar[uuid.UUID]{Value: id}}
+	return client.Call[Order](ctx, c.client, "GET /orders/{id}", in, options...)
+}
+
+// GetOrderWith returns one row of [Order], with the fields and the related rows that are selected.
+func (c *Client) GetOrderWith(ctx context.Context, id uuid.UUID, selection cstack.Selection[Order], options ...client.Option) (Order, error) {
+	in := getOrderWithRequest{ID: glue.Scalar[uuid.UUID]{Value: id}, Query: glue.GetQuery[Order]{Selection: selection}}
+	if glue.Selects(selection) {
+		return glue.TrimmedRow(client.Call[glue.Trimmed[Order]](ctx, c.client, "GET /orders/{id}", in, options...))
+	}
 	return client.Call[Order](ctx, c.client, "GET /orders/{id}", in, options...)
 }
 
@@ -91,12 +116,25 @@ func (c *Client) DeleteOrder(ctx context.Context, id uuid.UUID, options ...clien
 // ListProjects returns the rows of [Project] that the query asks for.
 func (c *Client) ListProjects(ctx context.Context, query ProjectQuery, options ...client.Option) (cstack.Page[Project], error) {
 	in := listProjectsRequest{Query: query}
+	if glue.Selects(query.Selection()) {
+		return glue.TrimmedPage(client.Call[cstack.Page[glue.Trimmed[Project]]](ctx, c.client, "GET /projects", in, options...))
+	}
 	return client.Call[cstack.Page[Project]](ctx, c.client, "GET /projects", in, options...)
 }
 
 // GetProject returns one row of [Project].
 func (c *Client) GetProject(ctx context.Context, id int64, options ...client.Option) (Project, error) {
 	in := getProjectRequest{ID: id}
+	return client.Call[Project](ctx, c.client, "GET /projects/{id}", in, options...)
+}
+
+// GetProjectWith returns one row of [Project], with the fields and the related
+// rows that are selected.
+func (c *Client) GetProjectWith(ctx context.Context, id int64, selection cstack.Selection[Project], options ...client.Option) (Project, error) {
+	in := getProjectWithRequest{ID: id, Query: glue.GetQuery[Project]{Selection: selection}}
+	if glue.Selects(selection) {
+		return glue.TrimmedRow(client.Call[glue.Trimmed[Project]](ctx, c.client, "GET /projects/{id}", in, options...))
+	}
 	return client.Call[Project](ctx, c.client, "GET /projects/{id}", in, options...)
 }
 
@@ -121,12 +159,25 @@ func (c *Client) DeleteProject(ctx context.Context, id int64, ifMatch cstack.Pre
 // ListMembers returns the rows of [Member] that the query asks for.
 func (c *Client) ListMembers(ctx context.Context, query MemberQuery, options ...client.Option) ([]Member, error) {
 	in := listMembersRequest{Query: query}
+	if glue.Selects(query.Selection()) {
+		return glue.TrimmedRows(client.Call[[]glue.Trimmed[Member]](ctx, c.client, "GET /members", in, options...))
+	}
 	return client.Call[[]Member](ctx, c.client, "GET /members", in, options...)
 }
 
 // GetMember returns one row of [Member].
 func (c *Client) GetMember(ctx context.Context, id int64, options ...client.Option) (Member, error) {
 	in := getMemberRequest{ID: id}
+	return client.Call[Member](ctx, c.client, "GET /members/{id}", in, options...)
+}
+
+// GetMemberWith returns one row of [Member], with the fields and the related
+// rows that are selected.
+func (c *Client) GetMemberWith(ctx context.Context, id int64, selection cstack.Selection[Member], options ...client.Option) (Member, error) {
+	in := getMemberWithRequest{ID: id, Query: glue.GetQuery[Member]{Selection: selection}}
+	if glue.Selects(selection) {
+		return glue.TrimmedRow(client.Call[glue.Trimmed[Member]](ctx, c.client, "GET /members/{id}", in, options...))
+	}
 	return client.Call[Member](ctx, c.client, "GET /members/{id}", in, options...)
 }
 
@@ -151,12 +202,24 @@ func (c *Client) DeleteMember(ctx context.Context, id int64, options ...client.O
 // ListTasks returns the rows of [Task] that the query asks for.
 func (c *Client) ListTasks(ctx context.Context, query TaskQuery, options ...client.Option) ([]Task, error) {
 	in := listTasksRequest{Query: query}
+	if glue.Selects(query.Selection()) {
+		return glue.TrimmedRows(client.Call[[]glue.Trimmed[Task]](ctx, c.client, "GET /tasks", in, options...))
+	}
 	return client.Call[[]Task](ctx, c.client, "GET /tasks", in, options...)
 }
 
 // GetTask returns one row of [Task].
 func (c *Client) GetTask(ctx context.Context, id int64, options ...client.Option) (Task, error) {
 	in := getTaskRequest{ID: id}
+	return client.Call[Task](ctx, c.client, "GET /tasks/{id}", in, options...)
+}
+
+// GetTaskWith returns one row of [Task], with the fields and the related rows that are selected.
+func (c *Client) GetTaskWith(ctx context.Context, id int64, selection cstack.Selection[Task], options ...client.Option) (Task, error) {
+	in := getTaskWithRequest{ID: id, Query: glue.GetQuery[Task]{Selection: selection}}
+	if glue.Selects(selection) {
+		return glue.TrimmedRow(client.Call[glue.Trimmed[Task]](ctx, c.client, "GET /tasks/{id}", in, options...))
+	}
 	return client.Call[Task](ctx, c.client, "GET /tasks/{id}", in, options...)
 }
 
@@ -181,12 +244,24 @@ func (c *Client) DeleteTask(ctx context.Context, id int64, options ...client.Opt
 // ListNotes returns the rows of [Note] that the query asks for.
 func (c *Client) ListNotes(ctx context.Context, query NoteQuery, options ...client.Option) ([]Note, error) {
 	in := listNotesRequest{Query: query}
+	if glue.Selects(query.Selection()) {
+		return glue.TrimmedRows(client.Call[[]glue.Trimmed[Note]](ctx, c.client, "GET /notes", in, options...))
+	}
 	return client.Call[[]Note](ctx, c.client, "GET /notes", in, options...)
 }
 
 // GetNote returns one row of [Note].
 func (c *Client) GetNote(ctx context.Context, id decimal.Decimal, options ...client.Option) (Note, error) {
 	in := getNoteRequest{ID: glue.Scalar[decimal.Decimal]{Value: id}}
+	return client.Call[Note](ctx, c.client, "GET /notes/{id}", in, options...)
+}
+
+// GetNoteWith returns one row of [Note], with the fields and the related rows that are selected.
+func (c *Client) GetNoteWith(ctx context.Context, id decimal.Decimal, selection cstack.Selection[Note], options ...client.Option) (Note, error) {
+	in := getNoteWithRequest{ID: glue.Scalar[decimal.Decimal]{Value: id}, Query: glue.GetQuery[Note]{Selection: selection}}
+	if glue.Selects(selection) {
+		return glue.TrimmedRow(client.Call[glue.Trimmed[Note]](ctx, c.client, "GET /notes/{id}", in, options...))
+	}
 	return client.Call[Note](ctx, c.client, "GET /notes/{id}", in, options...)
 }
 
@@ -211,12 +286,25 @@ func (c *Client) DeleteNote(ctx context.Context, id decimal.Decimal, options ...
 // ListTickets returns the rows of [Ticket] that the query asks for.
 func (c *Client) ListTickets(ctx context.Context, query TicketQuery, options ...client.Option) ([]Ticket, error) {
 	in := listTicketsRequest{Query: query}
+	if glue.Selects(query.Selection()) {
+		return glue.TrimmedRows(client.Call[[]glue.Trimmed[Ticket]](ctx, c.client, "GET /tickets", in, options...))
+	}
 	return client.Call[[]Ticket](ctx, c.client, "GET /tickets", in, options...)
 }
 
 // GetTicket returns one row of [Ticket].
 func (c *Client) GetTicket(ctx context.Context, id int64, options ...client.Option) (Ticket, error) {
 	in := getTicketRequest{ID: id}
+	return client.Call[Ticket](ctx, c.client, "GET /tickets/{id}", in, options...)
+}
+
+// GetTicketWith returns one row of [Ticket], with the fields and the related
+// rows that are selected.
+func (c *Client) GetTicketWith(ctx context.Context, id int64, selection cstack.Selection[Ticket], options ...client.Option) (Ticket, error) {
+	in := getTicketWithRequest{ID: id, Query: glue.GetQuery[Ticket]{Selection: selection}}
+	if glue.Selects(selection) {
+		return glue.TrimmedRow(client.Call[glue.Trimmed[Ticket]](ctx, c.client, "GET /tickets/{id}", in, options...))
+	}
 	return client.Call[Ticket](ctx, c.client, "GET /tickets/{id}", in, options...)
 }
 

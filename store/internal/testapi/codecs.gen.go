@@ -127,206 +127,306 @@ func (*Sample) WireCodec() wire.Codec {
 	return wire.For(appendSampleCBOR, appendSampleJSON, decodeSample)
 }
 
-func appendSampleCBOR(dst []byte, v *Sample) (_ []byte, err error) {
-	dst = wire.AppendCBORInt(append(dst, "\xb5\x62id"...), v.ID)
-	dst = append(dst, "\x64text"...)
-	if v.Text == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst = wire.AppendCBORText(dst, *v.Text)
+func appendSampleCBOR(dst []byte, v *Sample) ([]byte, error) {
+	return appendSamplePartCBOR(dst, v, glue.Part{})
+}
+
+func appendSamplePartCBOR(dst []byte, v *Sample, part glue.Part) (_ []byte, err error) {
+	dst = wire.AppendCBORMap(dst, part.Count(21))
+	if part.Has(0) {
+		dst = wire.AppendCBORInt(append(dst, "\x62id"...), v.ID)
 	}
-	dst = append(dst, "\x65count"...)
-	if v.Count == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst = wire.AppendCBORInt(dst, *v.Count)
+	if part.Has(1) {
+		dst = append(dst, "\x64text"...)
+		if v.Text == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst = wire.AppendCBORText(dst, *v.Text)
+		}
 	}
-	dst = append(dst, "\x65ratio"...)
-	if v.Ratio == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst = wire.AppendCBORFloat(dst, *v.Ratio)
+	if part.Has(2) {
+		dst = append(dst, "\x65count"...)
+		if v.Count == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst = wire.AppendCBORInt(dst, *v.Count)
+		}
 	}
-	dst = append(dst, "\x64flag"...)
-	if v.Flag == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst = wire.AppendCBORBool(dst, *v.Flag)
+	if part.Has(3) {
+		dst = append(dst, "\x65ratio"...)
+		if v.Ratio == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst = wire.AppendCBORFloat(dst, *v.Ratio)
+		}
 	}
-	dst = append(dst, "\x62at"...)
-	if v.At == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst, err = wire.AppendCBORDateTime(dst, *v.At)
+	if part.Has(4) {
+		dst = append(dst, "\x64flag"...)
+		if v.Flag == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst = wire.AppendCBORBool(dst, *v.Flag)
+		}
+	}
+	if part.Has(5) {
+		dst = append(dst, "\x62at"...)
+		if v.At == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst, err = wire.AppendCBORDateTime(dst, *v.At)
+			if err != nil {
+				return dst, err
+			}
+		}
+	}
+	if part.Has(6) {
+		dst = append(dst, "\x65price"...)
+		if v.Price == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst, err = wire.AppendCBORDecimal[decimal.Decimal](dst, *v.Price)
+			if err != nil {
+				return dst, err
+			}
+		}
+	}
+	if part.Has(7) {
+		dst = append(dst, "\x63uid"...)
+		if v.UID == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst = wire.AppendCBORUUID(dst, *v.UID)
+		}
+	}
+	if part.Has(8) {
+		dst = append(dst, "\x64blob"...)
+		if v.Blob == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst = glue.AppendCBORBytes(dst, *v.Blob)
+		}
+	}
+	if part.Has(9) {
+		dst, err = wire.AppendCBORAny(append(dst, "\x63doc"...), v.Doc)
 		if err != nil {
 			return dst, err
 		}
 	}
-	dst = append(dst, "\x65price"...)
-	if v.Price == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst, err = wire.AppendCBORDecimal[decimal.Decimal](dst, *v.Price)
+	if part.Has(10) {
+		dst = append(dst, "\x65color"...)
+		if v.Color == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst, err = appendColorCBOR(dst, v.Color)
+			if err != nil {
+				return dst, err
+			}
+		}
+	}
+	if part.Has(11) {
+		dst = wire.AppendCBORList(append(dst, "\x65texts"...), v.Texts, wire.AppendCBORText)
+	}
+	if part.Has(12) {
+		dst = wire.AppendCBORList(append(dst, "\x66counts"...), v.Counts, wire.AppendCBORInt)
+	}
+	if part.Has(13) {
+		dst = wire.AppendCBORList(append(dst, "\x66ratios"...), v.Ratios, wire.AppendCBORFloat)
+	}
+	if part.Has(14) {
+		dst = wire.AppendCBORList(append(dst, "\x65flags"...), v.Flags, wire.AppendCBORBool)
+	}
+	if part.Has(15) {
+		dst, err = wire.AppendCBORRecords(append(dst, "\x65times"...), v.Times, glue.ByValue(wire.AppendCBORDateTime))
 		if err != nil {
 			return dst, err
 		}
 	}
-	dst = append(dst, "\x63uid"...)
-	if v.UID == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst = wire.AppendCBORUUID(dst, *v.UID)
-	}
-	dst = append(dst, "\x64blob"...)
-	if v.Blob == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst = glue.AppendCBORBytes(dst, *v.Blob)
-	}
-	dst, err = wire.AppendCBORAny(append(dst, "\x63doc"...), v.Doc)
-	if err != nil {
-		return dst, err
-	}
-	dst = append(dst, "\x65color"...)
-	if v.Color == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst, err = appendColorCBOR(dst, v.Color)
+	if part.Has(16) {
+		dst, err = wire.AppendCBORRecords(append(dst, "\x66prices"...), v.Prices, glue.ByValue(wire.AppendCBORDecimal[decimal.Decimal]))
 		if err != nil {
 			return dst, err
 		}
 	}
-	dst = wire.AppendCBORList(append(dst, "\x65texts"...), v.Texts, wire.AppendCBORText)
-	dst = wire.AppendCBORList(append(dst, "\x66counts"...), v.Counts, wire.AppendCBORInt)
-	dst = wire.AppendCBORList(append(dst, "\x66ratios"...), v.Ratios, wire.AppendCBORFloat)
-	dst = wire.AppendCBORList(append(dst, "\x65flags"...), v.Flags, wire.AppendCBORBool)
-	dst, err = wire.AppendCBORRecords(append(dst, "\x65times"...), v.Times, glue.ByValue(wire.AppendCBORDateTime))
-	if err != nil {
-		return dst, err
+	if part.Has(17) {
+		dst = wire.AppendCBORList(append(dst, "\x64uids"...), v.UIDs, wire.AppendCBORUUID)
 	}
-	dst, err = wire.AppendCBORRecords(append(dst, "\x66prices"...), v.Prices, glue.ByValue(wire.AppendCBORDecimal[decimal.Decimal]))
-	if err != nil {
-		return dst, err
+	if part.Has(18) {
+		dst = wire.AppendCBORList(append(dst, "\x65blobs"...), v.Blobs, glue.AppendCBORBytes)
 	}
-	dst = wire.AppendCBORList(append(dst, "\x64uids"...), v.UIDs, wire.AppendCBORUUID)
-	dst = wire.AppendCBORList(append(dst, "\x65blobs"...), v.Blobs, glue.AppendCBORBytes)
-	dst, err = wire.AppendCBORRecords(append(dst, "\x64docs"...), v.Docs, glue.ByValue(wire.AppendCBORAny))
-	if err != nil {
-		return dst, err
+	if part.Has(19) {
+		dst, err = wire.AppendCBORRecords(append(dst, "\x64docs"...), v.Docs, glue.ByValue(wire.AppendCBORAny))
+		if err != nil {
+			return dst, err
+		}
 	}
-	dst, err = wire.AppendCBORRecords(append(dst, "\x66colors"...), v.Colors, appendColorCBOR)
-	if err != nil {
-		return dst, err
+	if part.Has(20) {
+		dst, err = wire.AppendCBORRecords(append(dst, "\x66colors"...), v.Colors, appendColorCBOR)
+		if err != nil {
+			return dst, err
+		}
 	}
 	return dst, nil
 }
 
-func appendSampleJSON(dst []byte, v *Sample) (_ []byte, err error) {
-	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
-	dst = append(dst, `,"text":`...)
-	if v.Text == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst = wire.AppendJSONText(dst, *v.Text)
-	}
-	dst = append(dst, `,"count":`...)
-	if v.Count == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst = wire.AppendJSONInt(dst, *v.Count)
-	}
-	dst = append(dst, `,"ratio":`...)
-	if v.Ratio == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst, err = wire.AppendJSONFloat(dst, *v.Ratio)
-		if err != nil {
-			return dst, err
-		}
-	}
-	dst = append(dst, `,"flag":`...)
-	if v.Flag == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst = wire.AppendJSONBool(dst, *v.Flag)
-	}
-	dst = append(dst, `,"at":`...)
-	if v.At == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst, err = wire.AppendJSONDateTime(dst, *v.At)
-		if err != nil {
-			return dst, err
-		}
-	}
-	dst = append(dst, `,"price":`...)
-	if v.Price == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst, err = wire.AppendJSONDecimal[decimal.Decimal](dst, *v.Price)
-		if err != nil {
-			return dst, err
-		}
-	}
-	dst = append(dst, `,"uid":`...)
-	if v.UID == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst = wire.AppendJSONUUID(dst, *v.UID)
-	}
-	dst = append(dst, `,"blob":`...)
-	if v.Blob == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst = glue.AppendJSONBytes(dst, *v.Blob)
-	}
-	dst, err = wire.AppendJSONAny(append(dst, `,"doc":`...), v.Doc)
-	if err != nil {
-		return dst, err
-	}
-	dst = append(dst, `,"color":`...)
-	if v.Color == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst, err = appendColorJSON(dst, v.Color)
-		if err != nil {
-			return dst, err
-		}
-	}
-	dst = wire.AppendJSONList(append(dst, `,"texts":`...), v.Texts, wire.AppendJSONText)
-	dst = wire.AppendJSONList(append(dst, `,"counts":`...), v.Counts, wire.AppendJSONInt)
-	dst, err = wire.AppendJSONRecords(append(dst, `,"ratios":`...), v.Ratios, glue.ByValue(wire.AppendJSONFloat))
-	if err != nil {
-		return dst, err
-	}
-	dst = wire.AppendJSONList(append(dst, `,"flags":`...), v.Flags, wire.AppendJSONBool)
-	dst, err = wire.AppendJSONRecords(append(dst, `,"times":`...), v.Times, glue.ByValue(wire.AppendJSONDateTime))
-	if err != nil {
-		return dst, err
-	}
-	dst, err = wire.AppendJSONRecords(append(dst, `,"prices":`...), v.Prices, glue.ByValue(wire.AppendJSONDecimal[decimal.Decimal]))
-	if err != nil {
-		return dst, err
-	}
-	dst = wire.AppendJSONList(append(dst, `,"uids":`...), v.UIDs, wire.AppendJSONUUID)
-	dst = wire.AppendJSONList(append(dst, `,"blobs":`...), v.Blobs, glue.AppendJSONBytes)
-	dst, err = wire.AppendJSONRecords(append(dst, `,"docs":`...), v.Docs, glue.ByValue(wire.AppendJSONAny))
-	if err != nil {
-		return dst, err
-	}
-	dst, err = wire.AppendJSONRecords(append(dst, `,"colors":`...), v.Colors, appendColorJSON)
-	if err != nil {
-		return dst, err
-	}
-	return append(dst, '}'), nil
+func appendSampleJSON(dst []byte, v *Sample) ([]byte, error) {
+	return appendSamplePartJSON(dst, v, glue.Part{})
 }
 
-var sampleKeys = wire.NewFields("id", "text", "count", "ratio", "flag", "at", "price", "uid", "blob", "doc", "color", "texts",
-	"counts", "ratios", "flags", "times", "prices", "uids", "blobs", "docs", "colors").
-	Require("id")
+func appendSamplePartJSON(dst []byte, v *Sample, part glue.Part) (_ []byte, err error) {
+	start := len(dst)
+	if part.Has(0) {
+		dst = wire.AppendJSONInt(append(dst, `,"id":`...), v.ID)
+	}
+	if part.Has(1) {
+		dst = append(dst, `,"text":`...)
+		if v.Text == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst = wire.AppendJSONText(dst, *v.Text)
+		}
+	}
+	if part.Has(2) {
+		dst = append(dst, `,"count":`...)
+		if v.Count == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst = wire.AppendJSONInt(dst, *v.Count)
+		}
+	}
+	if part.Has(3) {
+		dst = append(dst, `,"ratio":`...)
+		if v.Ratio == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst, err = wire.AppendJSONFloat(dst, *v.Ratio)
+			if err != nil {
+				return dst, err
+			}
+		}
+	}
+	if part.Has(4) {
+		dst = append(dst, `,"flag":`...)
+		if v.Flag == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst = wire.AppendJSONBool(dst, *v.Flag)
+		}
+	}
+	if part.Has(5) {
+		dst = append(dst, `,"at":`...)
+		if v.At == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst, err = wire.AppendJSONDateTime(dst, *v.At)
+			if err != nil {
+				return dst, err
+			}
+		}
+	}
+	if part.Has(6) {
+		dst = append(dst, `,"price":`...)
+		if v.Price == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst, err = wire.AppendJSONDecimal[decimal.Decimal](dst, *v.Price)
+			if err != nil {
+				return dst, err
+			}
+		}
+	}
+	if part.Has(7) {
+		dst = append(dst, `,"uid":`...)
+		if v.UID == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst = wire.AppendJSONUUID(dst, *v.UID)
+		}
+	}
+	if part.Has(8) {
+		dst = append(dst, `,"blob":`...)
+		if v.Blob == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst = glue.AppendJSONBytes(dst, *v.Blob)
+		}
+	}
+	if part.Has(9) {
+		dst, err = wire.AppendJSONAny(append(dst, `,"doc":`...), v.Doc)
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Has(10) {
+		dst = append(dst, `,"color":`...)
+		if v.Color == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst, err = appendColorJSON(dst, v.Color)
+			if err != nil {
+				return dst, err
+			}
+		}
+	}
+	if part.Has(11) {
+		dst = wire.AppendJSONList(append(dst, `,"texts":`...), v.Texts, wire.AppendJSONText)
+	}
+	if part.Has(12) {
+		dst = wire.AppendJSONList(append(dst, `,"counts":`...), v.Counts, wire.AppendJSONInt)
+	}
+	if part.Has(13) {
+		dst, err = wire.AppendJSONRecords(append(dst, `,"ratios":`...), v.Ratios, glue.ByValue(wire.AppendJSONFloat))
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Has(14) {
+		dst = wire.AppendJSONList(append(dst, `,"flags":`...), v.Flags, wire.AppendJSONBool)
+	}
+	if part.Has(15) {
+		dst, err = wire.AppendJSONRecords(append(dst, `,"times":`...), v.Times, glue.ByValue(wire.AppendJSONDateTime))
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Has(16) {
+		dst, err = wire.AppendJSONRecords(append(dst, `,"prices":`...), v.Prices, glue.ByValue(wire.AppendJSONDecimal[decimal.Decimal]))
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Has(17) {
+		dst = wire.AppendJSONList(append(dst, `,"uids":`...), v.UIDs, wire.AppendJSONUUID)
+	}
+	if part.Has(18) {
+		dst = wire.AppendJSONList(append(dst, `,"blobs":`...), v.Blobs, glue.AppendJSONBytes)
+	}
+	if part.Has(19) {
+		dst, err = wire.AppendJSONRecords(append(dst, `,"docs":`...), v.Docs, glue.ByValue(wire.AppendJSONAny))
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Has(20) {
+		dst, err = wire.AppendJSONRecords(append(dst, `,"colors":`...), v.Colors, appendColorJSON)
+		if err != nil {
+			return dst, err
+		}
+	}
+	return wire.CloseJSONObject(dst, start), nil
+}
 
-func decodeSample(d *wire.Decoder) (v Sample) {
-	for _, key := range d.Object(sampleKeys) {
+var sampleKeys = glue.NewRowKeys(
+	[]string{"id", "text", "count", "ratio", "flag", "at", "price", "uid", "blob", "doc", "color", "texts",
+		"counts", "ratios", "flags", "times", "prices", "uids", "blobs", "docs", "colors"},
+	[]string{"id"},
+)
+
+func decodeSample(d *wire.Decoder) Sample {
+	return decodeSamplePart(d, false)
+}
+
+func decodeSamplePart(d *wire.Decoder, isTrimmed bool) (v Sample) {
+	for _, key := range d.Object(sampleKeys.For(isTrimmed)) {
 		switch key {
 		case "id":
 			v.ID = d.Int()
@@ -971,49 +1071,93 @@ func (*Order) WireCodec() wire.Codec {
 	return wire.For(appendOrderCBOR, appendOrderJSON, decodeOrder)
 }
 
-func appendOrderCBOR(dst []byte, v *Order) (_ []byte, err error) {
-	dst = wire.AppendCBORUUID(append(dst, "\xa7\x62id"...), v.ID)
-	dst = wire.AppendCBORText(append(dst, "\x64code"...), v.Code)
-	dst, err = wire.AppendCBORDateTime(append(dst, "\x68placedAt"...), v.PlacedAt)
-	if err != nil {
-		return dst, err
+func appendOrderCBOR(dst []byte, v *Order) ([]byte, error) {
+	return appendOrderPartCBOR(dst, v, glue.Part{})
+}
+
+func appendOrderPartCBOR(dst []byte, v *Order, part glue.Part) (_ []byte, err error) {
+	dst = wire.AppendCBORMap(dst, part.Count(7))
+	if part.Has(0) {
+		dst = wire.AppendCBORUUID(append(dst, "\x62id"...), v.ID)
 	}
-	dst = wire.AppendCBORText(append(dst, "\x65group"...), v.Group)
-	dst = wire.AppendCBORBool(append(dst, "\x66select"...), v.Select)
-	dst = wire.AppendCBORInt(append(dst, "\x67ownerId"...), v.OwnerID)
-	dst = append(dst, "\x64team"...)
-	if v.Team == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst = wire.AppendCBORText(dst, *v.Team)
+	if part.Has(1) {
+		dst = wire.AppendCBORText(append(dst, "\x64code"...), v.Code)
+	}
+	if part.Has(2) {
+		dst, err = wire.AppendCBORDateTime(append(dst, "\x68placedAt"...), v.PlacedAt)
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Has(3) {
+		dst = wire.AppendCBORText(append(dst, "\x65group"...), v.Group)
+	}
+	if part.Has(4) {
+		dst = wire.AppendCBORBool(append(dst, "\x66select"...), v.Select)
+	}
+	if part.Has(5) {
+		dst = wire.AppendCBORInt(append(dst, "\x67ownerId"...), v.OwnerID)
+	}
+	if part.Has(6) {
+		dst = append(dst, "\x64team"...)
+		if v.Team == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst = wire.AppendCBORText(dst, *v.Team)
+		}
 	}
 	return dst, nil
 }
 
-func appendOrderJSON(dst []byte, v *Order) (_ []byte, err error) {
-	dst = wire.AppendJSONUUID(append(dst, `{"id":`...), v.ID)
-	dst = wire.AppendJSONText(append(dst, `,"code":`...), v.Code)
-	dst, err = wire.AppendJSONDateTime(append(dst, `,"placedAt":`...), v.PlacedAt)
-	if err != nil {
-		return dst, err
-	}
-	dst = wire.AppendJSONText(append(dst, `,"group":`...), v.Group)
-	dst = wire.AppendJSONBool(append(dst, `,"select":`...), v.Select)
-	dst = wire.AppendJSONInt(append(dst, `,"ownerId":`...), v.OwnerID)
-	dst = append(dst, `,"team":`...)
-	if v.Team == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst = wire.AppendJSONText(dst, *v.Team)
-	}
-	return append(dst, '}'), nil
+func appendOrderJSON(dst []byte, v *Order) ([]byte, error) {
+	return appendOrderPartJSON(dst, v, glue.Part{})
 }
 
-var orderKeys = wire.NewFields("id", "code", "placedAt", "group", "select", "ownerId", "team").
-	Require("id", "code", "placedAt", "group", "select", "ownerId")
+func appendOrderPartJSON(dst []byte, v *Order, part glue.Part) (_ []byte, err error) {
+	start := len(dst)
+	if part.Has(0) {
+		dst = wire.AppendJSONUUID(append(dst, `,"id":`...), v.ID)
+	}
+	if part.Has(1) {
+		dst = wire.AppendJSONText(append(dst, `,"code":`...), v.Code)
+	}
+	if part.Has(2) {
+		dst, err = wire.AppendJSONDateTime(append(dst, `,"placedAt":`...), v.PlacedAt)
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Has(3) {
+		dst = wire.AppendJSONText(append(dst, `,"group":`...), v.Group)
+	}
+	if part.Has(4) {
+		dst = wire.AppendJSONBool(append(dst, `,"select":`...), v.Select)
+	}
+	if part.Has(5) {
+		dst = wire.AppendJSONInt(append(dst, `,"ownerId":`...), v.OwnerID)
+	}
+	if part.Has(6) {
+		dst = append(dst, `,"team":`...)
+		if v.Team == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst = wire.AppendJSONText(dst, *v.Team)
+		}
+	}
+	return wire.CloseJSONObject(dst, start), nil
+}
 
-func decodeOrder(d *wire.Decoder) (v Order) {
-	for _, key := range d.Object(orderKeys) {
+var orderKeys = glue.NewRowKeys(
+	[]string{"id", "code", "placedAt", "group", "select", "ownerId", "team"},
+	[]string{"id", "code", "placedAt", "group", "select", "ownerId"},
+)
+
+func decodeOrder(d *wire.Decoder) Order {
+	return decodeOrderPart(d, false)
+}
+
+func decodeOrderPart(d *wire.Decoder, isTrimmed bool) (v Order) {
+	for _, key := range d.Object(orderKeys.For(isTrimmed)) {
 		switch key {
 		case "id":
 			v.ID = wire.UUID[uuid.UUID](d)
@@ -1166,25 +1310,82 @@ func (*Project) WireCodec() wire.Codec {
 }
 
 func appendProjectCBOR(dst []byte, v *Project) ([]byte, error) {
-	dst = wire.AppendCBORInt(append(dst, "\xa4\x62id"...), v.ID)
-	dst = wire.AppendCBORText(append(dst, "\x64slug"...), v.Slug)
-	dst = wire.AppendCBORInt(append(dst, "\x66budget"...), v.Budget)
-	dst = wire.AppendCBORInt(append(dst, "\x67version"...), v.Version)
+	return appendProjectPartCBOR(dst, v, glue.Part{})
+}
+
+func appendProjectPartCBOR(dst []byte, v *Project, part glue.Part) (_ []byte, err error) {
+	dst = wire.AppendCBORMap(dst, part.Count(4, v.Members != nil, v.Tasks != nil))
+	if part.Has(0) {
+		dst = wire.AppendCBORInt(append(dst, "\x62id"...), v.ID)
+	}
+	if part.Has(1) {
+		dst = wire.AppendCBORText(append(dst, "\x64slug"...), v.Slug)
+	}
+	if part.Has(2) {
+		dst = wire.AppendCBORInt(append(dst, "\x66budget"...), v.Budget)
+	}
+	if part.Has(3) {
+		dst = wire.AppendCBORInt(append(dst, "\x67version"...), v.Version)
+	}
+	if part.Includes(0, v.Members != nil) {
+		dst, err = glue.AppendCBORMany(append(dst, "\x67members"...), v.Members, part.Of(0), appendMemberPartCBOR)
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Includes(1, v.Tasks != nil) {
+		dst, err = glue.AppendCBORMany(append(dst, "\x65tasks"...), v.Tasks, part.Of(1), appendTaskPartCBOR)
+		if err != nil {
+			return dst, err
+		}
+	}
 	return dst, nil
 }
 
 func appendProjectJSON(dst []byte, v *Project) ([]byte, error) {
-	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
-	dst = wire.AppendJSONText(append(dst, `,"slug":`...), v.Slug)
-	dst = wire.AppendJSONInt(append(dst, `,"budget":`...), v.Budget)
-	dst = wire.AppendJSONInt(append(dst, `,"version":`...), v.Version)
-	return append(dst, '}'), nil
+	return appendProjectPartJSON(dst, v, glue.Part{})
 }
 
-var projectKeys = wire.NewFields("id", "slug", "budget", "version").Require("id", "slug", "budget", "version")
+func appendProjectPartJSON(dst []byte, v *Project, part glue.Part) (_ []byte, err error) {
+	start := len(dst)
+	if part.Has(0) {
+		dst = wire.AppendJSONInt(append(dst, `,"id":`...), v.ID)
+	}
+	if part.Has(1) {
+		dst = wire.AppendJSONText(append(dst, `,"slug":`...), v.Slug)
+	}
+	if part.Has(2) {
+		dst = wire.AppendJSONInt(append(dst, `,"budget":`...), v.Budget)
+	}
+	if part.Has(3) {
+		dst = wire.AppendJSONInt(append(dst, `,"version":`...), v.Version)
+	}
+	if part.Includes(0, v.Members != nil) {
+		dst, err = glue.AppendJSONMany(append(dst, `,"members":`...), v.Members, part.Of(0), appendMemberPartJSON)
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Includes(1, v.Tasks != nil) {
+		dst, err = glue.AppendJSONMany(append(dst, `,"tasks":`...), v.Tasks, part.Of(1), appendTaskPartJSON)
+		if err != nil {
+			return dst, err
+		}
+	}
+	return wire.CloseJSONObject(dst, start), nil
+}
 
-func decodeProject(d *wire.Decoder) (v Project) {
-	for _, key := range d.Object(projectKeys) {
+var projectKeys = glue.NewRowKeys(
+	[]string{"id", "slug", "budget", "version", "members", "tasks"},
+	[]string{"id", "slug", "budget", "version"},
+)
+
+func decodeProject(d *wire.Decoder) Project {
+	return decodeProjectPart(d, false)
+}
+
+func decodeProjectPart(d *wire.Decoder, isTrimmed bool) (v Project) {
+	for _, key := range d.Object(projectKeys.For(isTrimmed)) {
 		switch key {
 		case "id":
 			v.ID = d.Int()
@@ -1194,6 +1395,10 @@ func decodeProject(d *wire.Decoder) (v Project) {
 			v.Budget = d.Int()
 		case "version":
 			v.Version = d.Int()
+		case "members":
+			v.Members = glue.DecodeMany(d, isTrimmed, decodeMemberPart)
+		case "tasks":
+			v.Tasks = glue.DecodeMany(d, isTrimmed, decodeTaskPart)
 		}
 	}
 	return v
@@ -1290,23 +1495,64 @@ func (*Member) WireCodec() wire.Codec {
 }
 
 func appendMemberCBOR(dst []byte, v *Member) ([]byte, error) {
-	dst = wire.AppendCBORInt(append(dst, "\xa3\x62id"...), v.ID)
-	dst = wire.AppendCBORInt(append(dst, "\x69projectId"...), v.ProjectID)
-	dst = wire.AppendCBORInt(append(dst, "\x68personId"...), v.PersonID)
+	return appendMemberPartCBOR(dst, v, glue.Part{})
+}
+
+func appendMemberPartCBOR(dst []byte, v *Member, part glue.Part) (_ []byte, err error) {
+	dst = wire.AppendCBORMap(dst, part.Count(3, v.Project != nil))
+	if part.Has(0) {
+		dst = wire.AppendCBORInt(append(dst, "\x62id"...), v.ID)
+	}
+	if part.Has(1) {
+		dst = wire.AppendCBORInt(append(dst, "\x69projectId"...), v.ProjectID)
+	}
+	if part.Has(2) {
+		dst = wire.AppendCBORInt(append(dst, "\x68personId"...), v.PersonID)
+	}
+	if part.Includes(0, v.Project != nil) {
+		dst, err = glue.AppendCBOROne(append(dst, "\x67project"...), v.Project, part.Of(0), appendProjectPartCBOR)
+		if err != nil {
+			return dst, err
+		}
+	}
 	return dst, nil
 }
 
 func appendMemberJSON(dst []byte, v *Member) ([]byte, error) {
-	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
-	dst = wire.AppendJSONInt(append(dst, `,"projectId":`...), v.ProjectID)
-	dst = wire.AppendJSONInt(append(dst, `,"personId":`...), v.PersonID)
-	return append(dst, '}'), nil
+	return appendMemberPartJSON(dst, v, glue.Part{})
 }
 
-var memberKeys = wire.NewFields("id", "projectId", "personId").Require("id", "projectId", "personId")
+func appendMemberPartJSON(dst []byte, v *Member, part glue.Part) (_ []byte, err error) {
+	start := len(dst)
+	if part.Has(0) {
+		dst = wire.AppendJSONInt(append(dst, `,"id":`...), v.ID)
+	}
+	if part.Has(1) {
+		dst = wire.AppendJSONInt(append(dst, `,"projectId":`...), v.ProjectID)
+	}
+	if part.Has(2) {
+		dst = wire.AppendJSONInt(append(dst, `,"personId":`...), v.PersonID)
+	}
+	if part.Includes(0, v.Project != nil) {
+		dst, err = glue.AppendJSONOne(append(dst, `,"project":`...), v.Project, part.Of(0), appendProjectPartJSON)
+		if err != nil {
+			return dst, err
+		}
+	}
+	return wire.CloseJSONObject(dst, start), nil
+}
 
-func decodeMember(d *wire.Decoder) (v Member) {
-	for _, key := range d.Object(memberKeys) {
+var memberKeys = glue.NewRowKeys(
+	[]string{"id", "projectId", "personId", "project"},
+	[]string{"id", "projectId", "personId"},
+)
+
+func decodeMember(d *wire.Decoder) Member {
+	return decodeMemberPart(d, false)
+}
+
+func decodeMemberPart(d *wire.Decoder, isTrimmed bool) (v Member) {
+	for _, key := range d.Object(memberKeys.For(isTrimmed)) {
 		switch key {
 		case "id":
 			v.ID = d.Int()
@@ -1314,6 +1560,8 @@ func decodeMember(d *wire.Decoder) (v Member) {
 			v.ProjectID = d.Int()
 		case "personId":
 			v.PersonID = d.Int()
+		case "project":
+			v.Project = glue.DecodeOne(d, isTrimmed, decodeProjectPart)
 		}
 	}
 	return v
@@ -1405,35 +1653,104 @@ func (*Task) WireCodec() wire.Codec {
 }
 
 func appendTaskCBOR(dst []byte, v *Task) ([]byte, error) {
-	dst = wire.AppendCBORInt(append(dst, "\xa4\x62id"...), v.ID)
-	dst = wire.AppendCBORInt(append(dst, "\x69projectId"...), v.ProjectID)
-	dst = append(dst, "\x68parentId"...)
-	if v.ParentID == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst = wire.AppendCBORInt(dst, *v.ParentID)
+	return appendTaskPartCBOR(dst, v, glue.Part{})
+}
+
+func appendTaskPartCBOR(dst []byte, v *Task, part glue.Part) (_ []byte, err error) {
+	dst = wire.AppendCBORMap(dst, part.Count(4, v.Project != nil, v.Parent != nil, v.Children != nil))
+	if part.Has(0) {
+		dst = wire.AppendCBORInt(append(dst, "\x62id"...), v.ID)
 	}
-	dst = wire.AppendCBORText(append(dst, "\x64body"...), v.Body)
+	if part.Has(1) {
+		dst = wire.AppendCBORInt(append(dst, "\x69projectId"...), v.ProjectID)
+	}
+	if part.Has(2) {
+		dst = append(dst, "\x68parentId"...)
+		if v.ParentID == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst = wire.AppendCBORInt(dst, *v.ParentID)
+		}
+	}
+	if part.Has(3) {
+		dst = wire.AppendCBORText(append(dst, "\x64body"...), v.Body)
+	}
+	if part.Includes(0, v.Project != nil) {
+		dst, err = glue.AppendCBOROne(append(dst, "\x67project"...), v.Project, part.Of(0), appendProjectPartCBOR)
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Includes(1, v.Parent != nil) {
+		dst, err = glue.AppendCBOROne(append(dst, "\x66parent"...), v.Parent, part.Of(1), appendTaskPartCBOR)
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Includes(2, v.Children != nil) {
+		dst, err = glue.AppendCBORMany(append(dst, "\x68children"...), v.Children, part.Of(2), appendTaskPartCBOR)
+		if err != nil {
+			return dst, err
+		}
+	}
 	return dst, nil
 }
 
 func appendTaskJSON(dst []byte, v *Task) ([]byte, error) {
-	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
-	dst = wire.AppendJSONInt(append(dst, `,"projectId":`...), v.ProjectID)
-	dst = append(dst, `,"parentId":`...)
-	if v.ParentID == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst = wire.AppendJSONInt(dst, *v.ParentID)
-	}
-	dst = wire.AppendJSONText(append(dst, `,"body":`...), v.Body)
-	return append(dst, '}'), nil
+	return appendTaskPartJSON(dst, v, glue.Part{})
 }
 
-var taskKeys = wire.NewFields("id", "projectId", "parentId", "body").Require("id", "projectId", "body")
+func appendTaskPartJSON(dst []byte, v *Task, part glue.Part) (_ []byte, err error) {
+	start := len(dst)
+	if part.Has(0) {
+		dst = wire.AppendJSONInt(append(dst, `,"id":`...), v.ID)
+	}
+	if part.Has(1) {
+		dst = wire.AppendJSONInt(append(dst, `,"projectId":`...), v.ProjectID)
+	}
+	if part.Has(2) {
+		dst = append(dst, `,"parentId":`...)
+		if v.ParentID == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst = wire.AppendJSONInt(dst, *v.ParentID)
+		}
+	}
+	if part.Has(3) {
+		dst = wire.AppendJSONText(append(dst, `,"body":`...), v.Body)
+	}
+	if part.Includes(0, v.Project != nil) {
+		dst, err = glue.AppendJSONOne(append(dst, `,"project":`...), v.Project, part.Of(0), appendProjectPartJSON)
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Includes(1, v.Parent != nil) {
+		dst, err = glue.AppendJSONOne(append(dst, `,"parent":`...), v.Parent, part.Of(1), appendTaskPartJSON)
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Includes(2, v.Children != nil) {
+		dst, err = glue.AppendJSONMany(append(dst, `,"children":`...), v.Children, part.Of(2), appendTaskPartJSON)
+		if err != nil {
+			return dst, err
+		}
+	}
+	return wire.CloseJSONObject(dst, start), nil
+}
 
-func decodeTask(d *wire.Decoder) (v Task) {
-	for _, key := range d.Object(taskKeys) {
+var taskKeys = glue.NewRowKeys(
+	[]string{"id", "projectId", "parentId", "body", "project", "parent", "children"},
+	[]string{"id", "projectId", "body"},
+)
+
+func decodeTask(d *wire.Decoder) Task {
+	return decodeTaskPart(d, false)
+}
+
+func decodeTaskPart(d *wire.Decoder, isTrimmed bool) (v Task) {
+	for _, key := range d.Object(taskKeys.For(isTrimmed)) {
 		switch key {
 		case "id":
 			v.ID = d.Int()
@@ -1443,6 +1760,12 @@ func decodeTask(d *wire.Decoder) (v Task) {
 			v.ParentID = wire.Nullable(d, (*wire.Decoder).Int)
 		case "body":
 			v.Body = d.Text()
+		case "project":
+			v.Project = glue.DecodeOne(d, isTrimmed, decodeProjectPart)
+		case "parent":
+			v.Parent = glue.DecodeOne(d, isTrimmed, decodeTaskPart)
+		case "children":
+			v.Children = glue.DecodeMany(d, isTrimmed, decodeTaskPart)
 		}
 	}
 	return v
@@ -1564,58 +1887,91 @@ func (*Note) WireCodec() wire.Codec {
 	return wire.For(appendNoteCBOR, appendNoteJSON, decodeNote)
 }
 
-func appendNoteCBOR(dst []byte, v *Note) (_ []byte, err error) {
-	dst, err = wire.AppendCBORDecimal[decimal.Decimal](append(dst, "\xa4\x62id"...), v.ID)
-	if err != nil {
-		return dst, err
-	}
-	dst = append(dst, "\x64team"...)
-	if v.Team == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst = wire.AppendCBORText(dst, *v.Team)
-	}
-	dst = append(dst, "\x69deletedAt"...)
-	if v.DeletedAt == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst, err = wire.AppendCBORDateTime(dst, *v.DeletedAt)
+func appendNoteCBOR(dst []byte, v *Note) ([]byte, error) {
+	return appendNotePartCBOR(dst, v, glue.Part{})
+}
+
+func appendNotePartCBOR(dst []byte, v *Note, part glue.Part) (_ []byte, err error) {
+	dst = wire.AppendCBORMap(dst, part.Count(4))
+	if part.Has(0) {
+		dst, err = wire.AppendCBORDecimal[decimal.Decimal](append(dst, "\x62id"...), v.ID)
 		if err != nil {
 			return dst, err
 		}
 	}
-	dst = wire.AppendCBORInt(append(dst, "\x65stamp"...), v.Stamp)
+	if part.Has(1) {
+		dst = append(dst, "\x64team"...)
+		if v.Team == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst = wire.AppendCBORText(dst, *v.Team)
+		}
+	}
+	if part.Has(2) {
+		dst = append(dst, "\x69deletedAt"...)
+		if v.DeletedAt == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst, err = wire.AppendCBORDateTime(dst, *v.DeletedAt)
+			if err != nil {
+				return dst, err
+			}
+		}
+	}
+	if part.Has(3) {
+		dst = wire.AppendCBORInt(append(dst, "\x65stamp"...), v.Stamp)
+	}
 	return dst, nil
 }
 
-func appendNoteJSON(dst []byte, v *Note) (_ []byte, err error) {
-	dst, err = wire.AppendJSONDecimal[decimal.Decimal](append(dst, `{"id":`...), v.ID)
-	if err != nil {
-		return dst, err
-	}
-	dst = append(dst, `,"team":`...)
-	if v.Team == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst = wire.AppendJSONText(dst, *v.Team)
-	}
-	dst = append(dst, `,"deletedAt":`...)
-	if v.DeletedAt == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst, err = wire.AppendJSONDateTime(dst, *v.DeletedAt)
+func appendNoteJSON(dst []byte, v *Note) ([]byte, error) {
+	return appendNotePartJSON(dst, v, glue.Part{})
+}
+
+func appendNotePartJSON(dst []byte, v *Note, part glue.Part) (_ []byte, err error) {
+	start := len(dst)
+	if part.Has(0) {
+		dst, err = wire.AppendJSONDecimal[decimal.Decimal](append(dst, `,"id":`...), v.ID)
 		if err != nil {
 			return dst, err
 		}
 	}
-	dst = wire.AppendJSONInt(append(dst, `,"stamp":`...), v.Stamp)
-	return append(dst, '}'), nil
+	if part.Has(1) {
+		dst = append(dst, `,"team":`...)
+		if v.Team == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst = wire.AppendJSONText(dst, *v.Team)
+		}
+	}
+	if part.Has(2) {
+		dst = append(dst, `,"deletedAt":`...)
+		if v.DeletedAt == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst, err = wire.AppendJSONDateTime(dst, *v.DeletedAt)
+			if err != nil {
+				return dst, err
+			}
+		}
+	}
+	if part.Has(3) {
+		dst = wire.AppendJSONInt(append(dst, `,"stamp":`...), v.Stamp)
+	}
+	return wire.CloseJSONObject(dst, start), nil
 }
 
-var noteKeys = wire.NewFields("id", "team", "deletedAt", "stamp").Require("id", "stamp")
+var noteKeys = glue.NewRowKeys(
+	[]string{"id", "team", "deletedAt", "stamp"},
+	[]string{"id", "stamp"},
+)
 
-func decodeNote(d *wire.Decoder) (v Note) {
-	for _, key := range d.Object(noteKeys) {
+func decodeNote(d *wire.Decoder) Note {
+	return decodeNotePart(d, false)
+}
+
+func decodeNotePart(d *wire.Decoder, isTrimmed bool) (v Note) {
+	for _, key := range d.Object(noteKeys.For(isTrimmed)) {
 		switch key {
 		case "id":
 			v.ID = wire.Decimal[decimal.Decimal](d)
@@ -1758,19 +2114,40 @@ func (*Ticket) WireCodec() wire.Codec {
 }
 
 func appendTicketCBOR(dst []byte, v *Ticket) ([]byte, error) {
-	dst = wire.AppendCBORInt(append(dst, "\xa1\x62id"...), v.ID)
+	return appendTicketPartCBOR(dst, v, glue.Part{})
+}
+
+func appendTicketPartCBOR(dst []byte, v *Ticket, part glue.Part) (_ []byte, err error) {
+	dst = wire.AppendCBORMap(dst, part.Count(1))
+	if part.Has(0) {
+		dst = wire.AppendCBORInt(append(dst, "\x62id"...), v.ID)
+	}
 	return dst, nil
 }
 
 func appendTicketJSON(dst []byte, v *Ticket) ([]byte, error) {
-	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
-	return append(dst, '}'), nil
+	return appendTicketPartJSON(dst, v, glue.Part{})
 }
 
-var ticketKeys = wire.NewFields("id").Require("id")
+func appendTicketPartJSON(dst []byte, v *Ticket, part glue.Part) (_ []byte, err error) {
+	start := len(dst)
+	if part.Has(0) {
+		dst = wire.AppendJSONInt(append(dst, `,"id":`...), v.ID)
+	}
+	return wire.CloseJSONObject(dst, start), nil
+}
 
-func decodeTicket(d *wire.Decoder) (v Ticket) {
-	for _, key := range d.Object(ticketKeys) {
+var ticketKeys = glue.NewRowKeys(
+	[]string{"id"},
+	[]string{"id"},
+)
+
+func decodeTicket(d *wire.Decoder) Ticket {
+	return decodeTicketPart(d, false)
+}
+
+func decodeTicketPart(d *wire.Decoder, isTrimmed bool) (v Ticket) {
+	for _, key := range d.Object(ticketKeys.For(isTrimmed)) {
 		if key == "id" {
 			v.ID = d.Int()
 		}

@@ -13,7 +13,7 @@ import (
 
 // These break the build if the runtime does not suit this code: generate it again.
 const (
-	_ = glue.SupportsVersion2
+	_ = glue.SupportsVersion3
 	_ = wire.SupportsVersion1
 )
 
@@ -271,3 +271,66 @@ type takeOneOfThreeTicketsRequest struct {
 }
 
 type takeOneOfThreeTicketsArgs struct{}
+
+type getSampleWithRequest struct {
+	ID    int64                 `path:"id"`
+	Query glue.GetQuery[Sample] `query:"*"`
+}
+
+type listSamplesPlainRequest struct {
+	Query glue.PlainQuery[Sample] `query:"*"`
+}
+
+type getOrderWithRequest struct {
+	ID    glue.Scalar[uuid.UUID] `path:"id"`
+	Query glue.GetQuery[Order]   `query:"*"`
+}
+
+type listOrdersPlainRequest struct {
+	Query glue.PlainQuery[Order] `query:"*"`
+}
+
+type getProjectWithRequest struct {
+	ID    int64                  `path:"id"`
+	Query glue.GetQuery[Project] `query:"*"`
+}
+
+type listProjectsPlainRequest struct {
+	Query glue.PlainQuery[Project] `query:"*"`
+}
+
+type getMemberWithRequest struct {
+	ID    int64                 `path:"id"`
+	Query glue.GetQuery[Member] `query:"*"`
+}
+
+type listMembersPlainRequest struct {
+	Query glue.PlainQuery[Member] `query:"*"`
+}
+
+type getTaskWithRequest struct {
+	ID    int64               `path:"id"`
+	Query glue.GetQuery[Task] `query:"*"`
+}
+
+type listTasksPlainRequest struct {
+	Query glue.PlainQuery[Task] `query:"*"`
+}
+
+type getNoteWithRequest struct {
+	ID    glue.Scalar[decimal.Decimal] `path:"id"`
+	Query glue.GetQuery[Note]          `query:"*"`
+}
+
+type listNotesPlainRequest struct {
+	Query glue.PlainQuery[Note] `query:"*"`
+}
+
+type getTicketWithRequest struct {
+	ID    int64                 `path:"id"`
+	Query glue.GetQuery[Ticket] `query:"*"`
+}
+
+type listTicketsPlainRequest struct {
+	Query glue.PlainQuery[Ticket] `query:"*"`
+}

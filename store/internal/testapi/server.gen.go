@@ -228,15 +228,38 @@ func Register(api *framework.API, service Service, options ...framework.Option) 
 }
 
 func registerSamples(api *framework.API, service SampleStore, options []framework.Option) {
-	framework.Handle(api, "GET /samples", func(ctx context.Context, in listSamplesRequest) (out []Sample, err error) {
-		return service.ListSamples(ctx, in.Query)
-	}, routeOptions(MODEL_SAMPLE_LIST_GET, options,
-		framework.WithDoc("Returns the rows of Sample that the query asks for."))...)
+	rows := storeOf(service)
+	if rows == nil {
+		framework.Handle(api, "GET /samples", func(ctx context.Context, in listSamplesPlainRequest) (out []Sample, err error) {
+			return service.ListSamples(ctx, in.Query.Query)
+		}, routeOptions(MODEL_SAMPLE_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Sample that the query asks for."))...)
+	} else {
+		framework.Handle(api, "GET /samples", func(ctx context.Context, in listSamplesRequest) (out glue.ListView[Sample], err error) {
+			if service != SampleStore(rows) { // It may have a method of its own.
+				items, err := service.ListSamples(ctx, in.Query)
+				return glue.ViewList(in.Query, glue.Each(items)), err
+			}
+			items, err := rows.samples.Stream(ctx, in.Query)
+			return glue.ViewList(in.Query, items), err
+		}, routeOptions(MODEL_SAMPLE_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Sample that the query asks for."))...)
+	}
 
-	framework.Handle(api, "GET /samples/{id}", func(ctx context.Context, in getSampleRequest) (out Sample, err error) {
-		out, err = service.GetSample(ctx, in.ID)
-		return out, glue.StoreError(err, "Sample")
-	}, routeOptions(MODEL_SAMPLE_DETAIL_GET, options, framework.WithDoc("Returns one row of Sample."))...)
+	if rows == nil {
+		framework.Handle(api, "GET /samples/{id}", func(ctx context.Context, in getSampleRequest) (out Sample, err error) {
+			out, err = service.GetSample(ctx, in.ID)
+			return out, glue.StoreError(err, "Sample")
+		}, routeOptions(MODEL_SAMPLE_DETAIL_GET, options, framework.WithDoc("Returns one row of Sample."))...)
+	} else {
+		framework.Handle(api, "GET /samples/{id}", func(ctx context.Context, in getSampleWithRequest) (out glue.RowView[Sample], err error) {
+			row, err := service.GetSample(ctx, in.ID)
+			if err != nil {
+				return out, glue.StoreError(err, "Sample")
+			}
+			return glue.ViewRow(ctx, in.Query.Selection, row, rows.samples)
+		}, routeOptions(MODEL_SAMPLE_DETAIL_GET, options, framework.WithDoc("Returns one row of Sample."))...)
+	}
 
 	framework.Handle(api, "POST /samples", func(ctx context.Context, in createSampleRequest) (out Sample, err error) {
 		out, err = service.CreateSample(ctx, in.Body)
@@ -262,15 +285,38 @@ func registerSamples(api *framework.API, service SampleStore, options []framewor
 }
 
 func registerOrders(api *framework.API, service OrderStore, options []framework.Option) {
-	framework.Handle(api, "GET /orders", func(ctx context.Context, in listOrdersRequest) (out []Order, err error) {
-		return service.ListOrders(ctx, in.Query)
-	}, routeOptions(MODEL_ORDER_LIST_GET, options,
-		framework.WithDoc("Returns the rows of Order that the query asks for."))...)
+	rows := storeOf(service)
+	if rows == nil {
+		framework.Handle(api, "GET /orders", func(ctx context.Context, in listOrdersPlainRequest) (out []Order, err error) {
+			return service.ListOrders(ctx, in.Query.Query)
+		}, routeOptions(MODEL_ORDER_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Order that the query asks for."))...)
+	} else {
+		framework.Handle(api, "GET /orders", func(ctx context.Context, in listOrdersRequest) (out glue.ListView[Order], err error) {
+			if service != OrderStore(rows) { // It may have a method of its own.
+				items, err := service.ListOrders(ctx, in.Query)
+				return glue.ViewList(in.Query, glue.Each(items)), err
+			}
+			items, err := rows.orders.Stream(ctx, in.Query)
+			return glue.ViewList(in.Query, items), err
+		}, routeOptions(MODEL_ORDER_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Order that the query asks for."))...)
+	}
 
-	framework.Handle(api, "GET /orders/{id}", func(ctx context.Context, in getOrderRequest) (out Order, err error) {
-		out, err = service.GetOrder(ctx, in.ID.Value)
-		return out, glue.StoreError(err, "Order")
-	}, routeOptions(MODEL_ORDER_DETAIL_GET, options, framework.WithDoc("Returns one row of Order."))...)
+	if rows == nil {
+		framework.Handle(api, "GET /orders/{id}", func(ctx context.Context, in getOrderRequest) (out Order, err error) {
+			out, err = service.GetOrder(ctx, in.ID.Value)
+			return out, glue.StoreError(err, "Order")
+		}, routeOptions(MODEL_ORDER_DETAIL_GET, options, framework.WithDoc("Returns one row of Order."))...)
+	} else {
+		framework.Handle(api, "GET /orders/{id}", func(ctx context.Context, in getOrderWithRequest) (out glue.RowView[Order], err error) {
+			row, err := service.GetOrder(ctx, in.ID.Value)
+			if err != nil {
+				return out, glue.StoreError(err, "Order")
+			}
+			return glue.ViewRow(ctx, in.Query.Selection, row, rows.orders)
+		}, routeOptions(MODEL_ORDER_DETAIL_GET, options, framework.WithDoc("Returns one row of Order."))...)
+	}
 
 	framework.Handle(api, "POST /orders", func(ctx context.Context, in createOrderRequest) (out Order, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
@@ -298,26 +344,56 @@ func registerOrders(api *framework.API, service OrderStore, options []framework.
 }
 
 func registerProjects(api *framework.API, service ProjectStore, options []framework.Option) {
-	framework.Handle(api, "GET /projects", func(ctx context.Context, in listProjectsRequest) (out cstack.Page[Project], err error) {
-		if _, signedIn := authOf(ctx); !signedIn {
-			return in.Query.Page(nil, 0), nil
-		}
-		rows, total, err := service.ListProjects(ctx, in.Query)
-		return in.Query.Page(rows, total), err
-	}, routeOptions(MODEL_PROJECT_LIST_GET, options,
-		framework.WithDoc("Returns the rows of Project that the query asks for."))...)
+	rows := storeOf(service)
+	if rows == nil {
+		framework.Handle(api, "GET /projects", func(ctx context.Context, in listProjectsPlainRequest) (out cstack.Page[Project], err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return in.Query.Query.Page(nil, 0), nil
+			}
+			rows, total, err := service.ListProjects(ctx, in.Query.Query)
+			return in.Query.Query.Page(rows, total), err
+		}, routeOptions(MODEL_PROJECT_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Project that the query asks for."))...)
+	} else {
+		framework.Handle(api, "GET /projects", func(ctx context.Context, in listProjectsRequest) (out glue.PageView[Project], err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return glue.ViewPage(in.Query, nil, 0), nil
+			}
+			if service != ProjectStore(rows) { // It may have a method of its own.
+				items, total, err := service.ListProjects(ctx, in.Query)
+				return glue.ViewPage(in.Query, glue.Each(items), total), err
+			}
+			items, total, err := rows.projects.StreamPage(ctx, in.Query)
+			return glue.ViewPage(in.Query, items, total), err
+		}, routeOptions(MODEL_PROJECT_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Project that the query asks for."))...)
+	}
 
-	framework.Handle(api, "GET /projects/{id}", func(ctx context.Context, in getProjectRequest) (out Project, err error) {
-		if _, signedIn := authOf(ctx); !signedIn {
-			return out, glue.NotFound("Project")
-		}
-		out, err = service.GetProject(ctx, in.ID)
-		if err != nil {
-			return out, glue.StoreError(err, "Project")
-		}
-		glue.SetETag(ctx, out.Version)
-		return out, nil
-	}, routeOptions(MODEL_PROJECT_DETAIL_GET, options, framework.WithDoc("Returns one row of Project."))...)
+	if rows == nil {
+		framework.Handle(api, "GET /projects/{id}", func(ctx context.Context, in getProjectRequest) (out Project, err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return out, glue.NotFound("Project")
+			}
+			out, err = service.GetProject(ctx, in.ID)
+			if err != nil {
+				return out, glue.StoreError(err, "Project")
+			}
+			glue.SetETag(ctx, out.Version)
+			return out, nil
+		}, routeOptions(MODEL_PROJECT_DETAIL_GET, options, framework.WithDoc("Returns one row of Project."))...)
+	} else {
+		framework.Handle(api, "GET /projects/{id}", func(ctx context.Context, in getProjectWithRequest) (out glue.RowView[Project], err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return out, glue.NotFound("Project")
+			}
+			row, err := service.GetProject(ctx, in.ID)
+			if err != nil {
+				return out, glue.StoreError(err, "Project")
+			}
+			glue.SetETag(ctx, row.Version)
+			return glue.ViewRow(ctx, in.Query.Selection, row, rows.projects)
+		}, routeOptions(MODEL_PROJECT_DETAIL_GET, options, framework.WithDoc("Returns one row of Project."))...)
+	}
 
 	framework.Handle(api, "POST /projects", func(ctx context.Context, in createProjectRequest) (out Project, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
@@ -351,15 +427,38 @@ func registerProjects(api *framework.API, service ProjectStore, options []framew
 }
 
 func registerMembers(api *framework.API, service MemberStore, options []framework.Option) {
-	framework.Handle(api, "GET /members", func(ctx context.Context, in listMembersRequest) (out []Member, err error) {
-		return service.ListMembers(ctx, in.Query)
-	}, routeOptions(MODEL_MEMBER_LIST_GET, options,
-		framework.WithDoc("Returns the rows of Member that the query asks for."))...)
+	rows := storeOf(service)
+	if rows == nil {
+		framework.Handle(api, "GET /members", func(ctx context.Context, in listMembersPlainRequest) (out []Member, err error) {
+			return service.ListMembers(ctx, in.Query.Query)
+		}, routeOptions(MODEL_MEMBER_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Member that the query asks for."))...)
+	} else {
+		framework.Handle(api, "GET /members", func(ctx context.Context, in listMembersRequest) (out glue.ListView[Member], err error) {
+			if service != MemberStore(rows) { // It may have a method of its own.
+				items, err := service.ListMembers(ctx, in.Query)
+				return glue.ViewList(in.Query, glue.Each(items)), err
+			}
+			items, err := rows.members.Stream(ctx, in.Query)
+			return glue.ViewList(in.Query, items), err
+		}, routeOptions(MODEL_MEMBER_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Member that the query asks for."))...)
+	}
 
-	framework.Handle(api, "GET /members/{id}", func(ctx context.Context, in getMemberRequest) (out Member, err error) {
-		out, err = service.GetMember(ctx, in.ID)
-		return out, glue.StoreError(err, "Member")
-	}, routeOptions(MODEL_MEMBER_DETAIL_GET, options, framework.WithDoc("Returns one row of Member."))...)
+	if rows == nil {
+		framework.Handle(api, "GET /members/{id}", func(ctx context.Context, in getMemberRequest) (out Member, err error) {
+			out, err = service.GetMember(ctx, in.ID)
+			return out, glue.StoreError(err, "Member")
+		}, routeOptions(MODEL_MEMBER_DETAIL_GET, options, framework.WithDoc("Returns one row of Member."))...)
+	} else {
+		framework.Handle(api, "GET /members/{id}", func(ctx context.Context, in getMemberWithRequest) (out glue.RowView[Member], err error) {
+			row, err := service.GetMember(ctx, in.ID)
+			if err != nil {
+				return out, glue.StoreError(err, "Member")
+			}
+			return glue.ViewRow(ctx, in.Query.Selection, row, rows.members)
+		}, routeOptions(MODEL_MEMBER_DETAIL_GET, options, framework.WithDoc("Returns one row of Member."))...)
+	}
 
 	framework.Handle(api, "POST /members", func(ctx context.Context, in createMemberRequest) (out Member, err error) {
 		out, err = service.CreateMember(ctx, in.Body)
@@ -385,15 +484,38 @@ func registerMembers(api *framework.API, service MemberStore, options []framewor
 }
 
 func registerTasks(api *framework.API, service TaskStore, options []framework.Option) {
-	framework.Handle(api, "GET /tasks", func(ctx context.Context, in listTasksRequest) (out []Task, err error) {
-		return service.ListTasks(ctx, in.Query)
-	}, routeOptions(MODEL_TASK_LIST_GET, options,
-		framework.WithDoc("Returns the rows of Task that the query asks for."))...)
+	rows := storeOf(service)
+	if rows == nil {
+		framework.Handle(api, "GET /tasks", func(ctx context.Context, in listTasksPlainRequest) (out []Task, err error) {
+			return service.ListTasks(ctx, in.Query.Query)
+		}, routeOptions(MODEL_TASK_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Task that the query asks for."))...)
+	} else {
+		framework.Handle(api, "GET /tasks", func(ctx context.Context, in listTasksRequest) (out glue.ListView[Task], err error) {
+			if service != TaskStore(rows) { // It may have a method of its own.
+				items, err := service.ListTasks(ctx, in.Query)
+				return glue.ViewList(in.Query, glue.Each(items)), err
+			}
+			items, err := rows.tasks.Stream(ctx, in.Query)
+			return glue.ViewList(in.Query, items), err
+		}, routeOptions(MODEL_TASK_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Task that the query asks for."))...)
+	}
 
-	framework.Handle(api, "GET /tasks/{id}", func(ctx context.Context, in getTaskRequest) (out Task, err error) {
-		out, err = service.GetTask(ctx, in.ID)
-		return out, glue.StoreError(err, "Task")
-	}, routeOptions(MODEL_TASK_DETAIL_GET, options, framework.WithDoc("Returns one row of Task."))...)
+	if rows == nil {
+		framework.Handle(api, "GET /tasks/{id}", func(ctx context.Context, in getTaskRequest) (out Task, err error) {
+			out, err = service.GetTask(ctx, in.ID)
+			return out, glue.StoreError(err, "Task")
+		}, routeOptions(MODEL_TASK_DETAIL_GET, options, framework.WithDoc("Returns one row of Task."))...)
+	} else {
+		framework.Handle(api, "GET /tasks/{id}", func(ctx context.Context, in getTaskWithRequest) (out glue.RowView[Task], err error) {
+			row, err := service.GetTask(ctx, in.ID)
+			if err != nil {
+				return out, glue.StoreError(err, "Task")
+			}
+			return glue.ViewRow(ctx, in.Query.Selection, row, rows.tasks)
+		}, routeOptions(MODEL_TASK_DETAIL_GET, options, framework.WithDoc("Returns one row of Task."))...)
+	}
 
 	framework.Handle(api, "POST /tasks", func(ctx context.Context, in createTaskRequest) (out Task, err error) {
 		out, err = service.CreateTask(ctx, in.Body)
@@ -419,21 +541,50 @@ func registerTasks(api *framework.API, service TaskStore, options []framework.Op
 }
 
 func registerNotes(api *framework.API, service NoteStore, options []framework.Option) {
-	framework.Handle(api, "GET /notes", func(ctx context.Context, in listNotesRequest) (out []Note, err error) {
-		if _, signedIn := authOf(ctx); !signedIn {
-			return nil, nil
-		}
-		return service.ListNotes(ctx, in.Query)
-	}, routeOptions(MODEL_NOTE_LIST_GET, options,
-		framework.WithDoc("Returns the rows of Note that the query asks for."))...)
+	rows := storeOf(service)
+	if rows == nil {
+		framework.Handle(api, "GET /notes", func(ctx context.Context, in listNotesPlainRequest) (out []Note, err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return nil, nil
+			}
+			return service.ListNotes(ctx, in.Query.Query)
+		}, routeOptions(MODEL_NOTE_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Note that the query asks for."))...)
+	} else {
+		framework.Handle(api, "GET /notes", func(ctx context.Context, in listNotesRequest) (out glue.ListView[Note], err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return glue.ViewList(in.Query, nil), nil
+			}
+			if service != NoteStore(rows) { // It may have a method of its own.
+				items, err := service.ListNotes(ctx, in.Query)
+				return glue.ViewList(in.Query, glue.Each(items)), err
+			}
+			items, err := rows.notes.Stream(ctx, in.Query)
+			return glue.ViewList(in.Query, items), err
+		}, routeOptions(MODEL_NOTE_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Note that the query asks for."))...)
+	}
 
-	framework.Handle(api, "GET /notes/{id}", func(ctx context.Context, in getNoteRequest) (out Note, err error) {
-		if _, signedIn := authOf(ctx); !signedIn {
-			return out, glue.NotFound("Note")
-		}
-		out, err = service.GetNote(ctx, in.ID.Value)
-		return out, glue.StoreError(err, "Note")
-	}, routeOptions(MODEL_NOTE_DETAIL_GET, options, framework.WithDoc("Returns one row of Note."))...)
+	if rows == nil {
+		framework.Handle(api, "GET /notes/{id}", func(ctx context.Context, in getNoteRequest) (out Note, err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return out, glue.NotFound("Note")
+			}
+			out, err = service.GetNote(ctx, in.ID.Value)
+			return out, glue.StoreError(err, "Note")
+		}, routeOptions(MODEL_NOTE_DETAIL_GET, options, framework.WithDoc("Returns one row of Note."))...)
+	} else {
+		framework.Handle(api, "GET /notes/{id}", func(ctx context.Context, in getNoteWithRequest) (out glue.RowView[Note], err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return out, glue.NotFound("Note")
+			}
+			row, err := service.GetNote(ctx, in.ID.Value)
+			if err != nil {
+				return out, glue.StoreError(err, "Note")
+			}
+			return glue.ViewRow(ctx, in.Query.Selection, row, rows.notes)
+		}, routeOptions(MODEL_NOTE_DETAIL_GET, options, framework.WithDoc("Returns one row of Note."))...)
+	}
 
 	framework.Handle(api, "POST /notes", func(ctx context.Context, in createNoteRequest) (out Note, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
@@ -468,21 +619,50 @@ func registerNotes(api *framework.API, service NoteStore, options []framework.Op
 }
 
 func registerTickets(api *framework.API, service TicketStore, options []framework.Option) {
-	framework.Handle(api, "GET /tickets", func(ctx context.Context, in listTicketsRequest) (out []Ticket, err error) {
-		if _, signedIn := authOf(ctx); !signedIn {
-			return nil, nil
-		}
-		return service.ListTickets(ctx, in.Query)
-	}, routeOptions(MODEL_TICKET_LIST_GET, options,
-		framework.WithDoc("Returns the rows of Ticket that the query asks for."))...)
+	rows := storeOf(service)
+	if rows == nil {
+		framework.Handle(api, "GET /tickets", func(ctx context.Context, in listTicketsPlainRequest) (out []Ticket, err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return nil, nil
+			}
+			return service.ListTickets(ctx, in.Query.Query)
+		}, routeOptions(MODEL_TICKET_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Ticket that the query asks for."))...)
+	} else {
+		framework.Handle(api, "GET /tickets", func(ctx context.Context, in listTicketsRequest) (out glue.ListView[Ticket], err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return glue.ViewList(in.Query, nil), nil
+			}
+			if service != TicketStore(rows) { // It may have a method of its own.
+				items, err := service.ListTickets(ctx, in.Query)
+				return glue.ViewList(in.Query, glue.Each(items)), err
+			}
+			items, err := rows.tickets.Stream(ctx, in.Query)
+			return glue.ViewList(in.Query, items), err
+		}, routeOptions(MODEL_TICKET_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Ticket that the query asks for."))...)
+	}
 
-	framework.Handle(api, "GET /tickets/{id}", func(ctx context.Context, in getTicketRequest) (out Ticket, err error) {
-		if _, signedIn := authOf(ctx); !signedIn {
-			return out, glue.NotFound("Ticket")
-		}
-		out, err = service.GetTicket(ctx, in.ID)
-		return out, glue.StoreError(err, "Ticket")
-	}, routeOptions(MODEL_TICKET_DETAIL_GET, options, framework.WithDoc("Returns one row of Ticket."))...)
+	if rows == nil {
+		framework.Handle(api, "GET /tickets/{id}", func(ctx context.Context, in getTicketRequest) (out Ticket, err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return out, glue.NotFound("Ticket")
+			}
+			out, err = service.GetTicket(ctx, in.ID)
+			return out, glue.StoreError(err, "Ticket")
+		}, routeOptions(MODEL_TICKET_DETAIL_GET, options, framework.WithDoc("Returns one row of Ticket."))...)
+	} else {
+		framework.Handle(api, "GET /tickets/{id}", func(ctx context.Context, in getTicketWithRequest) (out glue.RowView[Ticket], err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return out, glue.NotFound("Ticket")
+			}
+			row, err := service.GetTicket(ctx, in.ID)
+			if err != nil {
+				return out, glue.StoreError(err, "Ticket")
+			}
+			return glue.ViewRow(ctx, in.Query.Selection, row, rows.tickets)
+		}, routeOptions(MODEL_TICKET_DETAIL_GET, options, framework.WithDoc("Returns one row of Ticket."))...)
+	}
 
 	framework.Handle(api, "POST /tickets", func(ctx context.Context, in createTicketRequest) (out Ticket, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
@@ -539,4 +719,13 @@ func routeOptions(route capabilities.RouteTransportDescriptor, options []framewo
 
 func authOf(ctx context.Context) (auth Person, signedIn bool) {
 	return glue.Caller[Person](framework.Caller[any](ctx))
+}
+
+// storeOf returns the [Store] that a field of the service is or embeds, or nil
+// for a hand-written one.
+func storeOf(service any) *Store {
+	if found, ok := service.(interface{ generatedStore() *Store }); ok {
+		return found.generatedStore()
+	}
+	return nil
 }
