@@ -57,6 +57,9 @@ func (r *reviewer) table(t *tableChange) {
 		r.lose(t.new.Pos, "delete them for good in a migration before this one, and ", "the rows of %s that were soft-deleted come back", t.new.Label)
 	}
 	for _, column := range t.columns.dropped {
+		if isRowID(column.Name) {
+			r.Errorf(t.new.Pos, "SQLite cannot drop a column named %s; keep the field as optional, or %s", column.Name, newModel)
+		}
 		advice := ""
 		if len(t.columns.added) > 0 {
 			advice = fmt.Sprintf("if its field has a new name, add @rename(from = %q) there, or ", column.Name)
@@ -76,14 +79,19 @@ func (r *reviewer) table(t *tableChange) {
 	}
 }
 
+const newModel = "make a new model and copy the rows in a migration of your own"
+
 func (r *reviewer) newKey(column *tables.Column) {
-	r.Errorf(column.Pos, "%s cannot become the key of a table that exists; if it is the old key, add @rename, and else make a new model and copy the rows in a migration of your own", column.Label)
+	r.Errorf(column.Pos, "%s cannot become the key of a table that exists; if it is the old key, add @rename, and else %s", column.Label, newModel)
 }
 
 func (r *reviewer) column(p columnPair) {
 	label, pos := p.new.Label, p.new.Pos
 	if p.new.Key && !p.old.Key {
 		r.newKey(p.new)
+	}
+	if p.old.Name != p.new.Name && (isRowID(p.old.Name) || isRowID(p.new.Name)) {
+		r.Errorf(pos, "SQLite cannot rename %s to %s; keep the name, or %s", p.old.Name, p.new.Name, newModel)
 	}
 	how, isKnown := conversionOf(p.old.Type, p.new.Type)
 	switch {

@@ -86,10 +86,13 @@ func (s *sqliteScript) needsRebuild(t *tableChange) bool {
 	}
 	cannotBeAdded := func(c *tables.Column) bool {
 		value := sqliteDefault(c)
-		return strings.HasPrefix(value, "(") || value == "" && !c.Nullable
+		return strings.HasPrefix(value, "(") || value == "" && !c.Nullable || isRowID(c.Name)
 	}
 	return slices.ContainsFunc(t.columns.kept, changes) || slices.ContainsFunc(t.columns.added, cannotBeAdded)
 }
+
+// isRowID reports whether ALTER TABLE refuses to touch a column of this name.
+func isRowID(name string) bool { return name == "rowid" || name == "oid" || name == "_rowid_" }
 
 func (s *sqliteScript) alter(t *tableChange) {
 	if s.needsRebuild(t) {

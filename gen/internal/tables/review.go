@@ -118,7 +118,7 @@ func (r *reviewer) column(m *model.Model, f *model.Field) {
 }
 
 func (r *reviewer) fieldDefault(m *model.Model, f *model.Field) {
-	const until = "so creating a %s answers 501 until your code or your own default in a migration sets it"
+	const until = "so the create route of %s answers 501 until your code or your own default in a migration sets it"
 	d, err := readDefault(f)
 	switch {
 	case err != nil:
