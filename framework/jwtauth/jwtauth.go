@@ -1,5 +1,5 @@
 // Package jwtauth finds a request's caller in a JSON Web Token, which it takes from
-// the header "Authorization: Bearer". Give [HMAC] to [framework.WithAuthenticator].
+// the header "Authorization: Bearer". Give [HMAC] to framework.WithAuthenticator.
 //
 // The token's claims are decoded into the caller's type by its json names, as a
 // request body would be, except that unknown claims are ignored at every depth. That
@@ -20,9 +20,9 @@ import (
 
 	"github.com/golang-jwt/jwt/v5"
 
-	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/bearer"
+	"github.com/cratewire/cratewire/framework/internal/scope"
 )
 
 // verifier turns tokens into callers, wherever its keys come from.
@@ -45,7 +45,10 @@ func (v *verifier[C]) authenticate(ctx context.Context, request *http.Request) (
 	}
 	caller, err := v.verify(token)
 	if err != nil {
-		framework.ResponseHeader(ctx).Set("WWW-Authenticate", `Bearer error="invalid_token"`)
+		// Not through package framework: a program that only signs tokens links no Echo.
+		if s := scope.From(ctx); s != nil {
+			s.ResponseHeader().Set("WWW-Authenticate", `Bearer error="invalid_token"`)
+		}
 		return nobody, false, err
 	}
 	return caller, true, nil
