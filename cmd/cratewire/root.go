@@ -24,7 +24,8 @@ Exit codes:
   0  all is well; there may be warnings
   1  errors were found
   2  the job could not be done, or the command line is wrong`,
-		Example: `  cratewire check catalog.cstack
+		Example: `  cratewire new shop
+  cratewire check catalog.cstack
   cratewire gen --out internal/catalog --package catalog catalog.cstack`,
 		Version:       buildVersion(),
 		SilenceErrors: true,
@@ -33,6 +34,7 @@ Exit codes:
 	root.SetVersionTemplate("cratewire {{.Version}}\n")
 	root.SetFlagErrorFunc(flagError)
 	root.AddCommand(
+		newNewCommand(),
 		newCheckCommand(),
 		newGenCommand(),
 		newMigrateCommand(),

@@ -1,0 +1,52 @@
+package gen_test
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/cratewire/cratewire/gen"
+	"github.com/cratewire/cratewire/internal/testenv"
+)
+
+// newServices writes a service for each schema, and runs a go command on them all. They
+// become packages of one module, so that it runs once.
+func newServices(t *testing.T, paths []string, commands ...string) {
+	t.Helper()
+	const ours = "github.com/cratewire/cratewire"
+	dir := t.TempDir()
+	for _, path := range paths {
+		data, err := os.ReadFile(path)
+		must(t, err)
+		name := strings.TrimSuffix(filepath.Base(path), ".cstack")
+		diagnostics, err := gen.NewModule(gen.Source{Name: path, Data: data}, filepath.Join(dir, name), gen.ModuleOptions{Path: "scratch/" + name})
+		if err != nil {
+			t.Fatalf("%v: %v", err, diagnostics)
+		}
+		must(t, os.Remove(filepath.Join(dir, name, "go.mod")))
+	}
+	for _, name := range []string{"go.mod", "go.sum"} {
+		content, err := os.ReadFile(filepath.Join(testenv.Root(), name))
+		must(t, err)
+		header := fmt.Appendf(nil, "module scratch\nrequire %s v0.0.0\nreplace %[1]s => %q", ours, testenv.Root())
+		must(t, os.WriteFile(filepath.Join(dir, name), bytes.Replace(content, []byte("module "+ours), header, 1), 0o644))
+	}
+	for _, verb := range commands {
+		command := exec.CommandContext(t.Context(), "go", verb, "./...")
+		command.Dir = dir
+		command.Env = append(os.Environ(), "GOWORK=off")
+		output, err := command.CombinedOutput()
+		if err != nil {
+			t.Fatalf("go %s: %v\n%s", verb, err, output)
+		}
+	}
+}
+
+func TestNewServicesOfOddSchemasPassTheirTests(t *testing.T) {
+	paths, _ := filepath.Glob("testdata/services/*.cstack")
+	newServices(t, append(paths, "internal/cstackgo/testdata/empty.cstack", "internal/cstackgo/testdata/names.cstack"), "test")
+}
