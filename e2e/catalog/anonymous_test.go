@@ -100,7 +100,7 @@ func BenchmarkAnonymousUploads(b *testing.B) {
 					began := time.Now()
 					how.sendAtOnce(b, s, 50, route.methodAndPath, productWithEmptyTags(), route.status)
 					b.ReportMetric(time.Since(began).Seconds(), "s/50-requests")
-					peak := memoryInMiB(b, s, "VmHWM")
+					peak := s.MemoryInMiB(b, "VmHWM")
 					if peak >= 100 {
 						b.Errorf("the peak is %.1f MiB, want under 100", peak)
 					}

@@ -41,13 +41,21 @@ func expectCode(tb testing.TB, err error, code apierror.Code) {
 }
 
 // allOf returns the items of a sequence that must end well.
-func allOf[T any](tb testing.TB, items iter.Seq2[T, error]) (all []T) {
+func allOf[T any](tb testing.TB, items iter.Seq2[T, error]) []T {
 	tb.Helper()
+	all, err := collect(items)
+	harness.NoError(tb, err)
+	return all
+}
+
+func collect[T any](items iter.Seq2[T, error]) (all []T, _ error) {
 	for item, err := range items {
-		harness.NoError(tb, err)
+		if err != nil {
+			return all, err
+		}
 		all = append(all, item)
 	}
-	return all
+	return all, nil
 }
 
 // feed yields count drafts, with the skus prefix-0, prefix-1 and so on.
@@ -69,4 +77,7 @@ func draftOf(sku string) catalog.ProductDraft {
 	}
 }
 
-func inputOf(sku string) catalog.CreateProductInput { return catalog.CreateProductInput(draftOf(sku)) }
+func inputOf(sku string) catalog.CreateProductInput {
+	d := draftOf(sku)
+	return catalog.CreateProductInput{SKU: d.SKU, Name: d.Name, Description: d.Description, PriceCents: d.PriceCents, Tags: d.Tags}
+}

@@ -1,37 +1,16 @@
 package catalog_test
 
 import (
-	"fmt"
-	"os"
-	"regexp"
 	"strconv"
 	"testing"
 	"time"
 
 	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/e2e/internal/harness"
 	"github.com/cratewire/cratewire/e2e/internal/sample"
 	"github.com/cratewire/cratewire/examples/catalog-service/dbtest"
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framing"
 )
-
-// memoryInMiB returns a figure from Linux's account of the service's memory: VmRSS
-// is what is resident, and VmHWM the peak of that.
-func memoryInMiB(tb testing.TB, s *sample.Service, figure string) float64 {
-	tb.Helper()
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.Command.Process.Pid))
-	if err != nil && !s.HasExited() {
-		tb.Skip("resident memory is read from Linux's /proc")
-	}
-	match := regexp.MustCompile(figure + `:\s*(\d+) kB`).FindSubmatch(status)
-	if match == nil {
-		tb.Fatalf("there is no %s for the service", figure)
-	}
-	kibibytes, err := strconv.ParseFloat(string(match[1]), 64)
-	harness.NoError(tb, err)
-	return kibibytes / 1024
-}
 
 // BenchmarkMillionProducts fails if the service's memory follows the size of an
 // import or an export. Run it with -benchtime 1x.
@@ -82,5 +61,5 @@ func importAndExport(b *testing.B, database string, count int) (mebibytes float6
 		b.ReportMetric(time.Since(began).Seconds(), unit)
 	}
 	defer s.Kill()
-	return memoryInMiB(b, s, "VmHWM")
+	return s.MemoryInMiB(b, "VmHWM")
 }

@@ -65,7 +65,7 @@ func TestOpenAPIFitsTheRealExchanges(t *testing.T) {
 	if err := document.CheckRequest(ask("POST /products", invalid, asOperator)); err == nil || !strings.Contains(err.Error(), "minimum") {
 		t.Errorf("a negative price: %v", err)
 	}
-	product := exchange(ask("GET /products/1", ""))
+	product := exchange(ask("POST /$procs/publishProduct", `{"id":2}`, asOperator)) // A get may leave fields out.
 	product.Body = strings.Replace(product.Body, `"sku"`, `"code"`, 1)
 	if document.CheckResponse(product) == nil {
 		t.Error("a product with no sku fits the document")

@@ -94,8 +94,7 @@ func tryManyProducts(t *testing.T, c *catalog.Client, prefix, wantType string) {
 			t.Errorf("product %d is %+v", i, product)
 		}
 	}
-	found, err := c.SearchProducts(ctx, strings.ToUpper("crate "+prefix+"-"))
-	harness.NoError(t, err)
+	found := allOf(t, c.SearchProducts(ctx, strings.ToUpper("crate "+prefix+"-")))
 	if exported := allOf(t, c.ExportProducts(ctx, new(listed[0].ID-1))); !reflect.DeepEqual(exported, listed) || !reflect.DeepEqual(found, listed) {
 		t.Errorf("exported %d products and found %d, want the 30 that were listed", len(exported), len(found))
 	}

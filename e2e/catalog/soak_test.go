@@ -62,7 +62,7 @@ func keepBusy(t *testing.T, database string) {
 	}
 	var memory, goroutines []float64
 	for time.Now().Before(end) && !t.Failed() {
-		memory = append(memory, memoryInMiB(t, s, "VmRSS"))
+		memory = append(memory, s.MemoryInMiB(t, "VmRSS"))
 		goroutines = append(goroutines, countGoroutines(t, s))
 		time.Sleep(time.Second)
 	}
@@ -71,7 +71,7 @@ func keepBusy(t *testing.T, database string) {
 		return
 	}
 
-	t.Logf("%d good requests and %d bad ones; the peak was %.1f MiB", good.Load(), bad.Load(), memoryInMiB(t, s, "VmHWM"))
+	t.Logf("%d good requests and %d bad ones; the peak was %.1f MiB", good.Load(), bad.Load(), s.MemoryInMiB(t, "VmHWM"))
 	expectFlat(t, "resident MiB", memory)
 	expectFlat(t, "goroutines", goroutines)
 	harness.Eventually(t, "the goroutines of the requests have ended", func() bool { return countGoroutines(t, s) <= idle+2 })
@@ -168,13 +168,9 @@ func (c *caller) behave() (err error) {
 		got[0], err = c.client.UpdateProduct(ctx, want.ID, cstack.IfVersion(want.Version-1), patch, options...)
 		c.product = want
 	case dice < 5:
-		got, err = c.client.SearchProducts(ctx, c.name, options...)
+		got, err = collect(c.client.SearchProducts(ctx, c.name, options...))
 	case dice < 10:
-		got = nil
-		for product, itemErr := range c.client.ListProducts(ctx, catalog.ProductQuery{}.Where(catalog.ProductFieldSKU.Eq(want.SKU)), options...) {
-			got = append(got, product)
-			err = itemErr
-		}
+		got, err = collect(c.client.ListProducts(ctx, catalog.ProductQuery{}.Where(catalog.ProductFieldSKU.Eq(want.SKU)), options...))
 	case dice == 10: // It leaves the stream after its own product.
 		for got[0], err = range c.client.ExportProducts(ctx, new(want.ID-1), options...) {
 			break

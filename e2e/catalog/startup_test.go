@@ -154,6 +154,6 @@ func TestReplicasThatStartTogetherMigrateAndSeedOnce(t *testing.T) {
 			t.Errorf("there are %d products after %d migrations, want 500 after 1", products, migrations)
 		}
 		dbtest.Exec(t, database, "INSERT INTO goose_db_version (version_id, is_applied) VALUES (99, TRUE)")
-		expectOneLine(t, sample.Launch(t, sample.Command(t, database)), 1, "a newer version of the service wrote it")
+		expectOneLine(t, sample.Launch(t, sample.Command(t, database)), 1, "the database is newer than this program")
 	})
 }

@@ -4,20 +4,33 @@ import (
 	"context"
 	"fmt"
 	"net/http/httptest"
+	"os"
+	"path/filepath"
 
 	"github.com/cratewire/cratewire/examples/bookshelf/shelf"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
+	"github.com/cratewire/cratewire/store/sqlite"
 )
 
 func Example() {
-	books, err := openStore()
+	ctx := context.Background()
+	dir, err := os.MkdirTemp("", "bookshelf-")
 	if err != nil {
 		panic(err)
 	}
-	server := httptest.NewServer(newHandler(books, "s3cret"))
+	defer os.RemoveAll(dir)
+	db, err := sqlite.Open(ctx, filepath.Join(dir, "shelf.db"))
+	if err != nil {
+		panic(err)
+	}
+	defer db.Close()
+	if err := db.Migrate(ctx, migrations); err != nil {
+		panic(err)
+	}
+	handler, _ := newAPI(db, "s3cret")
+	server := httptest.NewServer(handler)
 	defer server.Close()
-	ctx := context.Background()
 
 	c, err := shelf.NewClient(server.URL, client.WithHeader("Authorization", "Bearer s3cret"))
 	if err != nil {

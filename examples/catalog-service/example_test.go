@@ -11,8 +11,8 @@ import (
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
+	"github.com/cratewire/cratewire/examples/catalog-service/internal/products"
 	"github.com/cratewire/cratewire/examples/catalog-service/internal/server"
-	"github.com/cratewire/cratewire/examples/catalog-service/internal/store"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/cstack"
@@ -55,13 +55,13 @@ func Example() {
 func serveCatalog(ctx context.Context) (url string, stop func()) {
 	dir, err := os.MkdirTemp("", "catalog-example-")
 	check(err)
-	products, err := store.Open(ctx, filepath.Join(dir, "catalog.db"), 5)
+	rows, err := products.Open(ctx, filepath.Join(dir, "catalog.db"), 5)
 	check(err)
-	handler, _ := server.New(server.Config{Store: products, Token: token, Logger: slog.New(slog.DiscardHandler)})
+	handler, _ := server.New(server.Config{Catalog: rows, Token: token, Logger: slog.New(slog.DiscardHandler)})
 	running := httptest.NewServer(handler)
 	return running.URL, func() {
 		running.Close()
-		check(products.Close())
+		check(rows.Close())
 		check(os.RemoveAll(dir))
 	}
 }

@@ -11,8 +11,8 @@ import (
 	"net"
 	"os"
 
+	"github.com/cratewire/cratewire/examples/catalog-service/internal/products"
 	"github.com/cratewire/cratewire/examples/catalog-service/internal/server"
-	"github.com/cratewire/cratewire/examples/catalog-service/internal/store"
 	"github.com/cratewire/cratewire/framework/jsontp"
 	"github.com/cratewire/cratewire/service"
 )
@@ -38,19 +38,19 @@ func (c *config) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	products, err := store.Open(ctx, c.db, c.seed)
+	rows, err := products.Open(ctx, c.db, c.seed)
 	if err != nil {
 		return err
 	}
-	defer products.Close()
-	signatures, err := keys.envelope(products.Nonces())
+	defer rows.Close()
+	signatures, err := keys.envelope(rows.Nonces())
 	if err != nil {
 		return err
 	}
 
 	token := cmp.Or(c.token, rand.Text())
 	handler, api := server.New(server.Config{
-		Store:           products,
+		Catalog:         rows,
 		Token:           token,
 		Envelope:        signatures,
 		RequireEnvelope: c.coseRequire,

@@ -1,9 +1,11 @@
 package harness
 
 import (
+	"errors"
 	"io"
 	"net/http"
 	"strings"
+	"sync"
 	"testing"
 )
 
@@ -73,4 +75,33 @@ func (r Reply) Expect(tb testing.TB, status int, parts ...string) Reply {
 		}
 	}
 	return r
+}
+
+// Stall makes a request on count connections, and reads no more than the headers of
+// each 200. It returns a function that reads one of them to its end, and drops the others.
+func (e Endpoint) Stall(tb testing.TB, count int, methodAndPath, body string, headerLines ...string) (finish func() Reply) {
+	tb.Helper()
+	responses := make([]*http.Response, count)
+	failures := make([]error, count)
+	var calls sync.WaitGroup
+	for i := range count {
+		request := e.NewRequest(tb, methodAndPath, body, headerLines...)
+		calls.Go(func() { responses[i], failures[i] = http.DefaultClient.Do(request) }) //nolint:bodyclose // The test's context ends it.
+	}
+	calls.Wait()
+	NoError(tb, errors.Join(failures...))
+	for _, response := range responses {
+		if response.StatusCode != http.StatusOK {
+			tb.Fatalf("%s: got %s", methodAndPath, response.Status)
+		}
+	}
+	return func() Reply {
+		tb.Helper()
+		for _, response := range responses[1:] {
+			_ = response.Body.Close()
+		}
+		reply, err := ReadReply(responses[0])
+		NoError(tb, err)
+		return reply
+	}
 }

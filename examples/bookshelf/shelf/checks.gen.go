@@ -75,4 +75,7 @@ var bookQueryFields = glue.QueryFields{Model: "Book", Key: "id", Fields: []glue.
 	{Name: "id", Kind: "Int"},
 	{Name: "title", Kind: "String"},
 	{Name: "year", Kind: "Int", Optional: true},
+}, Row: &glue.RowFields{
+	Fields: []string{"id", "title", "year"},
+	Codec:  &glue.PartCodec[Book]{CBOR: appendBookPartCBOR, JSON: appendBookPartJSON, Decode: decodeBookPart},
 }}

@@ -6,6 +6,8 @@ import (
 	"context"
 
 	"github.com/cratewire/cratewire/framework/client"
+	"github.com/cratewire/cratewire/framework/cstack"
+	"github.com/cratewire/cratewire/framework/cstack/glue"
 )
 
 // Client calls the service. It is safe for concurrent use. The server's error
@@ -27,12 +29,24 @@ func NewClient(baseURL string, options ...client.Option) (*Client, error) {
 // ListBooks returns the rows of [Book] that the query asks for.
 func (c *Client) ListBooks(ctx context.Context, query BookQuery, options ...client.Option) ([]Book, error) {
 	in := listBooksRequest{Query: query}
+	if glue.Selects(query.Selection()) {
+		return glue.TrimmedRows(client.Call[[]glue.Trimmed[Book]](ctx, c.client, "GET /books", in, options...))
+	}
 	return client.Call[[]Book](ctx, c.client, "GET /books", in, options...)
 }
 
 // GetBook returns one row of [Book].
 func (c *Client) GetBook(ctx context.Context, id int64, options ...client.Option) (Book, error) {
 	in := getBookRequest{ID: id}
+	return client.Call[Book](ctx, c.client, "GET /books/{id}", in, options...)
+}
+
+// GetBookWith returns one row of [Book], with the fields and the related rows that are selected.
+func (c *Client) GetBookWith(ctx context.Context, id int64, selection cstack.Selection[Book], options ...client.Option) (Book, error) {
+	in := getBookWithRequest{ID: id, Query: glue.GetQuery[Book]{Selection: selection}}
+	if glue.Selects(selection) {
+		return glue.TrimmedRow(client.Call[glue.Trimmed[Book]](ctx, c.client, "GET /books/{id}", in, options...))
+	}
 	return client.Call[Book](ctx, c.client, "GET /books/{id}", in, options...)
 }
 

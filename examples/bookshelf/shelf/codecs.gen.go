@@ -39,33 +39,62 @@ func (*Book) WireCodec() wire.Codec {
 }
 
 func appendBookCBOR(dst []byte, v *Book) ([]byte, error) {
-	dst = wire.AppendCBORInt(append(dst, "\xa3\x62id"...), v.ID)
-	dst = wire.AppendCBORText(append(dst, "\x65title"...), v.Title)
-	dst = append(dst, "\x64year"...)
-	if v.Year == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst = wire.AppendCBORInt(dst, *v.Year)
+	return appendBookPartCBOR(dst, v, glue.Part{})
+}
+
+func appendBookPartCBOR(dst []byte, v *Book, part glue.Part) (_ []byte, err error) {
+	dst = wire.AppendCBORMap(dst, part.Count(3))
+	if part.Has(0) {
+		dst = wire.AppendCBORInt(append(dst, "\x62id"...), v.ID)
+	}
+	if part.Has(1) {
+		dst = wire.AppendCBORText(append(dst, "\x65title"...), v.Title)
+	}
+	if part.Has(2) {
+		dst = append(dst, "\x64year"...)
+		if v.Year == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst = wire.AppendCBORInt(dst, *v.Year)
+		}
 	}
 	return dst, nil
 }
 
 func appendBookJSON(dst []byte, v *Book) ([]byte, error) {
-	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
-	dst = wire.AppendJSONText(append(dst, `,"title":`...), v.Title)
-	dst = append(dst, `,"year":`...)
-	if v.Year == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst = wire.AppendJSONInt(dst, *v.Year)
-	}
-	return append(dst, '}'), nil
+	return appendBookPartJSON(dst, v, glue.Part{})
 }
 
-var bookKeys = wire.NewFields("id", "title", "year").Require("id", "title")
+func appendBookPartJSON(dst []byte, v *Book, part glue.Part) (_ []byte, err error) {
+	start := len(dst)
+	if part.Has(0) {
+		dst = wire.AppendJSONInt(append(dst, `,"id":`...), v.ID)
+	}
+	if part.Has(1) {
+		dst = wire.AppendJSONText(append(dst, `,"title":`...), v.Title)
+	}
+	if part.Has(2) {
+		dst = append(dst, `,"year":`...)
+		if v.Year == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst = wire.AppendJSONInt(dst, *v.Year)
+		}
+	}
+	return wire.CloseJSONObject(dst, start), nil
+}
 
-func decodeBook(d *wire.Decoder) (v Book) {
-	for _, key := range d.Object(bookKeys) {
+var bookKeys = glue.NewRowKeys(
+	[]string{"id", "title", "year"},
+	[]string{"id", "title"},
+)
+
+func decodeBook(d *wire.Decoder) Book {
+	return decodeBookPart(d, false)
+}
+
+func decodeBookPart(d *wire.Decoder, isTrimmed bool) (v Book) {
+	for _, key := range d.Object(bookKeys.For(isTrimmed)) {
 		switch key {
 		case "id":
 			v.ID = d.Int()

@@ -10,7 +10,7 @@ import (
 
 // These break the build if the runtime does not suit this code: generate it again.
 const (
-	_ = glue.SupportsVersion2
+	_ = glue.SupportsVersion3
 	_ = wire.SupportsVersion1
 )
 
@@ -62,3 +62,12 @@ type countBooksRequest struct {
 }
 
 type countBooksArgs struct{}
+
+type getBookWithRequest struct {
+	ID    int64               `path:"id"`
+	Query glue.GetQuery[Book] `query:"*"`
+}
+
+type listBooksPlainRequest struct {
+	Query glue.PlainQuery[Book] `query:"*"`
+}

@@ -16,11 +16,15 @@ import (
 type Service struct {
 	Books      BookStore
 	Procedures Procedures
+
+	store *Store
 }
 
 // BookStore keeps the rows of [Book]. Its methods get only valid input, and
-// return [cstack.ErrNotFound] for a row that is not there. It needs no
-// UpdateBook, DeleteBook: the schema admits no caller there.
+// return [cstack.ErrNotFound] for a row that is not there. [Store] implements
+// it: embed that to replace a method. Rules that read a row, and defaults from
+// the caller, are applied there and nowhere else. It needs no UpdateBook,
+// DeleteBook: the schema admits no caller there.
 type BookStore interface {
 	// ListBooks returns the rows of [Book] that the query asks for.
 	ListBooks(ctx context.Context, query BookQuery) ([]Book, error)
@@ -52,22 +56,45 @@ func Register(api *framework.API, service Service, options ...framework.Option) 
 	registerProcedures(api, service.Procedures, options)
 }
 
-func registerBooks(api *framework.API, store BookStore, options []framework.Option) {
-	framework.Handle(api, "GET /books", func(ctx context.Context, in listBooksRequest) (out []Book, err error) {
-		return store.ListBooks(ctx, in.Query)
-	}, routeOptions(MODEL_BOOK_LIST_GET, options,
-		framework.WithDoc("Returns the rows of Book that the query asks for."))...)
+func registerBooks(api *framework.API, service BookStore, options []framework.Option) {
+	rows := storeOf(service)
+	if rows == nil {
+		framework.Handle(api, "GET /books", func(ctx context.Context, in listBooksPlainRequest) (out []Book, err error) {
+			return service.ListBooks(ctx, in.Query.Query)
+		}, routeOptions(MODEL_BOOK_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Book that the query asks for."))...)
+	} else {
+		framework.Handle(api, "GET /books", func(ctx context.Context, in listBooksRequest) (out glue.ListView[Book], err error) {
+			if service != BookStore(rows) { // It may have a method of its own.
+				items, err := service.ListBooks(ctx, in.Query)
+				return glue.ViewList(in.Query, glue.Each(items)), err
+			}
+			items, err := rows.books.Stream(ctx, in.Query)
+			return glue.ViewList(in.Query, items), err
+		}, routeOptions(MODEL_BOOK_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Book that the query asks for."))...)
+	}
 
-	framework.Handle(api, "GET /books/{id}", func(ctx context.Context, in getBookRequest) (out Book, err error) {
-		out, err = store.GetBook(ctx, in.ID)
-		return out, glue.StoreError(err, "Book")
-	}, routeOptions(MODEL_BOOK_DETAIL_GET, options, framework.WithDoc("Returns one row of Book."))...)
+	if rows == nil {
+		framework.Handle(api, "GET /books/{id}", func(ctx context.Context, in getBookRequest) (out Book, err error) {
+			out, err = service.GetBook(ctx, in.ID)
+			return out, glue.StoreError(err, "Book")
+		}, routeOptions(MODEL_BOOK_DETAIL_GET, options, framework.WithDoc("Returns one row of Book."))...)
+	} else {
+		framework.Handle(api, "GET /books/{id}", func(ctx context.Context, in getBookWithRequest) (out glue.RowView[Book], err error) {
+			row, err := service.GetBook(ctx, in.ID)
+			if err != nil {
+				return out, glue.StoreError(err, "Book")
+			}
+			return glue.ViewRow(ctx, in.Query.Selection, row, rows.books)
+		}, routeOptions(MODEL_BOOK_DETAIL_GET, options, framework.WithDoc("Returns one row of Book."))...)
+	}
 
 	framework.Handle(api, "POST /books", func(ctx context.Context, in createBookRequest) (out Book, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied(ctx, "create")
 		}
-		out, err = store.CreateBook(ctx, in.Body)
+		out, err = service.CreateBook(ctx, in.Body)
 		if err != nil {
 			return out, err
 		}
@@ -100,4 +127,13 @@ func routeOptions(route capabilities.RouteTransportDescriptor, options []framewo
 
 func authOf(ctx context.Context) (auth Reader, signedIn bool) {
 	return glue.Caller[Reader](framework.Caller[any](ctx))
+}
+
+// storeOf returns the [Store] that a field of the service is or embeds, or nil
+// for a hand-written one.
+func storeOf(service any) *Store {
+	if found, ok := service.(interface{ generatedStore() *Store }); ok {
+		return found.generatedStore()
+	}
+	return nil
 }

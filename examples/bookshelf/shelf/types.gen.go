@@ -2,6 +2,7 @@
 
 // Package shelf holds the types, the routes and the client of the API in
 // shelf.cstack. To serve it, fill in a [Service] and call [Register].
+// [NewStore] keeps its models in a database.
 package shelf
 
 import (
@@ -36,7 +37,7 @@ type UpdateBookInput struct {
 // BookQuery says which rows of [Book] a list request wants.
 type BookQuery = cstack.Query[Book]
 
-// The fields that a [BookQuery] can filter and sort by.
+// The fields and relations of [Book], for filters, sorts and selections.
 const (
 	BookFieldID    cstack.Field[Book, int64]  = "id"
 	BookFieldTitle cstack.Field[Book, string] = "title"

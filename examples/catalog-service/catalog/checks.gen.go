@@ -73,6 +73,9 @@ func (v CreateProductInput) Validate() error {
 	check.MinLength("name", v.Name, 1)
 	check.MaxLength("name", v.Name, 200)
 	check.Min("priceCents", v.PriceCents, 0)
+	check.NotNull("foldedName", v.FoldedName.IsNull())
+	check.NotNull("published", v.Published.IsNull())
+	check.NotNull("createdAt", v.CreatedAt.IsNull())
 	return check.Err()
 }
 
@@ -103,6 +106,9 @@ func (v UpdateProductInput) Validate() error {
 		check.Min("priceCents", value, 0)
 	}
 	check.NotNull("tags", v.Tags.IsNull())
+	check.NotNull("foldedName", v.FoldedName.IsNull())
+	check.NotNull("published", v.Published.IsNull())
+	check.NotNull("createdAt", v.CreatedAt.IsNull())
 	return check.Err()
 }
 
@@ -147,4 +153,8 @@ var productQueryFields = glue.QueryFields{Model: "Product", Key: "id", Fields: [
 	{Name: "published", Kind: "Boolean"},
 	{Name: "createdAt", Kind: "DateTime"},
 	{Name: "version", Kind: "Int"},
+}, Row: &glue.RowFields{
+	Fields:     []string{"id", "sku", "name", "description", "priceCents", "tags", "published", "createdAt", "version"},
+	ServerOnly: []string{"foldedName"},
+	Codec:      &glue.PartCodec[Product]{CBOR: appendProductPartCBOR, JSON: appendProductPartJSON, Decode: decodeProductPart},
 }}

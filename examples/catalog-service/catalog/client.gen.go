@@ -30,12 +30,25 @@ func NewClient(baseURL string, options ...client.Option) (*Client, error) {
 // ListProducts returns the rows of [Product] that the query asks for.
 func (c *Client) ListProducts(ctx context.Context, query ProductQuery, options ...client.Option) iter.Seq2[Product, error] {
 	in := listProductsRequest{Query: query}
+	if glue.Selects(query.Selection()) {
+		return glue.TrimmedItems(client.Stream[glue.Trimmed[Product]](ctx, c.client, "GET /products", in, options...))
+	}
 	return client.Stream[Product](ctx, c.client, "GET /products", in, options...)
 }
 
 // GetProduct returns one row of [Product].
 func (c *Client) GetProduct(ctx context.Context, id int64, options ...client.Option) (Product, error) {
 	in := getProductRequest{ID: id}
+	return client.Call[Product](ctx, c.client, "GET /products/{id}", in, options...)
+}
+
+// GetProductWith returns one row of [Product], with the fields and the related
+// rows that are selected.
+func (c *Client) GetProductWith(ctx context.Context, id int64, selection cstack.Selection[Product], options ...client.Option) (Product, error) {
+	in := getProductWithRequest{ID: id, Query: glue.GetQuery[Product]{Selection: selection}}
+	if glue.Selects(selection) {
+		return glue.TrimmedRow(client.Call[glue.Trimmed[Product]](ctx, c.client, "GET /products/{id}", in, options...))
+	}
 	return client.Call[Product](ctx, c.client, "GET /products/{id}", in, options...)
 }
 
@@ -68,9 +81,9 @@ func (c *Client) PublishProduct(ctx context.Context, id int64, options ...client
 // SearchProducts calls the procedure searchProducts.
 //
 // The first 1,000 products whose name contains the text, in any letter case.
-func (c *Client) SearchProducts(ctx context.Context, text string, options ...client.Option) ([]Product, error) {
+func (c *Client) SearchProducts(ctx context.Context, text string, options ...client.Option) iter.Seq2[Product, error] {
 	in := searchProductsRequest{Body: searchProductsArgs{Text: text}}
-	return glue.Collect(client.Stream[Product](ctx, c.client, "POST /$procs/searchProducts", in, options...))
+	return client.Stream[Product](ctx, c.client, "POST /$procs/searchProducts", in, options...)
 }
 
 // ExportProducts calls the procedure exportProducts.

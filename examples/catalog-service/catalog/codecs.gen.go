@@ -119,53 +119,105 @@ func (*Product) WireCodec() wire.Codec {
 	return wire.For(appendProductCBOR, appendProductJSON, decodeProduct)
 }
 
-func appendProductCBOR(dst []byte, v *Product) (_ []byte, err error) {
-	dst = wire.AppendCBORInt(append(dst, "\xa9\x62id"...), v.ID)
-	dst = wire.AppendCBORText(append(dst, "\x63sku"...), v.SKU)
-	dst = wire.AppendCBORText(append(dst, "\x64name"...), v.Name)
-	dst = append(dst, "\x6bdescription"...)
-	if v.Description == nil {
-		dst = wire.AppendCBORNull(dst)
-	} else {
-		dst = wire.AppendCBORText(dst, *v.Description)
+func appendProductCBOR(dst []byte, v *Product) ([]byte, error) {
+	return appendProductPartCBOR(dst, v, glue.Part{})
+}
+
+func appendProductPartCBOR(dst []byte, v *Product, part glue.Part) (_ []byte, err error) {
+	dst = wire.AppendCBORMap(dst, part.Count(9))
+	if part.Has(0) {
+		dst = wire.AppendCBORInt(append(dst, "\x62id"...), v.ID)
 	}
-	dst = wire.AppendCBORInt(append(dst, "\x6apriceCents"...), v.PriceCents)
-	dst = wire.AppendCBORList(append(dst, "\x64tags"...), v.Tags, wire.AppendCBORText)
-	dst = wire.AppendCBORBool(append(dst, "\x69published"...), v.Published)
-	dst, err = wire.AppendCBORDateTime(append(dst, "\x69createdAt"...), v.CreatedAt)
-	if err != nil {
-		return dst, err
+	if part.Has(1) {
+		dst = wire.AppendCBORText(append(dst, "\x63sku"...), v.SKU)
 	}
-	dst = wire.AppendCBORInt(append(dst, "\x67version"...), v.Version)
+	if part.Has(2) {
+		dst = wire.AppendCBORText(append(dst, "\x64name"...), v.Name)
+	}
+	if part.Has(3) {
+		dst = append(dst, "\x6bdescription"...)
+		if v.Description == nil {
+			dst = wire.AppendCBORNull(dst)
+		} else {
+			dst = wire.AppendCBORText(dst, *v.Description)
+		}
+	}
+	if part.Has(4) {
+		dst = wire.AppendCBORInt(append(dst, "\x6apriceCents"...), v.PriceCents)
+	}
+	if part.Has(5) {
+		dst = wire.AppendCBORList(append(dst, "\x64tags"...), v.Tags, wire.AppendCBORText)
+	}
+	if part.Has(6) {
+		dst = wire.AppendCBORBool(append(dst, "\x69published"...), v.Published)
+	}
+	if part.Has(7) {
+		dst, err = wire.AppendCBORDateTime(append(dst, "\x69createdAt"...), v.CreatedAt)
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Has(8) {
+		dst = wire.AppendCBORInt(append(dst, "\x67version"...), v.Version)
+	}
 	return dst, nil
 }
 
-func appendProductJSON(dst []byte, v *Product) (_ []byte, err error) {
-	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
-	dst = wire.AppendJSONText(append(dst, `,"sku":`...), v.SKU)
-	dst = wire.AppendJSONText(append(dst, `,"name":`...), v.Name)
-	dst = append(dst, `,"description":`...)
-	if v.Description == nil {
-		dst = wire.AppendJSONNull(dst)
-	} else {
-		dst = wire.AppendJSONText(dst, *v.Description)
-	}
-	dst = wire.AppendJSONInt(append(dst, `,"priceCents":`...), v.PriceCents)
-	dst = wire.AppendJSONList(append(dst, `,"tags":`...), v.Tags, wire.AppendJSONText)
-	dst = wire.AppendJSONBool(append(dst, `,"published":`...), v.Published)
-	dst, err = wire.AppendJSONDateTime(append(dst, `,"createdAt":`...), v.CreatedAt)
-	if err != nil {
-		return dst, err
-	}
-	dst = wire.AppendJSONInt(append(dst, `,"version":`...), v.Version)
-	return append(dst, '}'), nil
+func appendProductJSON(dst []byte, v *Product) ([]byte, error) {
+	return appendProductPartJSON(dst, v, glue.Part{})
 }
 
-var productKeys = wire.NewFields("id", "sku", "name", "description", "priceCents", "tags", "published", "createdAt", "version").
-	Require("id", "sku", "name", "priceCents", "published", "createdAt", "version")
+func appendProductPartJSON(dst []byte, v *Product, part glue.Part) (_ []byte, err error) {
+	start := len(dst)
+	if part.Has(0) {
+		dst = wire.AppendJSONInt(append(dst, `,"id":`...), v.ID)
+	}
+	if part.Has(1) {
+		dst = wire.AppendJSONText(append(dst, `,"sku":`...), v.SKU)
+	}
+	if part.Has(2) {
+		dst = wire.AppendJSONText(append(dst, `,"name":`...), v.Name)
+	}
+	if part.Has(3) {
+		dst = append(dst, `,"description":`...)
+		if v.Description == nil {
+			dst = wire.AppendJSONNull(dst)
+		} else {
+			dst = wire.AppendJSONText(dst, *v.Description)
+		}
+	}
+	if part.Has(4) {
+		dst = wire.AppendJSONInt(append(dst, `,"priceCents":`...), v.PriceCents)
+	}
+	if part.Has(5) {
+		dst = wire.AppendJSONList(append(dst, `,"tags":`...), v.Tags, wire.AppendJSONText)
+	}
+	if part.Has(6) {
+		dst = wire.AppendJSONBool(append(dst, `,"published":`...), v.Published)
+	}
+	if part.Has(7) {
+		dst, err = wire.AppendJSONDateTime(append(dst, `,"createdAt":`...), v.CreatedAt)
+		if err != nil {
+			return dst, err
+		}
+	}
+	if part.Has(8) {
+		dst = wire.AppendJSONInt(append(dst, `,"version":`...), v.Version)
+	}
+	return wire.CloseJSONObject(dst, start), nil
+}
 
-func decodeProduct(d *wire.Decoder) (v Product) {
-	for _, key := range d.Object(productKeys) {
+var productKeys = glue.NewRowKeys(
+	[]string{"id", "sku", "name", "description", "priceCents", "tags", "published", "createdAt", "version"},
+	[]string{"id", "sku", "name", "priceCents", "published", "createdAt", "version"},
+)
+
+func decodeProduct(d *wire.Decoder) Product {
+	return decodeProductPart(d, false)
+}
+
+func decodeProductPart(d *wire.Decoder, isTrimmed bool) (v Product) {
+	for _, key := range d.Object(productKeys.For(isTrimmed)) {
 		switch key {
 		case "id":
 			v.ID = d.Int()

@@ -1,4 +1,4 @@
 // Package catalog is generated: change ../catalog.cstack, and run go generate.
 package catalog
 
-//go:generate go run github.com/cratewire/cratewire/cmd/cratewire gen --out . --package catalog ../catalog.cstack
+//go:generate go run github.com/cratewire/cratewire/cmd/cratewire gen --store --out . --package catalog ../catalog.cstack

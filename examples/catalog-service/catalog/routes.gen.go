@@ -13,7 +13,7 @@ import (
 
 // These break the build if the runtime does not suit this code: generate it again.
 const (
-	_ = glue.SupportsVersion2
+	_ = glue.SupportsVersion3
 	_ = wire.SupportsVersion1
 )
 
@@ -96,4 +96,13 @@ type exportProductsArgs struct {
 
 type importProductsRequest struct {
 	Body iter.Seq2[ProductDraft, error] `body:"drafts,optional"`
+}
+
+type getProductWithRequest struct {
+	ID    int64                  `path:"id"`
+	Query glue.GetQuery[Product] `query:"*"`
+}
+
+type listProductsPlainRequest struct {
+	Query glue.PlainQuery[Product] `query:"*"`
 }

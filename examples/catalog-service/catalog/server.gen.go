@@ -18,10 +18,14 @@ import (
 type Service struct {
 	Products   ProductStore
 	Procedures Procedures
+
+	store *Store
 }
 
 // ProductStore keeps the rows of [Product]. Its methods get only valid input,
-// and return [cstack.ErrNotFound] for a row that is not there.
+// and return [cstack.ErrNotFound] for a row that is not there. [Store]
+// implements it: embed that to replace a method. Rules that read a row, and
+// defaults from the caller, are applied there and nowhere else.
 type ProductStore interface {
 	// ListProducts returns the rows of [Product] that the query asks for.
 	ListProducts(ctx context.Context, query ProductQuery) (iter.Seq2[Product, error], error)
@@ -32,6 +36,7 @@ type ProductStore interface {
 	// CreateProduct adds a row of [Product], and returns it. It fills in what the input lacks:
 	//
 	//	ID: dbgenerated()
+	//	FoldedName: ""
 	//	Published: false
 	//	CreatedAt: dbgenerated()
 	//	Version: 0
@@ -58,7 +63,7 @@ type Procedures interface {
 	// SearchProducts is the procedure searchProducts.
 	//
 	// The first 1,000 products whose name contains the text, in any letter case.
-	SearchProducts(ctx context.Context, text string) ([]Product, error)
+	SearchProducts(ctx context.Context, text string) (iter.Seq2[Product, error], error)
 
 	// ExportProducts is the procedure exportProducts.
 	//
@@ -84,26 +89,46 @@ func Register(api *framework.API, service Service, options ...framework.Option) 
 	registerProcedures(api, service.Procedures, options)
 }
 
-func registerProducts(api *framework.API, store ProductStore, options []framework.Option) {
-	framework.HandleSeq(api, "GET /products", func(ctx context.Context, in listProductsRequest) (out iter.Seq2[Product, error], err error) {
-		return store.ListProducts(ctx, in.Query)
-	}, routeOptions(MODEL_PRODUCT_LIST_GET, options,
-		framework.WithDoc("Returns the rows of Product that the query asks for."))...)
+func registerProducts(api *framework.API, service ProductStore, options []framework.Option) {
+	rows := storeOf(service)
+	if rows == nil {
+		framework.HandleSeq(api, "GET /products", func(ctx context.Context, in listProductsPlainRequest) (out iter.Seq2[Product, error], err error) {
+			return service.ListProducts(ctx, in.Query.Query)
+		}, routeOptions(MODEL_PRODUCT_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Product that the query asks for."))...)
+	} else {
+		framework.Handle(api, "GET /products", func(ctx context.Context, in listProductsRequest) (out glue.ListView[Product], err error) {
+			items, err := service.ListProducts(ctx, in.Query)
+			return glue.ViewList(in.Query, items), err
+		}, routeOptions(MODEL_PRODUCT_LIST_GET, options,
+			framework.WithDoc("Returns the rows of Product that the query asks for."))...)
+	}
 
-	framework.Handle(api, "GET /products/{id}", func(ctx context.Context, in getProductRequest) (out Product, err error) {
-		out, err = store.GetProduct(ctx, in.ID)
-		if err != nil {
-			return out, glue.StoreError(err, "Product")
-		}
-		glue.SetETag(ctx, out.Version)
-		return out, nil
-	}, routeOptions(MODEL_PRODUCT_DETAIL_GET, options, framework.WithDoc("Returns one row of Product."))...)
+	if rows == nil {
+		framework.Handle(api, "GET /products/{id}", func(ctx context.Context, in getProductRequest) (out Product, err error) {
+			out, err = service.GetProduct(ctx, in.ID)
+			if err != nil {
+				return out, glue.StoreError(err, "Product")
+			}
+			glue.SetETag(ctx, out.Version)
+			return out, nil
+		}, routeOptions(MODEL_PRODUCT_DETAIL_GET, options, framework.WithDoc("Returns one row of Product."))...)
+	} else {
+		framework.Handle(api, "GET /products/{id}", func(ctx context.Context, in getProductWithRequest) (out glue.RowView[Product], err error) {
+			row, err := service.GetProduct(ctx, in.ID)
+			if err != nil {
+				return out, glue.StoreError(err, "Product")
+			}
+			glue.SetETag(ctx, row.Version)
+			return glue.ViewRow(ctx, in.Query.Selection, row, rows.products)
+		}, routeOptions(MODEL_PRODUCT_DETAIL_GET, options, framework.WithDoc("Returns one row of Product."))...)
+	}
 
 	framework.Handle(api, "POST /products", func(ctx context.Context, in createProductRequest) (out Product, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied(ctx, "create")
 		}
-		out, err = store.CreateProduct(ctx, in.Body)
+		out, err = service.CreateProduct(ctx, in.Body)
 		if err != nil {
 			return out, err
 		}
@@ -117,7 +142,7 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied(ctx, "update")
 		}
-		out, err = store.UpdateProduct(ctx, in.ID, glue.Precondition(in.IfMatch, in.IfNoneMatch), in.Body)
+		out, err = service.UpdateProduct(ctx, in.ID, glue.Precondition(in.IfMatch, in.IfNoneMatch), in.Body)
 		if err != nil {
 			return out, glue.StoreError(err, "Product")
 		}
@@ -130,7 +155,7 @@ func registerProducts(api *framework.API, store ProductStore, options []framewor
 		if _, signedIn := authOf(ctx); !signedIn {
 			return out, glue.Denied(ctx, "delete")
 		}
-		out, err = store.DeleteProduct(ctx, in.ID, glue.Precondition(in.IfMatch, in.IfNoneMatch))
+		out, err = service.DeleteProduct(ctx, in.ID, glue.Precondition(in.IfMatch, in.IfNoneMatch))
 		return out, glue.StoreError(err, "Product")
 	}, routeOptions(MODEL_PRODUCT_DETAIL_DELETE, options,
 		framework.WithDoc("Removes a row of Product, and returns it as it was."))...)
@@ -145,7 +170,7 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 	}, routeOptions(PROCEDURE_PUBLISH_PRODUCT_POST, options, glue.RefuseAnonymous[Operator]("procedure"),
 		framework.WithDoc("Marks a product as published. Publishing it again changes nothing."))...)
 
-	framework.Handle(api, "POST /$procs/searchProducts", func(ctx context.Context, in searchProductsRequest) (out []Product, err error) {
+	framework.HandleSeq(api, "POST /$procs/searchProducts", func(ctx context.Context, in searchProductsRequest) (out iter.Seq2[Product, error], err error) {
 		return service.SearchProducts(ctx, in.Body.Text)
 	}, routeOptions(PROCEDURE_SEARCH_PRODUCTS_POST, options,
 		framework.WithDoc("The first 1,000 products whose name contains the text, in any letter case."))...)
@@ -171,4 +196,13 @@ func routeOptions(route capabilities.RouteTransportDescriptor, options []framewo
 
 func authOf(ctx context.Context) (auth Operator, signedIn bool) {
 	return glue.Caller[Operator](framework.Caller[any](ctx))
+}
+
+// storeOf returns the [Store] that a field of the service is or embeds, or nil
+// for a hand-written one.
+func storeOf(service any) *Store {
+	if found, ok := service.(interface{ generatedStore() *Store }); ok {
+		return found.generatedStore()
+	}
+	return nil
 }

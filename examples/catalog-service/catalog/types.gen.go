@@ -2,6 +2,7 @@
 
 // Package catalog holds the types, the routes and the client of the API in
 // catalog.cstack. To serve it, fill in a [Service] and call [Register].
+// [NewStore] keeps its models in a database.
 package catalog
 
 import (
@@ -30,9 +31,12 @@ type ImportSummary struct {
 
 // Something that the shop sells.
 type Product struct {
-	ID          int64     `json:"id"`
-	SKU         string    `json:"sku"`
-	Name        string    `json:"name"`
+	ID   int64  `json:"id"`
+	SKU  string `json:"sku"`
+	Name string `json:"name"`
+	// The name without letter case, for search.
+	// It stays on the server.
+	FoldedName  string    `json:"-"`
 	Description *string   `json:"description"`
 	PriceCents  int64     `json:"priceCents"`
 	Tags        []string  `json:"tags"`
@@ -48,6 +52,13 @@ type CreateProductInput struct {
 	Description *string  `json:"description"`
 	PriceCents  int64    `json:"priceCents"`
 	Tags        []string `json:"tags"`
+	// The name without letter case, for search.
+	// Only Go code can set it. By default it is "".
+	FoldedName codecs.Optional[string] `json:"-"`
+	// Only Go code can set it. By default it is false.
+	Published codecs.Optional[bool] `json:"-"`
+	// Only Go code can set it. By default it is dbgenerated().
+	CreatedAt codecs.Optional[time.Time] `json:"-"`
 }
 
 // UpdateProductInput is a change to a row of [Product]. An absent field is
@@ -58,18 +69,28 @@ type UpdateProductInput struct {
 	Description codecs.Optional[string]   `json:"description,omitzero"`
 	PriceCents  codecs.Optional[int64]    `json:"priceCents,omitzero"`
 	Tags        codecs.Optional[[]string] `json:"tags,omitzero"`
+	// The name without letter case, for search.
+	// Only Go code can set it.
+	FoldedName codecs.Optional[string] `json:"-"`
+	// Only Go code can set it.
+	Published codecs.Optional[bool] `json:"-"`
+	// Only Go code can set it.
+	CreatedAt codecs.Optional[time.Time] `json:"-"`
 }
 
 // ProductQuery says which rows of [Product] a list request wants.
 type ProductQuery = cstack.Query[Product]
 
-// The fields that a [ProductQuery] can filter and sort by.
+// The fields and relations of [Product], for filters, sorts and selections.
 const (
-	ProductFieldID          cstack.Field[Product, int64]     = "id"
-	ProductFieldSKU         cstack.Field[Product, string]    = "sku"
-	ProductFieldName        cstack.Field[Product, string]    = "name"
+	ProductFieldID   cstack.Field[Product, int64]  = "id"
+	ProductFieldSKU  cstack.Field[Product, string] = "sku"
+	ProductFieldName cstack.Field[Product, string] = "name"
+	// It stays on the server.
+	ProductFieldFoldedName  cstack.Field[Product, string]    = "foldedName"
 	ProductFieldDescription cstack.Field[Product, string]    = "description"
 	ProductFieldPriceCents  cstack.Field[Product, int64]     = "priceCents"
+	ProductFieldTags        cstack.Field[Product, []string]  = "tags"
 	ProductFieldPublished   cstack.Field[Product, bool]      = "published"
 	ProductFieldCreatedAt   cstack.Field[Product, time.Time] = "createdAt"
 	ProductFieldVersion     cstack.Field[Product, int64]     = "version"

@@ -60,10 +60,12 @@ func TestCommittedOutputIsFresh(t *testing.T) {
 	for folder, schema := range map[string]string{
 		"examples/catalog-service/catalog": "../catalog.cstack",
 		"examples/bookshelf/shelf":         "../shelf.cstack",
+		"examples/own-store/shelf":         "../shelf.cstack",
 		"gen/internal/cstackgo/testapi":    "testapi.cstack",
 	} {
 		dir := filepath.Join(testenv.Root(), folder)
 		options := cstackgo.Options{Package: filepath.Base(dir), SchemaName: filepath.Base(schema), RowPoliciesInStore: true}
+		options.Store = folder == "examples/catalog-service/catalog" || folder == "examples/bookshelf/shelf"
 		want := generated(t, read(t, filepath.Join(dir, schema)), options)
 		paths, _ := filepath.Glob(filepath.Join(dir, "*.gen.go"))
 		got := make(map[string][]byte)

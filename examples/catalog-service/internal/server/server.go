@@ -1,9 +1,8 @@
 // Package server puts the catalog on HTTP: the generated routes, who may call
-// them, what the store's errors mean to a client, and the routes for operators.
+// them, and the routes for operators.
 package server
 
 import (
-	"errors"
 	"log/slog"
 	"net/http"
 
@@ -12,10 +11,9 @@ import (
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/envelope"
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
-	"github.com/cratewire/cratewire/examples/catalog-service/internal/store"
+	"github.com/cratewire/cratewire/examples/catalog-service/internal/products"
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/admin"
-	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/service"
 )
 
@@ -25,7 +23,7 @@ const publicBodyBytes = 64 << 10
 
 // Config is what a server needs.
 type Config struct {
-	Store *store.Store
+	Catalog *products.Catalog
 	// Token admits the operator, to writes and to /_admin.
 	Token string
 	// Envelope, if not nil, takes signed calls. Whom it trusts is an operator.
@@ -39,10 +37,10 @@ type Config struct {
 func New(config Config) (http.Handler, *framework.API) {
 	e := echo.New()
 	e.Use(service.LogRequests(config.Logger))
-	api := framework.New(e, framework.WithLogger(config.Logger), framework.WithErrorMapper(mapError))
+	api := framework.New(e, framework.WithLogger(config.Logger))
 
-	catalog.Register(api, catalog.Service{Products: config.Store, Procedures: config.Store}, catalogOptions(config)...)
-	service.HandleHealth(api, config.Store.Ping)
+	catalog.Register(api, config.Catalog.Service(), catalogOptions(config)...)
+	service.HandleHealth(api, config.Catalog.Ping)
 	admin.Mount(api, admin.TokenGuard(config.Token), admin.WithTitle("Catalog"), admin.WithVersion("1.0.0"), admin.WithBearerScheme())
 	return e, api
 }
@@ -69,16 +67,3 @@ func reads(route capabilities.RouteTransportDescriptor) bool {
 }
 
 func writes(route capabilities.RouteTransportDescriptor) bool { return !reads(route) }
-
-// mapError says what the store's errors mean to a client. Any other is a 500.
-func mapError(err error) error {
-	switch nul, isNUL := errors.AsType[*store.NULError](err); {
-	case isNUL:
-		return apierror.Invalid(apierror.Detail{Field: nul.Field, Message: "must not hold the character U+0000"})
-	case errors.Is(err, store.ErrSKUTaken):
-		return apierror.Conflict("%v", err)
-	case errors.Is(err, store.ErrUnavailable):
-		return apierror.Unavailable("the database is unavailable: try again shortly").WithCause(err)
-	}
-	return err
-}

@@ -1,28 +1,35 @@
-package store
+package products
 
 import (
 	"context"
-	"database/sql"
 	"fmt"
 	"iter"
 	"strings"
+	"time"
 
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
+	"github.com/cratewire/cratewire/store"
 )
 
+// seedTimeout replaces the store's own, since a replica waits while another seeds.
+const seedTimeout = time.Hour
+
 // seed fills a new database, once, however many replicas start together.
-func (s *Store) seed(ctx context.Context, count int) error {
-	return s.transact(ctx, func(ctx context.Context, tx *sql.Tx) error {
-		isNew, err := changesRow(ctx, tx, "DELETE FROM pending_seed")
-		if err != nil || !isNew {
+func (c *Catalog) seed(ctx context.Context, count int) error {
+	ctx, cancel := context.WithTimeout(store.Unchecked(ctx), seedTimeout)
+	defer cancel()
+	return c.db.InTx(ctx, func(ctx context.Context) error {
+		pending, err := c.db.Exec(ctx, "DELETE FROM pending_seed")
+		if err != nil || pending == 0 {
 			return err
 		}
-		if s.beforeSeeding != "" {
-			if _, err := tx.ExecContext(ctx, s.beforeSeeding); err != nil {
+		if c.db.Engine() == store.Postgres {
+			// A seeding that was cut short has used up ids.
+			if _, err := c.db.Exec(ctx, "ALTER TABLE products ALTER id RESTART"); err != nil {
 				return err
 			}
 		}
-		_, err = s.insertAll(ctx, tx, inBatches(madeUp(count)))
+		_, err = c.CreateProducts(ctx, asInputs(madeUp(count)))
 		return err
 	})
 }

@@ -1,4 +1,4 @@
-package store_test
+package products_test
 
 import (
 	"cmp"
@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
-	"github.com/cratewire/cratewire/examples/catalog-service/internal/store"
+	"github.com/cratewire/cratewire/examples/catalog-service/internal/products"
 	"github.com/cratewire/cratewire/framework/cstack"
 )
 
@@ -74,7 +74,7 @@ func compareBy(sort cstack.Sort[catalog.Product], a, b catalog.Product) int {
 }
 
 // checkQuery compares the store's answer with the model's. all is in id order.
-func checkQuery(t *testing.T, s *store.Store, all []catalog.Product, query catalog.ProductQuery) {
+func checkQuery(t *testing.T, s *products.Catalog, all []catalog.Product, query catalog.ProductQuery) {
 	t.Helper()
 	want := slices.DeleteFunc(slices.Clone(all), func(p catalog.Product) bool {
 		return slices.ContainsFunc(query.Filters, func(f filter) bool { return !passes(p, f) })
@@ -89,21 +89,21 @@ func checkQuery(t *testing.T, s *store.Store, all []catalog.Product, query catal
 	}
 }
 
-func ids(products []catalog.Product) (ids []int64) {
-	for _, product := range products {
+func ids(all []catalog.Product) (ids []int64) {
+	for _, product := range all {
 		ids = append(ids, product.ID)
 	}
 	return ids
 }
 
-func fillWithOddProducts(t *testing.T, s *store.Store) []catalog.Product {
+func fillWithOddProducts(t *testing.T, s *products.Catalog) []catalog.Product {
 	t.Helper()
 	for i, text := range oddTexts {
 		input := catalog.CreateProductInput{SKU: text, Name: oddTexts[i*5%len(oddTexts)], PriceCents: []int64{0, 9, 10, 1<<53 + 1, math.MaxInt64}[i%5]}
 		input.Description = []*string{nil, new(""), &text, &input.Name}[i%4]
-		product, err := s.CreateProduct(t.Context(), input)
+		product, err := s.CreateProduct(operator(t), input)
 		if err == nil && i%3 == 0 {
-			_, err = s.PublishProduct(t.Context(), product.ID)
+			_, err = s.PublishProduct(operator(t), product.ID)
 		}
 		succeed(t, err)
 	}
@@ -118,7 +118,7 @@ func comparisons[T any](field cstack.Field[catalog.Product, T], values ...T) (fi
 }
 
 func TestEveryFilter(t *testing.T) {
-	onEachStore(t, func(t *testing.T, s *store.Store) {
+	onEachStore(t, func(t *testing.T, s *products.Catalog) {
 		all := fillWithOddProducts(t, s)
 		at, texts := all[7].CreatedAt, append(slices.Clone(oddTexts), "")
 		numbers := []int64{9, 0, 1, -1, 1 << 53, 1<<53 + 1, math.MinInt64, math.MaxInt64}
@@ -148,7 +148,7 @@ func TestEveryFilter(t *testing.T) {
 }
 
 func TestEverySort(t *testing.T) {
-	onEachStore(t, func(t *testing.T, s *store.Store) {
+	onEachStore(t, func(t *testing.T, s *products.Catalog) {
 		all := fillWithOddProducts(t, s)
 		for field := range fieldValues(catalog.Product{}) {
 			for _, descending := range []bool{false, true} {
@@ -164,7 +164,7 @@ func TestEverySort(t *testing.T) {
 }
 
 func TestSearch(t *testing.T) {
-	onEachStore(t, func(t *testing.T, s *store.Store) {
+	onEachStore(t, func(t *testing.T, s *products.Catalog) {
 		names := []string{"Oak Crate", "Große Kiste", "ΟΔΟΣ", "Ящик", "Café", "IŞIK İzmir", "100% wool", "a_b", `a\b`, "Box 📦", "ᏣᎳᎩ"}
 		for _, name := range names {
 			create(t, s, name)
@@ -174,7 +174,7 @@ func TestSearch(t *testing.T) {
 			"CAFÉ": {"Café"}, "cafe\u0301": {"Café"}, "cafe": nil, "ışık izmir": {"IŞIK İzmir"}, "ꮳꮃꭹ": {"ᏣᎳᎩ"},
 			"%": {"100% wool"}, "_": {"a_b"}, `\`: {`a\b`}, "📦": {"Box 📦"}, "O%e": nil, "'": nil, "": names,
 		} {
-			found, err := s.SearchProducts(t.Context(), text)
+			found, err := collect(s.SearchProducts(t.Context(), text))
 			var got []string
 			for _, product := range found {
 				got = append(got, product.Name)
@@ -189,7 +189,7 @@ func TestSearch(t *testing.T) {
 func TestSearchGivesTheFirstThousand(t *testing.T) {
 	t.Parallel()
 	databases.Each(t, func(t *testing.T, location string) {
-		found, err := open(t, location, 1100).SearchProducts(t.Context(), " ")
+		found, err := collect(open(t, location, 1100).SearchProducts(t.Context(), " "))
 		if err != nil || len(found) != 1000 || found[999].ID != 1000 {
 			t.Errorf("found %d products, %v, want those up to the id 1000", len(found), err)
 		}

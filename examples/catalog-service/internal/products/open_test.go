@@ -1,4 +1,4 @@
-package store_test
+package products_test
 
 import (
 	"bytes"
@@ -11,7 +11,7 @@ import (
 
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
 	"github.com/cratewire/cratewire/examples/catalog-service/dbtest"
-	"github.com/cratewire/cratewire/examples/catalog-service/internal/store"
+	"github.com/cratewire/cratewire/examples/catalog-service/internal/products"
 )
 
 // restoreFirstFormat loads a dump that the first version wrote. The dumps are
@@ -29,7 +29,7 @@ func restoreFirstFormat(t *testing.T, location string) {
 
 func expectOpenError(t *testing.T, location, want string) {
 	t.Helper()
-	if _, err := store.Open(t.Context(), location, 25); err == nil || !strings.Contains(err.Error(), want) {
+	if _, err := products.Open(t.Context(), location, 25); err == nil || !strings.Contains(err.Error(), want) {
 		t.Errorf("got %v, want an error with %q", err, want)
 	}
 }
@@ -41,13 +41,13 @@ func TestTheFirstFormatIsRead(t *testing.T) {
 		s := open(t, location, 25)
 		at := time.Date(2026, 1, 2, 3, 4, 5, 678901000, time.UTC)
 		want := []catalog.Product{
-			{ID: 1, SKU: "A-1", Name: "Große Kiste 📦", Description: new("It's 100% oak."), PriceCents: 1999, Tags: []string{"oak", "küche"}, Published: true, CreatedAt: at, Version: 1},
-			{ID: 2, SKU: "A-2", Name: "Tray", Tags: []string{}, CreatedAt: at},
+			{ID: 1, SKU: "A-1", Name: "Große Kiste 📦", FoldedName: "grosse kiste 📦", Description: new("It's 100% oak."), PriceCents: 1999, Tags: []string{"oak", "küche"}, Published: true, CreatedAt: at, Version: 1},
+			{ID: 2, SKU: "A-2", Name: "Tray", FoldedName: "tray", Tags: []string{}, CreatedAt: at},
 		}
 		if got := everything(t, s); !reflect.DeepEqual(got, want) {
 			t.Errorf("got %+v, want %+v", got, want)
 		}
-		if found, err := s.SearchProducts(t.Context(), "GROSSE"); err != nil || !reflect.DeepEqual(found, want[:1]) {
+		if found, err := collect(s.SearchProducts(t.Context(), "GROSSE")); err != nil || !reflect.DeepEqual(found, want[:1]) {
 			t.Errorf("found %+v, %v", found, err)
 		}
 		if id := create(t, s, "new").ID; id != 4 {
@@ -62,7 +62,7 @@ func TestANewerDatabaseIsLeftUntouched(t *testing.T) {
 		restoreFirstFormat(t, location)
 		dbtest.Exec(t, location, "INSERT INTO goose_db_version (version_id, is_applied) VALUES (99, TRUE); INSERT INTO pending_seed VALUES (TRUE)")
 		before, _ := os.ReadFile(location) // Nothing, for a URL.
-		expectOpenError(t, location, "a newer version of the service wrote it (format 99")
+		expectOpenError(t, location, "the database is newer than this program: it has had migration 99")
 		after, _ := os.ReadFile(location)
 		rows := dbtest.Count(t, location, "SELECT count(*) FROM (SELECT 1 FROM products UNION ALL SELECT 1 FROM pending_seed UNION ALL SELECT 1 FROM goose_db_version) AS everything")
 		if !bytes.Equal(before, after) || rows != 2+1+3 {

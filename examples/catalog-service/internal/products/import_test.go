@@ -1,7 +1,6 @@
-package store_test
+package products_test
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"iter"
@@ -11,7 +10,8 @@ import (
 	"testing"
 
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
-	"github.com/cratewire/cratewire/examples/catalog-service/internal/store"
+	"github.com/cratewire/cratewire/examples/catalog-service/internal/products"
+	"github.com/cratewire/cratewire/framework/apierror"
 )
 
 func drafts(prefix string, count int) []catalog.ProductDraft {
@@ -40,40 +40,41 @@ func sequence(drafts []catalog.ProductDraft, end error) iter.Seq2[catalog.Produc
 }
 
 func TestImportAndExportKeepEveryValueInOrder(t *testing.T) {
-	onEachStore(t, func(t *testing.T, s *store.Store) {
+	onEachStore(t, func(t *testing.T, s *products.Catalog) {
 		want := drafts("a", 2501)
 		// These end a batch and a page early.
 		for _, i := range []int{0, 700, 701, 702} {
 			want[i].Description = new(strings.Repeat("x", 1<<20))
 		}
-		if summary, err := s.ImportProducts(t.Context(), sequence(want, nil)); err != nil || summary.Imported != 2501 {
+		want[1].Tags = make([]string, 200_000)
+		if summary, err := s.ImportProducts(operator(t), sequence(want, nil)); err != nil || summary.Imported != 2501 {
 			t.Fatalf("got %+v, %v", summary, err)
 		}
 		for _, after := range []int{0, 700, 2500, 2501} {
-			products, err := collect(s.ExportProducts(t.Context(), new(int64(after))))
-			if err != nil || !slices.EqualFunc(products, want[after:], func(p catalog.Product, d catalog.ProductDraft) bool {
+			got, err := collect(s.ExportProducts(t.Context(), new(int64(after))))
+			if err != nil || !slices.EqualFunc(got, want[after:], func(p catalog.Product, d catalog.ProductDraft) bool {
 				return reflect.DeepEqual(d, catalog.ProductDraft{SKU: p.SKU, Name: p.Name, Description: p.Description, PriceCents: p.PriceCents, Tags: p.Tags})
 			}) {
-				t.Errorf("after %d: the %d products are not the drafts (%v)", after, len(products), err)
+				t.Errorf("after %d: the %d products are not the drafts (%v)", after, len(got), err)
 			}
 		}
 	})
 }
 
 func TestAFailedImportAddsNothing(t *testing.T) {
-	onEachStore(t, func(t *testing.T, s *store.Store) {
+	onEachStore(t, func(t *testing.T, s *products.Catalog) {
 		create(t, s, "old")
 		for _, test := range []struct {
 			lastSKU string
 			end     error
 			want    string
 		}{
-			{"old", nil, "another product has the sku 'old' of drafts[450]"},
-			{"a3", nil, "another product has the sku 'a3' of drafts[450]"},
-			{"a449", nil, "another product has the sku 'a449' of drafts[450]"},
+			{"old", nil, "CONFLICT: another product has the sku 'old' of drafts[450]"},
+			{"a3", nil, "CONFLICT: another product has the sku 'a3' of drafts[450]"},
+			{"a449", nil, "CONFLICT: another product has the sku 'a449' of drafts[450]"},
 			{"new", io.ErrUnexpectedEOF, "unexpected EOF"}, // The client's failure is no outage.
 		} {
-			_, err := s.ImportProducts(t.Context(), sequence(append(drafts("a", 450), catalog.ProductDraft{SKU: test.lastSKU}), test.end))
+			_, err := s.ImportProducts(operator(t), sequence(append(drafts("a", 450), catalog.ProductDraft{SKU: test.lastSKU, Name: "last"}), test.end))
 			if left := len(everything(t, s)); fmt.Sprint(err) != test.want || left != 1 {
 				t.Errorf("got %q and %d products, want %q and 1", err, left, test.want)
 			}
@@ -82,13 +83,13 @@ func TestAFailedImportAddsNothing(t *testing.T) {
 }
 
 func TestOneOfTwoOverlappingImportsWins(t *testing.T) {
-	onEachStore(t, func(t *testing.T, s *store.Store) {
+	onEachStore(t, func(t *testing.T, s *products.Catalog) {
 		// Opposite orders make PostgreSQL break a deadlock.
 		feeds := [][]catalog.ProductDraft{drafts("a", 4000), drafts("a", 4000)}
 		slices.Reverse(feeds[1])
 		wins := together(2, func(i int) bool {
-			_, err := s.ImportProducts(t.Context(), sequence(feeds[i], nil))
-			if err != nil && !errors.Is(err, store.ErrSKUTaken) {
+			_, err := s.ImportProducts(operator(t), sequence(feeds[i], nil))
+			if err != nil && apierror.CodeOf(err) != apierror.CodeConflict {
 				t.Error(err)
 			}
 			return err == nil
@@ -100,7 +101,7 @@ func TestOneOfTwoOverlappingImportsWins(t *testing.T) {
 }
 
 func TestWaitingClientsHoldNothing(t *testing.T) {
-	onEachStore(t, func(t *testing.T, s *store.Store) {
+	onEachStore(t, func(t *testing.T, s *products.Catalog) {
 		create(t, s, "first")
 		// Each level is an upload and an export that wait for the next one. There
 		// are more levels than either database has connections.
@@ -110,7 +111,7 @@ func TestWaitingClientsHoldNothing(t *testing.T) {
 				create(t, s, "last")
 				return
 			}
-			_, err := s.ImportProducts(t.Context(), func(yield func(catalog.ProductDraft, error) bool) {
+			_, err := s.ImportProducts(operator(t), func(yield func(catalog.ProductDraft, error) bool) {
 				sequence(drafts(fmt.Sprint(level, "-"), 250), nil)(yield)
 				export, err := s.ExportProducts(t.Context(), nil)
 				succeed(t, err)
