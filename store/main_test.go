@@ -4,14 +4,12 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"os"
 	"reflect"
 	"strings"
 	"testing"
 
 	"github.com/cratewire/cratewire/examples/catalog-service/dbtest"
 	"github.com/cratewire/cratewire/framework/apierror"
-	"github.com/cratewire/cratewire/gen"
 	"github.com/cratewire/cratewire/store"
 	"github.com/cratewire/cratewire/store/internal/testapi"
 	"github.com/cratewire/cratewire/store/postgres"
@@ -73,12 +71,7 @@ func migrated(t *testing.T, location string, db *store.DB, err error) fixture {
 	f := fixture{T: t, db: db, location: location, unchecked: store.Unchecked(t.Context())}
 	f.succeed(err)
 	t.Cleanup(func() { _ = db.Close() })
-	schema, err := os.ReadFile("internal/testapi/testapi.cstack")
-	f.succeed(err)
-	dir := t.TempDir()
-	_, _, err = gen.Migrate(gen.Source{Name: "testapi.cstack", Data: schema}, dir, gen.MigrateOptions{})
-	f.succeed(err)
-	f.succeed(db.Migrate(t.Context(), os.DirFS(dir)))
+	f.succeed(db.Migrate(t.Context(), testapi.Migrations))
 	f.Store = testapi.NewStore(db)
 	return f
 }

@@ -1,4 +1,12 @@
 // Package testapi is generated code for the store's tests.
 package testapi
 
-//go:generate go run ../../../cmd/cratewire gen --store --out . --package testapi testapi.cstack
+import "embed"
+
+//go:generate go run github.com/cratewire/cratewire/cmd/cratewire gen --store --out . --package testapi testapi.cstack
+//go:generate go run github.com/cratewire/cratewire/cmd/cratewire migrate --dir migrations testapi.cstack
+
+// Migrations make the schema's tables.
+//
+//go:embed migrations
+var Migrations embed.FS
