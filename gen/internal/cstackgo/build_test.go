@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -68,19 +69,20 @@ func (m scratchModule) add(folder, source string, options cstackgo.Options) map[
 	return files
 }
 
-func TestPublicSchemasPassVet(t *testing.T) {
+func publicRESTSchemas(t *testing.T) []string {
 	paths, _ := filepath.Glob(filepath.Join(testenv.Vectors(t, "cstack", "valid"), "*.cstack"))
-	module := newScratchModule(t)
-	count := 0
-	for _, path := range paths {
-		if source := read(t, path); checked(t, source).Transport == model.REST {
-			module.add(strings.TrimSuffix(filepath.Base(path), ".cstack"), source, withRowRule)
-			count++
-		}
-	}
-	t.Logf("%d REST schemas", count)
-	if count == 0 {
+	paths = slices.DeleteFunc(paths, func(path string) bool { return checked(t, read(t, path)).Transport != model.REST })
+	t.Logf("%d REST schemas", len(paths))
+	if len(paths) == 0 {
 		t.Fatal("no schema was found")
+	}
+	return paths
+}
+
+func TestPublicSchemasPassVet(t *testing.T) {
+	module := newScratchModule(t)
+	for _, path := range publicRESTSchemas(t) {
+		module.add(strings.TrimSuffix(filepath.Base(path), ".cstack"), read(t, path), withRowRule)
 	}
 	module.goCommand("vet", "./...")
 }
@@ -124,16 +126,16 @@ func TestOddSchemasPassVetAndRegister(t *testing.T) {
 }
 
 func TestClientOnlyHasNothingOfTheServer(t *testing.T) {
-	files := generated(t, read(t, "testapi/testapi.cstack"), clientOnly)
-	for name, source := range files {
-		if bytes.Contains(bytes.ToLower(source), []byte("secret")) {
-			t.Errorf("%s names a @server_only field", name)
+	module := newScratchModule(t)
+	for folder, options := range map[string]cstackgo.Options{"plain": clientOnly, "stored": storeClient} {
+		for name, source := range module.add(folder, read(t, "testapi/testapi.cstack"), options) {
+			if bytes.Contains(bytes.ToLower(source), []byte("secret")) {
+				t.Errorf("%s/%s names a @server_only field", folder, name)
+			}
 		}
 	}
-	module := newScratchModule(t)
-	module.write("api", files)
-	module.goCommand("vet", "./api")
-	if deps := module.goCommand("list", "-deps", "./api"); strings.Contains(deps, "labstack") || !strings.Contains(deps, "framework/client") {
+	module.goCommand("vet", "./...")
+	if deps := module.goCommand("list", "-deps", "./..."); strings.Contains(deps, "labstack") || strings.Contains(deps, "cratewire/store") || !strings.Contains(deps, "framework/client") {
 		t.Errorf("it links\n%s", deps)
 	}
 }

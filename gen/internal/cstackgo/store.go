@@ -135,7 +135,7 @@ func (w *storeWriter) writeReads(f *gosrc.File, m *storedModel) {
 
 	w.writeAction(f, m, model.Detail, "One that is missing or hidden is [cstack.ErrNotFound].", "Get(ctx, id)")
 	w.writeMethod(f, m.getWith,
-		"is [" + w.storeType + "." + m.route(model.Detail).method + "] with the related rows that the selection names. Every row has all of its own fields.",
+		"is ["+w.storeType+"."+m.route(model.Detail).method+"] with the related rows that the selection names. Every row has all of its own fields.",
 		declare(w.parameters(m.route(model.Detail)))+", selection cstack.Selection["+row+"]", "("+row+", error)",
 		"return s."+m.rowsField+".GetWith(ctx, id, selection)")
 }

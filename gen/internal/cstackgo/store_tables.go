@@ -155,4 +155,3 @@ func literalCode(t model.Type, literal tables.Default) string {
 	}
 	return ""
 }
-

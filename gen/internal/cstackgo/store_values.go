@@ -1,12 +1,12 @@
 package cstackgo
 
 import (
-"slices"
-"strconv"
-"strings"
+	"slices"
+	"strconv"
+	"strings"
 
-"github.com/cratewire/cratewire/gen/internal/gosrc"
-"github.com/cratewire/cratewire/gen/internal/model"
+	"github.com/cratewire/cratewire/gen/internal/gosrc"
+	"github.com/cratewire/cratewire/gen/internal/model"
 )
 
 // storedKinds has the name of each kind in package table, and what reads it there: a
