@@ -63,7 +63,7 @@ bench: ## Compare speed with the peers, and fail on a missed target
 soak: ## Run the long load and crash tests
 	go -C e2e test -tags soak -run Soak -count 1 -timeout 30m -v ./...
 	go -C e2e test -tags soak -run TestLoad -p 1 -parallel 1 -count 1 -timeout 30m -v ./catalog ./newservice
-	go test -tags soak -run Soak -count 1 -timeout 30m -v ./gen
+	go test -tags soak -run Soak -count 1 -timeout 30m -v ./gen/...
 
 fuzz: ## Run every fuzz target for FUZZTIME
 	scripts/fuzz $(FUZZTIME)

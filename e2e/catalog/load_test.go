@@ -126,10 +126,10 @@ func TestLoadOfScans(t *testing.T) {
 func TestLoadKeepsTheLogOfSQLiteShort(t *testing.T) {
 	t.Parallel()
 	database := dbtest.SQLite(t)
-	s := startFilled(t, database, load.ManyRows, "a crate")
+	s := startFilled(t, database, load.ManyRows, strings.Repeat("a", 200))
 	s.Stop(t) // The log of the filling goes.
 	s = sample.StartOn(t, database)
-	stop := keepScanning(t, s, 4, plainScan)
+	stop := keepScanning(t, s, 8, plainScan)
 	c := operator(t, s.URL)
 	var peak int64
 	for i := range load.LoggedMiB * 2 {
