@@ -12,6 +12,7 @@ import (
 
 	"github.com/cratewire/cratewire/bench/internal/contenders"
 	"github.com/cratewire/cratewire/bench/internal/measure"
+	"github.com/cratewire/cratewire/bench/internal/posts"
 )
 
 type config struct {
@@ -19,11 +20,13 @@ type config struct {
 	pattern, only string
 	cpuProfile    string
 	write, redraw bool
+	storeOnly     bool
 
 	// What pattern and only have picked.
 	rows       []measure.Row
 	probes     []measure.Probe
 	contenders []contenders.Contender
+	store      measure.StoreRun
 }
 
 func parseFlags(args []string, output io.Writer) (config, error) {
@@ -32,6 +35,7 @@ func parseFlags(args []string, output io.Writer) (config, error) {
 	flags.SetOutput(output)
 	flags.StringVar(&c.pattern, "rows", "", "measure the rows that match this `regexp`: "+rowNames())
 	flags.StringVar(&c.only, "only", "", "measure one `contender`, and judge nothing: "+contenderNames())
+	flags.BoolVar(&c.storeOnly, "store", false, "measure only the rows that read PostgreSQL; -write then keeps the other figures")
 	flags.IntVar(&c.plan.Rounds, "rounds", 45, "take the median of this many rounds")
 	flags.DurationVar(&c.plan.Turn, "turn", 80*time.Millisecond, "each contender's time in a round; wrk rounds it up to seconds")
 	flags.StringVar(&c.cpuProfile, "cpuprofile", "", "write a CPU profile to this `file`; a row with peers needs -only")
@@ -61,17 +65,30 @@ func (c *config) pick() error {
 	c.rows = slices.DeleteFunc(measure.Rows(), func(r measure.Row) bool { return !pattern.MatchString(r.Name) })
 	c.probes = slices.DeleteFunc(measure.Probes(), func(p measure.Probe) bool { return c.only != "" || !pattern.MatchString(p.Name) })
 	c.contenders = slices.DeleteFunc(contenders.All(), func(other contenders.Contender) bool { return c.only != "" && other.Name != c.only })
+	c.store = measure.StoreRun{
+		Rows:       slices.DeleteFunc(measure.StoreRows(), func(r measure.StoreRow) bool { return !pattern.MatchString(r.Name) }),
+		Contenders: slices.DeleteFunc(posts.All(), func(other posts.Contender) bool { return c.only != "" && other.Name != c.only }),
+		Growth:     c.only == "" && pattern.MatchString(measure.StoreGrowth),
+	}
+	if c.storeOnly {
+		c.rows = nil
+		c.probes = nil
+	}
 
-	if len(c.contenders) == 0 {
+	if len(c.contenders)+len(c.store.Contenders) == 0 {
 		return fmt.Errorf("there is no contender %q: choose one of %s", c.only, contenderNames())
 	}
-	if len(c.rows)+len(c.probes) == 0 {
+	if len(c.rows)+len(c.probes) == 0 && !c.needsDatabase() {
 		return fmt.Errorf("-rows %q leaves nothing to measure: the rows are %s", c.pattern, rowNames())
 	}
-	if c.cpuProfile != "" && c.only == "" && len(c.rows) > 0 {
+	if c.cpuProfile != "" && c.only == "" && len(c.rows)+len(c.store.Rows) > 0 {
 		return errors.New("-cpuprofile needs -only for these rows, or it would mix the contenders")
 	}
 	return nil
+}
+
+func (c *config) needsDatabase() bool {
+	return c.store.Growth || len(c.store.Rows) > 0 && len(c.store.Contenders) > 0
 }
 
 func rowNames() string {
@@ -82,12 +99,18 @@ func rowNames() string {
 	for _, probe := range measure.Probes() {
 		names = append(names, probe.Name)
 	}
-	return strings.Join(names, ", ")
+	for _, row := range measure.StoreRows() {
+		names = append(names, row.Name)
+	}
+	return strings.Join(append(names, measure.StoreGrowth), ", ")
 }
 
 func contenderNames() string {
 	var names []string
 	for _, contender := range contenders.All() {
+		names = append(names, contender.Name)
+	}
+	for _, contender := range posts.All() {
 		names = append(names, contender.Name)
 	}
 	return strings.Join(names, ", ")

@@ -57,17 +57,28 @@ func run(args []string, stdout, stderr io.Writer) error {
 		return err
 	}
 
-	printTables(stdout, report.InProcess(measured), report.Loopback(measured))
+	printResults(stdout, measured, config.only == "")
 	if config.only != "" {
 		return nil // there is nobody to compare with
 	}
-	printTables(stdout, report.Checks(measured), report.Ratios(measured))
 	if config.write {
-		if err := report.Publish(root, measured); err != nil {
+		if err := publish(measured, config.storeOnly); err != nil {
 			return err
 		}
 	}
 	return reportMisses(stdout, measured)
+}
+
+func publish(measured results.Results, storeOnly bool) error {
+	if !storeOnly {
+		return report.Publish(root, measured)
+	}
+	published, err := report.Load(root)
+	if err != nil {
+		return err
+	}
+	published.Store = measured.Store
+	return report.Publish(root, published)
 }
 
 func measureAll(config config, progress io.Writer) (results.Results, error) {
@@ -85,10 +96,17 @@ func measureAll(config config, progress io.Writer) (results.Results, error) {
 			measured.Rows = append(measured.Rows, figures)
 		}
 	}
-	if len(measured.Rows)+len(config.probes) == 0 {
+	if len(measured.Rows)+len(config.probes) == 0 && !config.needsDatabase() {
 		return measured, fmt.Errorf("there is nothing to measure: %s takes part in none of these rows", config.only)
 	}
 	measured.Checks = measure.AllocationChecks(measured.Rows)
+	if config.needsDatabase() { // Before the probes, one of which leaves a large heap.
+		store, err := config.store.Measure(config.plan, func(name string) { fmt.Fprintln(progress, "measuring", name) })
+		if err != nil {
+			return measured, err
+		}
+		measured.Store = &store
+	}
 	for _, probe := range config.probes {
 		fmt.Fprintln(progress, "measuring", probe.Name)
 		checks, err := probe.Measure(config.plan)
@@ -115,11 +133,18 @@ func startProfile(path string) (stop func(), err error) {
 	}, nil
 }
 
-func printTables(out io.Writer, tables ...string) {
+func printResults(out io.Writer, measured results.Results, compare bool) {
+	tables := []string{report.InProcess(measured), report.Loopback(measured)}
+	if compare {
+		tables = append(tables, report.Checks(measured), report.Ratios(measured))
+	}
 	for _, table := range tables {
 		if table != "" {
 			fmt.Fprint(out, "\n", table)
 		}
+	}
+	if measured.Store != nil {
+		printResults(out, *measured.Store, compare)
 	}
 }
 

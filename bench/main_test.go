@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/cratewire/cratewire/bench/internal/report"
+	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 // TestEverythingIsMeasured looks at no time, so a busy machine does not matter.
@@ -20,10 +21,26 @@ func TestEverythingIsMeasured(t *testing.T) {
 	}
 	for _, want := range []string{
 		"post, binary", "connect-go", "items/s", "Allocations of a list", "1,000 routes", "10,000", "different `Accept`",
-		"list 100, JSON, with wrk: wrk is not installed",
+		"list 100, JSON, with wrk: wrk is not installed", "list 100 with each author: ",
 	} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("the output lacks %q:\n%s", want, &out)
+		}
+	}
+}
+
+// A contender whose answer holds other posts would end the run with another error.
+func TestTheStoreIsMeasured(t *testing.T) {
+	var out strings.Builder
+	if err := run([]string{"-store", "-rounds", "1", "-turn", "1ms"}, &out, io.Discard); err != nil && !errors.Is(err, errMissed) {
+		t.Fatal(err)
+	}
+	if strings.Contains(out.String(), "not measured") {
+		testenv.Missing(t, "PostgreSQL did not start:\n%s", &out)
+	}
+	for _, want := range []string{"Huma and GORM", "The query alone", "with each author", "100,000 posts"} {
+		if !strings.Contains(out.String(), want) || strings.Contains(out.String(), "ogen") {
+			t.Errorf("want %q, and the store's rows alone:\n%s", want, &out)
 		}
 	}
 }

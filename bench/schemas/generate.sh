@@ -6,6 +6,8 @@ cd "$(dirname "$0")"
 out=$(cd ../internal/generated && pwd)
 
 go -C ../.. run ./cmd/cratewire gen --out "$out/catalog" --package catalog bench/schemas/catalog.cstack
+go -C ../.. run ./cmd/cratewire gen --store --out "$out/blog" --package blog bench/schemas/blog.cstack
+go -C ../.. run ./cmd/cratewire migrate --dir bench/internal/posts/migrations bench/schemas/blog.cstack
 [ "${1:-}" = cratewire ] && exit
 
 # Each generator is built at the version that go.mod has of its runtime, without entering go.mod.

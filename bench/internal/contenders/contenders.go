@@ -17,6 +17,7 @@ const (
 	HandWritten Kind = "hand-written" // Cratewire with hand-written types, which must keep up with Huma
 	Variant     Kind = "variant"      // Cratewire set up another way, which is shown and not judged
 	Peer        Kind = "peer"
+	Floor       Kind = "floor" // the part of the work that nobody can avoid
 )
 
 // Huma is the name of the peer that hand-written types are compared with.

@@ -16,11 +16,16 @@ type humaBody[T any] struct {
 	Body T
 }
 
-func serveHuma(products []work.Product) http.Handler {
+// NewHuma attaches Huma to an Echo.
+func NewHuma(e *echo.Echo) huma.API {
 	config := huma.DefaultConfig("Catalog", "1.0.0")
 	config.CreateHooks = nil // no schema links, which would add a field to every answer and copy it
+	return humaecho.NewV4(e, config)
+}
+
+func serveHuma(products []work.Product) http.Handler {
 	e := echo.New()
-	api := humaecho.NewV4(e, config)
+	api := NewHuma(e)
 
 	huma.Get(api, "/products/{id}", func(_ context.Context, in *getInput) (*humaBody[*work.Product], error) {
 		product, ok := work.Find(products, in.ID)

@@ -59,12 +59,20 @@ func Publish(root string, run results.Results) error {
 
 // Fill puts each table between its markers, <!-- bench:NAME --> and <!-- /bench:NAME -->, and keeps the rest of the page.
 func Fill(page string, run results.Results) (string, error) {
-	tables := []struct{ name, text string }{
+	type named struct{ name, text string }
+	tables := []named{
 		{"ratios", Ratios(run)},
 		{"in-process", InProcess(run)},
 		{"loopback", Loopback(run)},
 		{"checks", Checks(run)},
 		{"setting", Setting(run)},
+	}
+	if run.Store != nil {
+		tables = append(tables,
+			named{"store-ratios", Ratios(*run.Store)},
+			named{"store-times", InProcess(*run.Store)},
+			named{"store-checks", Checks(*run.Store)},
+			named{"store-setting", Setting(*run.Store)})
 	}
 	for _, table := range tables {
 		start, end := "<!-- bench:"+table.name+" -->", "<!-- /bench:"+table.name+" -->"

@@ -119,7 +119,7 @@ func contendersOf(rows []results.Row) []results.Figure {
 
 func ourWays(run results.Results) []results.Figure {
 	return slices.DeleteFunc(contendersOf(run.Rows), func(f results.Figure) bool {
-		return f.Kind == contenders.Peer || f.Kind == contenders.Variant
+		return f.Kind != contenders.Generated && f.Kind != contenders.HandWritten
 	})
 }
 

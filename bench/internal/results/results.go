@@ -13,6 +13,8 @@ type Results struct {
 	Setting []Fact  `json:"setting"`
 	Rows    []Row   `json:"rows"`
 	Checks  []Check `json:"checks"`
+	// Store is the rows that read a database, which can be measured on their own. It may be nil.
+	Store *Results `json:"store,omitempty"`
 }
 
 // Fact is one thing about the machine, the versions or the length of a run.
@@ -135,6 +137,9 @@ func (r Results) Misses() []string {
 		if !check.Met() {
 			misses = append(misses, check.Title)
 		}
+	}
+	if r.Store != nil {
+		misses = append(misses, r.Store.Misses()...)
 	}
 	return misses
 }

@@ -1,0 +1,29 @@
+package posts
+
+import (
+	"context"
+	"net/http"
+	"strconv"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/cratewire/cratewire/bench/internal/generated/blog"
+	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/store/postgres"
+)
+
+func serveStore(ctx context.Context, url string) (http.Handler, error) {
+	db, err := postgres.Open(ctx, url)
+	if err != nil {
+		return nil, err
+	}
+	context.AfterFunc(ctx, func() { db.Close() })
+	e := echo.New()
+	blog.Register(framework.New(e, framework.WithAuthenticator(findReader)), blog.NewStore(db).Service())
+	return e, nil
+}
+
+func findReader(_ context.Context, r *http.Request) (blog.Reader, bool, error) {
+	id, err := strconv.ParseInt(r.Header.Get(readerHeader), 10, 64)
+	return blog.Reader{ID: id}, true, err
+}
