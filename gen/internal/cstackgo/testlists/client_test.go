@@ -51,6 +51,18 @@ func TestTheClientReadsSelections(t *testing.T) {
 	}
 }
 
+func TestTheManualsQuery(t *testing.T) {
+	c, ctx := serve(t).client(), t.Context()
+	query := PostQuery{}.
+		Where(cstack.Or(PostFieldLikes.Gte(5), PostFieldAuthor.Is(UserFieldName.Eq("bob")))).
+		OrderBy(PostFieldAuthor.By(UserFieldName.Desc())).
+		Select(PostFieldID, PostFieldTitle, PostFieldAuthor.Select(UserFieldName))
+	page, err := c.ListPosts(ctx, query.WithLimit(10))
+	equal(t, must(page, err).Items[0], Post{ID: 4, Title: "a", Tags: []string{}, Author: &User{Name: "bob"}})
+	post, err := c.GetPostWith(ctx, 1, cstack.Select(PostFieldAuthor, PostFieldComments))
+	equal(t, must(post, err).Comments, []Comment{{ID: 1, Not: "yes", PostID: 1}})
+}
+
 func TestGoCodeReachesServerOnlyFields(t *testing.T) {
 	rows := newStore(t)
 	query := UserQuery{}.Where(UserFieldPassword.Eq("hunter2"), UserFieldWatched.Some(PostFieldID.Eq(4))).Select(UserFieldWatched)
