@@ -9,11 +9,12 @@ import (
 // How much one request may hold: well within what databases take in one statement.
 // Go code is not held to these, only to those of package rowquery.
 const (
-	MaxLimit    = 1000
-	MaxFilters  = 100
-	MaxValues   = 1000
-	MaxSortHops = 20 // of all terms together
-	MaxIncludes = 50 // relations, each of which is a query
+	MaxLimit      = 1000
+	MaxFilters    = 100
+	MaxValues     = 1000
+	MaxFilterHops = 100 // of all filters together
+	MaxSortHops   = 20  // of all terms together
+	MaxIncludes   = 50  // relations, each of which is a query
 )
 
 func tooDeep(key string) error {

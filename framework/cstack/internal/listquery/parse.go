@@ -24,8 +24,8 @@ type Query struct {
 // parser reads one query string, and counts its parts against the limits.
 type parser struct {
 	Query
-	root            place
-	filters, values int
+	root                  place
+	filters, values, hops int
 }
 
 // Parse reads and checks a list request's query string. Its error names the parameter.

@@ -60,8 +60,10 @@ func (p *parser) compare(parameter string, key filterKey, text string) (rowquery
 }
 
 func (p *parser) compareWith(parameter string, key filterKey, texts []string) (_ rowquery.Filter, err error) {
-	if err := p.count(parameter, len(texts)); err != nil {
-		return rowquery.Filter{}, err
+	p.filters++
+	p.values += len(texts)
+	if p.filters > MaxFilters || p.values > MaxValues {
+		return rowquery.Filter{}, BadParameter(parameter, "a query must not have more than %d filters or %d values", MaxFilters, MaxValues)
 	}
 	values := make([]any, len(texts))
 	for i, text := range texts {
@@ -74,26 +76,20 @@ func (p *parser) compareWith(parameter string, key filterKey, texts []string) (_
 	if len(key.hops) == 0 {
 		return filter, nil
 	}
-	return through(key.hops, []rowquery.Filter{filter}), nil
-}
-
-// count adds a filter with so many values to the query's size.
-func (p *parser) count(parameter string, values int) error {
-	p.filters++
-	p.values += values
-	if p.filters > MaxFilters || p.values > MaxValues {
-		return BadParameter(parameter, "a query must not have more than %d filters or %d values", MaxFilters, MaxValues)
-	}
-	return nil
+	return p.through(parameter, key.hops, []rowquery.Filter{filter})
 }
 
 // through puts terms at the end of one or more hops.
-func through(hops, terms []rowquery.Filter) rowquery.Filter {
+func (p *parser) through(parameter string, hops, terms []rowquery.Filter) (rowquery.Filter, error) {
+	p.hops += len(hops)
+	if p.hops > MaxFilterHops {
+		return rowquery.Filter{}, BadParameter(parameter, "filters must not follow more than %d relations in all", MaxFilterHops)
+	}
 	for _, hop := range slices.Backward(hops) {
 		hop.Terms = terms
 		terms = []rowquery.Filter{hop}
 	}
-	return terms[0]
+	return terms[0], nil
 }
 
 // parseKey reads a filter's key. A field whose own name ends like an operator, or is

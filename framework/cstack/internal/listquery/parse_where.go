@@ -119,10 +119,13 @@ func (w *whereParser) related(at place, path string) (rowquery.Filter, error) {
 	case rest != "":
 		return rowquery.Filter{}, BadParameter("where", "%s has parentheses after it, and is no relation of %s", Quoted(strings.TrimSuffix(rest, ".")), at.fields.Model)
 	case w.take(")"):
-		return through(hops, nil), w.count("where", 0)
+		return w.through("where", hops, nil)
 	}
 	inner, err := w.group(at, "grouped")
-	return through(hops, conjuncts(inner)), err
+	if err != nil {
+		return inner, err
+	}
+	return w.through("where", hops, conjuncts(inner))
 }
 
 func (w *whereParser) leaf(at place) (rowquery.Filter, error) {

@@ -121,7 +121,8 @@ func TestLimits(t *testing.T) {
 		{"5 hops", 5, func(n int) string { return "/comments?where=" + repeat("parent(", n) + repeat(")", n) }},
 		{"5 hops", 5, func(n int) string { return "/comments?sort=" + repeat("parent.", n) + "id" }},
 		{"5 hops", 5, func(n int) string { return "/comments/1?include=" + repeat("parent.", n-1) + "post" }},
-		{"100 filters", 100, func(n int) string { return "/posts?id=1&or=id=1|id=2&where=" + repeat("id=1|", n-4) + "author()" }},
+		{"100 filters", 100, func(n int) string { return "/posts?id=1&or=id=1|id=2&where=" + repeat("id=1|", n-4) + "author(id=1)" }},
+		{"100 relations", 100, func(n int) string { return "/posts?author.posts.none.id=1&where=" + repeat("author()|", n-2) + "id=1" }},
 		{"1000 values", 1000, func(n int) string { return "/posts?where=id=1&or=author.id__in=1" + repeat(",1", n-2) }},
 		{"20 relations", 1, func(n int) string {
 			far := repeat("parent.", 5)
