@@ -1,0 +1,187 @@
+package storetest_test
+
+import (
+	"slices"
+	"strconv"
+)
+
+// truth is SQL's. AND is the least of its terms, and OR the greatest.
+type truth int
+
+const (
+	no truth = iota
+	unknown
+	yes
+)
+
+func truthOf(holds bool) truth {
+	if holds {
+		return yes
+	}
+	return no
+}
+
+func (t truth) not() truth { return yes - t }
+
+func join[T any](isOr bool, terms []T, evaluate func(T) truth) truth {
+	result := truthOf(!isOr)
+	for _, term := range terms {
+		if isOr {
+			result = max(result, evaluate(term))
+		} else {
+			result = min(result, evaluate(term))
+		}
+	}
+	return result
+}
+
+// quantify is the truth of a hop, which is never unknown.
+func quantify(quantifier string, rows []row, test func(row) truth) truth {
+	counts := map[truth]int{}
+	for _, r := range rows {
+		counts[test(r)]++
+	}
+	switch quantifier {
+	case "every":
+		return truthOf(counts[no] == 0)
+	case "none":
+		return truthOf(counts[yes] == 0)
+	}
+	return truthOf(counts[yes] > 0)
+}
+
+// A judge applies the rules to a world for one caller.
+type judge struct {
+	world  world
+	caller *caller
+
+	consult func(*model, row) // if set, is told of each row that a rule's path reaches
+}
+
+func (j judge) admits(m *model, action string, r row) bool {
+	allowed, denied := false, false
+	for _, rule := range m.rules {
+		switch {
+		case !rule.covers(action):
+		case rule.isDeny:
+			denied = j.holds(rule.when, r, true) != no || denied
+		default:
+			allowed = j.holds(rule.when, r, false) == yes || allowed
+		}
+	}
+	return allowed && !denied
+}
+
+func (j judge) holds(c *condition, r row, inDeny bool) truth {
+	switch {
+	case c.terms != nil:
+		return join(c.isOr, c.terms, func(term *condition) truth { return j.holds(term, r, inDeny) })
+	case c.ofCaller != nil:
+		return truthOf(c.ofCaller(j.caller))
+	}
+	// A deny rule that meets a null refuses, also at the end of hops to one row.
+	keepsUnknown := inDeny && !slices.ContainsFunc(c.path, func(h hop) bool { return h.isToMany })
+	var follow func(path []hop, from row) truth
+	follow = func(path []hop, from row) truth {
+		if len(path) == 0 {
+			return j.compare(c, from[c.column], r)
+		}
+		related := j.world.related(path[0].relation, from)
+		test := func(to row) truth {
+			if j.consult != nil {
+				j.consult(path[0].target, to)
+			}
+			return follow(path[1:], to)
+		}
+		if keepsUnknown {
+			return join(true, related, test)
+		}
+		return quantify(path[0].quantifier, related, test)
+	}
+	return follow(c.path, r)
+}
+
+func (j judge) compare(c *condition, left value, own row) truth {
+	right := c.literal
+	switch {
+	case c.other != nil:
+		right = own[c.other]
+	case c.claim != nil && j.caller.claim(c.claim.name) == null:
+		return no
+	case c.claim != nil:
+		right = convert(j.caller.claim(c.claim.name), c.column.kind)
+	}
+	if left == null || right == null {
+		return unknown
+	}
+	return truthOf(c.column.kind.equal(left, right) != c.negated)
+}
+
+// convert reads a claim's text as a column's type, and gives null if it is not one.
+func convert(v value, to *kind) value {
+	_, err := strconv.ParseInt(v, 10, 64)
+	if to == intKind && err != nil || to == uuidKind && len(v) != 36 {
+		return null
+	}
+	return v
+}
+
+// refusesAnyRow reports whether the caller alone decides against an action.
+func (j judge) refusesAnyRow(m *model, action string) bool {
+	mayBeAllowed := false
+	for _, rule := range m.rules {
+		low, high := j.bounds(rule.when)
+		switch {
+		case !rule.covers(action):
+		case rule.isDeny && low != no:
+			return true
+		case !rule.isDeny && high == yes:
+			mayBeAllowed = true
+		}
+	}
+	return !mayBeAllowed
+}
+
+// bounds returns the least and the greatest truth of a condition over all rows.
+func (j judge) bounds(c *condition) (low, high truth) {
+	switch {
+	case c.terms != nil:
+		lowest := func(term *condition) truth { low, _ := j.bounds(term); return low }
+		highest := func(term *condition) truth { _, high := j.bounds(term); return high }
+		return join(c.isOr, c.terms, lowest), join(c.isOr, c.terms, highest)
+	case c.ofCaller != nil:
+		return truthOf(c.ofCaller(j.caller)), truthOf(c.ofCaller(j.caller))
+	}
+	switch {
+	case c.claim != nil && j.caller.claim(c.claim.name) == null:
+		low, high = no, no
+	case c.claim != nil && convert(j.caller.claim(c.claim.name), c.column.kind) == null:
+		low, high = unknown, unknown
+	default:
+		low, high = no, yes
+	}
+	for _, h := range slices.Backward(c.path) {
+		switch h.quantifier {
+		case "every":
+			low, high = truthOf(low != no), yes
+		case "none":
+			low, high = truthOf(high != yes), yes
+		default:
+			low, high = no, truthOf(high == yes)
+		}
+	}
+	return low, high
+}
+
+// startsAtClaim reports whether a term with a claim starts at the column.
+func (c *condition) startsAtClaim(changed *column) bool {
+	switch {
+	case c.terms != nil:
+		return slices.ContainsFunc(c.terms, func(term *condition) bool { return term.startsAtClaim(changed) })
+	case c.claim == nil:
+		return false
+	case len(c.path) > 0:
+		return c.path[0].local == changed
+	}
+	return c.column == changed
+}
