@@ -19,6 +19,7 @@ type postgres struct {
 	dialect
 	config *pgx.ConnConfig
 	db     *sql.DB
+	pooled bool
 }
 
 func (*postgres) Name() string { return string(store.Postgres) }
@@ -26,10 +27,13 @@ func (*postgres) Name() string { return string(store.Postgres) }
 func (p *postgres) Close() error { return p.db.Close() }
 
 // Begin always names the level, since the server's default may be any.
-func (*postgres) Begin(ctx context.Context, conn *sql.Conn, options sql.TxOptions) error {
+func (p *postgres) Begin(ctx context.Context, conn *sql.Conn, options sql.TxOptions) error {
 	command := "BEGIN ISOLATION LEVEL " + strings.ToUpper(max(options.Isolation, sql.LevelReadCommitted).String())
 	if options.ReadOnly {
 		command += " READ ONLY"
+	}
+	if p.pooled {
+		command += localNoJIT
 	}
 	_, err := conn.ExecContext(ctx, command)
 	return err
@@ -39,26 +43,34 @@ func (*postgres) Begin(ctx context.Context, conn *sql.Conn, options sql.TxOption
 var allBinary any = pgx.QueryResultFormats{pgx.BinaryFormatCode}
 
 // Query goes past database/sql, which would box and copy every value.
-func (*postgres) Query(ctx context.Context, conn *sql.Conn, statement engine.Statement, read func(engine.Row) error) error {
+func (p *postgres) Query(ctx context.Context, conn *sql.Conn, statement engine.Statement, read func(engine.Row) error) error {
 	return conn.Raw(func(driverConn any) error {
-		args := append([]any{allBinary}, statement.Args...)
-		rows, err := driverConn.(*stdlib.Conn).Conn().Query(ctx, statement.SQL, args...)
-		if err != nil {
+		native := driverConn.(*stdlib.Conn).Conn()
+		if p.pooled && risksJIT(native, statement.SQL) {
+			return pgx.BeginTxFunc(ctx, native, withoutJIT, func(pgx.Tx) error { return query(ctx, native, statement, read) })
+		}
+		return query(ctx, native, statement, read)
+	})
+}
+
+func query(ctx context.Context, conn *pgx.Conn, statement engine.Statement, read func(engine.Row) error) error {
+	args := append([]any{allBinary}, statement.Args...)
+	rows, err := conn.Query(ctx, statement.SQL, args...)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	current := &row{Failure: new(engine.Failure)}
+	for rows.Next() {
+		current.values = rows.RawValues()
+		if err := read(current); err != nil {
 			return err
 		}
-		defer rows.Close()
-		current := &row{Failure: new(engine.Failure)}
-		for rows.Next() {
-			current.values = rows.RawValues()
-			if err := read(current); err != nil {
-				return err
-			}
-			if err := current.Err(); err != nil {
-				return err
-			}
+		if err := current.Err(); err != nil {
+			return err
 		}
-		return rows.Err()
-	})
+	}
+	return rows.Err()
 }
 
 func (*postgres) Argument(value any) any { return value }

@@ -63,11 +63,14 @@ func open(ctx context.Context, url string) (*store.DB, error) {
 		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
 		config.DescriptionCacheCapacity = max(config.DescriptionCacheCapacity, 1)
 	}
+	if !pooled {
+		turnOffJIT(config)
+	}
 	db := stdlib.OpenDB(*config, stdlib.OptionShouldPing(isDead))
 	db.SetConnMaxLifetime(connectionLifetime)
 	connections := pool.NewConnections(db, size)
 	p := &pool.Pool{
-		Engine:  &postgres{config: config, db: db},
+		Engine:  &postgres{config: config, db: db, pooled: pooled},
 		Lookups: connections.Lane(size),
 		Scans:   connections.Lane(size * 2 / 5),
 		Writes:  connections.Lane(size * 2 / 5),

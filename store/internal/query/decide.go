@@ -104,10 +104,11 @@ func (c Caller) decideCompare(t *schema.Table, compare schema.Compare, negated b
 	path := t.Path(field)
 	value := c.Claim(string(claim))
 	if value == nil {
-		if slices.ContainsFunc(path.Steps, holdsWithoutMatch) {
+		holds, isSettled := withoutMatch(path.Steps)
+		if !isSettled {
 			return DependsOnRow
 		}
-		return admittedIf(negated)
+		return admittedIf(holds != negated)
 	}
 	if _, fits := path.Column.ClaimOperand(value); !fits {
 		return Refused // Neither does an allow rule admit, nor does a deny rule let pass.
@@ -117,6 +118,18 @@ func (c Caller) decideCompare(t *schema.Table, compare schema.Compare, negated b
 
 func holdsWithoutMatch(step schema.Step) bool {
 	return step.Quantifier == rowquery.Every || step.Quantifier == rowquery.None
+}
+
+// withoutMatch returns the truth of a path whose comparison is false for every row,
+// unless that depends on whether there are rows.
+func withoutMatch(steps []schema.Step) (holds, isSettled bool) {
+	for _, step := range slices.Backward(steps) {
+		if holds != (step.Quantifier == rowquery.Every) {
+			return false, false
+		}
+		holds = holdsWithoutMatch(step)
+	}
+	return holds, true
 }
 
 // fieldFirst returns a side of a comparison that is a field, and the other side.
