@@ -78,6 +78,8 @@ func (j judge) holds(c *condition, r row, inDeny bool) truth {
 		return join(c.isOr, c.terms, func(term *condition) truth { return j.holds(term, r, inDeny) })
 	case c.ofCaller != nil:
 		return truthOf(c.ofCaller(j.caller))
+	case j.hasUnfitClaim(c):
+		return unknown
 	}
 	// A deny rule that meets a null refuses, also at the end of hops to one row.
 	keepsUnknown := inDeny && !slices.ContainsFunc(c.path, func(h hop) bool { return h.isToMany })
@@ -109,7 +111,7 @@ func (j judge) compare(c *condition, left value, own row) truth {
 	case c.claim != nil && j.caller.claim(c.claim.name) == null:
 		return no
 	case c.claim != nil:
-		right = convert(j.caller.claim(c.claim.name), c.column.kind)
+		right = j.caller.claim(c.claim.name)
 	}
 	if left == null || right == null {
 		return unknown
@@ -117,13 +119,14 @@ func (j judge) compare(c *condition, left value, own row) truth {
 	return truthOf(c.column.kind.equal(left, right) != c.negated)
 }
 
-// convert reads a claim's text as a column's type, and gives null if it is not one.
-func convert(v value, to *kind) value {
-	_, err := strconv.ParseInt(v, 10, 64)
-	if to == intKind && err != nil || to == uuidKind && len(v) != 36 {
-		return null
+// hasUnfitClaim reports whether the text of a term's claim is no value of its column's type.
+func (j judge) hasUnfitClaim(c *condition) bool {
+	if c.claim == nil || j.caller.claim(c.claim.name) == null {
+		return false
 	}
-	return v
+	text := j.caller.claim(c.claim.name)
+	_, err := strconv.ParseInt(text, 10, 64)
+	return c.column.kind == intKind && err != nil || c.column.kind == uuidKind && len(text) != 36
 }
 
 // refusesAnyRow reports whether the caller alone decides against an action.
@@ -151,23 +154,18 @@ func (j judge) bounds(c *condition) (low, high truth) {
 		return join(c.isOr, c.terms, lowest), join(c.isOr, c.terms, highest)
 	case c.ofCaller != nil:
 		return truthOf(c.ofCaller(j.caller)), truthOf(c.ofCaller(j.caller))
+	case j.hasUnfitClaim(c):
+		return unknown, unknown
 	}
-	switch {
-	case c.claim != nil && j.caller.claim(c.claim.name) == null:
-		low, high = no, no
-	case c.claim != nil && convert(j.caller.claim(c.claim.name), c.column.kind) == null:
-		low, high = unknown, unknown
-	default:
-		low, high = no, yes
-	}
+	low, high = no, truthOf(c.claim == nil || j.caller.claim(c.claim.name) != null)
 	for _, h := range slices.Backward(c.path) {
 		switch h.quantifier {
 		case "every":
-			low, high = truthOf(low != no), yes
+			high = yes
 		case "none":
-			low, high = truthOf(high != yes), yes
+			low, high = high.not(), yes
 		default:
-			low, high = no, truthOf(high == yes)
+			low = no
 		}
 	}
 	return low, high

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/url"
 	"regexp"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -19,7 +20,7 @@ import (
 
 var (
 	schemaCount = flag.Int("schemas", 4, "how many random schemas to generate")
-	roundCount  = flag.Int("rounds", 3, "how many sets of rows to try on each schema")
+	roundCount  = flag.Int("rounds", 6, "how many sets of rows to try on each schema")
 )
 
 func TestRandomSchemas(t *testing.T) {
@@ -36,7 +37,9 @@ func TestRandomSchemas(t *testing.T) {
 		schemas = append(schemas, trials[i].schema)
 		locations = append(locations, dbtest.SQLite(t), databases.Postgres(t))
 	}
-	base := serve(t, build(t, schemas), locations)
+	served := slices.Clone(locations)
+	served[1] = dbtest.Bouncer(t, served[1]) // The store works in another way behind a pooler.
+	base := serve(t, build(t, schemas), served)
 
 	// Opening a store gives this process the collation that a Decimal has.
 	opened, err := sqlite.Open(t.Context(), locations[0])
@@ -86,10 +89,8 @@ func (t *trial) run(test *testing.T) {
 	t.T = test
 	for range *roundCount {
 		t.load(t.dice.world(t.schema))
-		for range 3 {
-			t.hiddenRowsChangeNothing()
-		}
-		for range 150 {
+		t.hiddenRowsChangeNothing()
+		for range 60 {
 			m := pick(t.dice, t.schema.models)
 			j := judge{world: t.world, caller: t.caller()}
 			pick(t.dice, []func(judge, *model){t.list, t.list, t.list, t.get, t.call, t.create, t.update, t.update, t.delete})(j, m)

@@ -97,7 +97,7 @@ func (d dice) world(s *schema) world {
 	w := world{}
 	for _, m := range s.models {
 		w[m] = nil
-		for range 12 {
+		for range 9 {
 			r := d.row(m)
 			w[m] = append(w[m], r)
 			if w.hasTwin(m, r) {

@@ -19,8 +19,12 @@ func (m *model) writable() []*column {
 	return filter(m.shown(), func(c *column) bool { return c != m.version })
 }
 
-// inputValue mostly gives a foreign key a parent that is there.
+// inputValue mostly gives a foreign key a parent that is there, and a unique column a free value.
 func (t *trial) inputValue(m *model, c *column) value {
+	free := filter(c.values, func(v value) bool { return len(t.world.having(m, c, v)) == 0 })
+	if (c == m.key() || c.name == "code") && len(free) > 0 && !t.oneIn(6) {
+		return pick(t.dice, free)
+	}
 	for _, link := range m.foreignKeys() {
 		if parents := t.world[link.target]; link.local == c && len(parents) > 0 && !t.oneIn(4) {
 			if v := pick(t.dice, parents)[link.remote]; v != null {
@@ -38,11 +42,7 @@ func (t *trial) create(j judge, m *model) {
 			input[c] = t.inputValue(m, c)
 		}
 	}
-	nextKey := t.nextKey(m)
-	if !m.key().generated {
-		input[m.key()] = pick(t.dice, m.key().values)
-	}
-	t.write(request{caller: j.caller, method: http.MethodPost, path: "/" + m.table(), body: input.json()}, m, j.create(m, input, nextKey))
+	t.write(request{caller: j.caller, method: http.MethodPost, path: "/" + m.table(), body: input.json()}, m, j.create(m, input, t.nextKey(m)))
 }
 
 // nextKey sets and returns the key that a model's next row is given, if any.
@@ -79,7 +79,11 @@ func (t *trial) update(j judge, m *model) {
 		c := pick(t.dice, m.writable()[1:])
 		patch[c] = t.inputValue(m, c)
 	}
+	// Most random updates are refused, and so never reach what is checked afterwards.
 	key := t.someKey(m)
+	if admitted := filter(t.world[m], func(r row) bool { return j.admits(m, "update", r) }); len(admitted) > 0 && !t.oneIn(4) {
+		key = pick(t.dice, admitted)[m.key()]
+	}
 	r := request{caller: j.caller, method: http.MethodPatch, path: rowPath(m, key), ifMatch: t.ifMatch(m, key), body: patch.json()}
 	t.write(r, m, j.update(m, key, patch, r.ifMatch))
 }
@@ -87,11 +91,7 @@ func (t *trial) update(j judge, m *model) {
 func (t *trial) delete(j judge, m *model) {
 	key := t.someKey(m)
 	r := request{caller: j.caller, method: http.MethodDelete, path: rowPath(m, key), ifMatch: t.ifMatch(m, key)}
-	before := t.world
 	t.write(r, m, j.delete(m, key, r.ifMatch))
-	if t.world.find(m, key) == nil && before.find(m, key) != nil && !t.oneIn(3) {
-		t.load(before) // Or else the rows would soon be gone.
-	}
 }
 
 // write checks the answer, and then every row of the database.
