@@ -135,3 +135,30 @@ func TestToManyFiltersWithinEachOtherDoNotMultiply(t *testing.T) {
 		f.equal(must(f.CountProjects(f.as(7), someTask(someSibling(someSibling(testapi.TaskFieldBody.Eq("x")))))), int64(1))
 	})
 }
+
+// As joins, these would take PostgreSQL minutes to plan.
+func TestManyRelationFiltersAreQuickToPlan(t *testing.T) {
+	onBoth(t, func(f fixture) {
+		f.tasks(3, 1)
+		var filters []cstack.Filter[testapi.Task]
+		for i := range int64(50) {
+			filters = append(filters, testapi.TaskFieldProject.Is(testapi.ProjectFieldBudget.Ne(i)), testapi.TaskFieldChildren.None())
+		}
+		f.equal(must(f.CountTasks(f.as(7), filters...)), int64(3))
+		f.equal(must(f.CountTasks(f.as(7), append(filters, testapi.TaskFieldChildren.Some())...)), int64(0))
+	})
+}
+
+func TestALongValueOfAnyTypeIsReadInALaterPiece(t *testing.T) {
+	long := strings.Repeat("x", 5000)
+	inputs := []testapi.CreateSampleInput{{}, {Text: &long}, {}, {Doc: long}, {Texts: []string{long}}, {Blob: new(cstack.Bytes(long))}}
+	onBoth(t, func(f fixture) {
+		for _, input := range inputs {
+			must(f.CreateSample(f.Context(), input))
+		}
+		for skipped := range int64(len(inputs)) {
+			query := testapi.SampleQuery{}.WithOffset(skipped)
+			f.equal(asJSON(must(f.clientOf(1).ListSamples(f.Context(), query))), asJSON(must(f.ListSamples(f.Context(), query))))
+		}
+	})
+}

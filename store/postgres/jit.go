@@ -26,5 +26,5 @@ var withoutJIT = pgx.TxOptions{BeginQuery: "BEGIN ISOLATION LEVEL READ COMMITTED
 // two more round trips. A small one is compiled quickly.
 func risksJIT(conn *pgx.Conn, sql string) bool {
 	const idle = 'I'
-	return conn.PgConn().TxStatus() == idle && strings.Count(sql, "SELECT ") > 2
+	return conn.PgConn().TxStatus() == idle && strings.Count(sql, "SELECT ") > 3
 }

@@ -108,8 +108,13 @@ func (dialect) Ping() string { return "SELECT 1 FROM sqlite_schema LIMIT 1" }
 
 func (dialect) TakeTurns() string { return "" }
 
-// Interruptible has all the work done before the first row: the driver watches the
-// context only until then. The rows are kept, and read back, in their order.
-func (dialect) Interruptible(query string) string {
-	return `WITH "the page" AS MATERIALIZED (` + query + `) SELECT * FROM "the page"`
+// Size reads only the header of a record.
+func (dialect) Size(column string, _ engine.Type) string { return "octet_length(" + column + ")" }
+
+// Page finds all the keys before the first row, since the driver watches the context only
+// until then. CROSS JOIN keeps them as the outer loop, and so the rows in their order.
+func (dialect) Page(page engine.Page) string {
+	key := page.Alias + "." + page.Key
+	return `WITH "the page" ("the key") AS MATERIALIZED (SELECT ` + key + page.Clauses + `) ` +
+		`SELECT ` + page.Results + ` FROM "the page" CROSS JOIN ` + page.Table + ` AS ` + page.Alias + ` ON ` + key + ` = "the key"`
 }

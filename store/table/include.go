@@ -101,7 +101,7 @@ func (r *Rows[M]) fillGroups(ctx context.Context, load *loading, match query.Mat
 	if len(match.Values) == 0 {
 		return nil
 	}
-	statement, err := load.writer.List(r.table, r.results, match, rowquery.Query{Limit: rowquery.MaxIncludedRows + 1})
+	statement, err := load.writer.Matching(r.table, r.results, match, rowquery.Query{Limit: rowquery.MaxIncludedRows + 1})
 	if err != nil {
 		return err
 	}

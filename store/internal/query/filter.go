@@ -14,6 +14,8 @@ import (
 type filterWriter struct {
 	*builder
 	err error
+	// relations counts those that have been followed.
+	relations int
 }
 
 // andFilters adds that all of the filters hold.
@@ -62,6 +64,10 @@ func (w *filterWriter) terms(row source, terms []rowquery.Filter, operator strin
 	w.write(")")
 }
 
+// maxJoins is how many relations a planner may turn into joins. The time that it takes to
+// order them grows fast, and IS TRUE keeps the others as subqueries.
+const maxJoins = 5
+
 // relation sees only the related rows that the caller could list.
 func (w *filterWriter) relation(row source, filter rowquery.Filter) {
 	hop, ok := row.table.Hop(filter.Field)
@@ -72,6 +78,11 @@ func (w *filterWriter) relation(row source, filter rowquery.Filter) {
 	search := w.exists
 	if hop.Many && row.alias != rootAlias {
 		search = w.isAmong
+	}
+	w.relations++
+	if w.relations > maxJoins {
+		w.write("(")
+		defer w.write(") IS TRUE")
 	}
 	search(row, schema.Step{Hop: hop, Quantifier: filter.Op}, func(related source) {
 		w.andRule(related, related.table.List)

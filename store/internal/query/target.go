@@ -1,61 +1,9 @@
 package query
 
 import (
-	"github.com/cratewire/cratewire/internal/rowquery"
 	"github.com/cratewire/cratewire/store/internal/engine"
 	"github.com/cratewire/cratewire/store/internal/schema"
 )
-
-// Match picks the rows whose column has one of the values, which are from
-// [schema.Column.Operand]. The zero value picks all.
-type Match struct {
-	Column *schema.Column
-	Values []any
-}
-
-// List selects the results of the rows that the caller could list, and that the match
-// and the query pick. It fails for a query that does not suit the table.
-func (w Writer) List(t *schema.Table, results string, match Match, q rowquery.Query) (engine.Statement, error) {
-	b := w.newBuilder()
-	row := root(t)
-	b.write("SELECT ", results)
-	if err := b.fromListed(row, match, q.Filters); err != nil {
-		return engine.Statement{}, err
-	}
-	if err := b.orderBy(row, q.Sort); err != nil {
-		return engine.Statement{}, err
-	}
-	count := engine.Type{Kind: engine.Int}
-	b.write(" LIMIT ", b.Dialect.Value(b.bind, count, q.Limit))
-	if q.Offset > 0 {
-		b.write(" OFFSET ", b.Dialect.Value(b.bind, count, q.Offset))
-	}
-	statement := b.statement()
-	if match.Column == nil { // A match has an index, and so no long way between two rows.
-		statement.SQL = b.Dialect.Interruptible(statement.SQL)
-	}
-	return statement, nil
-}
-
-// Count counts the rows that the caller could list, and that pass the filters.
-func (w Writer) Count(t *schema.Table, filters []rowquery.Filter) (engine.Statement, error) {
-	b := w.newBuilder()
-	b.write("SELECT count(*)")
-	err := b.fromListed(root(t), Match{}, filters)
-	return b.statement(), err
-}
-
-func (b *builder) fromListed(row source, match Match, filters []rowquery.Filter) error {
-	b.write(" FROM ", row.from(), " WHERE ")
-	if match.Column == nil {
-		b.write("TRUE")
-	} else {
-		b.in(row, match.Column, match.Values)
-	}
-	b.andLive(row)
-	b.andRule(row, row.table.List)
-	return b.andFilters(row, filters)
-}
 
 // Target is the row with a key, if it is not soft-deleted and a rule admits the caller.
 type Target struct {
@@ -100,7 +48,7 @@ func (w Writer) Lock(target Target, watched Assignments) engine.Statement {
 	if column := target.Table.Version(); column != nil {
 		version = b.column(row, column)
 	}
-	b.write("SELECT ", b.Dialect.Result(version, engine.Type{Kind: engine.Int}))
+	b.write("SELECT ", b.Dialect.Result(version, integer))
 	for _, assignment := range watched {
 		b.write(", ", b.column(row, assignment.Column), " IS DISTINCT FROM ", b.value(assignment.Column, assignment.Value))
 	}

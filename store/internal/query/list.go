@@ -1,0 +1,98 @@
+package query
+
+import (
+	"strings"
+
+	"github.com/cratewire/cratewire/internal/rowquery"
+	"github.com/cratewire/cratewire/store/internal/engine"
+	"github.com/cratewire/cratewire/store/internal/schema"
+)
+
+// Match picks the rows whose column has one of the values, which are from
+// [schema.Column.Operand].
+type Match struct {
+	Column *schema.Column
+	Values []any
+}
+
+// Matching selects the results of the rows that the caller could list, and that the match
+// and the query pick. It fails for a query that does not suit the table.
+func (w Writer) Matching(t *schema.Table, results string, match Match, q rowquery.Query) (engine.Statement, error) {
+	b := w.newBuilder()
+	b.write("SELECT ", results)
+	err := b.listClauses(root(t), match, q)
+	return b.statement(), err
+}
+
+// List is [Writer.Matching] with no match.
+func (w Writer) List(t *schema.Table, results string, q rowquery.Query) (engine.Statement, error) {
+	return w.page(t, q, func(*builder) string { return results })
+}
+
+// ListSmall is [Writer.List] with one more result: about how many bytes the row's long
+// values take. Where that is above maxBytes, any of them but the key may come as null.
+func (w Writer) ListSmall(t *schema.Table, q rowquery.Query, maxBytes int64) (engine.Statement, error) {
+	return w.page(t, q, func(b *builder) string {
+		var results, size strings.Builder
+		size.WriteString("0")
+		for i := range t.Columns {
+			column := &t.Columns[i]
+			result := w.Dialect.Result(quote(column.Name), column.Type())
+			if column.MayBeLong() {
+				bytes := w.Dialect.Size(quote(column.Name), column.Type())
+				result = "CASE WHEN " + bytes + " <= " + w.Dialect.Value(b.bind, integer, maxBytes) + " THEN " + result + " END"
+				size.WriteString(" + coalesce(" + bytes + ", 0)")
+			}
+			results.WriteString(result + ", ")
+		}
+		return results.String() + w.Dialect.Result("("+size.String()+")", integer)
+	})
+}
+
+var integer = engine.Type{Kind: engine.Int}
+
+func (w Writer) page(t *schema.Table, q rowquery.Query, results func(*builder) string) (engine.Statement, error) {
+	b := w.newBuilder()
+	if err := b.listClauses(root(t), Match{}, q); err != nil {
+		return engine.Statement{}, err
+	}
+	page := engine.Page{Clauses: b.text.String(), Table: quote(t.Name), Alias: rootAlias, Key: quote(t.Key().Name)}
+	page.Results = results(b)
+	statement := b.statement()
+	statement.SQL = w.Dialect.Page(page)
+	return statement, nil
+}
+
+func (b *builder) listClauses(row source, match Match, q rowquery.Query) error {
+	if err := b.fromListed(row, match, q.Filters); err != nil {
+		return err
+	}
+	if err := b.orderBy(row, q.Sort); err != nil {
+		return err
+	}
+	b.write(" LIMIT ", b.Dialect.Value(b.bind, integer, q.Limit))
+	if q.Offset > 0 {
+		b.write(" OFFSET ", b.Dialect.Value(b.bind, integer, q.Offset))
+	}
+	return nil
+}
+
+// Count counts the rows that the caller could list, and that pass the filters.
+func (w Writer) Count(t *schema.Table, filters []rowquery.Filter) (engine.Statement, error) {
+	b := w.newBuilder()
+	b.write("SELECT count(*)")
+	err := b.fromListed(root(t), Match{}, filters)
+	return b.statement(), err
+}
+
+func (b *builder) fromListed(row source, match Match, filters []rowquery.Filter) error {
+	b.write(" FROM ", row.from(), " WHERE ")
+	if match.Column == nil {
+		b.write("TRUE")
+	} else {
+		b.in(row, match.Column, match.Values)
+	}
+	b.andLive(row)
+	b.andRule(row, row.table.List)
+	return b.andFilters(row, filters)
+}
