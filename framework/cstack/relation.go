@@ -23,6 +23,7 @@ func (r ToOne[M, R]) By(sort Sort[R]) Sort[M] {
 // Select includes the related row, with the parts of it that [Select] would give.
 func (r ToOne[M, R]) Select(parts ...Selector[R]) Selection[M] { return include[M](string(r), parts) }
 
+//nolint:unused // The linter misses a call through a generic interface.
 func (r ToOne[M, R]) selection() Selection[M] { return r.Select() }
 
 // ToMany is [ToOne] for a relation to any number of rows.
@@ -49,6 +50,7 @@ func (r ToMany[M, R]) None(filters ...Filter[R]) Filter[M] {
 // them that [Select] would give.
 func (r ToMany[M, R]) Select(parts ...Selector[R]) Selection[M] { return include[M](string(r), parts) }
 
+//nolint:unused // The linter misses a call through a generic interface.
 func (r ToMany[M, R]) selection() Selection[M] { return r.Select() }
 
 func include[M, R any](relation string, parts []Selector[R]) Selection[M] {

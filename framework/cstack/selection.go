@@ -22,6 +22,8 @@ func Select[M any](parts ...Selector[M]) Selection[M] {
 	return Selection[M](all)
 }
 
+//nolint:unused // The linter misses a call through a generic interface.
 func (s Selection[M]) selection() Selection[M] { return s }
 
+//nolint:unused // The linter misses a call through a generic interface.
 func (f Field[M, T]) selection() Selection[M] { return Selection[M](listquery.Only(string(f))) }

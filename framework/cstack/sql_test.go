@@ -80,6 +80,22 @@ func TestSQLFindsTheRows(t *testing.T) {
 	}
 }
 
+func TestSQLOfGroups(t *testing.T) {
+	db := openLibrary(t)
+	first, novel := BookFieldID.Eq(1), BookFieldGenre.Eq("novel")
+	for want, filter := range map[string]cstack.Filter[Book]{
+		"3":   cstack.And(cstack.Or(first, novel), BookFieldID.Gt(1)),
+		"23":  cstack.Not(first, novel),
+		"2":   cstack.Not(BookFieldSubTitle.Eq("a")),
+		"123": cstack.Or(cstack.And[Book](), cstack.Or[Book]()),
+		"":    cstack.Not(cstack.ToOne[Book, Book]("sequel").Is(first)),
+	} {
+		if got := selectIDs(t, db, cstack.Query[Book]{}.Where(filter)); got != want {
+			t.Errorf("%v finds %q, want %q", filter, got, want)
+		}
+	}
+}
+
 func TestHandMadeFiltersCannotInjectSQL(t *testing.T) {
 	query := cstack.Query[Book]{}.Where(
 		cstack.Filter[Book]{Field: `x" or "`, Op: cstack.OpEq, Values: []any{1}},

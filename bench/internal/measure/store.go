@@ -44,12 +44,12 @@ type StoreRun struct {
 // Measure starts PostgreSQL, and stops it again. Where that cannot start, the rows are skipped.
 func (s StoreRun) Measure(plan Plan, announce func(name string)) (results.Results, error) {
 	ctx, cancel := context.WithCancel(context.Background())
-	server, err := posts.Start(ctx)
-	defer server.Close()
 	defer cancel()
+	server, err := posts.Start(ctx)
 	if err != nil {
 		return s.skipped(err)
 	}
+	defer server.Close()
 	url, err := server.NewDatabase(ctx, postCount)
 	if err != nil {
 		return results.Results{}, err
