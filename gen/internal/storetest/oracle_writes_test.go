@@ -10,6 +10,9 @@ import (
 // deletionTime stands for whatever time a soft delete writes.
 const deletionTime = "2021-01-01T00:00:00Z"
 
+// unspecified is the status of a write with two faults, either of which may be reported.
+const unspecified = -1
+
 // An outcome is the answer to a write, and the world after it.
 type outcome struct {
 	answer
@@ -59,23 +62,32 @@ func (j judge) breaks(after world, m *model, r row, changed []*column) int {
 	if after.hasTwin(m, r) {
 		return http.StatusConflict
 	}
-	for _, link := range m.foreignKeys() {
-		if slices.Contains(changed, link.local) && r[link.local] != null && len(after.related(link, r)) == 0 {
-			return http.StatusUnprocessableEntity
-		}
-	}
-	if !after.isWhole() {
+	lacksParent := slices.ContainsFunc(m.foreignKeys(), func(link *relation) bool {
+		return slices.Contains(changed, link.local) && r[link.local] != null && len(after.related(link, r)) == 0
+	})
+	leavesChildren := slices.ContainsFunc(m.relations, func(back *relation) bool {
+		old := j.world.find(m, r[m.key()])
+		return !back.isForeignKey && old != nil && slices.Contains(changed, back.local) && len(after.having(back.target, back.remote, old[back.local])) > 0
+	})
+	switch {
+	case lacksParent && leavesChildren:
+		return unspecified
+	case lacksParent:
+		return http.StatusUnprocessableEntity
+	case leavesChildren:
 		return http.StatusConflict
 	}
 	return 0
 }
 
-// refusal returns the status for an update or a delete that its rule does not admit, or 0.
-func (j judge) refusal(m *model, action string, r row) int {
+// refusal returns the status for a write that the rule of one of its actions does not admit, or 0.
+func (j judge) refusal(m *model, r row, actions ...string) int {
 	switch {
-	case r != nil && j.admits(m, action, r):
+	case r != nil && !slices.ContainsFunc(actions, func(action string) bool { return !j.admits(m, action, r) }):
 		return 0
-	case r != nil && j.admits(m, "detail", r), j.refusesAnyRow(m, action):
+	case r != nil && j.admits(m, "detail", r):
+		return http.StatusForbidden
+	case slices.ContainsFunc(actions, func(action string) bool { return j.refusesAnyRow(m, action) }):
 		return http.StatusForbidden
 	}
 	return http.StatusNotFound
@@ -94,11 +106,12 @@ func raiseVersion(m *model, r row) {
 
 func (j judge) update(m *model, key value, patch row, ifMatch string) outcome {
 	old := j.world.find(m, key)
-	if status := j.refusal(m, "update", old); status != 0 {
-		return j.fails(status)
+	actions := []string{"update"}
+	if at, isSet := patch[m.deletedAt]; isSet && at != null {
+		actions = append(actions, "delete")
 	}
-	if at, isSet := patch[m.deletedAt]; isSet && at != null && !j.admits(m, "delete", old) {
-		return j.fails(http.StatusForbidden)
+	if status := j.refusal(m, old, actions...); status != 0 {
+		return j.fails(status)
 	}
 	if isStale(m, old, ifMatch) {
 		return j.fails(http.StatusPreconditionFailed)
@@ -137,7 +150,7 @@ func beforeItsWrite(m *model, old, patch row) row {
 
 func (j judge) delete(m *model, key value, ifMatch string) outcome {
 	old := j.world.find(m, key)
-	if status := j.refusal(m, "delete", old); status != 0 {
+	if status := j.refusal(m, old, "delete"); status != 0 {
 		return j.fails(status)
 	}
 	if isStale(m, old, ifMatch) {

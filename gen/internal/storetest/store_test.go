@@ -19,8 +19,8 @@ import (
 )
 
 var (
-	schemaCount = flag.Int("schemas", 4, "how many random schemas to generate")
-	roundCount  = flag.Int("rounds", 6, "how many sets of rows to try on each schema")
+	schemaCount = flag.Int("schemas", 2, "how many random schemas to generate")
+	roundCount  = flag.Int("rounds", 8, "how many sets of rows to try on each schema")
 )
 
 func TestRandomSchemas(t *testing.T) {

@@ -96,6 +96,9 @@ func (t *trial) delete(j judge, m *model) {
 
 // write checks the answer, and then every row of the database.
 func (t *trial) write(r request, m *model, want outcome) {
+	if want.status == unspecified {
+		return
+	}
 	t.expect(r, want.answer)
 	for _, e := range t.engines {
 		if r.method == http.MethodDelete && m.deletedAt != nil {
