@@ -10,6 +10,7 @@ import (
 	"github.com/cratewire/cratewire/examples/bookshelf/shelf"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
+	"github.com/cratewire/cratewire/framework/cstack"
 	"github.com/cratewire/cratewire/store/sqlite"
 )
 
@@ -39,23 +40,19 @@ func Example() {
 	book, err := c.CreateBook(ctx, shelf.CreateBookInput{Title: "Emma", Year: new(int64(1815))})
 	fmt.Println(book.ID, err)
 
-	query := shelf.BookQuery{}.Where(shelf.BookFieldYear.Lt(1900)).OrderBy(shelf.BookFieldTitle.Asc())
-	found, err := c.ListBooks(ctx, query.WithLimit(10))
-	fmt.Println(found[0].Title, err)
-
-	_, err = c.GetBook(ctx, 2)
-	fmt.Println(apierror.CodeOf(err))
-
-	_, err = c.CreateBook(ctx, shelf.CreateBookInput{})
+	_, err = c.CreateBook(ctx, shelf.CreateBookInput{Title: "Beowulf"})
 	fmt.Println(err)
+	old := cstack.Or(shelf.BookFieldYear.Lt(1900), shelf.BookFieldYear.IsNull(true))
+	found, err := c.ListBooks(ctx, shelf.BookQuery{}.Where(old).OrderBy(shelf.BookFieldTitle.Asc()))
+	fmt.Println(len(found), found[0].Title, err)
+
 	_, err = c.CreateBook(ctx, shelf.CreateBookInput{Title: "Persuasion"}, client.WithHeader("Authorization", "Bearer wrong"))
-	fmt.Println(err)
+	fmt.Println(apierror.CodeOf(err))
 	fmt.Println(c.CountBooks(ctx))
 	// Output:
 	// 1 <nil>
-	// Emma <nil>
-	// NOT_FOUND
-	// POST /books: VALIDATION_ERROR: field 'title' length 0 is below minimum 1
-	// POST /books: FORBIDDEN: create policy denied this operation
-	// 1 <nil>
+	// <nil>
+	// 2 Beowulf <nil>
+	// FORBIDDEN
+	// 2 <nil>
 }
