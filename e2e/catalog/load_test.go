@@ -221,7 +221,9 @@ func TestLoadUnderALockTimeout(t *testing.T) {
 	t.Parallel()
 	database := withSetting(t, "lock_timeout = '100ms'")
 	s := sample.StartOn(t, database)
-	patch := func() harness.Reply { return s.Send(t, "PATCH /products/1", `{}`, asOperator, sendsJSON, "If-Match: *") }
+	patch := func() harness.Reply {
+		return s.Send(t, "PATCH /products/1", `{}`, asOperator, sendsJSON, "If-Match: *")
+	}
 	rival, err := dbtest.Connect(t, database).BeginTx(t.Context(), nil)
 	harness.NoError(t, err)
 	_, err = rival.ExecContext(t.Context(), "SELECT 1 FROM products WHERE id = 1 FOR UPDATE")

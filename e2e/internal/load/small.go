@@ -4,13 +4,12 @@ package load
 
 // The sizes for every run: enough to tell a store that fails, and no more.
 const (
-	// Readers stall on a list of LargeRows.
-	Readers, LargeRows = 12, 400
-	maxMiBPerReader    = 15
-	// Scanners scan a table of ManyRows.
-	Scanners, ManyRows = 24, 50_000
-	// Probes is how many other calls are timed meanwhile.
-	Probes = 20
-	// LoggedMiB is how much is written to SQLite beside scans.
-	LoggedMiB = 96
+	Readers   = 12  // who stall
+	LargeRows = 400 // in their list
+	Scanners  = 24
+	ManyRows  = 50_000 // in the table that they scan
+	Probes    = 20     // other calls that are timed meanwhile
+	LoggedMiB = 96     // written to SQLite beside scans
+
+	maxMiBPerReader = 15
 )
