@@ -3,6 +3,7 @@ package codecs
 import (
 	"fmt"
 	"reflect"
+	"sync"
 	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs/internal/plan"
@@ -59,7 +60,7 @@ func (b builtin) Decode(data []byte, target any, options DecodeOptions) error {
 	if pointer.Kind() != reflect.Pointer || pointer.IsNil() {
 		return fmt.Errorf("cannot decode into %T: pass a pointer that is not nil", target)
 	}
-	decode, err := b.decodeFunc(pointer.Type().Elem())
+	decode, err := b.decodeFunc(pointer.Type().Elem(), options.ApplyTags)
 	if err != nil {
 		return err
 	}
@@ -67,22 +68,34 @@ func (b builtin) Decode(data []byte, target any, options DecodeOptions) error {
 }
 
 func (b builtin) DecoderFor(t reflect.Type) (Decoder, error) {
-	decode, err := b.decodeFunc(t)
+	decode, err := b.decodeFunc(t, false)
 	if err != nil {
 		return nil, err
 	}
+	withTags := sync.OnceValues(func() (plan.DecodeFunc, error) { return b.decodeFunc(t, true) })
 	want := pointerTo(t)
 	return func(data []byte, pointer any, options DecodeOptions) error {
 		p := want.address(pointer)
-		if p == nil {
+		switch {
+		case p == nil:
 			return want.mismatch(pointer)
+		case !options.ApplyTags:
+			return b.run(decode, data, p, options)
+		}
+		decode, err := withTags()
+		if err != nil {
+			return err
 		}
 		return b.run(decode, data, p, options)
 	}, nil
 }
 
-func (b builtin) decodeFunc(t reflect.Type) (plan.DecodeFunc, error) {
-	decode, err := plan.Decoder(wire.Format(b), t)
+func (b builtin) decodeFunc(t reflect.Type, appliesTags bool) (plan.DecodeFunc, error) {
+	planOf := plan.Decoder
+	if appliesTags {
+		planOf = plan.DecoderWithTags
+	}
+	decode, err := planOf(wire.Format(b), t)
 	if err != nil {
 		return nil, fmt.Errorf("cannot decode %v: %w", t, err)
 	}

@@ -43,6 +43,10 @@ type DecodeOptions struct {
 	// AllowNonFinite takes NaN and the infinities from CBOR. They are refused
 	// otherwise, because they pass range checks and cannot be sent on as JSON.
 	AllowNonFinite bool
+	// ApplyTags refuses an object that lacks a field tagged `required:"true"`, or has
+	// null for it, and gives an absent field the value of its `default` tag. By default
+	// neither tag is read. A default that cannot be read fails every call.
+	ApplyTags bool
 	// Charset is the charset parameter of Content-Type, in lower case. Binary
 	// formats ignore it.
 	Charset string

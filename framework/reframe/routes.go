@@ -13,7 +13,6 @@ import (
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/negotiation"
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
-	"github.com/cratewire/cratewire/framework/internal/validate"
 	"github.com/cratewire/cratewire/framing"
 	"github.com/cratewire/cratewire/internal/shape"
 )
@@ -94,7 +93,7 @@ func serveGET[In urlInput, Request, Out any](r *routes[Request, Out]) func(conte
 func (r *routes[Request, Out]) run(ctx context.Context, received message[Request]) (out Out, err error) {
 	request := received[r.requestKey]
 	x := pipeline.From(ctx)
-	if invalid := validate.Value(x, shape.For[Request](), reflect.ValueOf(&request).Elem()); invalid != nil {
+	if invalid := x.Validate(shape.For[Request](), reflect.ValueOf(&request).Elem()); invalid != nil {
 		return out, invalid
 	}
 	out, err = r.handler(ctx, request)

@@ -25,6 +25,8 @@ type GoField struct {
 	Body Tag
 	// Default, Rules and Doc are the tags default, validate and doc.
 	Default, Rules, Doc string
+	// Binding is the tag in which Gin has the rules.
+	Binding string
 	// Required is set by the tag required:"true".
 	Required bool
 
@@ -79,6 +81,7 @@ func newGoField(owner *Shape, field reflect.StructField, shape *Shape) *GoField 
 		Body:     parseTag(field.Tag.Get("body")),
 		Default:  field.Tag.Get("default"),
 		Rules:    field.Tag.Get("validate"),
+		Binding:  field.Tag.Get("binding"),
 		Doc:      field.Tag.Get("doc"),
 		Required: field.Tag.Get("required") == "true",
 		json:     parseTag(field.Tag.Get("json")),

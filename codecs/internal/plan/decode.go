@@ -15,6 +15,8 @@ import (
 type decoderBuilder struct {
 	*syntax
 	started map[*shape.Shape]*DecodeFunc
+	// appliesTags says that the tags required and default count.
+	appliesTags bool
 }
 
 func (b decoderBuilder) build(t *shape.Shape) (_ DecodeFunc, err error) {

@@ -90,9 +90,9 @@ func (p *part) splice(s *syntax, dst []byte, value unsafe.Pointer) (_ []byte, co
 // objectWithParts sorts an object's members into one object for each part. The
 // first part also gets the keys that nobody knows, to ignore or refuse.
 func (b decoderBuilder) objectWithParts(t *shape.Shape, names []string, fields []fieldDecoder, parts []member) (DecodeFunc, error) {
-	fieldOf := map[string]*fieldDecoder{}
+	fieldOf := map[string]int{}
 	for i, name := range names {
-		fieldOf[name] = &fields[i]
+		fieldOf[name] = i
 	}
 	partOf := map[string]int{}
 	for i, m := range parts {
@@ -110,15 +110,18 @@ func (b decoderBuilder) objectWithParts(t *shape.Shape, names []string, fields [
 		for i := range objects {
 			objects[i] = s.openObject(nil)
 		}
+		var seen seenFields
 		for key := range d.Members() {
-			if field, ok := fieldOf[key]; ok {
-				field.decode(d, field.make(d, p))
+			if i, ok := fieldOf[key]; ok {
+				fields[i].decode(d, fields[i].make(d, p))
+				seen.add(i)
 				continue
 			}
 			i := partOf[key]
 			objects[i] = append(s.key(objects[i], key), d.Raw()...)
 			counts[i]++
 		}
+		seen.finish(d, p, fields)
 		for i, m := range parts {
 			if counts[i] > 0 || len(m.hops) == 0 {
 				rereadInto(d, s.closeObject(objects[i], 0, counts[i]), m.part.decode, m.make(d, p))

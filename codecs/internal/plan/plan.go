@@ -22,7 +22,7 @@ type EncodeFunc func(dst []byte, p unsafe.Pointer, depth int) ([]byte, error)
 type DecodeFunc func(d *wire.Decoder, p unsafe.Pointer)
 
 // The plans made so far, by format and then by type. A program has only so many types.
-var encoders, decoders [2]sync.Map
+var encoders, decoders, decodersWithTags [2]sync.Map
 
 // Encoder returns the plan that writes t, or an error that says how to fix t.
 func Encoder(format wire.Format, t reflect.Type) (EncodeFunc, error) {
@@ -36,6 +36,14 @@ func Encoder(format wire.Format, t reflect.Type) (EncodeFunc, error) {
 func Decoder(format wire.Format, t reflect.Type) (DecodeFunc, error) {
 	return cached(&decoders[format], t, func() (DecodeFunc, error) {
 		b := decoderBuilder{syntax: syntaxOf(format), started: map[*shape.Shape]*DecodeFunc{}}
+		return b.build(shape.Of(t))
+	})
+}
+
+// DecoderWithTags is [Decoder] for a plan that applies the tags required and default.
+func DecoderWithTags(format wire.Format, t reflect.Type) (DecodeFunc, error) {
+	return cached(&decodersWithTags[format], t, func() (DecodeFunc, error) {
+		b := decoderBuilder{syntax: syntaxOf(format), started: map[*shape.Shape]*DecodeFunc{}, appliesTags: true}
 		return b.build(shape.Of(t))
 	})
 }

@@ -3,6 +3,7 @@ package plan
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs/wire"
@@ -174,11 +175,6 @@ func zeroTest(t reflect.Type) func(reflect.Value) bool {
 	return reflect.Value.IsZero
 }
 
-type fieldDecoder struct {
-	place
-	decode DecodeFunc
-}
-
 func (b decoderBuilder) object(t *shape.Shape) (DecodeFunc, error) {
 	members, err := membersOf(t)
 	if err != nil {
@@ -188,16 +184,11 @@ func (b decoderBuilder) object(t *shape.Shape) (DecodeFunc, error) {
 	var fields []fieldDecoder
 	var parts []member
 	for _, m := range members {
-		field := fieldDecoder{place: m.place}
-		switch {
-		case m.part != nil:
+		if m.part != nil {
 			parts = append(parts, m)
 			continue
-		case m.Quoted:
-			field.decode, err = b.quoted(m.Shape)
-		default:
-			field.decode, err = b.build(m.Shape)
 		}
+		field, err := b.member(m)
 		if err != nil {
 			return nil, inField(m, t, err)
 		}
@@ -207,10 +198,35 @@ func (b decoderBuilder) object(t *shape.Shape) (DecodeFunc, error) {
 	if len(parts) > 0 {
 		return b.objectWithParts(t, names, fields, parts)
 	}
-	known := wire.NewFields(names...)
+	return objectDecoder(wire.NewFields(names...), fields), nil
+}
+
+func (b decoderBuilder) member(m member) (fieldDecoder, error) {
+	build := b.build
+	if m.Quoted {
+		build = b.quoted
+	}
+	decode, err := build(m.Shape)
+	if err != nil {
+		return fieldDecoder{}, err
+	}
+	return b.fieldDecoder(m, decode)
+}
+
+func objectDecoder(known *wire.Fields, fields []fieldDecoder) DecodeFunc {
+	if !slices.ContainsFunc(fields, hasAbsentRule) {
+		return func(d *wire.Decoder, p unsafe.Pointer) {
+			for i := range d.Object(known) {
+				fields[i].decode(d, fields[i].make(d, p))
+			}
+		}
+	}
 	return func(d *wire.Decoder, p unsafe.Pointer) {
+		var seen seenFields
 		for i := range d.Object(known) {
 			fields[i].decode(d, fields[i].make(d, p))
+			seen.add(i)
 		}
-	}, nil
+		seen.finish(d, p, fields)
+	}
 }

@@ -41,8 +41,12 @@ func (b decoderBuilder) taggedStruct(t *shape.Shape) (DecodeFunc, error) {
 		if err != nil {
 			return nil, inField(m, t, err)
 		}
+		field, err := b.fieldDecoder(m, decode)
+		if err != nil {
+			return nil, inField(m, t, err)
+		}
 		decoder.fields = append(decoder.fields, taggedField{
-			fieldDecoder: fieldDecoder{place: m.place, decode: decode},
+			fieldDecoder: field,
 			name:         m.Name,
 			frame:        objectWithKey(m.Name),
 			frameFields:  wire.NewFields(m.Name),
@@ -78,9 +82,7 @@ func (t *taggedDecoder) decode(d *wire.Decoder, p unsafe.Pointer) {
 		t.splitMap(d, raw, items)
 	}
 	for i := 0; i < len(t.fields) && !d.Failed(); i++ {
-		if items[i] != nil {
-			t.fields[i].read(d, withoutSelfDescribed(items[i]), p)
-		}
+		t.fields[i].read(d, items[i], p)
 	}
 }
 
@@ -185,10 +187,16 @@ func (u *unknownKeys) addInteger(d *wire.Decoder, key int64) {
 	d.Reserve(u.integers.Size() - before)
 }
 
-// read decodes item into the field of the struct at p, as if it were the value in the
+// read decodes item, which is nil if absent, into the field of the struct at p, as if it were the value in the
 // field's frame. So it has the depth of a member, and its errors have the field in their path.
 func (f *taggedField) read(d *wire.Decoder, item []byte, p unsafe.Pointer) {
-	if item[0] == cboritem.Undefined {
+	if item != nil {
+		item = withoutSelfDescribed(item)
+	}
+	if item == nil || item[0] == cboritem.Undefined {
+		if f.ifAbsent != nil {
+			f.ifAbsent(d, p)
+		}
 		return
 	}
 	if !tagFitsContent(item) {

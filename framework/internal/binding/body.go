@@ -14,6 +14,8 @@ import (
 type Body struct {
 	Shape    *shape.Shape
 	Optional bool
+	// Field is nil for a body that is no field of an input.
+	Field *shape.GoField
 	// Key names the member that holds a sequence which travels as a single value.
 	// If it is empty, that value is the list itself.
 	Key string
@@ -36,6 +38,7 @@ func BodyOf(s *shape.Shape) *Body {
 func bodyOfField(field *shape.GoField, index []int) (*Body, error) {
 	body := BodyOf(field.Shape)
 	option := strings.Join(field.Body.Options, ",")
+	body.Field = field
 	body.index = index
 	body.Key = field.Body.Name
 	body.Optional = body.Optional || option == "optional"

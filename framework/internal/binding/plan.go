@@ -36,6 +36,8 @@ type Parameter struct {
 	Name     string
 	Required bool
 
+	// defaults stands in for a request without the parameter.
+	defaults  []string
 	index     []int
 	scalar    scalar
 	isPointer bool
@@ -144,8 +146,6 @@ func (p *Plan) addParameter(field *shape.GoField, index []int) error {
 	switch {
 	case name == "":
 		return fmt.Errorf(`name the parameter, as in %s:"name"`, source)
-	case field.Default != "":
-		return errors.New("the tag default is not read: make the field a pointer, and set the default in the handler")
 	case option != "" && option != "required":
 		return fmt.Errorf("the option %q is unknown: the only one is required", option)
 	case p.binds(source, name):

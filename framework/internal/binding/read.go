@@ -26,6 +26,9 @@ func (p *Plan) NewReader(pathParameters []string) (*Reader, error) {
 	}
 	r := &Reader{plan: p, readsQuery: p.WholeQuery != nil}
 	for _, parameter := range p.Parameters {
+		if parameter.Default != "" && parameter.defaults == nil {
+			return nil, fmt.Errorf("input field %s: the tag default is not read: add validation.FromTags(), or make the field a pointer and set the default in the handler", parameter.GoField.Name)
+		}
 		position := slices.Index(pathParameters, parameter.Name)
 		if parameter.Source == shape.Path && position < 0 {
 			return nil, fmt.Errorf("the input binds the path parameter %q, which the path lacks: add {%[1]s} to the path, or correct the tag", parameter.Name)
@@ -96,6 +99,9 @@ func (r *Reader) VisitSent(input reflect.Value, request *http.Request, pathValue
 }
 
 func (p *Parameter) set(field reflect.Value, texts []string) error {
+	if len(texts) == 0 {
+		texts = p.defaults
+	}
 	switch {
 	case len(texts) == 0 && p.Required:
 		return errors.New("is required")

@@ -59,13 +59,16 @@ func (p *Parameter) values(field reflect.Value) []reflect.Value {
 			values[i] = field.Index(i)
 		}
 		return values
-	case field.IsZero() && (p.isPointer || !p.Required):
+	case field.IsZero() && (p.isPointer || !p.isSentWhenZero()):
 		return nil
 	case p.isPointer:
 		field = field.Elem()
 	}
 	return []reflect.Value{field}
 }
+
+// isSentWhenZero also heeds the tag required, which the server may apply.
+func (p *Parameter) isSentWhenZero() bool { return p.Required || p.GoField.Required }
 
 func (w *Written) add(parameter *Parameter, values []reflect.Value) (err error) {
 	if len(values) == 0 {
@@ -93,7 +96,7 @@ func (w *Written) add(parameter *Parameter, values []reflect.Value) (err error) 
 	case parameter.IsHTTPDate():
 		w.DatesAsRFC3339[name] = texts
 		w.Header.Set(name, values[0].Interface().(time.Time).UTC().Format(http.TimeFormat))
-	case texts[0] != "" || parameter.Required || parameter.isPointer || parameter.isList:
+	case texts[0] != "" || parameter.isSentWhenZero() || parameter.isPointer || parameter.isList:
 		w.Header[name] = append(w.Header[name], texts...)
 		return parameter.checkHeader(texts)
 	}

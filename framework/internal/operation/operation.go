@@ -10,6 +10,7 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/errorbody"
 	"github.com/cratewire/cratewire/framework/internal/negotiation"
+	"github.com/cratewire/cratewire/framework/internal/ruletag"
 	"github.com/cratewire/cratewire/framing"
 	"github.com/cratewire/cratewire/internal/pathpattern"
 	"github.com/cratewire/cratewire/internal/shape"
@@ -28,6 +29,10 @@ type Operation struct {
 	Body, Result []Content
 	// NeedsBody says that a request without one is refused.
 	NeedsBody bool
+	// AllowsUnknownFields says that a body's keys which name no field are passed over.
+	AllowsUnknownFields bool
+	// Tags is nil unless the tags validate, required and default are applied.
+	Tags Tags
 	// HasResult is false where the handler returns no content.
 	HasResult bool
 	// MayTrimRows says that a request can choose which fields the result's rows have.
@@ -40,6 +45,13 @@ type Operation struct {
 	Offers   *negotiation.Offers
 	Errors   errorbody.Encoding
 	Counters *Counters
+}
+
+// Tags answers for the rules that are applied to an input.
+type Tags interface {
+	// AcceptsZero reports whether the zero value passes, with the defaults of its own
+	// fields. A rule that looks at another field counts as passed.
+	AcceptsZero(s *shape.Shape, rules ruletag.Rules) bool
 }
 
 // Info is what options say of a route for its readers.

@@ -34,6 +34,7 @@ type Config struct {
 	OwnDefault bool
 
 	AllowUnknownFields bool
+	Validation         Validation
 	Limits             Limits
 	Envelope           envelope.Server
 	EnvelopePolicy     capabilities.EnvelopePolicy
@@ -89,9 +90,10 @@ func DefaultProtocol() Protocol {
 
 func defaultConfig() Config {
 	return Config{
-		Request:  Side{Formats: formats.Default()},
-		Response: Side{Formats: formats.Default()},
-		Protocol: DefaultProtocol(),
+		Request:    Side{Formats: formats.Default()},
+		Response:   Side{Formats: formats.Default()},
+		Protocol:   DefaultProtocol(),
+		Validation: byMethods{},
 		Limits: Limits{
 			BodyBytes:     2 << 20,
 			SequenceBytes: 1 << 30,
@@ -163,5 +165,6 @@ func (c *Config) decodeOptions() codecs.DecodeOptions {
 		MaxDepth:           c.Limits.Depth,
 		MaxDecodedBytes:    c.Limits.decodedBytes(),
 		AllowUnknownFields: c.AllowUnknownFields,
+		ApplyTags:          c.Validation.AppliesTags(),
 	}
 }

@@ -125,7 +125,7 @@ func Bind(request *http.Request, pointer any) error {
 	if err := source.bind(x, target, &t); err != nil {
 		return err
 	}
-	if invalid := validate.Value(x, body.Shape, target); invalid != nil {
+	if invalid := x.Validate(body.Shape, target); invalid != nil {
 		return invalid
 	}
 	return nil

@@ -28,10 +28,9 @@ func (r *Route) chain(handler Handler) Handler {
 		authenticate, // 401
 		authorize,    // 403
 		readBodyLast,
-		bindParameters,     // 400
-		bindBody,           // 400
-		validateParameters, // 422
-		validateInput,      // 422
+		bindParameters,           // 400
+		bindBody,                 // 400
+		r.config.Validation.Step, // 422
 		r.config.Protocol.BeforeHandler,
 	}
 	return InOrder(steps...)(r, handler)

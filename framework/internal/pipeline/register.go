@@ -30,7 +30,7 @@ func (r *Route) register(method, path string, define func(*Route) (Handler, erro
 	if err != nil {
 		return err
 	}
-	for _, plan := range []func() error{r.applyConditions, r.describe, r.planStatus, r.planEnvelope, r.planOffers, r.planInput, r.planResult} {
+	for _, plan := range []func() error{r.applyConditions, r.describe, r.planStatus, r.planEnvelope, r.planOffers, r.planValidation, r.planInput, r.planResult} {
 		if err := plan(); err != nil {
 			return err
 		}
@@ -133,6 +133,11 @@ func (r *Route) planOffers() (err error) {
 	op.Counters = &operation.Counters{Responses: make([]atomic.Uint64, len(op.Offers.Responses))}
 	op.Offers, err = negotiation.New(op.Offers.Spec, &r.service.matchers)
 	return err
+}
+
+func (r *Route) planValidation() error {
+	r.Operation.AllowsUnknownFields = r.config.AllowUnknownFields
+	return r.config.Validation.Prepare(r.Operation)
 }
 
 func (r *Route) planInput() (err error) {

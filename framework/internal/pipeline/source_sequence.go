@@ -58,8 +58,8 @@ func (s sequenceSource) bindArray(x *Exchange, target reflect.Value, t *requestT
 		return err
 	}
 	list := s.body.List(whole.Elem())
-	if invalid := validate.Elements(x, s.body.Shape.Elem, list, s.body.Key); invalid != nil {
-		return invalid
+	if invalid := x.Validate(shape.Of(list.Type()), list); invalid != nil {
+		return validate.Locate(invalid, s.body.Key)
 	}
 	next := 0
 	s.body.SetSequence(target, func(item reflect.Value) error {
@@ -98,7 +98,7 @@ func itemReader(x *Exchange, body io.Reader, itemShape *shape.Shape, t *requestT
 		if err := t.decode(data, item.Addr().Interface(), options); err != nil {
 			return stream.fail(decodeError(explainLine(err, t, data, index), validate.IndexPath("", index)))
 		}
-		if invalid := validate.Value(x, itemShape, item); invalid != nil {
+		if invalid := x.Validate(itemShape, item); invalid != nil {
 			return stream.fail(validate.Locate(invalid, validate.IndexPath("", index)))
 		}
 		return nil

@@ -40,13 +40,12 @@ func Value(env Env, s *shape.Shape, value reflect.Value) *apierror.Error {
 		value = value.Elem()
 	}
 	if s.Kind == shape.Slice && !s.Validate.Exists {
-		return Elements(env, s.Elem, value, "")
+		return elements(env, s.Elem, value)
 	}
 	return Struct(env, s, value, value.Kind() == reflect.Struct)
 }
 
-// Elements validates each element of a list, whose own place in the body is path.
-func Elements(env Env, element *shape.Shape, list reflect.Value, path string) *apierror.Error {
+func elements(env Env, element *shape.Shape, list reflect.Value) *apierror.Error {
 	if !canFail(element) && !slices.ContainsFunc(withElements(element), canFail) {
 		return nil
 	}
@@ -56,7 +55,7 @@ func Elements(env Env, element *shape.Shape, list reflect.Value, path string) *a
 		if invalid == nil {
 			continue
 		}
-		invalid = Locate(invalid, IndexPath(path, i))
+		invalid = Locate(invalid, IndexPath("", i))
 		if invalid.Status != http.StatusUnprocessableEntity {
 			return invalid
 		}
@@ -106,6 +105,9 @@ func (methodsOnly) Validator() Validator { return nil }
 func HasMethods(s *shape.Shape) bool {
 	return slices.ContainsFunc(withElements(s), func(s *shape.Shape) bool { return hasMethods(s, nil) })
 }
+
+// HasOwnMethods is [HasMethods] without the elements.
+func HasOwnMethods(s *shape.Shape) bool { return hasMethods(s, nil) }
 
 func hasMethods(s *shape.Shape, outer []*shape.Shape) bool {
 	if s.Validate.Exists || isValidator(s) {
