@@ -84,17 +84,19 @@ func redirectToRoutes(ctx context.Context, _ struct{}) (struct{}, error) {
 // bytes for the same routes.
 func OpenAPI(api *framework.API, options ...Option) ([]byte, error) {
 	inspector := newInspector(api, options)
-	return openapi.Document(inspector.service, inspector.registry.All())
+	return inspector.describe(inspector.service)
 }
 
 // inspector reads an API's operations.
 type inspector struct {
+	api      *pipeline.Group
 	registry *operation.Registry
 	service  openapi.Service
 }
 
 func newInspector(api *framework.API, options []Option) *inspector {
-	i := &inspector{registry: (*pipeline.Group)(api).Registry(), service: openapi.Service{Title: "API", Version: "0"}}
+	group := (*pipeline.Group)(api)
+	i := &inspector{api: group, registry: group.Registry(), service: openapi.Service{Title: "API", Version: "0"}}
 	for _, option := range options {
 		option(&i.service)
 	}
@@ -105,6 +107,11 @@ func newInspector(api *framework.API, options []Option) *inspector {
 func (i *inspector) document(ctx context.Context, _ struct{}) (json.RawMessage, error) {
 	service := i.service
 	service.URL = ".." + strings.Repeat("/..", strings.Count(framework.Route(ctx).Path, "/")-2)
+	return i.describe(service)
+}
+
+func (i *inspector) describe(service openapi.Service) ([]byte, error) {
+	service.HasValidator = i.api.HasValidator() // It may have been set after the routes.
 	return openapi.Document(service, i.registry.All())
 }
 

@@ -85,3 +85,6 @@ func register[Option ~func(*Config)](g *Group, pattern string, hasHandler bool, 
 		panic(fmt.Sprintf("framework: route %s: %v", pattern, err))
 	}
 }
+
+// HasValidator reports whether the router has a validator of structs by now.
+func (g *Group) HasValidator() bool { return g.service.router.Validator() != nil }

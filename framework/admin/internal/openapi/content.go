@@ -8,7 +8,9 @@ import (
 
 	"github.com/cratewire/cratewire/framework/admin/internal/schema"
 	"github.com/cratewire/cratewire/framework/internal/operation"
+	"github.com/cratewire/cratewire/framework/internal/ruletag"
 	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 type requestBody struct {
@@ -41,12 +43,12 @@ func mediaOf(format framing.Format, value *jsonschema.Schema) media {
 	return media{Schema: value}
 }
 
-func (b *builder) content(route *operation.Operation, contents []operation.Content, direction schema.Direction) content {
+func (b *builder) content(route *operation.Operation, contents []operation.Content, schemaOf func(*shape.Shape) *jsonschema.Schema) content {
 	described := content{}
 	for _, c := range contents {
 		described[c.Format.MediaType] = media{}
 		if c.Shape != nil {
-			described[c.Format.MediaType] = mediaOf(c.Format, b.schemas.Of(c.Shape, direction))
+			described[c.Format.MediaType] = mediaOf(c.Format, schemaOf(c.Shape))
 		}
 	}
 	if route.Offers.EnvelopeType != "" {
@@ -59,7 +61,17 @@ func (b *builder) requestBody(route *operation.Operation) *requestBody {
 	if len(route.Body) == 0 {
 		return nil
 	}
-	return &requestBody{Required: route.NeedsBody, Content: b.content(route, route.Body, schema.Request)}
+	return &requestBody{Required: route.NeedsBody, Content: b.content(route, route.Body, func(t *shape.Shape) *jsonschema.Schema {
+		var rules ruletag.Rules
+		if body := route.Input.Body; body.Shape.Indirect() == t {
+			rules = ruletag.Of(body.Field)
+		}
+		return b.schemas.OfRequest(t, b.checksOf(route), rules)
+	})}
+}
+
+func (b *builder) checksOf(route *operation.Operation) schema.Checks {
+	return schema.Checks{Tags: route.Tags, ByRouter: b.service.HasValidator, AllowsUnknownFields: route.AllowsUnknownFields}
 }
 
 func (b *builder) responses(route *operation.Operation) map[string]response {
@@ -71,7 +83,9 @@ func (b *builder) responses(route *operation.Operation) map[string]response {
 		success.Description = "Success"
 	}
 	if route.Input == nil || route.HasResult && operation.StatusAllowsBody(route.Status) {
-		success.Content = b.content(route, route.Result, resultDirection(route))
+		success.Content = b.content(route, route.Result, func(t *shape.Shape) *jsonschema.Schema {
+			return b.schemas.Of(t, resultDirection(route))
+		})
 	}
 	if route.Descriptor.Capabilities.SupportsSequenceResponse && hasStandardErrors(route) {
 		success.Description += `. A sequence that fails midway ends with {code, message}, under CBOR tag 48900 or the key "$error".`

@@ -19,6 +19,8 @@ type Service struct {
 	URL string
 	// TakesBearer says that the routes' authenticators read Bearer tokens.
 	TakesBearer bool
+	// HasValidator says that the router has a validator of structs.
+	HasValidator bool
 }
 
 type document struct {

@@ -42,7 +42,7 @@ func (b *builder) operation(route *operation.Operation, pathNames []string) *ope
 		ID:          schema.FreeName(b.operationID(route), b.operations),
 		Description: route.Doc,
 		Deprecated:  route.Deprecated,
-		Parameters:  parametersOf(route, pathNames),
+		Parameters:  parametersOf(route, pathNames, b.checksOf(route)),
 		RequestBody: b.requestBody(route),
 		Responses:   b.responses(route),
 		DefaultType: route.Descriptor.Capabilities.DefaultResponseType,
@@ -66,7 +66,7 @@ func (b *builder) operationID(route *operation.Operation) string {
 }
 
 // parametersOf lists the path's parameters under pathNames, and then all others.
-func parametersOf(route *operation.Operation, pathNames []string) []parameter {
+func parametersOf(route *operation.Operation, pathNames []string, checks schema.Checks) []parameter {
 	var parameters []parameter
 	for _, name := range pathNames {
 		parameters = append(parameters, parameter{Name: name, In: shape.Path, Required: true, Schema: &jsonschema.Schema{Type: "string"}})
@@ -76,8 +76,8 @@ func parametersOf(route *operation.Operation, pathNames []string) []parameter {
 	}
 	ownNames := route.Path.Parameters()
 	for _, bound := range route.Input.Parameters {
-		described := parameter{bound.Name, bound.Source, bound.Doc, bound.Required, schema.OfParameter(bound.Shape)}
-		described.Required = schema.ApplyRules(described.Schema, bound.Shape, bound.Rules) || described.Required
+		described := parameter{Name: bound.Name, In: bound.Source, Description: bound.Doc}
+		described.Schema, described.Required = schema.OfParameter(bound, checks)
 		if bound.IsHTTPDate() {
 			described.Schema.Format = "http-date"
 		}

@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"math"
 	"reflect"
+	"slices"
 	"strconv"
 	"time"
 
@@ -14,11 +15,11 @@ import (
 )
 
 // applyBound bounds a number, or the length of anything else. It never widens a
-// bound, and ignores any other rule.
-func applyBound(schema *jsonschema.Schema, value *shape.Shape, rule, argument string) {
+// bound, and reports false for any other rule.
+func applyBound(schema *jsonschema.Schema, value *shape.Shape, rule, argument string) bool {
 	bound, ok := parseBound(value, argument)
-	if !ok {
-		return
+	if !ok || !slices.Contains([]string{"min", "max", "len", "gt", "gte", "lt", "lte"}, rule) {
+		return false
 	}
 	isLeast := rule == "min" || rule == "gte" || rule == "len"
 	isMost := rule == "max" || rule == "lte" || rule == "len"
@@ -27,7 +28,7 @@ func applyBound(schema *jsonschema.Schema, value *shape.Shape, rule, argument st
 		lowerIf(isMost, &schema.Maximum, bound)
 		raiseIf(rule == "gt", &schema.ExclusiveMinimum, bound)
 		lowerIf(rule == "lt", &schema.ExclusiveMaximum, bound)
-		return
+		return true
 	}
 	least, most := lengthBounds(schema)
 	length := func(count float64) int { return int(max(count, 0)) }
@@ -35,12 +36,17 @@ func applyBound(schema *jsonschema.Schema, value *shape.Shape, rule, argument st
 		least, most = &schema.MinLength, &schema.MaxLength
 		length = func(count float64) int { return base64.StdEncoding.EncodedLen(int(max(count, 0))) }
 	}
-	if least != nil && bound < math.MaxInt32/2 {
-		raiseIf(isLeast, least, length(bound))
-		lowerIf(isMost, most, length(bound))
-		raiseIf(rule == "gt", least, length(bound+1))
-		lowerIf(rule == "lt", most, length(bound-1))
+	if least == nil || bound >= math.MaxInt32/2 {
+		return false
 	}
+	raiseIf(isLeast, least, length(bound))
+	lowerIf(isMost, most, length(bound))
+	raiseIf(rule == "gt", least, length(bound+1))
+	lowerIf(rule == "lt", most, length(bound-1))
+	if isMost && bound < 0 || rule == "lt" && bound <= 0 { // No length is that short.
+		raiseIf(true, least, 1)
+	}
+	return true
 }
 
 // parseBound reads a rule's argument as the validator does, for which 010 is 8.

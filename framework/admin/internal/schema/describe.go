@@ -2,34 +2,15 @@ package schema
 
 import (
 	"cmp"
-	"reflect"
-	"time"
 
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/internal/shape"
-	"github.com/cratewire/cratewire/internal/shape/describe"
 )
 
 // Described returns the schema of a value of which only a description is known.
 func Described(description codecs.Description) *jsonschema.Schema {
 	return constrain(&jsonschema.Schema{Type: "string"}, description)
-}
-
-// OfParameter returns the schema of a field that is bound to text in a request.
-func OfParameter(t *shape.Shape) *jsonschema.Schema {
-	switch {
-	case t.Type == reflect.TypeFor[time.Duration]():
-		return &jsonschema.Schema{Type: "string", Examples: []any{"1m30s"}}
-	case t.UnmarshalsText:
-		return Described(describe.Type(t))
-	case t.Kind == shape.Pointer:
-		return OfParameter(t.Elem)
-	case t.Kind == shape.Slice:
-		return ArrayOf(OfParameter(t.Elem))
-	}
-	return constrain(ofScalar(t), describe.Type(t))
 }
 
 // constrain adds a description to a schema, and returns that.

@@ -1,17 +1,20 @@
 package schema
 
 import (
+	"encoding/json"
 	"errors"
 	"maps"
 	"slices"
 
 	"github.com/google/jsonschema-go/jsonschema"
 
+	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/framework/internal/ruletag"
 	"github.com/cratewire/cratewire/internal/shape"
 	"github.com/cratewire/cratewire/internal/shape/describe"
 )
 
-func (s *Set) ofStruct(t *shape.Shape, direction Direction) *jsonschema.Schema {
+func (s *Set) ofStruct(t *shape.Shape, w way) *jsonschema.Schema {
 	// Only a user's own codec takes a struct with an error.
 	if t.Err != nil && !errors.Is(t.Err, shape.ErrNoExportedFields) {
 		return Any()
@@ -25,8 +28,12 @@ func (s *Set) ofStruct(t *shape.Shape, direction Direction) *jsonschema.Schema {
 		}
 	}
 	for _, field := range t.Fields {
-		schema, required := s.ofField(field, directionOf(t, field, direction))
-		add(field.Name, schema, required && (direction != Trimmed || !isRow(t)))
+		schema, required := s.ofField(t, field, w)
+		add(field.Name, schema, required && (w.Direction != Trimmed || !isRow(t)))
+	}
+	// An embedded generated type passes over keys of its own choosing.
+	if w.isClosed && !slices.ContainsFunc(t.Fields, func(field shape.Field) bool { return field.GeneratedPart() != nil }) {
+		object.AdditionalProperties = &jsonschema.Schema{Not: &jsonschema.Schema{}}
 	}
 	// Generated code can write a key that has no field, such as the tag of a union.
 	described := describe.Type(t).Fields
@@ -49,9 +56,11 @@ func directionOf(owner *shape.Shape, field shape.Field, direction Direction) Dir
 	return direction
 }
 
-func (s *Set) ofField(field shape.Field, direction Direction) (_ *jsonschema.Schema, required bool) {
+func (s *Set) ofField(owner *shape.Shape, field shape.Field, w way) (_ *jsonschema.Schema, required bool) {
+	w.Direction = directionOf(owner, field, w.Direction)
 	description := describe.Field(field)
-	schema, mayBeNull := s.ofValue(field.Shape, direction)
+	rules := w.rulesOf(field)
+	schema, mayBeNull := s.ofValue(field.Shape, w, rules)
 	if field.Quoted {
 		schema = &jsonschema.Schema{Type: "string"}
 	}
@@ -59,10 +68,12 @@ func (s *Set) ofField(field shape.Field, direction Direction) (_ *jsonschema.Sch
 
 	omits := field.OmitEmpty || field.OmitZero
 	switch {
-	case direction == Request:
-		required = ApplyRules(schema, field.Shape, field.Rules) || description.Required
-		mayBeNull = mayBeNull && !required
-	case omits && field.Shape.Kind == shape.Pointer && direction != Trimmed: // Nil is left out, unless it was selected.
+	case w.Direction == Request:
+		applyRules(schema, field.Shape, rules.Own)
+		neverAbsent := description.Required || w.withTags && field.Required
+		required = neverAbsent || s.rulesRequire(field, w, rules)
+		mayBeNull = !neverAbsent && s.takesNull(field.Shape, w, rules, mayBeNull)
+	case omits && field.Shape.Kind == shape.Pointer && w.Direction != Trimmed: // Nil is left out, unless it was selected.
 		mayBeNull = field.Shape.Elem.Nullable()
 	default:
 		required = field.Shape.Kind != shape.Optional && !omits && !field.BehindPointer()
@@ -70,5 +81,27 @@ func (s *Set) ofField(field shape.Field, direction Direction) (_ *jsonschema.Sch
 	if mayBeNull && !description.NotNull {
 		schema = orNull(schema)
 	}
+	if w.withTags && field.Default != "" {
+		schema.Default = fieldDefault(field)
+	}
 	return schema, required
+}
+
+// rulesRequire reports whether what an absent field is left with breaks a rule.
+func (s *Set) rulesRequire(field shape.Field, w way, rules ruletag.Rules) bool {
+	if !w.withTags {
+		return routerRequires(field.Shape, rules.Own)
+	}
+	return w.withRules && field.Default == "" && !field.BehindPointer() && !s.tags.AcceptsZero(field.Shape, rules)
+}
+
+func fieldDefault(field shape.Field) json.RawMessage {
+	value := field.DefaultJSON()
+	switch {
+	case !json.Valid(value): // It is within a type that reads itself, and so was never tried.
+		return nil
+	case field.Quoted:
+		return wire.AppendJSONText(nil, string(value))
+	}
+	return value
 }

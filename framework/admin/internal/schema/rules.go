@@ -1,56 +1,53 @@
 package schema
 
 import (
-	"encoding/json"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/google/jsonschema-go/jsonschema"
 
+	"github.com/cratewire/cratewire/framework/internal/ruletag"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
-// ApplyRules adds to the schema of a field the rules of its validate tag, in the
-// language of go-playground/validator, that JSON Schema has words for. It reports
-// whether they require the field.
-func ApplyRules(schema *jsonschema.Schema, field *shape.Shape, tag string) (required bool) {
-	rules, _ := cutRules(strings.Split(tag, ","), "dive") // The rest is about the elements.
-	value := field
+// applyRules adds to the schema of a value those of its own rules that JSON Schema has
+// words for. The shape t is the value's with its pointers and Optionals.
+func applyRules(schema *jsonschema.Schema, t *shape.Shape, rules []string) {
+	value := t
 	for value.Nullable() && !holdsItself(value) {
 		value = value.Elem
 	}
-
-	// omitempty and required ask only for nil, where a field can be that.
-	canBeNil := slices.Contains([]shape.Kind{shape.Pointer, shape.Slice, shape.Map, shape.Interface}, field.Kind)
-	always, unlessZero := cutRules(rules, "omitempty", "omitzero")
-	ifAbsent := always
-	if canBeNil {
-		always, unlessZero = cutRules(rules, "omitzero")
-		ifAbsent, _ = cutRules(ifAbsent, "omitnil")
+	if !showsKind(schema, value) {
+		return
 	}
-	required = slices.Contains(ifAbsent, "required") || field.Kind == shape.Pointer && failsOnNil.MatchString(tag)
-
-	if showsKind(schema, value) {
-		applyAll(schema, value, always)
-		applyUnlessZero(schema, value, unlessZero)
-		if required && !canBeNil && !field.Nullable() {
-			excludeZero(schema)
-		}
+	// omitempty and required ask only for nil, where a value can be that.
+	always, unlessZero := ruletag.Cut(rules, "omitempty", "omitzero")
+	if canBeNil(t) {
+		always, unlessZero = ruletag.Cut(rules, "omitzero")
 	}
-	return required
+	applyAll(schema, value, always)
+	applyUnlessZero(schema, value, unlessZero)
+	if slices.Contains(always, "required") && !canBeNil(t) {
+		excludeZero(schema)
+	}
 }
 
-// failsOnNil matches a tag whose first rule is one of those that a nil pointer fails.
+func canBeNil(t *shape.Shape) bool {
+	return t.Nullable() || t.Kind == shape.Slice || t.Kind == shape.Map || t.Kind == shape.Interface
+}
+
+// routerRequires reports whether the router's validator refuses a value that is absent.
+func routerRequires(t *shape.Shape, rules []string) bool {
+	ifAbsent, _ := ruletag.Cut(rules, "omitempty", "omitzero")
+	if canBeNil(t) {
+		ifAbsent, _ = ruletag.Cut(ifAbsent, "omitnil")
+	}
+	return slices.Contains(ifAbsent, "required") || t.Kind == shape.Pointer && failsOnNil.MatchString(strings.Join(rules, ","))
+}
+
+// failsOnNil matches a tag whose first rule is one of those that a nil pointer fails there.
 var failsOnNil = regexp.MustCompile(`^(min|max|len|gte?|lte?|oneof|email|url|uuid)\b`)
-
-// cutRules returns the rules before and after the first one that has any of the names.
-func cutRules(rules []string, names ...string) (before, after []string) {
-	if i := slices.IndexFunc(rules, func(rule string) bool { return slices.Contains(names, rule) }); i >= 0 {
-		return rules[:i], rules[i+1:]
-	}
-	return rules, nil
-}
 
 // showsKind reports whether a schema describes what the validator sees: the Go value.
 // It does not for a time, or for a number that is written as text.
@@ -64,67 +61,79 @@ func showsKind(schema *jsonschema.Schema, value *shape.Shape) bool {
 
 func applyAll(schema *jsonschema.Schema, value *shape.Shape, rules []string) {
 	for _, rule := range rules {
-		switch name, argument, _ := strings.Cut(rule, "="); {
-		case strings.Contains(rule, "|"):
-		case name == "oneof":
-			applyOneOf(schema, argument)
-		case value.Kind == shape.String && formats[name] != "":
-			schema.Format = formats[name]
-		default:
-			applyBound(schema, value, name, argument)
+		if strings.Contains(rule, "|") {
+			applyAlternatives(schema, value, strings.Split(rule, "|"))
+		} else {
+			applyRule(schema, value, rule)
 		}
 	}
 }
 
-var (
-	formats = map[string]string{"email": "email", "url": "uri", "uuid": "uuid"}
-
-	choiceSyntax   = regexp.MustCompile(`'[^']*'|\S+`)
-	integerSyntax  = regexp.MustCompile(`^(0|-?[1-9][0-9]*)$`)
-	unescapeChoice = strings.NewReplacer("'", "", "0x2C", ",", "0x7C", "|")
-)
-
-func applyOneOf(schema *jsonschema.Schema, argument string) {
-	schema.Enum = nil
-	for _, choice := range choiceSyntax.FindAllString(argument, -1) {
-		choice = unescapeChoice.Replace(choice)
-		if schema.Type == "string" {
-			schema.Enum = append(schema.Enum, choice)
-		} else if schema.Type == "integer" && integerSyntax.MatchString(choice) {
-			schema.Enum = append(schema.Enum, json.Number(choice))
+// applyAlternatives leaves all of them out unless it can say each.
+func applyAlternatives(schema *jsonschema.Schema, value *shape.Shape, rules []string) {
+	var alternatives []*jsonschema.Schema
+	for _, rule := range rules {
+		alternative := ofSameType(schema)
+		if !applyRule(alternative, value, rule) {
+			return
 		}
+		alternatives = append(alternatives, alternative)
 	}
+	addAnyOf(schema, alternatives...)
+}
+
+func addAnyOf(schema *jsonschema.Schema, alternatives ...*jsonschema.Schema) {
+	if schema.AnyOf == nil {
+		schema.AnyOf = alternatives
+		return
+	}
+	for _, outer := range schema.AnyOf {
+		outer.AllOf = append(outer.AllOf, &jsonschema.Schema{AnyOf: cloneAll(alternatives)})
+	}
+}
+
+func cloneAll(schemas []*jsonschema.Schema) []*jsonschema.Schema {
+	clones := make([]*jsonschema.Schema, len(schemas))
+	for i, schema := range schemas {
+		clones[i] = schema.CloneSchemas()
+	}
+	return clones
+}
+
+// ofSameType returns a schema that takes every value of another's type.
+func ofSameType(schema *jsonschema.Schema) *jsonschema.Schema {
+	same := &jsonschema.Schema{Type: schema.Type, ContentEncoding: schema.ContentEncoding}
+	switch schema.Type {
+	case "array":
+		same.Items = Any()
+	case "object":
+		same.AdditionalProperties = Any()
+	}
+	return same
 }
 
 var zeroValues = map[string]any{"string": "", "boolean": false, "integer": 0, "number": 0, "array": []any{}, "object": map[string]any{}}
 
 // applyUnlessZero adds rules that the zero value need not pass.
 func applyUnlessZero(schema *jsonschema.Schema, value *shape.Shape, rules []string) {
-	zero := zeroValues[schema.Type]
-	strict := &jsonschema.Schema{Type: schema.Type, ContentEncoding: schema.ContentEncoding}
-	switch schema.Type {
-	case "array":
-		strict.Items = Any()
-	case "object":
-		strict.AdditionalProperties = Any()
-	}
+	strict := ofSameType(schema)
 	applyAll(strict, value, rules)
 	if takesZero(strict) {
 		applyAll(schema, value, rules)
 		return
 	}
-	schema.AnyOf = []*jsonschema.Schema{{Const: &zero}, strict}
+	addAnyOf(schema, &jsonschema.Schema{Const: new(zeroValues[schema.Type])}, strict)
 }
 
 func excludeZero(schema *jsonschema.Schema) {
-	switch zero := zeroValues[schema.Type]; {
+	switch {
 	case !takesZero(schema):
 	case schema.Type == "string":
 		schema.MinLength = new(1)
 	case schema.Type == "boolean":
-		schema.Enum = []any{true}
+		allowOnly(schema, []any{true})
 	default:
-		schema.Not = &jsonschema.Schema{Const: &zero}
+		exclude(schema, &jsonschema.Schema{Const: new(zeroValues[schema.Type])})
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/framework/internal/ruletag"
 	"github.com/cratewire/cratewire/internal/shape"
 	"github.com/cratewire/cratewire/internal/shape/describe"
 )
@@ -27,42 +28,68 @@ const (
 	Trimmed
 )
 
-// Of returns the schema of a type that the codecs can handle.
+// Of returns the schema of a response's type, which the codecs can handle.
 func (s *Set) Of(t *shape.Shape, direction Direction) *jsonschema.Schema {
-	schema, mayBeNull := s.ofValue(t, direction)
-	if mayBeNull {
+	return s.ofItem(t, way{Direction: direction}, ruletag.Rules{})
+}
+
+// OfRequest is [Set.Of] for a body, or an item of one, with the rules of its field.
+func (s *Set) OfRequest(t *shape.Shape, checks Checks, rules ruletag.Rules) *jsonschema.Schema {
+	s.tags = checks.Tags
+	if checks.Tags == nil {
+		rules = ruletag.Rules{Elements: &ruletag.Rules{}} // The router's validator is run on each element.
+	}
+	return s.ofItem(t, checks.way(), rules)
+}
+
+// ofItem returns the schema of a value that is no field, and so is always there.
+func (s *Set) ofItem(t *shape.Shape, w way, rules ruletag.Rules) *jsonschema.Schema {
+	schema, mayBeNull := s.ofValue(t, w, rules)
+	applyRules(schema, t, rules.Own)
+	if s.takesNull(t, w, rules, mayBeNull) {
 		return orNull(schema)
 	}
 	return schema
 }
 
-// ofValue is Of for the value behind any pointers and Optionals.
-func (s *Set) ofValue(t *shape.Shape, direction Direction) (_ *jsonschema.Schema, mayBeNull bool) {
-	if t.Nullable() && !holdsItself(t) {
-		schema, _ := s.ofValue(t.Elem, direction)
-		return schema, true
+// takesNull reports whether a value may be null once its rules count. A nil list or map
+// is never sent, so only an exact schema says that it is read.
+func (s *Set) takesNull(t *shape.Shape, w way, rules ruletag.Rules, mayBeNull bool) bool {
+	if !w.withTags {
+		return mayBeNull && !routerRequires(t, rules.Own)
 	}
-	build := func() *jsonschema.Schema { return s.build(t, direction) }
-	switch {
-	case t.Type.Name() == "":
-		return build(), false
-	case len(describe.Type(t).Enum) > 0 && t.Kind == shape.String:
-		return s.refer(t.Type, Response, build), false // An enum is the same both ways.
-	case t.Kind == shape.Struct && goesByKind(t, direction), holdsItself(t):
-		return s.refer(t.Type, direction, build), false
-	}
-	return build(), false
+	isCollection := (t.Kind == shape.Slice || t.Kind == shape.Map) && goesByKind(t, Request)
+	return (mayBeNull || isCollection) && s.tags.AcceptsZero(t, rules)
 }
 
-func (s *Set) build(t *shape.Shape, direction Direction) *jsonschema.Schema {
+// ofValue is for the value behind any pointers and Optionals. It applies only the rules
+// of its content.
+func (s *Set) ofValue(t *shape.Shape, w way, rules ruletag.Rules) (_ *jsonschema.Schema, mayBeNull bool) {
+	if t.Nullable() && !holdsItself(t) {
+		schema, _ := s.ofValue(t.Elem, w, rules)
+		return schema, true
+	}
+	w = w.into(t, rules)
+	alone := func() *jsonschema.Schema { return s.build(t, w, ruletag.Rules{}) }
+	switch {
+	case t.Type.Name() == "":
+	case len(describe.Type(t).Enum) > 0 && t.Kind == shape.String && len(rules.Own) == 0:
+		return s.refer(t.Type, way{Direction: Response}, alone), false // An enum is the same both ways.
+	case t.Kind == shape.Struct && goesByKind(t, w.Direction), holdsItself(t):
+		return s.refer(t.Type, w, alone), false
+	}
+	return s.build(t, w, rules), false
+}
+
+func (s *Set) build(t *shape.Shape, w way, rules ruletag.Rules) *jsonschema.Schema {
 	description := describe.Type(t)
 	var schema *jsonschema.Schema
-	switch form := formOf(t, direction); {
-	case goesByKind(t, direction):
-		schema = s.ofKind(t, direction)
+	switch form := formOf(t, w.Direction); {
+	case goesByKind(t, w.Direction):
+		schema = s.ofKind(t, w, rules)
 		description.Type = ""
 	case description.Type == "array" && t.Kind == shape.Slice && !holdsItself(t):
-		schema = ArrayOf(s.Of(t.Elem, direction))
+		schema = ArrayOf(s.Of(t.Elem, w.Direction))
 	case form == shape.Text, form == shape.TextAppender:
 		schema = &jsonschema.Schema{Type: "string"}
 	default:
@@ -84,19 +111,25 @@ func goesByKind(t *shape.Shape, direction Direction) bool {
 	return !describe.IsWellKnown(t) && (form == shape.Plain || form == shape.Generated && describe.Type(t).Type == "")
 }
 
-func (s *Set) ofKind(t *shape.Shape, direction Direction) *jsonschema.Schema {
+func (s *Set) ofKind(t *shape.Shape, w way, rules ruletag.Rules) *jsonschema.Schema {
+	element := func() *jsonschema.Schema { return s.ofItem(t.Elem, w, ruletag.OrNone(rules.Elements)) }
 	switch t.Kind {
 	case shape.Struct:
-		return s.ofStruct(t, direction)
+		return s.ofStruct(t, w)
 	case shape.Map:
-		return &jsonschema.Schema{Type: "object", AdditionalProperties: s.Of(t.Elem, direction)}
+		schema := &jsonschema.Schema{Type: "object", AdditionalProperties: element()}
+		if rules.Keys != nil && t.Key.Kind == shape.String {
+			schema.PropertyNames = &jsonschema.Schema{Type: "string"}
+			applyRules(schema.PropertyNames, t.Key, rules.Keys.Own)
+		}
+		return schema
 	case shape.Slice:
-		if t.Elem.Type.Kind() == reflect.Uint8 && goesByKind(t.Elem, direction) {
+		if t.Elem.Type.Kind() == reflect.Uint8 && goesByKind(t.Elem, w.Direction) {
 			return &jsonschema.Schema{Type: "string", ContentEncoding: "base64"}
 		}
-		return ArrayOf(s.Of(t.Elem, direction))
+		return ArrayOf(element())
 	case shape.Array:
-		schema := ArrayOf(s.Of(t.Elem, direction))
+		schema := ArrayOf(element())
 		schema.MinItems = new(t.Type.Len())
 		schema.MaxItems = new(t.Type.Len())
 		return schema

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/google/jsonschema-go/jsonschema"
+
+	"github.com/cratewire/cratewire/framework/internal/operation"
 )
 
 // RefPrefix leads from a document's root to its named schemas.
@@ -19,11 +21,13 @@ const RefPrefix = "#/components/schemas/"
 type Set struct {
 	components []*component
 	byUse      map[use]*component
+	// tags are those of the request that is being described.
+	tags operation.Tags
 }
 
 type use struct {
 	reflect.Type
-	direction Direction
+	way
 }
 
 type component struct {
@@ -34,13 +38,13 @@ type component struct {
 }
 
 // refer returns a reference to a type's schema, which is built only once.
-func (s *Set) refer(t reflect.Type, direction Direction, build func() *jsonschema.Schema) *jsonschema.Schema {
-	c := s.byUse[use{t, direction}]
+func (s *Set) refer(t reflect.Type, w way, build func() *jsonschema.Schema) *jsonschema.Schema {
+	c := s.byUse[use{t, w}]
 	if c == nil {
 		if s.byUse == nil {
 			s.byUse = map[use]*component{}
 		}
-		c = &component{use: use{t, direction}}
+		c = &component{use: use{t, w}}
 		s.byUse[c.use] = c
 		s.components = append(s.components, c)
 		c.schema = build()
@@ -95,9 +99,9 @@ func (s *Set) shortName(c *component) string {
 // the trimmed form always.
 func (s *Set) suffix(c *component) string {
 	switch {
-	case c.direction == Trimmed:
+	case c.Direction == Trimmed:
 		return "Part"
-	case c.direction == Request && s.byUse[use{c.Type, Response}] != nil:
+	case c.Direction == Request && s.byUse[use{c.Type, way{Direction: Response}}] != nil:
 		return "Input"
 	}
 	return ""
