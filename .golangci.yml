@@ -79,6 +79,10 @@ linters:
           files: ["!$test", "!**/framework/jwtauth/**"]
           deny:
             - { pkg: github.com/golang-jwt/jwt, desc: only framework/jwtauth links JWT }
+        validator:
+          files: ["!$test", "!**/framework/validation/**", "!**/bench/**", "!**/examples/**"]
+          deny:
+            - { pkg: github.com/go-playground/validator, desc: only framework/validation links the validator }
         brotli:
           files: ["!$test", "!**/framework/jsontp/**"]
           deny:

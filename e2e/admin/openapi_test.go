@@ -174,7 +174,7 @@ type signup struct {
 }
 
 func TestRequestsAndResponsesHaveTheirOwnForms(t *testing.T) {
-	s := harness.Serve(t)
+	s := serveWithValidator(t)
 	framework.Handle(s.API, "POST /signups", echoBody[signup])
 	document := describe(t, s)
 	document.has("components schemas Signup required", `["email","age","tags"]`)
@@ -182,7 +182,7 @@ func TestRequestsAndResponsesHaveTheirOwnForms(t *testing.T) {
 		"email":{"type":"string","format":"email"},
 		"age":{"type":"integer","format":"int64","minimum":18,"exclusiveMaximum":130},
 		"plan":{"type":"string","enum":["free","paid"]},
-		"tags":{"type":"array","items":{"type":"string"},"maxItems":3}}}`)
+		"tags":{"type":"array","items":{"type":"string","minLength":2},"maxItems":3}}}`)
 }
 
 type ownQuery struct{}
@@ -204,7 +204,7 @@ type searchInput struct {
 }
 
 func TestParameters(t *testing.T) {
-	s := harness.Serve(t)
+	s := serveWithValidator(t)
 	framework.Handle(s.API, "DELETE /shelves/{id}/{rest...}", returning(struct{}{}))
 	framework.Handle(s.API, "GET /shelves/{shelf}/{more...}", func(context.Context, searchInput) (int, error) { return 0, nil })
 	describe(t, s).has("paths /shelves/{id}/{rest} get parameters", `[

@@ -8,8 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/go-playground/validator/v10"
-
 	"github.com/cratewire/cratewire/e2e/internal/harness"
 	"github.com/cratewire/cratewire/framework"
 )
@@ -51,11 +49,8 @@ type demanding struct {
 // agree checks that the document and the real validator take the same bodies. Each is
 // base, with the key set to one of its values.
 func agree[T any](t *testing.T, base string, values map[string][]string) {
-	s := harness.Serve(t)
-	check := validator.New()
-	framework.Handle(s.API, "POST /x", func(_ context.Context, in struct{ Body T }) (bool, error) {
-		return check.Struct(in.Body) == nil, nil
-	})
+	s := serveWithValidator(t)
+	framework.Handle(s.API, "POST /x", func(context.Context, struct{ Body T }) (bool, error) { return true, nil })
 	document := describe(t, s)
 	document.TypeScript(t)
 	for key, texts := range values {
@@ -94,13 +89,13 @@ func TestRulesMeanWhatTheyDoToTheValidator(t *testing.T) {
 		"excused":  texts,
 		"list":     lists,
 		"empty":    lists,
-		"dive":     {"[]", `["abc"]`, `["abc","abc","abc"]`},
+		"dive":     {"[]", `["ab"]`, `["abc"]`, `["abc","abc","abc"]`},
 		"map":      {"{}", `{"a":""}`, `{"a":"","b":""}`},
 		"bytes":    {`""`, `"AAAA"`, `"AAAAAA=="`, `"AAAAAAAA"`, `"AAAAAAAAAA=="`},
 		"wait":     {"0", "999999999", "1000000000"},
 		"when":     {`"2999-01-01T00:00:00Z"`},
 		"quoted":   {`"0"`, `"15"`},
-		"either":   {`""`, `"abc"`},
+		"either":   {`""`, `"a"`, `"abc"`},
 		"negative": {`""`},
 	})
 	agree[demanding](t, `{"text":"a","number":-1,"agreed":true,"list":[],"pointer":0,"bounded":0}`, map[string][]string{
@@ -114,7 +109,7 @@ func TestRulesMeanWhatTheyDoToTheValidator(t *testing.T) {
 }
 
 func TestRulesOfParameters(t *testing.T) {
-	s := harness.Serve(t)
+	s := serveWithValidator(t)
 	framework.Handle(s.API, "GET /x", func(context.Context, struct {
 		Text    string        `query:"text" validate:"omitempty,min=3"`
 		Short   string        `query:"short" validate:"omitempty,max=3"`

@@ -7,6 +7,9 @@ import (
 	"encoding/json"
 	"testing"
 
+	"github.com/go-playground/validator/v10"
+	"github.com/labstack/echo/v4"
+
 	"github.com/cratewire/cratewire/e2e/internal/harness"
 	"github.com/cratewire/cratewire/envelope"
 )
@@ -27,3 +30,14 @@ func parseJSON(t *testing.T, text string) (value any) {
 type lockedEnvelope struct{ envelope.Server }
 
 func (lockedEnvelope) MediaType() string { return "application/x-locked" }
+
+// serveWithValidator is harness.Serve on an Echo that has go-playground's validator.
+func serveWithValidator(t *testing.T) *harness.Server {
+	s := harness.Serve(t)
+	s.Handler.(*echo.Echo).Validator = echoValidator{validator.New()}
+	return s
+}
+
+type echoValidator struct{ rules *validator.Validate }
+
+func (v echoValidator) Validate(pointer any) error { return v.rules.Struct(pointer) }

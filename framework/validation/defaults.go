@@ -18,7 +18,7 @@ func readDefault(field *shape.GoField, target reflect.Value) error {
 func (p *planner) checkDefault(field *shape.GoField, rules ruletag.Rules, value reflect.Value) error {
 	alone := *p
 	alone.isAlone = true
-	alone.structs = make(map[*shape.Shape]*check)
+	alone.planned = make(map[*shape.Shape]*check)
 	if err := alone.failure(field.Shape, rules, value); err != nil {
 		return fmt.Errorf("its default %q fails its own rules: %w", field.Default, err)
 	}

@@ -1,15 +1,12 @@
 package validation
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
-	"slices"
 
 	"github.com/go-playground/validator/v10"
 
-	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/ruletag"
 	"github.com/cratewire/cratewire/framework/internal/validate"
 	"github.com/cratewire/cratewire/internal/shape"
@@ -22,7 +19,8 @@ type planner struct {
 	*tags
 	validator *validator.Validate
 	setUpErr  error
-	structs   map[*shape.Shape]*check
+	// planned has the checks of the types that may hold themselves.
+	planned map[*shape.Shape]*check
 
 	// isAlone leaves out what needs a request: Validate methods, and rules on other fields.
 	isAlone      bool
@@ -32,7 +30,7 @@ type planner struct {
 // newPlanner returns one for the types within root. Each has a validator of its own,
 // since one that is in use must not be told of more types.
 func (t *tags) newPlanner(root *shape.Shape) *planner {
-	p := &planner{tags: t, validator: validator.New(), structs: make(map[*shape.Shape]*check)}
+	p := &planner{tags: t, validator: validator.New(), planned: make(map[*shape.Shape]*check)}
 	for _, optional := range optionalsWithin(root, make(map[*shape.Shape]bool)) {
 		p.validator.RegisterCustomTypeFunc(optionalAsPointer, reflect.Zero(optional.Type).Interface())
 	}
@@ -71,7 +69,9 @@ func (p *planner) plan(s *shape.Shape, rules ruletag.Rules, owner *shape.Shape) 
 }
 
 // planContent checks what is inside a value, and then runs its Validate method.
-func (p *planner) planContent(s *shape.Shape, rules ruletag.Rules, owner *shape.Shape) (inside check, err error) {
+func (p *planner) planContent(s *shape.Shape, rules ruletag.Rules, owner *shape.Shape) (check, error) {
+	var inside check
+	var err error
 	switch {
 	case rules.Elements != nil && s.Kind != shape.Slice && s.Kind != shape.Array && s.Kind != shape.Map:
 		return nil, fmt.Errorf("the rule dive needs a list or a map, not a %v", s)
@@ -101,7 +101,7 @@ func (p *planner) planContent(s *shape.Shape, rules ruletag.Rules, owner *shape.
 
 // once plans a type that may hold itself only one time.
 func (p *planner) once(s *shape.Shape, plan func() (check, error)) (_ check, err error) {
-	planned, isStarted := p.structs[s]
+	planned, isStarted := p.planned[s]
 	if isStarted {
 		return *planned, nil
 	}
@@ -111,67 +111,10 @@ func (p *planner) once(s *shape.Shape, plan func() (check, error)) (_ check, err
 			finished(w, value, owner)
 		}
 	}))
-	p.structs[s] = planned
+	p.planned[s] = planned
 	finished, err = plan()
 	*planned = finished
 	return finished, err
-}
-
-func (p *planner) planElements(s *shape.Shape, rules ruletag.Rules, owner *shape.Shape) (check, error) {
-	if s.Kind != shape.Slice && s.Kind != shape.Array && s.Kind != shape.Map {
-		return nil, nil
-	}
-	element, err := p.plan(s.Elem, ruletag.OrNone(rules.Elements), owner)
-	if err != nil {
-		return nil, err
-	}
-	if s.Kind == shape.Map {
-		key, err := p.plan(s.Key, ruletag.OrNone(rules.Keys), owner)
-		return checkMap(key, element), err
-	}
-	if element == nil {
-		return nil, nil
-	}
-	return func(w *walk, list, owner reflect.Value) {
-		for i := 0; i < list.Len() && !w.isDone(); i++ {
-			w.enter(segment{index: i})
-			element(w, list.Index(i), owner)
-			w.leave()
-		}
-	}, nil
-}
-
-// checkMap takes checks that may be nil.
-func checkMap(key, element check) check {
-	if key == nil && element == nil {
-		return nil
-	}
-	return func(w *walk, entries, owner reflect.Value) {
-		before := len(w.details)
-		k := reflect.New(entries.Type().Key()).Elem()
-		v := reflect.New(entries.Type().Elem()).Elem()
-		for entry := entries.MapRange(); !w.isDone() && entry.Next(); {
-			k.SetIterKey(entry)
-			v.SetIterValue(entry)
-			w.enter(segment{key: k})
-			if key != nil {
-				checkKey(w, key, k, owner)
-			}
-			if element != nil {
-				element(w, v, owner)
-			}
-			w.leave()
-		}
-		slices.SortStableFunc(w.details[before:], func(a, b apierror.Detail) int { return cmp.Compare(a.Field, b.Field) })
-	}
-}
-
-func checkKey(w *walk, check check, key, owner reflect.Value) {
-	before := len(w.details)
-	check(w, key, owner)
-	for i := before; i < len(w.details); i++ {
-		w.details[i].Message = "has a key that " + w.details[i].Message
-	}
 }
 
 // failure returns the first failure of a value that no request sent, or nil.

@@ -73,6 +73,9 @@ func (s *Set) ofField(owner *shape.Shape, field shape.Field, w way) (_ *jsonsche
 		neverAbsent := description.Required || w.withTags && field.Required
 		required = neverAbsent || s.rulesRequire(field, w, rules)
 		mayBeNull = !neverAbsent && s.takesNull(field.Shape, w, rules, mayBeNull)
+		if !mayBeNull {
+			excludeNull(schema, field.Shape, w)
+		}
 	case omits && field.Shape.Kind == shape.Pointer && w.Direction != Trimmed: // Nil is left out, unless it was selected.
 		mayBeNull = field.Shape.Elem.Nullable()
 	default:

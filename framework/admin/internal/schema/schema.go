@@ -49,7 +49,15 @@ func (s *Set) ofItem(t *shape.Shape, w way, rules ruletag.Rules) *jsonschema.Sch
 	if s.takesNull(t, w, rules, mayBeNull) {
 		return orNull(schema)
 	}
+	excludeNull(schema, t, w)
 	return schema
+}
+
+// excludeNull is needed only for a free-form value, whose schema has no type.
+func excludeNull(schema *jsonschema.Schema, t *shape.Shape, w way) {
+	if w.withTags && t.Kind == shape.Interface {
+		exclude(schema, &jsonschema.Schema{Type: "null"})
+	}
 }
 
 // takesNull reports whether a value may be null once its rules count. A nil list or map
@@ -58,8 +66,7 @@ func (s *Set) takesNull(t *shape.Shape, w way, rules ruletag.Rules, mayBeNull bo
 	if !w.withTags {
 		return mayBeNull && !routerRequires(t, rules.Own)
 	}
-	isCollection := (t.Kind == shape.Slice || t.Kind == shape.Map) && goesByKind(t, Request)
-	return (mayBeNull || isCollection) && s.tags.AcceptsZero(t, rules)
+	return (mayBeNull || canBeNil(t) && goesByKind(t, Request)) && s.tags.AcceptsZero(t, rules)
 }
 
 // ofValue is for the value behind any pointers and Optionals. It applies only the rules
