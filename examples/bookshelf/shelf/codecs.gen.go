@@ -39,7 +39,15 @@ func (*Book) WireCodec() wire.Codec {
 }
 
 func appendBookCBOR(dst []byte, v *Book) ([]byte, error) {
-	return appendBookPartCBOR(dst, v, glue.Part{})
+	dst = wire.AppendCBORInt(append(dst, "\xa3\x62id"...), v.ID)
+	dst = wire.AppendCBORText(append(dst, "\x65title"...), v.Title)
+	dst = append(dst, "\x64year"...)
+	if v.Year == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst = wire.AppendCBORInt(dst, *v.Year)
+	}
+	return dst, nil
 }
 
 func appendBookPartCBOR(dst []byte, v *Book, part glue.Part) (_ []byte, err error) {
@@ -62,7 +70,15 @@ func appendBookPartCBOR(dst []byte, v *Book, part glue.Part) (_ []byte, err erro
 }
 
 func appendBookJSON(dst []byte, v *Book) ([]byte, error) {
-	return appendBookPartJSON(dst, v, glue.Part{})
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	dst = wire.AppendJSONText(append(dst, `,"title":`...), v.Title)
+	dst = append(dst, `,"year":`...)
+	if v.Year == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst = wire.AppendJSONInt(dst, *v.Year)
+	}
+	return append(dst, '}'), nil
 }
 
 func appendBookPartJSON(dst []byte, v *Book, part glue.Part) (_ []byte, err error) {

@@ -119,8 +119,25 @@ func (*Product) WireCodec() wire.Codec {
 	return wire.For(appendProductCBOR, appendProductJSON, decodeProduct)
 }
 
-func appendProductCBOR(dst []byte, v *Product) ([]byte, error) {
-	return appendProductPartCBOR(dst, v, glue.Part{})
+func appendProductCBOR(dst []byte, v *Product) (_ []byte, err error) {
+	dst = wire.AppendCBORInt(append(dst, "\xa9\x62id"...), v.ID)
+	dst = wire.AppendCBORText(append(dst, "\x63sku"...), v.SKU)
+	dst = wire.AppendCBORText(append(dst, "\x64name"...), v.Name)
+	dst = append(dst, "\x6bdescription"...)
+	if v.Description == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst = wire.AppendCBORText(dst, *v.Description)
+	}
+	dst = wire.AppendCBORInt(append(dst, "\x6apriceCents"...), v.PriceCents)
+	dst = wire.AppendCBORList(append(dst, "\x64tags"...), v.Tags, wire.AppendCBORText)
+	dst = wire.AppendCBORBool(append(dst, "\x69published"...), v.Published)
+	dst, err = wire.AppendCBORDateTime(append(dst, "\x69createdAt"...), v.CreatedAt)
+	if err != nil {
+		return dst, err
+	}
+	dst = wire.AppendCBORInt(append(dst, "\x67version"...), v.Version)
+	return dst, nil
 }
 
 func appendProductPartCBOR(dst []byte, v *Product, part glue.Part) (_ []byte, err error) {
@@ -163,8 +180,25 @@ func appendProductPartCBOR(dst []byte, v *Product, part glue.Part) (_ []byte, er
 	return dst, nil
 }
 
-func appendProductJSON(dst []byte, v *Product) ([]byte, error) {
-	return appendProductPartJSON(dst, v, glue.Part{})
+func appendProductJSON(dst []byte, v *Product) (_ []byte, err error) {
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	dst = wire.AppendJSONText(append(dst, `,"sku":`...), v.SKU)
+	dst = wire.AppendJSONText(append(dst, `,"name":`...), v.Name)
+	dst = append(dst, `,"description":`...)
+	if v.Description == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst = wire.AppendJSONText(dst, *v.Description)
+	}
+	dst = wire.AppendJSONInt(append(dst, `,"priceCents":`...), v.PriceCents)
+	dst = wire.AppendJSONList(append(dst, `,"tags":`...), v.Tags, wire.AppendJSONText)
+	dst = wire.AppendJSONBool(append(dst, `,"published":`...), v.Published)
+	dst, err = wire.AppendJSONDateTime(append(dst, `,"createdAt":`...), v.CreatedAt)
+	if err != nil {
+		return dst, err
+	}
+	dst = wire.AppendJSONInt(append(dst, `,"version":`...), v.Version)
+	return append(dst, '}'), nil
 }
 
 func appendProductPartJSON(dst []byte, v *Product, part glue.Part) (_ []byte, err error) {

@@ -84,13 +84,13 @@ func (p *plan) writeCodecs(f *gosrc.File) {
 			encodeCBOR, encodeJSON = atDepth(encodeCBOR, "0"), atDepth(encodeJSON, "0")
 		}
 		writeWireCodec(f, r.name, encodeCBOR, encodeJSON, r.codec.decode)
-		if r.part != nil {
-			p.writeRowCodec(f, r)
-			continue
-		}
 		p.writeEncoder(f, r, cbor)
 		p.writeEncoder(f, r, json)
-		p.writeDecoder(f, r)
+		if r.part == nil {
+			p.writeDecoder(f, r)
+		} else {
+			p.writePartDecoder(f, r)
+		}
 	}
 }
 

@@ -33,9 +33,13 @@ func (p *plan) writeEncoder(f *gosrc.File, r *record, to format) {
 	if r.isPatch {
 		e.writePatch(fields)
 	} else {
+		e.writeHandOver()
 		e.writeRecord(fields)
 	}
 	f.Line("}\n")
+	if r.part != nil {
+		e.writePart()
+	}
 }
 
 const returnOnError = "if err != nil {\nreturn dst, err\n}"

@@ -6,25 +6,28 @@ import (
 	"github.com/cratewire/cratewire/gen/internal/gosrc"
 )
 
-// writeRowCodec writes the codec of a model's row in a package with the store. Its
-// functions take a part of a row, and those for a whole row only call them.
-func (p *plan) writeRowCodec(f *gosrc.File, r *record) {
-	for _, to := range []format{cbor, json} {
-		f.Line("func %s(dst []byte, v *%s) ([]byte, error) {", r.codec.encode[to], r.name)
-		f.Line("return %s(dst, v, glue.Part{})\n}\n", r.part.encode[to])
-		encoder{plan: p, f: f, record: r, to: to}.writePart()
+// writeHandOver starts the encoder of a whole row. One that holds related rows goes
+// to that of a part, which is a quarter slower.
+func (e encoder) writeHandOver() {
+	if filled := e.record.filledRelations(); len(filled) > 0 {
+		e.f.Line("if %s {\nreturn %s(dst, v, glue.Part{})\n}", gosrc.JoinWrapped(filled, " || "), e.record.part.encode[e.to])
 	}
-	p.writePartDecoder(f, r)
 }
 
+// filledRelations returns the code that tests each relation of v.
+func (r *record) filledRelations() (tests []string) {
+	for _, relation := range onWire(r.relations) {
+		tests = append(tests, "v."+relation.goName+" != nil")
+	}
+	return tests
+}
+
+// writePart writes the encoder of a part of a model's row.
 func (e encoder) writePart() {
 	fields, relations := e.record.wireFields(), onWire(e.record.relations)
 	e.f.Line("func %s(dst []byte, v *%s, part glue.Part) (_ []byte, err error) {", e.record.part.encode[e.to], e.record.name)
 	if e.to == cbor {
-		counted := []string{fmt.Sprint(len(fields))}
-		for _, relation := range relations {
-			counted = append(counted, "v."+relation.goName+" != nil")
-		}
+		counted := append([]string{fmt.Sprint(len(fields))}, e.record.filledRelations()...)
 		e.f.Line("dst = wire.AppendCBORMap(dst, part.Count(%s))", gosrc.JoinWrapped(counted, ", "))
 	} else {
 		e.f.Line("start := len(dst)")

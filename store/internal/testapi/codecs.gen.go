@@ -127,8 +127,98 @@ func (*Sample) WireCodec() wire.Codec {
 	return wire.For(appendSampleCBOR, appendSampleJSON, decodeSample)
 }
 
-func appendSampleCBOR(dst []byte, v *Sample) ([]byte, error) {
-	return appendSamplePartCBOR(dst, v, glue.Part{})
+func appendSampleCBOR(dst []byte, v *Sample) (_ []byte, err error) {
+	dst = wire.AppendCBORInt(append(dst, "\xb5\x62id"...), v.ID)
+	dst = append(dst, "\x64text"...)
+	if v.Text == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst = wire.AppendCBORText(dst, *v.Text)
+	}
+	dst = append(dst, "\x65count"...)
+	if v.Count == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst = wire.AppendCBORInt(dst, *v.Count)
+	}
+	dst = append(dst, "\x65ratio"...)
+	if v.Ratio == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst = wire.AppendCBORFloat(dst, *v.Ratio)
+	}
+	dst = append(dst, "\x64flag"...)
+	if v.Flag == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst = wire.AppendCBORBool(dst, *v.Flag)
+	}
+	dst = append(dst, "\x62at"...)
+	if v.At == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst, err = wire.AppendCBORDateTime(dst, *v.At)
+		if err != nil {
+			return dst, err
+		}
+	}
+	dst = append(dst, "\x65price"...)
+	if v.Price == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst, err = wire.AppendCBORDecimal[decimal.Decimal](dst, *v.Price)
+		if err != nil {
+			return dst, err
+		}
+	}
+	dst = append(dst, "\x63uid"...)
+	if v.UID == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst = wire.AppendCBORUUID(dst, *v.UID)
+	}
+	dst = append(dst, "\x64blob"...)
+	if v.Blob == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst = glue.AppendCBORBytes(dst, *v.Blob)
+	}
+	dst, err = wire.AppendCBORAny(append(dst, "\x63doc"...), v.Doc)
+	if err != nil {
+		return dst, err
+	}
+	dst = append(dst, "\x65color"...)
+	if v.Color == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst, err = appendColorCBOR(dst, v.Color)
+		if err != nil {
+			return dst, err
+		}
+	}
+	dst = wire.AppendCBORList(append(dst, "\x65texts"...), v.Texts, wire.AppendCBORText)
+	dst = wire.AppendCBORList(append(dst, "\x66counts"...), v.Counts, wire.AppendCBORInt)
+	dst = wire.AppendCBORList(append(dst, "\x66ratios"...), v.Ratios, wire.AppendCBORFloat)
+	dst = wire.AppendCBORList(append(dst, "\x65flags"...), v.Flags, wire.AppendCBORBool)
+	dst, err = wire.AppendCBORRecords(append(dst, "\x65times"...), v.Times, glue.ByValue(wire.AppendCBORDateTime))
+	if err != nil {
+		return dst, err
+	}
+	dst, err = wire.AppendCBORRecords(append(dst, "\x66prices"...), v.Prices, glue.ByValue(wire.AppendCBORDecimal[decimal.Decimal]))
+	if err != nil {
+		return dst, err
+	}
+	dst = wire.AppendCBORList(append(dst, "\x64uids"...), v.UIDs, wire.AppendCBORUUID)
+	dst = wire.AppendCBORList(append(dst, "\x65blobs"...), v.Blobs, glue.AppendCBORBytes)
+	dst, err = wire.AppendCBORRecords(append(dst, "\x64docs"...), v.Docs, glue.ByValue(wire.AppendCBORAny))
+	if err != nil {
+		return dst, err
+	}
+	dst, err = wire.AppendCBORRecords(append(dst, "\x66colors"...), v.Colors, appendColorCBOR)
+	if err != nil {
+		return dst, err
+	}
+	return dst, nil
 }
 
 func appendSamplePartCBOR(dst []byte, v *Sample, part glue.Part) (_ []byte, err error) {
@@ -268,8 +358,104 @@ func appendSamplePartCBOR(dst []byte, v *Sample, part glue.Part) (_ []byte, err 
 	return dst, nil
 }
 
-func appendSampleJSON(dst []byte, v *Sample) ([]byte, error) {
-	return appendSamplePartJSON(dst, v, glue.Part{})
+func appendSampleJSON(dst []byte, v *Sample) (_ []byte, err error) {
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	dst = append(dst, `,"text":`...)
+	if v.Text == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst = wire.AppendJSONText(dst, *v.Text)
+	}
+	dst = append(dst, `,"count":`...)
+	if v.Count == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst = wire.AppendJSONInt(dst, *v.Count)
+	}
+	dst = append(dst, `,"ratio":`...)
+	if v.Ratio == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst, err = wire.AppendJSONFloat(dst, *v.Ratio)
+		if err != nil {
+			return dst, err
+		}
+	}
+	dst = append(dst, `,"flag":`...)
+	if v.Flag == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst = wire.AppendJSONBool(dst, *v.Flag)
+	}
+	dst = append(dst, `,"at":`...)
+	if v.At == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst, err = wire.AppendJSONDateTime(dst, *v.At)
+		if err != nil {
+			return dst, err
+		}
+	}
+	dst = append(dst, `,"price":`...)
+	if v.Price == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst, err = wire.AppendJSONDecimal[decimal.Decimal](dst, *v.Price)
+		if err != nil {
+			return dst, err
+		}
+	}
+	dst = append(dst, `,"uid":`...)
+	if v.UID == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst = wire.AppendJSONUUID(dst, *v.UID)
+	}
+	dst = append(dst, `,"blob":`...)
+	if v.Blob == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst = glue.AppendJSONBytes(dst, *v.Blob)
+	}
+	dst, err = wire.AppendJSONAny(append(dst, `,"doc":`...), v.Doc)
+	if err != nil {
+		return dst, err
+	}
+	dst = append(dst, `,"color":`...)
+	if v.Color == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst, err = appendColorJSON(dst, v.Color)
+		if err != nil {
+			return dst, err
+		}
+	}
+	dst = wire.AppendJSONList(append(dst, `,"texts":`...), v.Texts, wire.AppendJSONText)
+	dst = wire.AppendJSONList(append(dst, `,"counts":`...), v.Counts, wire.AppendJSONInt)
+	dst, err = wire.AppendJSONRecords(append(dst, `,"ratios":`...), v.Ratios, glue.ByValue(wire.AppendJSONFloat))
+	if err != nil {
+		return dst, err
+	}
+	dst = wire.AppendJSONList(append(dst, `,"flags":`...), v.Flags, wire.AppendJSONBool)
+	dst, err = wire.AppendJSONRecords(append(dst, `,"times":`...), v.Times, glue.ByValue(wire.AppendJSONDateTime))
+	if err != nil {
+		return dst, err
+	}
+	dst, err = wire.AppendJSONRecords(append(dst, `,"prices":`...), v.Prices, glue.ByValue(wire.AppendJSONDecimal[decimal.Decimal]))
+	if err != nil {
+		return dst, err
+	}
+	dst = wire.AppendJSONList(append(dst, `,"uids":`...), v.UIDs, wire.AppendJSONUUID)
+	dst = wire.AppendJSONList(append(dst, `,"blobs":`...), v.Blobs, glue.AppendJSONBytes)
+	dst, err = wire.AppendJSONRecords(append(dst, `,"docs":`...), v.Docs, glue.ByValue(wire.AppendJSONAny))
+	if err != nil {
+		return dst, err
+	}
+	dst, err = wire.AppendJSONRecords(append(dst, `,"colors":`...), v.Colors, appendColorJSON)
+	if err != nil {
+		return dst, err
+	}
+	return append(dst, '}'), nil
 }
 
 func appendSamplePartJSON(dst []byte, v *Sample, part glue.Part) (_ []byte, err error) {
@@ -1071,8 +1257,23 @@ func (*Order) WireCodec() wire.Codec {
 	return wire.For(appendOrderCBOR, appendOrderJSON, decodeOrder)
 }
 
-func appendOrderCBOR(dst []byte, v *Order) ([]byte, error) {
-	return appendOrderPartCBOR(dst, v, glue.Part{})
+func appendOrderCBOR(dst []byte, v *Order) (_ []byte, err error) {
+	dst = wire.AppendCBORUUID(append(dst, "\xa7\x62id"...), v.ID)
+	dst = wire.AppendCBORText(append(dst, "\x64code"...), v.Code)
+	dst, err = wire.AppendCBORDateTime(append(dst, "\x68placedAt"...), v.PlacedAt)
+	if err != nil {
+		return dst, err
+	}
+	dst = wire.AppendCBORText(append(dst, "\x65group"...), v.Group)
+	dst = wire.AppendCBORBool(append(dst, "\x66select"...), v.Select)
+	dst = wire.AppendCBORInt(append(dst, "\x67ownerId"...), v.OwnerID)
+	dst = append(dst, "\x64team"...)
+	if v.Team == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst = wire.AppendCBORText(dst, *v.Team)
+	}
+	return dst, nil
 }
 
 func appendOrderPartCBOR(dst []byte, v *Order, part glue.Part) (_ []byte, err error) {
@@ -1109,8 +1310,23 @@ func appendOrderPartCBOR(dst []byte, v *Order, part glue.Part) (_ []byte, err er
 	return dst, nil
 }
 
-func appendOrderJSON(dst []byte, v *Order) ([]byte, error) {
-	return appendOrderPartJSON(dst, v, glue.Part{})
+func appendOrderJSON(dst []byte, v *Order) (_ []byte, err error) {
+	dst = wire.AppendJSONUUID(append(dst, `{"id":`...), v.ID)
+	dst = wire.AppendJSONText(append(dst, `,"code":`...), v.Code)
+	dst, err = wire.AppendJSONDateTime(append(dst, `,"placedAt":`...), v.PlacedAt)
+	if err != nil {
+		return dst, err
+	}
+	dst = wire.AppendJSONText(append(dst, `,"group":`...), v.Group)
+	dst = wire.AppendJSONBool(append(dst, `,"select":`...), v.Select)
+	dst = wire.AppendJSONInt(append(dst, `,"ownerId":`...), v.OwnerID)
+	dst = append(dst, `,"team":`...)
+	if v.Team == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst = wire.AppendJSONText(dst, *v.Team)
+	}
+	return append(dst, '}'), nil
 }
 
 func appendOrderPartJSON(dst []byte, v *Order, part glue.Part) (_ []byte, err error) {
@@ -1310,7 +1526,14 @@ func (*Project) WireCodec() wire.Codec {
 }
 
 func appendProjectCBOR(dst []byte, v *Project) ([]byte, error) {
-	return appendProjectPartCBOR(dst, v, glue.Part{})
+	if v.Members != nil || v.Tasks != nil {
+		return appendProjectPartCBOR(dst, v, glue.Part{})
+	}
+	dst = wire.AppendCBORInt(append(dst, "\xa4\x62id"...), v.ID)
+	dst = wire.AppendCBORText(append(dst, "\x64slug"...), v.Slug)
+	dst = wire.AppendCBORInt(append(dst, "\x66budget"...), v.Budget)
+	dst = wire.AppendCBORInt(append(dst, "\x67version"...), v.Version)
+	return dst, nil
 }
 
 func appendProjectPartCBOR(dst []byte, v *Project, part glue.Part) (_ []byte, err error) {
@@ -1343,7 +1566,14 @@ func appendProjectPartCBOR(dst []byte, v *Project, part glue.Part) (_ []byte, er
 }
 
 func appendProjectJSON(dst []byte, v *Project) ([]byte, error) {
-	return appendProjectPartJSON(dst, v, glue.Part{})
+	if v.Members != nil || v.Tasks != nil {
+		return appendProjectPartJSON(dst, v, glue.Part{})
+	}
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	dst = wire.AppendJSONText(append(dst, `,"slug":`...), v.Slug)
+	dst = wire.AppendJSONInt(append(dst, `,"budget":`...), v.Budget)
+	dst = wire.AppendJSONInt(append(dst, `,"version":`...), v.Version)
+	return append(dst, '}'), nil
 }
 
 func appendProjectPartJSON(dst []byte, v *Project, part glue.Part) (_ []byte, err error) {
@@ -1495,7 +1725,13 @@ func (*Member) WireCodec() wire.Codec {
 }
 
 func appendMemberCBOR(dst []byte, v *Member) ([]byte, error) {
-	return appendMemberPartCBOR(dst, v, glue.Part{})
+	if v.Project != nil {
+		return appendMemberPartCBOR(dst, v, glue.Part{})
+	}
+	dst = wire.AppendCBORInt(append(dst, "\xa3\x62id"...), v.ID)
+	dst = wire.AppendCBORInt(append(dst, "\x69projectId"...), v.ProjectID)
+	dst = wire.AppendCBORInt(append(dst, "\x68personId"...), v.PersonID)
+	return dst, nil
 }
 
 func appendMemberPartCBOR(dst []byte, v *Member, part glue.Part) (_ []byte, err error) {
@@ -1519,7 +1755,13 @@ func appendMemberPartCBOR(dst []byte, v *Member, part glue.Part) (_ []byte, err 
 }
 
 func appendMemberJSON(dst []byte, v *Member) ([]byte, error) {
-	return appendMemberPartJSON(dst, v, glue.Part{})
+	if v.Project != nil {
+		return appendMemberPartJSON(dst, v, glue.Part{})
+	}
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	dst = wire.AppendJSONInt(append(dst, `,"projectId":`...), v.ProjectID)
+	dst = wire.AppendJSONInt(append(dst, `,"personId":`...), v.PersonID)
+	return append(dst, '}'), nil
 }
 
 func appendMemberPartJSON(dst []byte, v *Member, part glue.Part) (_ []byte, err error) {
@@ -1653,7 +1895,19 @@ func (*Task) WireCodec() wire.Codec {
 }
 
 func appendTaskCBOR(dst []byte, v *Task) ([]byte, error) {
-	return appendTaskPartCBOR(dst, v, glue.Part{})
+	if v.Project != nil || v.Parent != nil || v.Children != nil {
+		return appendTaskPartCBOR(dst, v, glue.Part{})
+	}
+	dst = wire.AppendCBORInt(append(dst, "\xa4\x62id"...), v.ID)
+	dst = wire.AppendCBORInt(append(dst, "\x69projectId"...), v.ProjectID)
+	dst = append(dst, "\x68parentId"...)
+	if v.ParentID == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst = wire.AppendCBORInt(dst, *v.ParentID)
+	}
+	dst = wire.AppendCBORText(append(dst, "\x64body"...), v.Body)
+	return dst, nil
 }
 
 func appendTaskPartCBOR(dst []byte, v *Task, part glue.Part) (_ []byte, err error) {
@@ -1697,7 +1951,19 @@ func appendTaskPartCBOR(dst []byte, v *Task, part glue.Part) (_ []byte, err erro
 }
 
 func appendTaskJSON(dst []byte, v *Task) ([]byte, error) {
-	return appendTaskPartJSON(dst, v, glue.Part{})
+	if v.Project != nil || v.Parent != nil || v.Children != nil {
+		return appendTaskPartJSON(dst, v, glue.Part{})
+	}
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	dst = wire.AppendJSONInt(append(dst, `,"projectId":`...), v.ProjectID)
+	dst = append(dst, `,"parentId":`...)
+	if v.ParentID == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst = wire.AppendJSONInt(dst, *v.ParentID)
+	}
+	dst = wire.AppendJSONText(append(dst, `,"body":`...), v.Body)
+	return append(dst, '}'), nil
 }
 
 func appendTaskPartJSON(dst []byte, v *Task, part glue.Part) (_ []byte, err error) {
@@ -1887,8 +2153,28 @@ func (*Note) WireCodec() wire.Codec {
 	return wire.For(appendNoteCBOR, appendNoteJSON, decodeNote)
 }
 
-func appendNoteCBOR(dst []byte, v *Note) ([]byte, error) {
-	return appendNotePartCBOR(dst, v, glue.Part{})
+func appendNoteCBOR(dst []byte, v *Note) (_ []byte, err error) {
+	dst, err = wire.AppendCBORDecimal[decimal.Decimal](append(dst, "\xa4\x62id"...), v.ID)
+	if err != nil {
+		return dst, err
+	}
+	dst = append(dst, "\x64team"...)
+	if v.Team == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst = wire.AppendCBORText(dst, *v.Team)
+	}
+	dst = append(dst, "\x69deletedAt"...)
+	if v.DeletedAt == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst, err = wire.AppendCBORDateTime(dst, *v.DeletedAt)
+		if err != nil {
+			return dst, err
+		}
+	}
+	dst = wire.AppendCBORInt(append(dst, "\x65stamp"...), v.Stamp)
+	return dst, nil
 }
 
 func appendNotePartCBOR(dst []byte, v *Note, part glue.Part) (_ []byte, err error) {
@@ -1924,8 +2210,28 @@ func appendNotePartCBOR(dst []byte, v *Note, part glue.Part) (_ []byte, err erro
 	return dst, nil
 }
 
-func appendNoteJSON(dst []byte, v *Note) ([]byte, error) {
-	return appendNotePartJSON(dst, v, glue.Part{})
+func appendNoteJSON(dst []byte, v *Note) (_ []byte, err error) {
+	dst, err = wire.AppendJSONDecimal[decimal.Decimal](append(dst, `{"id":`...), v.ID)
+	if err != nil {
+		return dst, err
+	}
+	dst = append(dst, `,"team":`...)
+	if v.Team == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst = wire.AppendJSONText(dst, *v.Team)
+	}
+	dst = append(dst, `,"deletedAt":`...)
+	if v.DeletedAt == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst, err = wire.AppendJSONDateTime(dst, *v.DeletedAt)
+		if err != nil {
+			return dst, err
+		}
+	}
+	dst = wire.AppendJSONInt(append(dst, `,"stamp":`...), v.Stamp)
+	return append(dst, '}'), nil
 }
 
 func appendNotePartJSON(dst []byte, v *Note, part glue.Part) (_ []byte, err error) {
@@ -2114,7 +2420,8 @@ func (*Ticket) WireCodec() wire.Codec {
 }
 
 func appendTicketCBOR(dst []byte, v *Ticket) ([]byte, error) {
-	return appendTicketPartCBOR(dst, v, glue.Part{})
+	dst = wire.AppendCBORInt(append(dst, "\xa1\x62id"...), v.ID)
+	return dst, nil
 }
 
 func appendTicketPartCBOR(dst []byte, v *Ticket, part glue.Part) (_ []byte, err error) {
@@ -2126,7 +2433,8 @@ func appendTicketPartCBOR(dst []byte, v *Ticket, part glue.Part) (_ []byte, err 
 }
 
 func appendTicketJSON(dst []byte, v *Ticket) ([]byte, error) {
-	return appendTicketPartJSON(dst, v, glue.Part{})
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	return append(dst, '}'), nil
 }
 
 func appendTicketPartJSON(dst []byte, v *Ticket, part glue.Part) (_ []byte, err error) {

@@ -39,7 +39,10 @@ func (*Author) WireCodec() wire.Codec {
 }
 
 func appendAuthorCBOR(dst []byte, v *Author) ([]byte, error) {
-	return appendAuthorPartCBOR(dst, v, glue.Part{})
+	dst = wire.AppendCBORInt(append(dst, "\xa3\x62id"...), v.ID)
+	dst = wire.AppendCBORText(append(dst, "\x64name"...), v.Name)
+	dst = wire.AppendCBORText(append(dst, "\x65email"...), v.Email)
+	return dst, nil
 }
 
 func appendAuthorPartCBOR(dst []byte, v *Author, part glue.Part) (_ []byte, err error) {
@@ -57,7 +60,10 @@ func appendAuthorPartCBOR(dst []byte, v *Author, part glue.Part) (_ []byte, err 
 }
 
 func appendAuthorJSON(dst []byte, v *Author) ([]byte, error) {
-	return appendAuthorPartJSON(dst, v, glue.Part{})
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	dst = wire.AppendJSONText(append(dst, `,"name":`...), v.Name)
+	dst = wire.AppendJSONText(append(dst, `,"email":`...), v.Email)
+	return append(dst, '}'), nil
 }
 
 func appendAuthorPartJSON(dst []byte, v *Author, part glue.Part) (_ []byte, err error) {
@@ -186,8 +192,22 @@ func (*Post) WireCodec() wire.Codec {
 	return wire.For(appendPostCBOR, appendPostJSON, decodePost)
 }
 
-func appendPostCBOR(dst []byte, v *Post) ([]byte, error) {
-	return appendPostPartCBOR(dst, v, glue.Part{})
+func appendPostCBOR(dst []byte, v *Post) (_ []byte, err error) {
+	if v.Author != nil {
+		return appendPostPartCBOR(dst, v, glue.Part{})
+	}
+	dst = wire.AppendCBORInt(append(dst, "\xa8\x62id"...), v.ID)
+	dst = wire.AppendCBORText(append(dst, "\x64slug"...), v.Slug)
+	dst = wire.AppendCBORText(append(dst, "\x65title"...), v.Title)
+	dst = wire.AppendCBORText(append(dst, "\x64body"...), v.Body)
+	dst = wire.AppendCBORInt(append(dst, "\x65likes"...), v.Likes)
+	dst = wire.AppendCBORBool(append(dst, "\x69published"...), v.Published)
+	dst = wire.AppendCBORInt(append(dst, "\x68authorId"...), v.AuthorID)
+	dst, err = wire.AppendCBORDateTime(append(dst, "\x69createdAt"...), v.CreatedAt)
+	if err != nil {
+		return dst, err
+	}
+	return dst, nil
 }
 
 func appendPostPartCBOR(dst []byte, v *Post, part glue.Part) (_ []byte, err error) {
@@ -228,8 +248,22 @@ func appendPostPartCBOR(dst []byte, v *Post, part glue.Part) (_ []byte, err erro
 	return dst, nil
 }
 
-func appendPostJSON(dst []byte, v *Post) ([]byte, error) {
-	return appendPostPartJSON(dst, v, glue.Part{})
+func appendPostJSON(dst []byte, v *Post) (_ []byte, err error) {
+	if v.Author != nil {
+		return appendPostPartJSON(dst, v, glue.Part{})
+	}
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	dst = wire.AppendJSONText(append(dst, `,"slug":`...), v.Slug)
+	dst = wire.AppendJSONText(append(dst, `,"title":`...), v.Title)
+	dst = wire.AppendJSONText(append(dst, `,"body":`...), v.Body)
+	dst = wire.AppendJSONInt(append(dst, `,"likes":`...), v.Likes)
+	dst = wire.AppendJSONBool(append(dst, `,"published":`...), v.Published)
+	dst = wire.AppendJSONInt(append(dst, `,"authorId":`...), v.AuthorID)
+	dst, err = wire.AppendJSONDateTime(append(dst, `,"createdAt":`...), v.CreatedAt)
+	if err != nil {
+		return dst, err
+	}
+	return append(dst, '}'), nil
 }
 
 func appendPostPartJSON(dst []byte, v *Post, part glue.Part) (_ []byte, err error) {

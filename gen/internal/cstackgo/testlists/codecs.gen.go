@@ -39,7 +39,13 @@ func (*User) WireCodec() wire.Codec {
 }
 
 func appendUserCBOR(dst []byte, v *User) ([]byte, error) {
-	return appendUserPartCBOR(dst, v, glue.Part{})
+	if v.Posts != nil {
+		return appendUserPartCBOR(dst, v, glue.Part{})
+	}
+	dst = wire.AppendCBORInt(append(dst, "\xa3\x62id"...), v.ID)
+	dst = wire.AppendCBORText(append(dst, "\x64name"...), v.Name)
+	dst = wire.AppendCBORBool(append(dst, "\x66listed"...), v.Listed)
+	return dst, nil
 }
 
 func appendUserPartCBOR(dst []byte, v *User, part glue.Part) (_ []byte, err error) {
@@ -63,7 +69,13 @@ func appendUserPartCBOR(dst []byte, v *User, part glue.Part) (_ []byte, err erro
 }
 
 func appendUserJSON(dst []byte, v *User) ([]byte, error) {
-	return appendUserPartJSON(dst, v, glue.Part{})
+	if v.Posts != nil {
+		return appendUserPartJSON(dst, v, glue.Part{})
+	}
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	dst = wire.AppendJSONText(append(dst, `,"name":`...), v.Name)
+	dst = wire.AppendJSONBool(append(dst, `,"listed":`...), v.Listed)
+	return append(dst, '}'), nil
 }
 
 func appendUserPartJSON(dst []byte, v *User, part glue.Part) (_ []byte, err error) {
@@ -201,7 +213,22 @@ func (*Post) WireCodec() wire.Codec {
 }
 
 func appendPostCBOR(dst []byte, v *Post) ([]byte, error) {
-	return appendPostPartCBOR(dst, v, glue.Part{})
+	if v.Author != nil || v.Comments != nil {
+		return appendPostPartCBOR(dst, v, glue.Part{})
+	}
+	dst = wire.AppendCBORInt(append(dst, "\xa7\x62id"...), v.ID)
+	dst = wire.AppendCBORText(append(dst, "\x65title"...), v.Title)
+	dst = append(dst, "\x65likes"...)
+	if v.Likes == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst = wire.AppendCBORInt(dst, *v.Likes)
+	}
+	dst = wire.AppendCBORList(append(dst, "\x64tags"...), v.Tags, wire.AppendCBORText)
+	dst = wire.AppendCBORBool(append(dst, "\x69published"...), v.Published)
+	dst = wire.AppendCBORInt(append(dst, "\x68authorId"...), v.AuthorID)
+	dst = wire.AppendCBORInt(append(dst, "\x67version"...), v.Version)
+	return dst, nil
 }
 
 func appendPostPartCBOR(dst []byte, v *Post, part glue.Part) (_ []byte, err error) {
@@ -248,7 +275,22 @@ func appendPostPartCBOR(dst []byte, v *Post, part glue.Part) (_ []byte, err erro
 }
 
 func appendPostJSON(dst []byte, v *Post) ([]byte, error) {
-	return appendPostPartJSON(dst, v, glue.Part{})
+	if v.Author != nil || v.Comments != nil {
+		return appendPostPartJSON(dst, v, glue.Part{})
+	}
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	dst = wire.AppendJSONText(append(dst, `,"title":`...), v.Title)
+	dst = append(dst, `,"likes":`...)
+	if v.Likes == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst = wire.AppendJSONInt(dst, *v.Likes)
+	}
+	dst = wire.AppendJSONList(append(dst, `,"tags":`...), v.Tags, wire.AppendJSONText)
+	dst = wire.AppendJSONBool(append(dst, `,"published":`...), v.Published)
+	dst = wire.AppendJSONInt(append(dst, `,"authorId":`...), v.AuthorID)
+	dst = wire.AppendJSONInt(append(dst, `,"version":`...), v.Version)
+	return append(dst, '}'), nil
 }
 
 func appendPostPartJSON(dst []byte, v *Post, part glue.Part) (_ []byte, err error) {
@@ -481,7 +523,25 @@ func (*Comment) WireCodec() wire.Codec {
 }
 
 func appendCommentCBOR(dst []byte, v *Comment) ([]byte, error) {
-	return appendCommentPartCBOR(dst, v, glue.Part{})
+	if v.Post != nil || v.Parent != nil || v.Replies != nil {
+		return appendCommentPartCBOR(dst, v, glue.Part{})
+	}
+	dst = wire.AppendCBORInt(append(dst, "\xa5\x62id"...), v.ID)
+	dst = wire.AppendCBORText(append(dst, "\x63not"...), v.Not)
+	dst = append(dst, "\x65where"...)
+	if v.Where == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst = wire.AppendCBORText(dst, *v.Where)
+	}
+	dst = wire.AppendCBORInt(append(dst, "\x66postId"...), v.PostID)
+	dst = append(dst, "\x68parentId"...)
+	if v.ParentID == nil {
+		dst = wire.AppendCBORNull(dst)
+	} else {
+		dst = wire.AppendCBORInt(dst, *v.ParentID)
+	}
+	return dst, nil
 }
 
 func appendCommentPartCBOR(dst []byte, v *Comment, part glue.Part) (_ []byte, err error) {
@@ -533,7 +593,25 @@ func appendCommentPartCBOR(dst []byte, v *Comment, part glue.Part) (_ []byte, er
 }
 
 func appendCommentJSON(dst []byte, v *Comment) ([]byte, error) {
-	return appendCommentPartJSON(dst, v, glue.Part{})
+	if v.Post != nil || v.Parent != nil || v.Replies != nil {
+		return appendCommentPartJSON(dst, v, glue.Part{})
+	}
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	dst = wire.AppendJSONText(append(dst, `,"not":`...), v.Not)
+	dst = append(dst, `,"where":`...)
+	if v.Where == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst = wire.AppendJSONText(dst, *v.Where)
+	}
+	dst = wire.AppendJSONInt(append(dst, `,"postId":`...), v.PostID)
+	dst = append(dst, `,"parentId":`...)
+	if v.ParentID == nil {
+		dst = wire.AppendJSONNull(dst)
+	} else {
+		dst = wire.AppendJSONInt(dst, *v.ParentID)
+	}
+	return append(dst, '}'), nil
 }
 
 func appendCommentPartJSON(dst []byte, v *Comment, part glue.Part) (_ []byte, err error) {
@@ -760,7 +838,9 @@ func (*Blob) WireCodec() wire.Codec {
 }
 
 func appendBlobCBOR(dst []byte, v *Blob) ([]byte, error) {
-	return appendBlobPartCBOR(dst, v, glue.Part{})
+	dst = glue.AppendCBORBytes(append(dst, "\xa2\x62id"...), v.ID)
+	dst = wire.AppendCBORText(append(dst, "\x64text"...), v.Text)
+	return dst, nil
 }
 
 func appendBlobPartCBOR(dst []byte, v *Blob, part glue.Part) (_ []byte, err error) {
@@ -775,7 +855,9 @@ func appendBlobPartCBOR(dst []byte, v *Blob, part glue.Part) (_ []byte, err erro
 }
 
 func appendBlobJSON(dst []byte, v *Blob) ([]byte, error) {
-	return appendBlobPartJSON(dst, v, glue.Part{})
+	dst = glue.AppendJSONBytes(append(dst, `{"id":`...), v.ID)
+	dst = wire.AppendJSONText(append(dst, `,"text":`...), v.Text)
+	return append(dst, '}'), nil
 }
 
 func appendBlobPartJSON(dst []byte, v *Blob, part glue.Part) (_ []byte, err error) {
