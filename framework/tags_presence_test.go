@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/codecs/dag"
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/client"
@@ -24,7 +23,7 @@ type counted struct {
 }
 
 func TestARequiredKeyMustBeThereAndMayBeZero(t *testing.T) {
-	s := servertest.New(t, validation.FromTags(), framework.WithCodec(dag.JSON()))
+	s := servertest.New(t, validation.FromTags())
 	echoBody[[]counted](s, "/x")
 	const zeros = `[{"count":0,"flag":false,"note":""}]`
 	post(t, s, "/x", zeros).is(200, zeros)
@@ -32,7 +31,6 @@ func TestARequiredKeyMustBeThereAndMayBeZero(t *testing.T) {
 	post(t, s, "/x", `[{"count":null}]`).fails(400, "[0].count is required, and must not be null")
 	post(t, s, "/x", `[{"count":0,"flag":true,"note":null}]`).fails(400, "[0].note is required")
 	send(t, s, "POST /x", unhex("81 a1 65636f756e74 f7"), "Content-Type", typeCBOR).fails(400, "[0].count is required")
-	send(t, s, "POST /x", `[{}]`, "Content-Type", dag.JSON().MediaType()).fails(400, "[0].count is required")
 }
 
 type (

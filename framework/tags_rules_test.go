@@ -240,3 +240,21 @@ func TestTheSearchEndsOnceAResponseIsFull(t *testing.T) {
 		t.Errorf("%d details, after %d checks", len(details), checked)
 	}
 }
+
+type delivery struct {
+	codecs.OneOf `json:"by"`
+	Line         *orderLine `json:"line"`
+	Item         *item      `json:"item"`
+}
+
+func TestAUnionsVariantIsCheckedInPlace(t *testing.T) {
+	s := servertest.New(t)
+	framework.HandleSeq(s.API, "POST /tags", func(_ context.Context, in struct{ Body iter.Seq2[delivery, error] }) (iter.Seq2[delivery, error], error) {
+		return in.Body, nil
+	}, validation.FromTags())
+	echoBody[delivery](s, "/methods")
+	post(t, s, "/tags", `[{"n":1,"by":"item"}]`).is(200, `[{"by":"item","n":1}]`)
+	post(t, s, "/tags", `[{"n":-1,"by":"item"},{"by":"line","sku":"A"}]`).lists("[0].n: must not be negative", "[1].quantity: must be at least 1")
+	post(t, s, "/methods", `{"n":-1,"by":"item"}`).lists("n: must not be negative")
+	post(t, s, "/methods", `{"by":"air"}`).fails(400, "'by' must be one of line, item")
+}

@@ -1,6 +1,7 @@
 package dag
 
 import (
+	"cmp"
 	"sync"
 
 	"github.com/ipfs/go-cid"
@@ -19,6 +20,9 @@ type checker struct {
 	element *checker
 	fields  *wire.Fields
 	members []*checker // by field
+	// variants are those of a union, by the value of its kindKey.
+	variants map[string]*checker
+	kindKey  string
 }
 
 var checkers sync.Map // by *shape.Shape, of which a program has a fixed number
@@ -49,7 +53,11 @@ func (b checkerBuilder) build(t *shape.Shape) *checker {
 	case shape.Slice, shape.Array, shape.Map:
 		c.element = b.build(t.Elem)
 	case shape.Struct:
-		b.addFields(c, t)
+		if t.IsUnion() {
+			b.addVariants(c, t)
+		} else {
+			b.addFields(c, t)
+		}
 	}
 	return c
 }
@@ -64,6 +72,14 @@ func (b checkerBuilder) addFields(c *checker, t *shape.Shape) {
 		}
 	}
 	c.fields = wire.NewFields(names...).Require(required...)
+}
+
+func (b checkerBuilder) addVariants(c *checker, t *shape.Shape) {
+	c.kindKey = t.KindKey
+	c.variants = make(map[string]*checker)
+	for _, variant := range t.Fields {
+		c.variants[variant.Name] = b.build(variant.Shape.Elem)
+	}
 }
 
 func isRequired(field shape.Field) bool {
@@ -81,6 +97,8 @@ func (c *checker) check(d *wire.Decoder) {
 		checkLink(d)
 	case c.pointee != nil && kind != wire.KindNull:
 		c.pointee.check(d)
+	case c.variants != nil && kind == wire.KindObject:
+		c.variantAt(d).check(d)
 	case c.fields != nil && kind == wire.KindObject:
 		for i := range d.Object(c.fields) {
 			c.members[i].check(d)
@@ -96,6 +114,17 @@ func (c *checker) check(d *wire.Decoder) {
 	default:
 		d.Skip()
 	}
+}
+
+// variantAt returns a checker that passes everything for a kind that the codec will refuse.
+func (c *checker) variantAt(d *wire.Decoder) *checker {
+	var variant *checker
+	d.PeekMember(c.kindKey, func(d *wire.Decoder) {
+		if d.Peek() == wire.KindText {
+			variant = c.variants[d.Text()]
+		}
+	})
+	return cmp.Or(variant, &checker{})
 }
 
 func checkLink(d *wire.Decoder) {

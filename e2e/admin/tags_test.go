@@ -65,12 +65,20 @@ type taggedCollections struct {
 	Pair    [2]int                 `json:"pair" validate:"dive,min=0"`
 }
 
+type taggedEither struct {
+	codecs.OneOf `json:"kind"`
+	Line         *taggedLine   `json:"line"`
+	Paging       *taggedPaging `json:"paging"`
+}
+
 type taggedStructs struct {
 	taggedPaging
 	Line      taggedLine                  `json:"line"`
 	Paging    taggedPaging                `json:"paging"`
 	Patch     codecs.Optional[taggedLine] `json:"patch"`
 	Unchecked taggedLine                  `json:"unchecked" validate:"-"`
+	Either    taggedEither                `json:"either"`
+	Eithers   []*taggedEither             `json:"eithers"`
 	Free      any                         `json:"free" required:"true"`
 	Given     any                         `json:"given" validate:"required"`
 }
@@ -88,6 +96,10 @@ func (m bodyMaker) value(t reflect.Type) any {
 		return m.value(t.Elem())
 	case strings.HasPrefix(t.Name(), "Optional["):
 		return m.value(t.Field(0).Type)
+	case t == reflect.TypeFor[taggedEither]():
+		object := m.object(pick(m, reflect.TypeFor[taggedLine](), reflect.TypeFor[taggedPaging]()))
+		object[pick(m, "kind", "kind", "kind", "size")] = pick[any](m, "line", "line", "paging", "paging", "other", 1)
+		return object
 	}
 	switch t.Kind() {
 	case reflect.String:
@@ -167,7 +179,9 @@ func TestABodyPassesTheServerExactlyIfItPassesTheDocument(t *testing.T) {
 		agreeExactly[taggedNumbers](t, `{"positive":1,"stock":0,"agreed":true,"sent":false}`)
 	})
 	t.Run("collections", func(t *testing.T) { agreeExactly[taggedCollections](t, `{"lines":[`+line+`],"present":[]}`) })
-	t.Run("structs", func(t *testing.T) { agreeExactly[taggedStructs](t, `{"line":`+line+`,"free":0,"given":0}`) })
+	t.Run("structs", func(t *testing.T) {
+		agreeExactly[taggedStructs](t, `{"line":`+line+`,"either":{"kind":"paging"},"free":0,"given":0}`)
+	})
 	t.Run("unknown keys", func(t *testing.T) { agreeExactly[taggedLine](t, line, framework.WithUnknownFieldsAllowed(true)) })
 }
 

@@ -52,6 +52,13 @@ func (p *planner) planFields(s *shape.Shape) (check, error) {
 	if len(fields) == 0 {
 		return nil, nil
 	}
+	if s.IsUnion() { // Its variant's fields lie in its own object.
+		return func(w *walk, value, _ reflect.Value) {
+			for _, variant := range fields {
+				variant.check(w, exposed(value.Field(variant.Index)), value)
+			}
+		}, nil
+	}
 	return func(w *walk, value, _ reflect.Value) {
 		for i := 0; i < len(fields) && !w.isDone(); i++ {
 			field := &fields[i]

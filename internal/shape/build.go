@@ -74,6 +74,14 @@ func (b builder) complete() {
 			s.Err = s.NoFormError()
 		}
 	}
+	for _, s := range b {
+		if s.Kind == Struct && s.Err == nil {
+			s.Err = s.findUnion()
+		}
+		if s.Err != nil {
+			s.Fields = nil
+		}
+	}
 }
 
 // publish caches all of the shapes, or none if another goroutine was first with

@@ -55,6 +55,8 @@ type Shape struct {
 	// Fields are the members of the object that a Struct becomes, in declaration
 	// order, with those of embedded structs promoted. They are nil if Err is set.
 	Fields []Field
+	// KindKey is set for a union, whose Fields are its variants: see codecs.OneOf.
+	KindKey string
 	// CBORLayout replaces Fields in CBOR. It is set for a Struct with a cbor tag that
 	// says something other than the json tag, and for one that embeds such a struct.
 	CBORLayout *CBORLayout

@@ -14,7 +14,7 @@ import (
 type fieldDecoder struct {
 	place
 	decode DecodeFunc
-	// ifAbsent, unless nil, applies the field's tags where an object lacks its key. It
+	// ifAbsent, unless nil, is for where an object lacks its key. It
 	// takes the struct.
 	ifAbsent DecodeFunc
 }
@@ -23,11 +23,10 @@ type fieldDecoder struct {
 func (b decoderBuilder) fieldDecoder(m member, decode DecodeFunc) (field fieldDecoder, err error) {
 	field = fieldDecoder{place: m.place, decode: decode}
 	switch {
-	case !b.appliesTags:
-	case m.Required:
+	case b.appliesTags && m.Required, m.HoldsUnion() && (!b.appliesTags || m.Default == ""):
 		field.decode = refusingNull(decode)
 		field.ifAbsent = func(d *wire.Decoder, _ unsafe.Pointer) { d.FailAt(m.Name, "is required") }
-	default:
+	case b.appliesTags:
 		field.ifAbsent, err = defaultsOf(m.Field, nil)
 	}
 	return field, err

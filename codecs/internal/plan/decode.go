@@ -74,6 +74,9 @@ func (b decoderBuilder) choose(t *shape.Shape) (DecodeFunc, error) {
 	case shape.Map:
 		return b.mapping(t)
 	case shape.Struct:
+		if t.IsUnion() {
+			return b.union(t)
+		}
 		if t.CBORLayout != nil && b.format == wire.CBOR {
 			return b.taggedStruct(t)
 		}

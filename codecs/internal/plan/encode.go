@@ -65,6 +65,9 @@ func (b encoderBuilder) choose(t *shape.Shape) (EncodeFunc, error) {
 	case shape.Map:
 		return b.mapping(t)
 	case shape.Struct:
+		if t.IsUnion() {
+			return b.union(t)
+		}
 		if t.CBORLayout != nil && b.format == wire.CBOR {
 			return b.taggedStruct(t)
 		}

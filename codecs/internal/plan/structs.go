@@ -66,18 +66,20 @@ type fieldEncoder struct {
 	part      *part // in place of all but place
 }
 
-func (b encoderBuilder) object(t *shape.Shape) (EncodeFunc, error) {
+// object writes the struct's fields after those given first.
+func (b encoderBuilder) object(t *shape.Shape, first ...fieldEncoder) (EncodeFunc, error) {
 	members, err := membersOf(t)
 	if err != nil {
 		return nil, err
 	}
 	s := b.syntax
-	fields := make([]fieldEncoder, len(members))
-	for i, m := range members {
-		fields[i], err = b.field(m)
+	fields := slices.Clone(first)
+	for _, m := range members {
+		field, err := b.field(m)
 		if err != nil {
 			return nil, inField(m, t, err)
 		}
+		fields = append(fields, field)
 	}
 	return func(dst []byte, p unsafe.Pointer, depth int) (_ []byte, err error) {
 		start := len(dst)
@@ -175,7 +177,8 @@ func zeroTest(t reflect.Type) func(reflect.Value) bool {
 	return reflect.Value.IsZero
 }
 
-func (b decoderBuilder) object(t *shape.Shape) (DecodeFunc, error) {
+// object reads the struct's fields, and passes over the keys that are ignored.
+func (b decoderBuilder) object(t *shape.Shape, ignored ...string) (DecodeFunc, error) {
 	members, err := membersOf(t)
 	if err != nil {
 		return nil, err
@@ -183,6 +186,10 @@ func (b decoderBuilder) object(t *shape.Shape) (DecodeFunc, error) {
 	var names []string
 	var fields []fieldDecoder
 	var parts []member
+	for _, name := range ignored {
+		names = append(names, name)
+		fields = append(fields, fieldDecoder{decode: func(d *wire.Decoder, _ unsafe.Pointer) { d.Skip() }})
+	}
 	for _, m := range members {
 		if m.part != nil {
 			parts = append(parts, m)

@@ -30,7 +30,7 @@ type Env interface {
 const maxElementErrors = 20
 
 // Value validates a body or an item, which must be addressable. A list with no
-// Validate method is valid if its elements are.
+// Validate method is valid if its elements are, and a union only if its variant is.
 func Value(env Env, s *shape.Shape, value reflect.Value) *apierror.Error {
 	for s.Kind == shape.Pointer {
 		if value.IsNil() {
@@ -41,6 +41,13 @@ func Value(env Env, s *shape.Shape, value reflect.Value) *apierror.Error {
 	}
 	if s.Kind == shape.Slice && !s.Validate.Exists {
 		return elements(env, s.Elem, value)
+	}
+	if s.IsUnion() {
+		for _, variant := range s.Fields {
+			if invalid := Value(methodsOnly{env}, variant.Shape, value.Field(variant.Index)); invalid != nil {
+				return invalid
+			}
+		}
 	}
 	return Struct(env, s, value, value.Kind() == reflect.Struct)
 }

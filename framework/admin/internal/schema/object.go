@@ -19,6 +19,9 @@ func (s *Set) ofStruct(t *shape.Shape, w way) *jsonschema.Schema {
 	if t.Err != nil && !errors.Is(t.Err, shape.ErrNoExportedFields) {
 		return Any()
 	}
+	if t.IsUnion() {
+		return s.ofUnion(t, w)
+	}
 	object := &jsonschema.Schema{Type: "object", Properties: map[string]*jsonschema.Schema{}}
 	add := func(name string, schema *jsonschema.Schema, required bool) {
 		object.Properties[name] = schema
@@ -70,7 +73,7 @@ func (s *Set) ofField(owner *shape.Shape, field shape.Field, w way) (_ *jsonsche
 	switch {
 	case w.Direction == Request:
 		applyRules(schema, field.Shape, rules.Own)
-		neverAbsent := description.Required || w.withTags && field.Required
+		neverAbsent := description.Required || w.withTags && field.Required || field.HoldsUnion() && (!w.withTags || field.Default == "")
 		required = neverAbsent || s.rulesRequire(field, w, rules)
 		mayBeNull = !neverAbsent && s.takesNull(field.Shape, w, rules, mayBeNull)
 		if !mayBeNull {

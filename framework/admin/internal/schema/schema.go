@@ -81,9 +81,9 @@ func (s *Set) ofValue(t *shape.Shape, w way, rules ruletag.Rules) (_ *jsonschema
 	switch {
 	case t.Type.Name() == "":
 	case len(describe.Type(t).Enum) > 0 && t.Kind == shape.String && len(rules.Own) == 0:
-		return s.refer(t.Type, way{Direction: Response}, alone), false // An enum is the same both ways.
+		return s.refer(use{Type: t.Type, way: way{Direction: Response}}, alone), false // An enum is the same both ways.
 	case t.Kind == shape.Struct && goesByKind(t, w.Direction), holdsItself(t):
-		return s.refer(t.Type, w, alone), false
+		return s.refer(use{Type: t.Type, way: w}, alone), false
 	}
 	return s.build(t, w, rules), false
 }
@@ -195,7 +195,7 @@ func ArrayOf(item *jsonschema.Schema) *jsonschema.Schema {
 
 func orNull(schema *jsonschema.Schema) *jsonschema.Schema {
 	switch {
-	case schema.Ref != "":
+	case schema.Ref != "", schema.OneOf != nil:
 		either := &jsonschema.Schema{Description: schema.Description, AnyOf: []*jsonschema.Schema{schema, {Type: "null"}}}
 		schema.Description = ""
 		return either

@@ -28,6 +28,8 @@ type Set struct {
 type use struct {
 	reflect.Type
 	way
+	// variant is set for the component of one variant of a union.
+	variant string
 }
 
 type component struct {
@@ -38,13 +40,13 @@ type component struct {
 }
 
 // refer returns a reference to a type's schema, which is built only once.
-func (s *Set) refer(t reflect.Type, w way, build func() *jsonschema.Schema) *jsonschema.Schema {
-	c := s.byUse[use{t, w}]
+func (s *Set) refer(u use, build func() *jsonschema.Schema) *jsonschema.Schema {
+	c := s.byUse[u]
 	if c == nil {
 		if s.byUse == nil {
 			s.byUse = map[use]*component{}
 		}
-		c = &component{use: use{t, w}}
+		c = &component{use: u}
 		s.byUse[c.use] = c
 		s.components = append(s.components, c)
 		c.schema = build()
@@ -95,13 +97,20 @@ func (s *Set) shortName(c *component) string {
 	return PascalCase(strings.ReplaceAll(qualifier.ReplaceAllString(c.Name(), ""), "[]", " List ")) + s.suffix(c)
 }
 
-// suffix sets a request's form apart, where a response has the same type, and
-// the trimmed form always.
 func (s *Set) suffix(c *component) string {
+	if c.variant != "" {
+		return PascalCase(c.variant) + s.directionSuffix(c)
+	}
+	return s.directionSuffix(c)
+}
+
+// directionSuffix sets a request's form apart, where a response has the same type, and
+// the trimmed form always.
+func (s *Set) directionSuffix(c *component) string {
 	switch {
 	case c.Direction == Trimmed:
 		return "Part"
-	case c.Direction == Request && s.byUse[use{c.Type, way{Direction: Response}}] != nil:
+	case c.Direction == Request && s.byUse[use{Type: c.Type, way: way{Direction: Response}}] != nil:
 		return "Input"
 	}
 	return ""
