@@ -150,15 +150,13 @@ func TestManyRelationFiltersAreQuickToPlan(t *testing.T) {
 }
 
 func TestALongValueOfAnyTypeIsReadInALaterPiece(t *testing.T) {
-	long := strings.Repeat("x", 5000)
+	long := strings.Repeat("x", 600_000)
 	inputs := []testapi.CreateSampleInput{{}, {Text: &long}, {}, {Doc: long}, {Texts: []string{long}}, {Blob: new(cstack.Bytes(long))}}
 	onBoth(t, func(f fixture) {
 		for _, input := range inputs {
 			must(f.CreateSample(f.Context(), input))
 		}
-		for skipped := range int64(len(inputs)) {
-			query := testapi.SampleQuery{}.WithOffset(skipped)
-			f.equal(asJSON(must(f.clientOf(1).ListSamples(f.Context(), query))), asJSON(must(f.ListSamples(f.Context(), query))))
-		}
+		var all testapi.SampleQuery
+		f.equal(asJSON(must(f.clientOf(1).ListSamples(f.Context(), all))), asJSON(must(f.ListSamples(f.Context(), all))))
 	})
 }

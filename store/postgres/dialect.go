@@ -74,14 +74,6 @@ func (dialect) Ping() string { return "SELECT 1" }
 // "cw rules" in ASCII.
 func (dialect) TakeTurns() string { return "SELECT pg_advisory_xact_lock(7167233007951832435)" }
 
-// Size reads no text or bytes, whose length PostgreSQL keeps beside them.
-func (dialect) Size(column string, t engine.Type) string {
-	if t.List || t.Kind != engine.Bytes {
-		column += "::text"
-	}
-	return "octet_length(" + column + ")::bigint"
-}
-
 // Page has a subquery, or the results would be worked out for every row that is sorted.
 // The rows leave that in their order.
 func (dialect) Page(page engine.Page) string {

@@ -108,9 +108,6 @@ func (dialect) Ping() string { return "SELECT 1 FROM sqlite_schema LIMIT 1" }
 
 func (dialect) TakeTurns() string { return "" }
 
-// Size reads only the header of a record.
-func (dialect) Size(column string, _ engine.Type) string { return "octet_length(" + column + ")" }
-
 // Page finds all the keys before the first row, since the driver watches the context only
 // until then. CROSS JOIN keeps them as the outer loop, and so the rows in their order.
 func (dialect) Page(page engine.Page) string {

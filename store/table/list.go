@@ -16,7 +16,7 @@ func (r *Rows[M]) List(ctx context.Context, q cstack.Query[M]) ([]M, error) {
 	if err != nil {
 		return nil, err
 	}
-	return l.whole(ctx)
+	return l.first(ctx, wholeResult)
 }
 
 // Page is [Rows.List] with the number of rows that pass the query's filters.
@@ -25,7 +25,7 @@ func (r *Rows[M]) Page(ctx context.Context, q cstack.Query[M]) ([]M, int64, erro
 	if err != nil {
 		return nil, 0, err
 	}
-	rows, err := l.whole(ctx)
+	rows, err := l.first(ctx, wholeResult)
 	if err != nil {
 		return nil, 0, err
 	}

@@ -2,18 +2,19 @@ package table
 
 import (
 	"context"
+	"math"
 
 	"github.com/cratewire/cratewire/framework/cstack"
 	"github.com/cratewire/cratewire/framework/cstack/glue"
 	"github.com/cratewire/cratewire/internal/rowquery"
-	"github.com/cratewire/cratewire/store/internal/engine"
 	"github.com/cratewire/cratewire/store/internal/pool"
 	"github.com/cratewire/cratewire/store/internal/query"
 )
 
 const (
 	// pieceBytes is about how much of a stream is in memory at a time.
-	pieceBytes = 1 << 20
+	pieceBytes  = 1 << 20
+	wholeResult = math.MaxInt
 	// rowOverhead is about what a row takes beside its values.
 	rowOverhead = 128
 )
@@ -48,48 +49,25 @@ func (r *Rows[M]) newListing(ctx context.Context, q cstack.Query[M]) (*listing[M
 	return &listing[M]{rows: r, writer: r.writer(ctx), query: untyped}, checkIncludes(r.table, untyped.Includes)
 }
 
-// whole runs the query, and returns all of its rows.
-func (l *listing[M]) whole(ctx context.Context) ([]M, error) {
-	statement, err := l.writer.List(l.rows.table, l.rows.results, l.query)
+// first runs the query, and returns its rows until they fill maxBytes.
+func (l *listing[M]) first(ctx context.Context, maxBytes int) ([]M, error) {
+	r := l.rows
+	statement, err := l.writer.List(r.table, r.results, l.query)
 	if err != nil {
 		return nil, err
 	}
-	return l.run(ctx, statement, func(Row) (isKept bool) { return true })
-}
-
-// first runs the query, and returns its first piece. That ends before a row which takes
-// much more than its share, and which the database therefore does not send.
-func (l *listing[M]) first(ctx context.Context) ([]M, error) {
-	r := l.rows
-	share := 2 * pieceBytes / max(l.query.Limit, 1)
-	statement, err := l.writer.ListSmall(r.table, l.query, share)
-	if err != nil {
-		return nil, err
-	}
-	piece, err := l.run(ctx, statement, func(result Row) (isKept bool) {
-		size := result.Int(len(r.table.Columns))
-		if len(l.rest) == 0 && size <= share {
-			return true
-		}
-		l.rest = append(l.rest, pendingRow{key: r.scanKey(result), size: rowOverhead + int(size)})
-		return false
-	})
-	if err == nil && len(piece) == 0 && len(l.rest) > 0 {
-		return l.next(ctx)
-	}
-	return piece, err
-}
-
-// run returns the rows of the query's statement that keep chooses.
-func (l *listing[M]) run(ctx context.Context, statement engine.Statement, keep func(Row) bool) ([]M, error) {
-	r := l.rows
 	return l.read(ctx, r.pool.Scans, func(ctx context.Context, session pool.Session) ([]M, error) {
 		piece := make([]M, 0, min(l.query.Limit, 128))
+		bytes := 0
 		l.rest = nil
 		err := session.Query(ctx, statement, func(result Row) error {
-			if keep(result) {
+			size := rowOverhead + result.Size()
+			if bytes < maxBytes {
 				piece = append(piece, *new(M))
 				r.scan(result, &piece[len(piece)-1])
+				bytes += size
+			} else {
+				l.rest = append(l.rest, pendingRow{key: r.scanKey(result), size: size})
 			}
 			return nil
 		})
@@ -118,7 +96,7 @@ func (l *listing[M]) next(ctx context.Context) ([]M, error) {
 		match.Values = append(match.Values, key)
 		bytes += l.rest[0].size
 	}
-	q := rowquery.Query{Filters: l.query.Filters, Limit: int64(len(match.Values))}
+	q := rowquery.Query{Filters: l.query.Filters, Limit: math.MaxInt64}
 	statement, err := l.writer.Matching(r.table, r.results, match, q)
 	if err != nil {
 		return nil, err

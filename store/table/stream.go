@@ -39,7 +39,7 @@ func (r *Rows[M]) StreamPage(ctx context.Context, q cstack.Query[M]) (iter.Seq2[
 }
 
 func (l *listing[M]) stream(ctx context.Context) (iter.Seq2[M, error], error) {
-	piece, err := l.first(ctx)
+	piece, err := l.first(ctx, pieceBytes)
 	if err != nil {
 		return nil, err
 	}

@@ -60,14 +60,12 @@ type Dialect interface {
 	// TakeTurns returns a statement that waits until no other transaction which ran
 	// it is open. It is empty if writers always take turns.
 	TakeTurns() string
-	// Size returns about how many bytes a column takes as a result, or null.
-	Size(column string, t Type) string
 	// Page returns the query for a page, which may have to look at many rows to find it.
 	// It works out the results only for those of the page, and stops when its context ends.
 	Page(page Page) string
 }
 
-// Page is the parts of a query, as SQL. The values of Clauses are bound before those of Results.
+// Page is the parts of a query, as SQL.
 type Page struct {
 	// Clauses go from FROM to LIMIT, and give Table the name Alias.
 	Clauses           string

@@ -1,5 +1,5 @@
-// Package query writes the store's SQL. Every name is quoted, and every value is a
-// parameter. It runs nothing.
+// Package query writes the store's SQL. Every name is quoted, and every value but a
+// limit is a parameter. It runs nothing.
 //
 // Each table in a statement has an alias, t0 for the first, so a model may be related
 // to itself.

@@ -1,7 +1,7 @@
 package query
 
 import (
-	"strings"
+	"strconv"
 
 	"github.com/cratewire/cratewire/internal/rowquery"
 	"github.com/cratewire/cratewire/store/internal/engine"
@@ -26,42 +26,13 @@ func (w Writer) Matching(t *schema.Table, results string, match Match, q rowquer
 
 // List is [Writer.Matching] with no match.
 func (w Writer) List(t *schema.Table, results string, q rowquery.Query) (engine.Statement, error) {
-	return w.page(t, q, func(*builder) string { return results })
-}
-
-// ListSmall is [Writer.List] with one more result: about how many bytes the row's long
-// values take. Where that is above maxBytes, any of them but the key may come as null.
-func (w Writer) ListSmall(t *schema.Table, q rowquery.Query, maxBytes int64) (engine.Statement, error) {
-	return w.page(t, q, func(b *builder) string {
-		var results, size strings.Builder
-		size.WriteString("0")
-		for i := range t.Columns {
-			column := &t.Columns[i]
-			result := w.Dialect.Result(quote(column.Name), column.Type())
-			if column.MayBeLong() {
-				bytes := w.Dialect.Size(quote(column.Name), column.Type())
-				result = "CASE WHEN " + bytes + " <= " + w.Dialect.Value(b.bind, integer, maxBytes) + " THEN " + result + " END"
-				size.WriteString(" + coalesce(" + bytes + ", 0)")
-			}
-			results.WriteString(result + ", ")
-		}
-		return results.String() + w.Dialect.Result("("+size.String()+")", integer)
-	})
+	b := w.newBuilder()
+	err := b.listClauses(root(t), Match{}, q)
+	page := engine.Page{Clauses: b.text.String(), Table: quote(t.Name), Alias: rootAlias, Key: quote(t.Key().Name), Results: results}
+	return engine.Statement{SQL: w.Dialect.Page(page), Args: b.args}, err
 }
 
 var integer = engine.Type{Kind: engine.Int}
-
-func (w Writer) page(t *schema.Table, q rowquery.Query, results func(*builder) string) (engine.Statement, error) {
-	b := w.newBuilder()
-	if err := b.listClauses(root(t), Match{}, q); err != nil {
-		return engine.Statement{}, err
-	}
-	page := engine.Page{Clauses: b.text.String(), Table: quote(t.Name), Alias: rootAlias, Key: quote(t.Key().Name)}
-	page.Results = results(b)
-	statement := b.statement()
-	statement.SQL = w.Dialect.Page(page)
-	return statement, nil
-}
 
 func (b *builder) listClauses(row source, match Match, q rowquery.Query) error {
 	if err := b.fromListed(row, match, q.Filters); err != nil {
@@ -70,7 +41,8 @@ func (b *builder) listClauses(row source, match Match, q rowquery.Query) error {
 	if err := b.orderBy(row, q.Sort); err != nil {
 		return err
 	}
-	b.write(" LIMIT ", b.Dialect.Value(b.bind, integer, q.Limit))
+	// With a parameter here, PostgreSQL would plan the statement anew each time.
+	b.write(" LIMIT ", strconv.FormatInt(q.Limit, 10))
 	if q.Offset > 0 {
 		b.write(" OFFSET ", b.Dialect.Value(b.bind, integer, q.Offset))
 	}

@@ -46,12 +46,6 @@ type Column struct {
 // Type returns the type of the column's values.
 func (c *Column) Type() engine.Type { return engine.Type{Kind: c.Kind, List: c.List} }
 
-// MayBeLong reports whether nothing bounds the size of a value.
-func (c *Column) MayBeLong() bool {
-	isUnbounded := c.Kind == engine.Text && c.Variants == nil || c.Kind == engine.Bytes || c.Kind == engine.JSON || c.Kind == engine.Vector
-	return !c.Key && (c.List || isUnbounded)
-}
-
 // Relation leads to the rows of Model whose field Remote equals the field Local.
 type Relation struct {
 	Field, Model  string
