@@ -2,24 +2,34 @@ package storetest_test
 
 import (
 	"bytes"
-	"maps"
+	"fmt"
+	"slices"
 )
 
-// hiddenRowsChangeNothing changes, adds and removes rows that a caller cannot read and
-// that no rule consults. Each answer must stay the same to the byte, errors included.
-// The oracle only chooses the rows here; its answers play no part.
+// hiddenRowsChangeNothing makes changes that leave the rows in a caller's sight as they
+// are, as does any to a hidden row that no rule consults. Each answer must then stay the
+// same to the byte, errors included. The oracle only chooses the changes and the requests.
 func (t *trial) hiddenRowsChangeNothing() {
 	original, who := t.world, t.caller()
-	changed := original
-	for range 40 {
-		changed = t.changeHiddenRow(changed, who)
+	changed, sight := original, inSight(original, who)
+	for range 100 {
+		next := t.changeARow(changed)
+		if slices.Equal(inSight(next, who), sight) {
+			changed = next
+			t.seen["hidden changes"]++
+		}
 	}
 	var requests []request
-	for range 6 {
+	for i := range 40 {
 		j, m := judge{world: original, caller: who}, pick(t.dice, t.schema.models)
-		list, _ := t.drawList(j, m)
-		get, _ := t.drawGet(j, m)
-		requests = append(requests, list, get)
+		list, want := t.drawList(j, m)
+		if i%8 == 0 || hasRows(want) {
+			requests = append(requests, list)
+		}
+		if i%8 == 0 {
+			get, _ := t.drawGet(j, m)
+			requests = append(requests, get)
+		}
 	}
 	for _, e := range t.engines {
 		var before []answer
@@ -36,43 +46,40 @@ func (t *trial) hiddenRowsChangeNothing() {
 	}
 }
 
-// changeHiddenRow returns w itself if the change that it draws could rightly show.
-func (t *trial) changeHiddenRow(w world, who *caller) world {
+// changeARow returns a copy of w in which a row is new, changed or gone.
+func (t *trial) changeARow(w world) world {
 	m := pick(t.dice, t.schema.models)
-	fresh := t.row(m)
+	r := t.row(m)
 	after := w.clone()
-	for _, old := range w.having(m, m.key(), fresh[m.key()]) {
-		if !isOutOfSight(w, who, m, old) {
-			return w
-		}
+	for _, old := range w.having(m, m.key(), r[m.key()]) {
 		after.remove(m, old)
-		if t.oneIn(4) {
-			t.seen["hidden changes"]++
+		if t.oneIn(8) {
 			return after
 		}
-		// One column at a time, or most new rows would come into sight.
-		c, v := pick(t.dice, m.columns), maps.Clone(old)
-		v[c] = fresh[c]
-		fresh = v
+		for _, c := range m.columns {
+			if t.oneIn(2) {
+				r[c] = old[c]
+			}
+		}
 	}
-	after[m] = append(after[m], fresh)
-	if after.hasTwin(m, fresh) || !isOutOfSight(after, who, m, fresh) {
+	after[m] = append(after[m], r)
+	if after.hasTwin(m, r) {
 		return w
 	}
-	t.seen["hidden changes"]++
 	return after
 }
 
-func isOutOfSight(w world, who *caller, m *model, r row) bool {
-	isConsulted := false
-	j := judge{world: w, caller: who, consult: func(reached *model, other row) {
-		isConsulted = isConsulted || reached == m && other[m.key()] == r[m.key()]
-	}}
-	for owner, rows := range w {
-		for _, other := range filter(rows, owner.isLive) {
-			j.admits(owner, "list", other)
-			j.admits(owner, "detail", other)
+// inSight describes the rows that a caller can list, and those that it can get.
+func inSight(w world, who *caller) []string {
+	j := judge{world: w, caller: who}
+	var rows []string
+	for m := range w {
+		for _, action := range []string{"list", "detail"} {
+			for _, r := range filter(w[m], func(r row) bool { return m.isLive(r) && j.admits(m, action, r) }) {
+				rows = append(rows, fmt.Sprintf("%s %s %s", m.name, action, r.json()))
+			}
 		}
 	}
-	return !m.isLive(r) || !isConsulted && !j.admits(m, "list", r) && !j.admits(m, "detail", r)
+	slices.Sort(rows)
+	return rows
 }

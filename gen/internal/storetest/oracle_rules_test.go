@@ -54,8 +54,6 @@ func quantify(quantifier string, rows []row, test func(row) truth) truth {
 type judge struct {
 	world  world
 	caller *caller
-
-	consult func(*model, row) // if set, is told of each row that a rule's path reaches
 }
 
 func (j judge) admits(m *model, action string, r row) bool {
@@ -89,12 +87,7 @@ func (j judge) holds(c *condition, r row, inDeny bool) truth {
 			return j.compare(c, from[c.column], r)
 		}
 		related := j.world.related(path[0].relation, from)
-		test := func(to row) truth {
-			if j.consult != nil {
-				j.consult(path[0].target, to)
-			}
-			return follow(path[1:], to)
-		}
+		test := func(to row) truth { return follow(path[1:], to) }
 		if keepsUnknown {
 			return join(true, related, test)
 		}

@@ -110,7 +110,7 @@ func (t *trial) fail(format string, args ...any) {
 	t.Fatalf("%s\n\n%s\n%s", fmt.Sprintf(format, args...), t.world, t.schema)
 }
 
-var recentDeletion = regexp.MustCompile(`"deletedAt":"[^"]*"`)
+var deletedAt = regexp.MustCompile(`"deletedAt":"[^"]*"`)
 
 func (t *trial) expect(r request, want answer) {
 	t.Helper()
@@ -118,7 +118,7 @@ func (t *trial) expect(r request, want answer) {
 	for _, e := range t.engines {
 		got := e.send(t.T, r)
 		if r.method == http.MethodDelete {
-			got.body = recentDeletion.ReplaceAll(got.body, []byte(`"deletedAt":"`+deletionTime+`"`))
+			got.body = deletedAt.ReplaceAll(got.body, []byte(`"deletedAt":"`+deletionTime+`"`))
 		}
 		if got.status != want.status || want.body != nil && canonical(got.body) != canonical(want.body) {
 			t.fail("%s\n%s gave %d %s\nthe oracle %d %s", r, e, got.status, canonical(got.body), want.status, canonical(want.body))
@@ -158,9 +158,11 @@ func (t *trial) drawGet(j judge, m *model) (request, answer) {
 	return request{caller: j.caller, method: http.MethodGet, path: rowPath(m, key) + "?" + parameters.Encode()}, j.get(m, key, s)
 }
 
+func hasRows(list answer) bool { return bytes.Contains(list.body, []byte("[{")) }
+
 func (t *trial) list(j judge, m *model) {
 	r, want := t.drawList(j, m)
-	if bytes.Contains(want.body, []byte("[{")) {
+	if hasRows(want) {
 		t.seen["list with rows"]++
 	}
 	t.expect(r, want)
