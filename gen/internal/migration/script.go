@@ -44,7 +44,7 @@ func (s *script) add(format string, args ...any) {
 // A move is a change of name.
 type move struct{ from, to string }
 
-// rename writes moves so that no name is in use twice. The format takes the two names.
+// rename writes moves so that no name is in use twice. statement gets the names in quotes.
 func (s *script) rename(moves []move, statement func(from, to string) string) {
 	moves = slices.DeleteFunc(slices.Clone(moves), func(m move) bool { return m.from == m.to })
 	for len(moves) > 0 {

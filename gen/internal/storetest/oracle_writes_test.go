@@ -127,11 +127,15 @@ func (j judge) update(m *model, key value, patch row, ifMatch string) outcome {
 	if isHandedOver && !j.admits(m, "update", beforeItsWrite(m, old, patch)) {
 		return j.fails(http.StatusForbidden)
 	}
-	if status := j.breaks(after, m, r, changed); status != 0 {
-		return j.fails(status)
-	}
-	if isHandedOver && !(judge{world: after, caller: j.caller}).admits(m, "update", r) {
+	status := j.breaks(after, m, r, changed)
+	isRefused := isHandedOver && !(judge{world: after, caller: j.caller}).admits(m, "update", r)
+	switch {
+	case isRefused && status != 0:
+		return j.fails(unspecified)
+	case isRefused:
 		return j.fails(http.StatusForbidden)
+	case status != 0:
+		return j.fails(status)
 	}
 	return outcome{answer{http.StatusOK, j.show(m, r, selection{})}, after}
 }
