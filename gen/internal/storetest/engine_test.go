@@ -58,18 +58,18 @@ func (e engine) exec(t *testing.T, statements string) {
 
 // load replaces all rows. Foreign keys are off, since they may go in circles.
 func (e engine) load(t *testing.T, w world) {
-	statements := "BEGIN;"
+	statements := []string{"BEGIN;"}
 	if e.isPostgres {
-		statements += "SET LOCAL session_replication_role = replica;"
+		statements = append(statements, "SET LOCAL session_replication_role = replica;")
 	}
 	for m, rows := range w {
-		statements += fmt.Sprintf("DELETE FROM %q;", m.table())
+		statements = append(statements, fmt.Sprintf("DELETE FROM %q;", m.table()))
 		for _, r := range rows {
 			values := each(m.columns, func(c *column) string { return c.kind.sql(r[c], e.isPostgres) })
-			statements += fmt.Sprintf("INSERT INTO %q (%s) VALUES (%s);", m.table(), strings.Join(each(m.columns, (*column).sqlName), ", "), strings.Join(values, ", "))
+			statements = append(statements, fmt.Sprintf("INSERT INTO %q (%s) VALUES (%s);", m.table(), strings.Join(each(m.columns, (*column).sqlName), ", "), strings.Join(values, ", ")))
 		}
 	}
-	e.exec(t, statements+"COMMIT")
+	e.exec(t, strings.Join(statements, "")+"COMMIT")
 }
 
 // setNextKey makes both engines give the same key, though only PostgreSQL uses one

@@ -100,7 +100,7 @@ func (k *kind) json(v value) json.RawMessage {
 		return json.RawMessage(v)
 	case k == bytesKind:
 		data, _ := hex.DecodeString(v)
-		return json.RawMessage(strings.ReplaceAll(fmt.Sprint(data), " ", ","))
+		return json.RawMessage(strings.ReplaceAll(fmt.Sprintf("%d", data), " ", ","))
 	}
 	return marshal(v)
 }

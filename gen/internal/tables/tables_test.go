@@ -69,10 +69,11 @@ func TestReview(t *testing.T) {
 		"n Int?" + toSelf + ", onDelete: Cascade)|q" + toSelf[2:] + ", onDelete: SetNull)": "error 5: p and q link the same fields",
 		"}|model B" + long + "c {|id Int @id|}|model B" + long + "d {|id Int @id":          "would share the table",
 	} {
-		var got string
+		var found []string
 		for _, d := range tables.Review(checked(t, "model A {|id Int @id|"+lines+"|}")) {
-			got += fmt.Sprintf("%s %d: %s\n", map[diag.Severity]string{diag.Error: "error", diag.Warning: "warning"}[d.Severity], d.Pos.Line, d.Message)
+			found = append(found, fmt.Sprintf("%s %d: %s\n", map[diag.Severity]string{diag.Error: "error", diag.Warning: "warning"}[d.Severity], d.Pos.Line, d.Message))
 		}
+		got := strings.Join(found, "")
 		if !strings.Contains(got, want) || want == "" && got != "" {
 			t.Errorf("%s\n got %s\nwant %s", lines, got, want)
 		}
@@ -95,13 +96,13 @@ func TestWhichSideHasTheForeignKey(t *testing.T) {
 		{"shared key, optional and alone", key + link("B?", "id", "id"), key, ""},
 		{"two relations", key + "|n Int?" + link("B?", "n", "id"), key + "|n Int" + link("A", "n", "id"), "AB"},
 	} {
-		got := ""
+		var found []string
 		for _, m := range checked(t, "model A {|"+test.a+"|}|model B {|"+test.b+"|}").Models {
 			if slices.ContainsFunc(m.Fields, func(f *model.Field) bool { return f.Relation != nil && tables.HasForeignKey(m, f) }) {
-				got += m.Name
+				found = append(found, m.Name)
 			}
 		}
-		if got != test.want {
+		if got := strings.Join(found, ""); got != test.want {
 			t.Errorf("%s: got %q, want %q", test.name, got, test.want)
 		}
 	}

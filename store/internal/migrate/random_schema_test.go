@@ -166,7 +166,7 @@ func (d *drawing) tidy() {
 }
 
 func (d *drawing) String() string {
-	text := colors
+	models := []string{colors}
 	for _, t := range d.tables {
 		var lines []string
 		for i, c := range t.columns {
@@ -185,9 +185,9 @@ func (d *drawing) String() string {
 		if t.hint != "" {
 			lines = append(lines, fmt.Sprintf("@@rename(from = %q)", t.hint))
 		}
-		text += model(t.name, strings.Join(lines, "|"))
+		models = append(models, model(t.name, strings.Join(lines, "|")))
 	}
-	return text
+	return strings.Join(models, "")
 }
 
 func (c *column) line(isKey bool) string {
