@@ -20,5 +20,6 @@ func TestSoakNewServicesOfPublicSchemasPassTheirTests(t *testing.T) {
 		return regexp.MustCompile(`(?m)^\s*transport\s+rpc`).Match(text)
 	})
 	t.Logf("%d REST schemas", len(paths))
-	newServices(t, append(paths, "internal/cstackgo/testapi/testapi.cstack", "internal/cstackgo/testdata/keys.cstack"), "vet", "test")
+	odd, _ := filepath.Glob("internal/cstackgo/testdata/*.cstack")
+	newServices(t, slices.Concat(paths, odd), "vet ./...", "test ./...")
 }

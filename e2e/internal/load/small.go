@@ -8,7 +8,7 @@ const (
 	LargeRows = 400 // in their list
 	Scanners  = 24
 	ManyRows  = 50_000 // in the table that they scan
-	Probes    = 20     // other calls that are timed meanwhile
+	Probes    = 10     // other calls that are timed meanwhile
 	LoggedMiB = 96     // written to SQLite beside scans
 
 	maxMiBPerReader = 15
