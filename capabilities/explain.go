@@ -77,6 +77,8 @@ func (w *weighing) reason(offerIndex int, chosen string) string {
 		return "no range matches it"
 	case s.weight == 0:
 		return "its range refuses it with q=0"
+	case s.passedOver && s.byNameOnly:
+		return "a wildcard never selects it"
 	case s.passedOver:
 		return "a wildcard selects a sequence only where no single value is acceptable"
 	}

@@ -18,6 +18,9 @@ type Offers struct {
 	// Sequences names those of Types that hold many values. A wildcard selects
 	// one only where no other type is acceptable.
 	Sequences []string
+	// ByNameOnly names those of Types that a request must name: neither a wildcard
+	// nor a lack of preference selects one.
+	ByNameOnly []string
 	// SignificantParameters, in lower case, must be the same in a header and in
 	// an offer, or absent from both. All other parameters are ignored.
 	SignificantParameters []string
@@ -37,6 +40,7 @@ type offer struct {
 	contenttype.MediaType
 	text       string
 	isSequence bool
+	byNameOnly bool
 	isBare     bool // it has no parameters
 }
 
@@ -65,6 +69,7 @@ func NewMatcher(offers Offers) (*Matcher, error) {
 			MediaType:  mediaType,
 			text:       text,
 			isSequence: slices.Contains(offers.Sequences, text),
+			byNameOnly: slices.Contains(offers.ByNameOnly, text),
 			isBare:     len(mediaType.Parameters) == 0,
 		})
 	}
@@ -74,8 +79,8 @@ func NewMatcher(offers Offers) (*Matcher, error) {
 			return nil, fmt.Errorf("the default type %s is not offered: add it, or choose one of %q", offers.Default, offers.Types)
 		}
 	}
-	if len(m.offers) == 0 {
-		m.defaultIndex = noMatch
+	if len(m.offers) == 0 || m.offers[m.defaultIndex].byNameOnly {
+		m.defaultIndex = slices.IndexFunc(m.offers, func(o offer) bool { return !o.byNameOnly })
 	}
 	return m, nil
 }

@@ -16,6 +16,7 @@ type score struct {
 	weight      float64
 	specificity int
 	isDefault   bool
+	byNameOnly  bool
 	// passedOver marks a sequence type that only a wildcard covers, while a
 	// single-value type is acceptable.
 	passedOver bool
@@ -63,7 +64,9 @@ func (m *Matcher) weigh(header string) weighing {
 	}
 	for i, offer := range m.offers {
 		s := &w.scores[i]
-		s.passedOver = offer.isSequence && singleIsAcceptable && s.weight > 0 && w.ranges[s.rangeIndex].IsWildcard()
+		s.byNameOnly = offer.byNameOnly
+		needsName := offer.byNameOnly || offer.isSequence && singleIsAcceptable
+		s.passedOver = needsName && s.weight > 0 && w.ranges[s.rangeIndex].IsWildcard()
 		if s.acceptable() && w.beatsChosen(*s) {
 			w.chosen = i
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/envelope"
+	"github.com/cratewire/cratewire/framework/internal/errorbody"
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
 )
 
@@ -70,6 +71,16 @@ func WithRequestTypes(mediaTypes ...string) Option {
 // settles ties. A route that returns a slice can list sequence types.
 func WithResponseTypes(mediaTypes ...string) Option {
 	return func(c *pipeline.Config) { c.Response.List(mediaTypes) }
+}
+
+// WithEventStream also offers text/event-stream, for a browser's EventSource, on each route
+// that answers with a sequence. By default none does, and a wildcard never selects it.
+//
+// Each item is one event whose data is its JSON. An item with the method EventID() string
+// gives the event its id, which a browser sends back in Last-Event-ID when it reconnects.
+// One with EventName() string gives it its name; "error" is kept for a failure.
+func WithEventStream() Option {
+	return func(c *pipeline.Config) { c.Response.Events = true }
 }
 
 // WithDefaultResponseType chooses the type for a request that states no
@@ -167,6 +178,18 @@ func WithAuthenticator[C any](authenticate func(context.Context, *http.Request) 
 				return nil, err
 			}
 			return caller, nil
+		}
+	}
+}
+
+// WithProblemDetails sends JSON errors as application/problem+json (RFC 9457), with code
+// and details as extensions. By default only a request whose Accept header names that type
+// gets it. CBOR errors, the item that ends a failed sequence, and the errors of other
+// protocols stay as they are.
+func WithProblemDetails() Option {
+	return func(c *pipeline.Config) {
+		if _, isStandard := c.Protocol.Errors.(errorbody.Standard); isStandard {
+			c.Protocol.Errors = errorbody.Standard{Problems: true}
 		}
 	}
 }

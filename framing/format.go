@@ -9,8 +9,9 @@ import "github.com/cratewire/cratewire/codecs"
 
 // The media types of sequences.
 const (
-	MediaTypeCBORSeq = "application/cbor-seq"
-	MediaTypeNDJSON  = "application/x-ndjson"
+	MediaTypeCBORSeq     = "application/cbor-seq"
+	MediaTypeNDJSON      = "application/x-ndjson"
+	MediaTypeEventStream = "text/event-stream"
 )
 
 // Framing is a way to lay values out in a body.
@@ -23,6 +24,9 @@ const (
 	CBORSequence
 	// Lines is one item on each line.
 	Lines
+	// Events is server-sent events, each with one item of JSON as its data. An item may
+	// have the methods EventID() string and EventName() string. [Formats] leaves it out.
+	Events
 )
 
 // Format is what a media type means. All three fields must be set, as
@@ -38,7 +42,7 @@ type Format struct {
 func Formats(codec codecs.Codec) []Format {
 	formats := []Format{{MediaType: codec.MediaType(), Codec: codec, Framing: Single}}
 	for _, l := range layouts {
-		if l.framing != Single && l.codecType == codec.MediaType() {
+		if l.framing != Single && !l.isOptional && l.codecType == codec.MediaType() {
 			formats = append(formats, Format{MediaType: l.mediaType, Codec: codec, Framing: l.framing})
 		}
 	}
@@ -54,21 +58,25 @@ func (f Format) Streams() bool { return f.layout() != &wholeValues }
 
 // AppendValue appends one value to dst, as a whole body or as an item.
 func (f Format) AppendValue(dst []byte, encode codecs.Encoder, pointer any) ([]byte, error) {
-	dst, err := encode(dst, pointer)
-	if f.IsSequence() && err == nil {
-		dst = append(dst, f.layout().afterItem...)
+	if !f.IsSequence() {
+		return encode(dst, pointer)
+	}
+	l := f.layout()
+	dst, err := l.encode(dst, encode, pointer)
+	if err == nil {
+		dst = append(dst, l.afterItem...)
 	}
 	return dst, err
 }
 
 // AppendFailure appends the item that ends a failed sequence: failure under
-// CBOR tag 48900, or as {"$error":failure} on a line.
+// CBOR tag 48900, as {"$error":failure} on a line, or in an event named error.
 func (f Format) AppendFailure(dst []byte, failure any) ([]byte, error) {
 	l := f.layout()
 	if l.cutFailure == nil {
 		l = &lines
 	}
-	dst, err := f.Codec.Append(append(dst, l.beforeFailure...), failure)
+	dst, err := l.encode(append(dst, l.beforeFailure...), f.Codec.Append, failure)
 	return append(dst, l.afterFailure...), err
 }
 

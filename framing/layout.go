@@ -1,14 +1,20 @@
 package framing
 
+import "github.com/cratewire/cratewire/codecs"
+
 // layout is one way to arrange items in a body. Each is in a file layout_*.go.
 type layout struct {
 	framing Framing
 	// codecType is the media type of its items' codec, and mediaType that of the body.
 	codecType, mediaType string
-	newSplitter          func() splitter
+	// isOptional keeps it from the formats of its codec.
+	isOptional  bool
+	newSplitter func() splitter
 
 	// open and close, which may be nil, write what is around all the items.
 	open, close func(*Writer)
+	// appendItem, unless nil, writes an item in place of its encoder alone.
+	appendItem func(dst []byte, encode codecs.Encoder, pointer any) ([]byte, error)
 	// separator goes between two items, and afterItem after each.
 	separator, afterItem string
 
@@ -17,7 +23,14 @@ type layout struct {
 	cutFailure                  func(item []byte) (failure []byte, ok bool)
 }
 
-var layouts = []*layout{&cborSequence, &lines, &cborArray, &jsonArray}
+var layouts = []*layout{&cborSequence, &lines, &events, &cborArray, &jsonArray}
+
+func (l *layout) encode(dst []byte, encode codecs.Encoder, pointer any) ([]byte, error) {
+	if l.appendItem != nil {
+		return l.appendItem(dst, encode, pointer)
+	}
+	return encode(dst, pointer)
+}
 
 // wholeValues is the layout of a format that cannot be taken item by item.
 var wholeValues layout

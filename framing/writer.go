@@ -29,7 +29,7 @@ func (w *Writer) Append(encode codecs.Encoder, pointer any) error {
 	if w.items > 0 {
 		buffer = append(buffer, w.layout.separator...)
 	}
-	buffer, err := encode(buffer, pointer)
+	buffer, err := w.layout.encode(buffer, encode, pointer)
 	if err == nil {
 		buffer = append(buffer, w.layout.afterItem...)
 		w.buffer = buffer

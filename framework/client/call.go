@@ -4,10 +4,13 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"mime"
 	"net/http"
 	"reflect"
 
 	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/internal/errorbody"
+	"github.com/cratewire/cratewire/framework/internal/formats"
 	"github.com/cratewire/cratewire/framing"
 	"github.com/cratewire/cratewire/internal/shape"
 )
@@ -67,7 +70,7 @@ func (c *call) readResult(response *http.Response, target any) error {
 	}
 	format, options, known := c.formatOf(response)
 	_, isDropped := target.(*struct{})
-	if !known && (!isDropped || response.Header.Get("Content-Type") != "") {
+	if format.Framing == framing.Events || !known && (!isDropped || response.Header.Get("Content-Type") != "") {
 		return unexpectedUnread(response)
 	}
 	if err := checkContentEncoding(response); err != nil && !isDropped {
@@ -108,8 +111,17 @@ const maxResponseDepth = 1000
 // formatOf finds the format that a response really has.
 func (c *call) formatOf(response *http.Response) (framing.Format, codecs.DecodeOptions, bool) {
 	index, charset, known := c.matcher.ContentType(response.Header.Get("Content-Type"))
-	if !known {
-		return framing.Format{}, codecs.DecodeOptions{}, false
+	options := codecs.DecodeOptions{MaxDepth: maxResponseDepth, AllowUnknownFields: true, AllowNonFinite: true, Charset: charset}
+	if known {
+		return c.config.Formats[index], options, true
 	}
-	return c.config.Formats[index], codecs.DecodeOptions{MaxDepth: maxResponseDepth, AllowUnknownFields: true, AllowNonFinite: true, Charset: charset}, true
+	// The client reads these as JSON, but asks for neither unless it is told to.
+	format, readsJSON := formats.Events(c.config.Formats)
+	switch mediaType, _, _ := mime.ParseMediaType(response.Header.Get("Content-Type")); {
+	case mediaType == errorbody.MediaTypeProblem && response.StatusCode >= http.StatusBadRequest:
+		return framing.Format{MediaType: mediaType, Codec: format.Codec}, options, readsJSON
+	case mediaType == format.MediaType:
+		return format, options, readsJSON
+	}
+	return framing.Format{}, options, false
 }

@@ -1,12 +1,14 @@
 package client
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
 
 	"github.com/cratewire/cratewire/framework/internal/errorbody"
+	"github.com/cratewire/cratewire/framing"
 )
 
 var (
@@ -69,14 +71,33 @@ func (c *call) failure(response *http.Response) error {
 		return unexpectedUnread(response)
 	}
 	body, _ := io.ReadAll(io.LimitReader(response.Body, maxErrorBytes))
+	value := body
+	if format.Framing == framing.Events {
+		value, _ = framing.NewReader(format, bytes.NewReader(body), maxErrorBytes).Next()
+	}
 	decodeError := c.config.Protocol.DecodeError
-	if decodeError == nil {
+	switch {
+	case decodeError != nil:
+	case format.MediaType == errorbody.MediaTypeProblem:
+		decodeError = decodeProblem
+	default:
 		decodeError = decodeAPIError
 	}
-	if err := decodeError(response.StatusCode, func(target any) error { return format.Codec.Decode(body, target, options) }); err != nil {
+	if err := decodeError(response.StatusCode, func(target any) error { return format.Codec.Decode(value, target, options) }); err != nil {
 		return err
 	}
 	return unexpected(response, body)
+}
+
+// decodeProblem knows only our own, which have a code.
+func decodeProblem(status int, decode func(target any) error) error {
+	var problem errorbody.Problem
+	if decode(&problem) == nil {
+		if reported := problem.Body().AsError(status); reported != nil {
+			return reported
+		}
+	}
+	return nil
 }
 
 func decodeAPIError(status int, decode func(target any) error) error {

@@ -17,7 +17,7 @@ import (
 )
 
 // Stream is [Call] for a route with many results. It yields them as they arrive,
-// whether the server sends a sequence or one array. The request is made when the
+// whether the server sends a sequence, server-sent events or one array. The request is made when the
 // loop begins, and cancelled when it is left.
 //
 // An error is the last thing yielded. A response that failed or was cut off always

@@ -34,7 +34,10 @@ type Sender struct {
 	armed   bool
 	started bool
 	stopped bool
-	err     error
+	// silence, unless nil, runs out once nothing has been sent for maxSilence.
+	silence    *time.Timer
+	maxSilence time.Duration
+	err        error
 }
 
 // Start has the sender send nothing until more than hold bytes wait. With a hold of
@@ -46,6 +49,18 @@ func (s *Sender) Start(items *framing.Writer, hold int, output Output) {
 	if hold == 0 {
 		s.startTimer()
 	}
+}
+
+// KeepAlive sends filler whenever nothing has been sent for so long. It does nothing
+// while items are held.
+func (s *Sender) KeepAlive(maxSilence time.Duration, filler []byte) {
+	if s.timer == nil {
+		return
+	}
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.maxSilence = maxSilence
+	s.silence = time.AfterFunc(maxSilence, func() { s.onTimer(func() { s.send(filler) }) })
 }
 
 // Append adds an item. It fails if the item cannot be encoded or a send failed.
@@ -88,6 +103,9 @@ func (s *Sender) Stop() error {
 	if s.timer != nil {
 		s.timer.Stop()
 	}
+	if s.silence != nil {
+		s.silence.Stop()
+	}
 	return s.err
 }
 
@@ -97,21 +115,35 @@ func (s *Sender) startTimer() {
 }
 
 func (s *Sender) flushLate() {
+	s.onTimer(func() {
+		s.armed = false
+		if s.items.Len() > 0 || !s.started {
+			s.flush()
+		}
+	})
+}
+
+// onTimer does work on a timer's goroutine, unless the sending has ended.
+func (s *Sender) onTimer(work func()) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	defer func() {
-		// Nothing above a timer's goroutine would catch a writer that panics.
+		// Nothing above that goroutine would catch a writer that panics.
 		if cause := recover(); cause != nil {
 			s.err = fmt.Errorf("panic while sending: %v", cause)
 		}
 	}()
-	s.armed = false
-	if !s.stopped && s.err == nil && (s.items.Len() > 0 || !s.started) {
-		s.flush()
+	if !s.stopped && s.err == nil {
+		work()
 	}
 }
 
-func (s *Sender) flush() {
+func (s *Sender) flush() { s.send(s.items.Take()) }
+
+func (s *Sender) send(data []byte) {
 	s.started = true
-	s.err = s.output(s.items.Take())
+	s.err = s.output(data)
+	if s.silence != nil {
+		s.silence.Reset(s.maxSilence)
+	}
 }

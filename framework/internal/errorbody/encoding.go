@@ -17,6 +17,12 @@ type Encoding interface {
 	AppendItem(dst []byte, format framing.Format, reported *apierror.Error) ([]byte, error)
 }
 
+// Restater is an [Encoding] that has another form for some formats or requests.
+type Restater interface {
+	// Restate returns the body to send, and its format.
+	Restate(response Response, format framing.Format, accept string) (body any, _ framing.Format)
+}
+
 // Response is an error as a protocol sends it.
 type Response struct {
 	// Error is for the log and for middleware.
@@ -27,7 +33,10 @@ type Response struct {
 }
 
 // Standard is the [Encoding] of Cratewire and CrateStack: a [Body], or a marked [Item].
-type Standard struct{}
+type Standard struct {
+	// Problems makes every JSON error a [Problem].
+	Problems bool
+}
 
 // Format implements [Encoding].
 func (Standard) Format(selected framing.Format) framing.Format { return selected }

@@ -24,3 +24,13 @@ func With(formats []framing.Format, codec codecs.Codec) []framing.Format {
 	}
 	return formats
 }
+
+// Events returns the format of server-sent events, whose data the JSON codec among
+// formats writes. It reports false if there is none.
+func Events(formats []framing.Format) (framing.Format, bool) {
+	i := slices.IndexFunc(formats, func(f framing.Format) bool { return f.MediaType == codecs.MediaTypeJSON })
+	if i < 0 {
+		return framing.Format{}, false
+	}
+	return framing.Format{MediaType: framing.MediaTypeEventStream, Codec: formats[i].Codec, Framing: framing.Events}, true
+}

@@ -89,6 +89,9 @@ func (s *Spec) offers(formats []framing.Format, defaultType string) capabilities
 		if format.IsSequence() {
 			offers.Sequences = append(offers.Sequences, format.MediaType)
 		}
+		if format.Framing == framing.Events {
+			offers.ByNameOnly = append(offers.ByNameOnly, format.MediaType)
+		}
 	}
 	return offers
 }

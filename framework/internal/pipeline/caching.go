@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/cratewire/cratewire/framework/internal/conditional"
+	"github.com/cratewire/cratewire/framing"
 )
 
 // Caching is for a protocol whose answers to GET are meant for HTTP caches. Without
@@ -50,6 +51,9 @@ func adviseProxies(x *Exchange) {
 	header := x.writer.Header()
 	if !isStorableSequence(x) {
 		header.Set("X-Accel-Buffering", "no")
+		if x.responseType.Framing == framing.Events && header["Cache-Control"] == nil {
+			header.Set("Cache-Control", "no-cache")
+		}
 	} else if header["Last-Modified"] == nil {
 		// This comes after the request's conditions, so it never leads to a 304.
 		header.Set("Last-Modified", time.Now().UTC().Format(http.TimeFormat))

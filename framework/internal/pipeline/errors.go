@@ -126,8 +126,12 @@ func sendError(x *Exchange, response errorbody.Response) error {
 	if response.Status == http.StatusUnauthorized && header.Get("WWW-Authenticate") == "" {
 		header.Set("WWW-Authenticate", "Bearer")
 	}
-	format := errorFormat(x)
-	body, err := format.AppendValue(x.scratch(), format.Codec.Append, response.Body)
+	value, format := response.Body, errorFormat(x)
+	if restater, ok := x.Operation.Errors.(errorbody.Restater); ok {
+		accept := negotiation.Accept(x.Request.Header)
+		value, format = restater.Restate(response, format, accept[:min(len(accept), x.route.config.Limits.AcceptBytes)])
+	}
+	body, err := format.AppendValue(x.scratch(), format.Codec.Append, value)
 	if err != nil { // A user's codec need not know errors.
 		format = negotiation.Fallback(x.Request.Header, x.route.config.Limits.AcceptBytes)
 		body, _ = format.AppendValue(x.scratch(), format.Codec.Append, errorbody.Of(response.Error))

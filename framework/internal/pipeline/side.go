@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cratewire/cratewire/framework/internal/formats"
 	"github.com/cratewire/cratewire/framework/internal/negotiation"
 	"github.com/cratewire/cratewire/framing"
 )
@@ -18,11 +19,13 @@ type Side struct {
 	OwnTypes bool
 	// NeedsSequence is a descriptor's sequence flag.
 	NeedsSequence bool
+	// Events adds server-sent events, wherever the types are those of many items.
+	Events bool
 }
 
 // List narrows the side to these types, which must then suit the route.
 func (s *Side) List(mediaTypes []string) {
-	*s = Side{Formats: s.Formats, Types: slices.Clone(mediaTypes), OwnTypes: true}
+	*s = Side{Formats: s.Formats, Types: slices.Clone(mediaTypes), OwnTypes: true, Events: s.Events}
 }
 
 // forValue returns the formats of a body that is one value. fix says how to get a sequence.
@@ -43,6 +46,9 @@ func (s *Side) forList() ([]framing.Format, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(sequences(listed)) > 0 {
+		listed = s.withEvents(listed)
+	}
 	return s.orDefault(listed, singles(s.Formats))
 }
 
@@ -52,31 +58,44 @@ func (s *Side) forSequence() ([]framing.Format, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.orDefault(listed, slices.Concat(singles(s.Formats), sequences(s.Formats)))
+	chosen, err := s.orDefault(listed, slices.Concat(singles(s.Formats), sequences(s.Formats)))
+	return s.withEvents(chosen), err
+}
+
+func (s *Side) withEvents(chosen []framing.Format) []framing.Format {
+	events, isKnown := formats.Events(s.Formats)
+	if !s.Events || !isKnown || slices.Contains(negotiation.MediaTypes(chosen), events.MediaType) {
+		return chosen
+	}
+	return append(chosen, events)
 }
 
 // forBytes returns formats with no codec. An inherited type that has one is meant for values.
 func (s *Side) forBytes() ([]framing.Format, error) {
-	var formats []framing.Format
+	var raw []framing.Format
 	for _, mediaType := range s.Types {
 		if s.OwnTypes || s.index(mediaType) < 0 {
-			formats = append(formats, framing.Format{MediaType: mediaType})
+			raw = append(raw, framing.Format{MediaType: mediaType})
 		}
 	}
-	if len(formats) == 0 {
-		formats = []framing.Format{{MediaType: "application/octet-stream"}}
+	if len(raw) == 0 {
+		raw = []framing.Format{{MediaType: "application/octet-stream"}}
 	}
-	return formats, nil
+	return raw, nil
 }
 
 func (s *Side) listed() ([]framing.Format, error) {
+	known := s.withEvents(slices.Clone(s.Formats))
 	var listed []framing.Format
 	for _, mediaType := range s.Types {
-		i := s.index(mediaType)
+		i := slices.Index(negotiation.MediaTypes(known), mediaType)
+		if i < 0 && mediaType == framing.MediaTypeEventStream {
+			return nil, fmt.Errorf("no codec serves %q: for a response, add framework.WithEventStream", mediaType)
+		}
 		if i < 0 {
 			return nil, fmt.Errorf("no codec serves %q: add one with framework.WithCodec, or choose from %s", mediaType, negotiation.List(s.Formats))
 		}
-		listed = append(listed, s.Formats[i])
+		listed = append(listed, known[i])
 	}
 	return listed, nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 	"reflect"
+	"time"
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/internal/batch"
@@ -15,6 +16,13 @@ import (
 
 // An array is held up to this size, so that a failure is an ordinary error.
 const heldArrayBytes = 1 << 20
+
+// After eventSilence an event stream sends a comment. So no proxy takes it for dead, and
+// a client that has gone is noticed.
+const (
+	eventSilence = 15 * time.Second
+	eventComment = ":\n\n"
+)
 
 // sequenceSink sends the items of an iterator or a slice, as a sequence or as one array.
 type sequenceSink struct{ result *shape.Shape }
@@ -105,6 +113,9 @@ func sendItems(x *Exchange, items binding.Items, t *responseType, frame Frame) e
 		}
 		return x.output.sendPart(x, frame.open(x, data))
 	})
+	if t.Framing == framing.Events {
+		sender.KeepAlive(eventSilence, []byte(eventComment))
+	}
 	defer sender.Stop() //nolint:errcheck // For a panic that aborts the response.
 	count, failure := drain(x, items, func(pointer any) error { return sender.Append(t.encode, pointer) })
 

@@ -2,10 +2,12 @@ package openapi
 
 import (
 	"net/http"
+	"slices"
 	"strconv"
 
 	"github.com/google/jsonschema-go/jsonschema"
 
+	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/admin/internal/schema"
 	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/framework/internal/ruletag"
@@ -35,12 +37,23 @@ type media struct {
 // mediaOf describes a body that holds a value, or in a sequence any number.
 func mediaOf(format framing.Format, value *jsonschema.Schema) media {
 	switch {
+	case format.Framing == framing.Events:
+		return media{&jsonschema.Schema{Type: "string"}, eventOf(value)}
 	case format.IsSequence():
 		return media{schema.ArrayOf(value), value}
 	case format.MediaType == "text/html":
 		return media{Schema: &jsonschema.Schema{Type: "string"}}
 	}
 	return media{Schema: value}
+}
+
+// eventOf describes a server-sent event as OpenAPI 3.2 does.
+func eventOf(value *jsonschema.Schema) *jsonschema.Schema {
+	return &jsonschema.Schema{Type: "object", Required: []string{"data"}, Properties: map[string]*jsonschema.Schema{
+		"id":    {Type: "string"},
+		"event": {Type: "string"},
+		"data":  {Type: "string", ContentMediaType: codecs.MediaTypeJSON, ContentSchema: value},
+	}}
 }
 
 func (b *builder) content(route *operation.Operation, contents []operation.Content, schemaOf func(*shape.Shape) *jsonschema.Schema) content {
@@ -89,6 +102,9 @@ func (b *builder) responses(route *operation.Operation) map[string]response {
 	}
 	if route.Descriptor.Capabilities.SupportsSequenceResponse && hasStandardErrors(route) {
 		success.Description += `. A sequence that fails midway ends with {code, message}, under CBOR tag 48900 or the key "$error".`
+	}
+	if slices.Contains(route.Descriptor.Capabilities.ResponseTypes, framing.MediaTypeEventStream) {
+		success.Description += ` In an event stream, that is an event named "error".`
 	}
 	if route.Descriptor.Method == http.MethodGet && route.Status == http.StatusOK {
 		responses["304"] = response{Description: "Not Modified, if the route sends ETag or Last-Modified and the request shows the same."}

@@ -11,10 +11,14 @@ import (
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/errorbody"
 	"github.com/cratewire/cratewire/framework/internal/operation"
+	"github.com/cratewire/cratewire/framing"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
-const errorName = "Error"
+const (
+	errorName   = "Error"
+	problemName = "Problem"
+)
 
 // failures lists the errors that the framework can send on a route. The
 // handler's own errors come under "default".
@@ -26,9 +30,9 @@ func (b *builder) failures(route *operation.Operation) map[string]response {
 		return map[string]response{"default": {"An error.", errorContent(route, b.schemas.Of(shape.Of(reflect.TypeOf(sample)), schema.Response))}}
 	}
 	declared := route.Descriptor.Capabilities
-	negotiated := errorContent(route, body)
+	negotiated := b.withProblems(route, errorContent(route, body))
 	failures := map[string]response{
-		"406":     {"Accept allows none of the response types.", fallbackContent(body)},
+		"406":     {"Accept allows none of the response types.", b.withProblems(route, fallbackContent(body))},
 		"default": {"Any other error.", negotiated},
 	}
 	takesBody := len(declared.RequestTypes) > 0
@@ -46,7 +50,38 @@ func (b *builder) failures(route *operation.Operation) map[string]response {
 	return failures
 }
 
-func hasStandardErrors(route *operation.Operation) bool { return route.Errors == errorbody.Standard{} }
+func hasStandardErrors(route *operation.Operation) bool {
+	_, isStandard := route.Errors.(errorbody.Standard)
+	return isStandard
+}
+
+// withProblems puts problem details in place of the JSON types, on a route that sends them.
+func (b *builder) withProblems(route *operation.Operation, described content) content {
+	if route.Errors != (errorbody.Standard{Problems: true}) {
+		return described
+	}
+	for _, mediaType := range []string{codecs.MediaTypeJSON, framing.MediaTypeNDJSON, framing.MediaTypeEventStream} {
+		if _, isOffered := described[mediaType]; isOffered {
+			delete(described, mediaType)
+			described[errorbody.MediaTypeProblem] = media{Schema: &jsonschema.Schema{Ref: schema.RefPrefix + problemName}}
+			b.Components.Schemas[problemName] = problemSchema()
+		}
+	}
+	return described
+}
+
+func problemSchema() *jsonschema.Schema {
+	problem := errorSchema()
+	problem.Description = "Problem details, as in RFC 9457."
+	problem.Properties["type"] = &jsonschema.Schema{Type: "string", Format: "uri-reference"}
+	problem.Properties["title"] = &jsonschema.Schema{Type: "string", Description: "The name of the status."}
+	problem.Properties["status"] = &jsonschema.Schema{Type: "integer"}
+	problem.Properties["detail"] = problem.Properties["message"]
+	delete(problem.Properties, "message")
+	problem.PropertyOrder = []string{"type", "title", "status", "detail", "code", "details"}
+	problem.Required = problem.PropertyOrder
+	return problem
+}
 
 func errorContent(route *operation.Operation, body *jsonschema.Schema) content {
 	described := content{}

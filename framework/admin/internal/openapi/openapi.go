@@ -64,6 +64,7 @@ func Document(service Service, routes []*operation.Operation) ([]byte, error) {
 	b := builder{service: service, byShape: map[string]*pathItem{}, operations: map[string]*operationObject{}, nameUses: map[string]int{}}
 	b.OpenAPI, b.Paths = "3.1.0", map[string]*pathItem{}
 	b.Info = map[string]string{"title": service.Title, "version": service.Version}
+	b.Components.Schemas = map[string]*jsonschema.Schema{errorName: errorSchema()}
 	if service.URL != "" {
 		b.Servers = []map[string]string{{"url": service.URL}}
 	}
@@ -78,7 +79,6 @@ func Document(service Service, routes []*operation.Operation) ([]byte, error) {
 		item := b.itemFor(path)
 		item.set(route.Descriptor.Method, b.operation(route, item.parameters))
 	}
-	b.Components.Schemas = map[string]*jsonschema.Schema{errorName: errorSchema()}
 	b.schemas.AddTo(b.Components.Schemas)
 	return json.Marshal(b.document)
 }
