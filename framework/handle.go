@@ -25,13 +25,18 @@ import (
 //     ranged over once, and a bad item decides the response;
 //   - an [io.Reader], which takes raw bytes.
 //
+// In place of a Body, fields tagged form take a form, URL-encoded or multipart. Each is
+// read as a query parameter is, or is a *multipart.FileHeader or a slice of them. The
+// files are removed when the request ends.
+//
 // A method Validate() error runs before the handler: on each parameter that was
 // sent, on the body or each of its items, and then on In. A struct that declares none
 // has those of all its embedded fields run. Echo's Validator runs on the body and on
 // In too. Their errors are 422.
 //
 // Out is sent in the negotiated type. An Out of struct{} is 204, and an
-// [io.Reader] is copied as it is and then closed. An error from package apierror
+// [io.Reader] is copied as it is and then closed; one that can seek, as an
+// [io.ReadSeeker] can, also answers Range. An error from package apierror
 // is sent; any other error, and a panic, is logged and answered 500.
 func Handle[In, Out any](api *API, pattern string, handler func(context.Context, In) (Out, error), options ...Option) {
 	pipeline.AddTyped(api.group(), pattern, handler, options)

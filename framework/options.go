@@ -133,24 +133,33 @@ type Limits struct {
 	// Stall bounds the time with no progress in reading a body or writing a
 	// stream. The default is 30 s; past it, the connection is closed.
 	Stall time.Duration
+	// MultipartBytes bounds a multipart form, of which all but the files is also held to
+	// BodyBytes. The default is 64 MiB; past it, 413.
+	MultipartBytes int64
+	// MultipartParts bounds the number of its fields and files. The default is 1,000;
+	// past it, 413.
+	MultipartParts int
 }
 
 // WithLimits changes the limits that are not zero. It panics on a negative one.
 func WithLimits(limits Limits) Option {
-	if min(limits.BodyBytes, limits.DecodedBytes, limits.SequenceBytes, limits.SealedBytes, int64(limits.Depth), int64(limits.AcceptBytes), int64(limits.Stall)) < 0 {
+	if min(limits.BodyBytes, limits.DecodedBytes, limits.SequenceBytes, limits.SealedBytes, int64(limits.Depth), int64(limits.AcceptBytes), int64(limits.Stall),
+		limits.MultipartBytes, int64(limits.MultipartParts)) < 0 {
 		panic(fmt.Sprintf("framework: a limit is negative in %+v: for no limit to speak of, give a large one", limits))
 	}
 	// This leaves room to add to a limit, and fits a 32-bit int where one is needed.
 	const maxBytes, maxHeldBytes = 1 << 60, int64(^uint(0) >> 2)
 	return func(c *pipeline.Config) {
 		c.Limits = pipeline.Limits{
-			BodyBytes:     cmp.Or(min(limits.BodyBytes, maxHeldBytes), c.Limits.BodyBytes),
-			DecodedBytes:  cmp.Or(min(limits.DecodedBytes, maxBytes), c.Limits.DecodedBytes),
-			SequenceBytes: cmp.Or(min(limits.SequenceBytes, maxBytes), c.Limits.SequenceBytes),
-			SealedBytes:   cmp.Or(min(limits.SealedBytes, maxHeldBytes), c.Limits.SealedBytes),
-			Depth:         cmp.Or(limits.Depth, c.Limits.Depth),
-			AcceptBytes:   cmp.Or(limits.AcceptBytes, c.Limits.AcceptBytes),
-			Stall:         cmp.Or(limits.Stall, c.Limits.Stall),
+			BodyBytes:      cmp.Or(min(limits.BodyBytes, maxHeldBytes), c.Limits.BodyBytes),
+			DecodedBytes:   cmp.Or(min(limits.DecodedBytes, maxBytes), c.Limits.DecodedBytes),
+			SequenceBytes:  cmp.Or(min(limits.SequenceBytes, maxBytes), c.Limits.SequenceBytes),
+			SealedBytes:    cmp.Or(min(limits.SealedBytes, maxHeldBytes), c.Limits.SealedBytes),
+			Depth:          cmp.Or(limits.Depth, c.Limits.Depth),
+			AcceptBytes:    cmp.Or(limits.AcceptBytes, c.Limits.AcceptBytes),
+			Stall:          cmp.Or(limits.Stall, c.Limits.Stall),
+			MultipartBytes: cmp.Or(min(limits.MultipartBytes, maxBytes), c.Limits.MultipartBytes),
+			MultipartParts: cmp.Or(limits.MultipartParts, c.Limits.MultipartParts),
 		}
 	}
 }

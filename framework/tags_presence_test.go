@@ -122,7 +122,7 @@ func TestTagsOfParameters(t *testing.T) {
 		"last: must not be less than page",
 	)
 
-	c, err := client.New(s.URL)
+	c, err := client.New(s.Address())
 	if err != nil {
 		t.Fatal(err)
 	}

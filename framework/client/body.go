@@ -135,7 +135,7 @@ func (c *call) attachRaw(request *http.Request) error {
 	return err
 }
 
-// uploadError is a failure of the caller's own iterator.
+// uploadError is a failure of the caller's own iterator or file.
 type uploadError struct{ error }
 
 func (e uploadError) Error() string { return "producing the body: " + e.error.Error() }
@@ -152,18 +152,28 @@ func (c *call) attachSequence(request *http.Request, format framing.Format) erro
 	if source.Kind() != reflect.Func {
 		source = c.bodyPlan.List(source)
 	}
+	c.attachPipe(request, func(pipe io.Writer) error { return produce(pipe, format, encode, binding.ItemsOf(source)) })
+	return nil
+}
+
+// attachPipe sends what write writes, on another goroutine. Its error cuts the request off.
+func (c *call) attachPipe(request *http.Request, write func(pipe io.Writer) error) {
 	reader, writer := io.Pipe()
 	request.Body, request.ContentLength = reader, -1
 	// net/http does not return from a cancelled call while it waits for the body.
 	context.AfterFunc(c.ctx, func() { writer.CloseWithError(context.Cause(c.ctx)) })
 	go func() {
-		if err := produce(writer, format, encode, binding.ItemsOf(source)); err != nil {
+		defer func() {
+			if cause := recover(); cause != nil {
+				c.cancel(uploadError{fmt.Errorf("panic: %v", cause)})
+			}
+		}()
+		if err := write(writer); err != nil {
 			c.cancel(uploadError{err})
 			return
 		}
 		writer.Close()
 	}()
-	return nil
 }
 
 // produce returns the iterator's or an item's error. A pipe that fails has lost

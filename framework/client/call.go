@@ -21,13 +21,17 @@ import (
 // In is a struct with the fields that framework.Handle describes. A parameter that
 // is zero and not required is left out; a pointer can send a zero. A Body of type
 // iter.Seq2[T, error] is sent as it is produced, from another goroutine. If it
-// yields an error, the request is cut off and the call returns that error.
+// yields an error, the request is cut off and the call returns that error. Fields tagged
+// form go as a form, with files from [NewFile].
 //
 // A response with no content gives the zero Out. An Out of struct{} drops any
 // content, and one of [io.ReadCloser] is the raw body, which the caller closes.
 // As in net/http, that stays compressed if the caller set Accept-Encoding.
 func Call[Out, In any](ctx context.Context, c *Client, pattern string, in In, options ...Option) (out Out, err error) {
 	result := shape.For[Out]()
+	if result.IsSeeker() {
+		return out, fmt.Errorf("%s: a response cannot seek: read it as an io.ReadCloser, and ask for a part with the header Range", pattern)
+	}
 	call, err := c.newCall(ctx, pattern, reflect.ValueOf(&in).Elem(), result.Kind, options)
 	if err != nil {
 		return out, err

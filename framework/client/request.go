@@ -12,6 +12,7 @@ import (
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/clientconfig"
+	"github.com/cratewire/cratewire/framework/internal/formdata"
 	"github.com/cratewire/cratewire/framing"
 	"github.com/cratewire/cratewire/internal/pathpattern"
 	"github.com/cratewire/cratewire/internal/shape"
@@ -29,6 +30,8 @@ type call struct {
 	method   string
 	url      string
 	header   http.Header
+	plan     *binding.Plan
+	form     []formdata.Part
 	bodyPlan *binding.Body // nil where the input has no Body
 	body     reflect.Value // not valid where none is sent
 	encoded  []byte        // the last attempt's body, unless that streams
@@ -80,6 +83,8 @@ func (c *call) prepare(input reflect.Value, result shape.Kind) (err error) {
 		}
 	}
 	c.datesAsRFC3339 = parameters.DatesAsRFC3339
+	c.plan = plan
+	c.form = parameters.Form
 	c.bodyPlan = plan.Body
 	if plan.Body != nil && (!plan.Body.Optional || !isNil(plan.Body.In(input))) {
 		c.body = plan.Body.In(input)

@@ -82,6 +82,9 @@ func (c *call) attempt(format framing.Format) (*http.Response, error) {
 			return nil, err
 		}
 	}
+	if c.plan.HasForm() {
+		c.attachForm(request)
+	}
 	if c.config.Envelope != nil {
 		return c.doSealed(request)
 	}

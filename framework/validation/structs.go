@@ -114,11 +114,13 @@ func wireName(owner *shape.Shape, goName string) string {
 	if owner == nil {
 		return ""
 	}
-	if i := slices.IndexFunc(owner.GoFields, func(f *shape.GoField) bool { return f.Name == goName && f.Source != "" }); i >= 0 {
+	name := ""
+	if i := slices.IndexFunc(owner.Fields, func(f shape.Field) bool { return f.GoField.Name == goName }); i >= 0 {
+		name = owner.Fields[i].Name
+	}
+	i := slices.IndexFunc(owner.GoFields, func(f *shape.GoField) bool { return f.Name == goName && f.Source != "" })
+	if hasJSONName := name != "" && name != goName; i >= 0 && !hasJSONName {
 		return owner.GoFields[i].Parameter.Name
 	}
-	if i := slices.IndexFunc(owner.Fields, func(f shape.Field) bool { return f.GoField.Name == goName }); i >= 0 {
-		return owner.Fields[i].Name
-	}
-	return ""
+	return name
 }

@@ -3,6 +3,7 @@ package shape
 import (
 	"io"
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -99,6 +100,10 @@ func (b builder) publish() {
 	}
 }
 
+var readerTypes = []reflect.Type{
+	reflect.TypeFor[io.Reader](), reflect.TypeFor[io.ReadCloser](), reflect.TypeFor[io.ReadSeeker](), reflect.TypeFor[io.ReadSeekCloser](),
+}
+
 func kindOf(t reflect.Type) Kind {
 	switch t.Kind() {
 	case reflect.Bool:
@@ -126,7 +131,7 @@ func kindOf(t reflect.Type) Kind {
 		}
 		return Struct
 	case reflect.Interface:
-		if t == reflect.TypeFor[io.Reader]() || t == reflect.TypeFor[io.ReadCloser]() {
+		if slices.Contains(readerTypes, t) {
 			return Reader
 		}
 		return Interface

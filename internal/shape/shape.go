@@ -6,6 +6,7 @@ package shape
 
 import (
 	"fmt"
+	"io"
 	"reflect"
 
 	"github.com/cratewire/cratewire/codecs/wire"
@@ -30,9 +31,9 @@ const (
 	Array
 	Map
 	Struct
-	// Interface is any interface but the two of [Reader].
+	// Interface is any interface but those of [Reader].
 	Interface
-	// Reader is io.Reader or io.ReadCloser.
+	// Reader is io.Reader, io.ReadCloser, io.ReadSeeker or io.ReadSeekCloser.
 	Reader
 	// Sequence is an iter.Seq2[T, error].
 	Sequence
@@ -79,6 +80,11 @@ type Shape struct {
 
 // Nullable reports whether s is a Pointer or an Optional: null, or else its Elem.
 func (s *Shape) Nullable() bool { return s.Kind == Pointer || s.Kind == Optional }
+
+// IsSeeker reports whether s is a [Reader] that can seek.
+func (s *Shape) IsSeeker() bool {
+	return s.Kind == Reader && s.Type.Implements(reflect.TypeFor[io.Seeker]())
+}
 
 // Indirect returns what s points to, or s if it is no Pointer.
 func (s *Shape) Indirect() *Shape {

@@ -39,10 +39,11 @@ type Source string
 
 // The sources. A field with several of these tags has the first in this order.
 const (
-	Path   Source = "path"
-	Query  Source = "query"
-	Header Source = "header"
-	Cookie Source = "cookie"
+	Path      Source = "path"
+	Query     Source = "query"
+	Header    Source = "header"
+	Cookie    Source = "cookie"
+	FormField Source = "form"
 )
 
 // Tag is a struct tag of the form "name,option,option". A missing tag is the zero Tag.
@@ -87,7 +88,7 @@ func newGoField(owner *Shape, field reflect.StructField, shape *Shape) *GoField 
 		json:     parseTag(field.Tag.Get("json")),
 		cbor:     parseTag(field.Tag.Get("cbor")),
 	}
-	for _, source := range []Source{Path, Query, Header, Cookie} {
+	for _, source := range []Source{Path, Query, Header, Cookie, FormField} {
 		if tag, found := field.Tag.Lookup(string(source)); found {
 			f.Source = source
 			f.Parameter = parseTag(tag)

@@ -69,6 +69,9 @@ func For(input *shape.Shape) (*Plan, error) {
 	if err := plan.addFields(input, nil); err != nil {
 		return nil, err
 	}
+	if plan.HasForm() && plan.Body != nil {
+		return nil, errors.New("the input has fields tagged form, and a Body: a request has one body, so remove one of them")
+	}
 	plans.Store(input, plan)
 	return plan, nil
 }
@@ -102,12 +105,13 @@ func (p *Plan) addFields(input *shape.Shape, outer []int) error {
 }
 
 func (p *Plan) addField(field *shape.GoField, index []int) (err error) {
+	isParameter := field.Source != "" && (field.Source != shape.FormField || isFormField(field))
 	switch {
-	case field.Source != "" && !field.Exported:
+	case isParameter && !field.Exported:
 		return errors.New("export it, so that it can be set")
 	case field.Source == shape.Query && field.Parameter.Is("*"):
 		return p.addWholeQuery(field.Shape, index)
-	case field.Source != "":
+	case isParameter:
 		return p.addParameter(field, index)
 	case field.Name == "Body" && p.Body != nil:
 		return errors.New("a request has one body: remove the other")
@@ -119,7 +123,7 @@ func (p *Plan) addField(field *shape.GoField, index []int) (err error) {
 	case field.Embedded && field.Shape.Kind == shape.Pointer:
 		return errors.New("nothing would set it: embed the struct itself, not a pointer to it")
 	case field.Exported:
-		return errors.New(`nothing would set it: tag it path, query, header or cookie, as in query:"name", or move it into a field named Body`)
+		return errors.New(`nothing would set it: tag it path, query, header, cookie or form, as in query:"name", or move it into a field named Body`)
 	}
 	return nil
 }
@@ -164,11 +168,16 @@ func (p *Plan) binds(source shape.Source, name string) bool {
 }
 
 func (p *Parameter) chooseScalar() (ok bool) {
+	if p.IsFile() {
+		p.isList = p.Shape.Kind == shape.Slice
+		p.isPointer = !p.isList
+		return true
+	}
 	p.scalar, ok = scalarFor(p.Shape.Type, p.Source)
 	if ok {
 		return true
 	}
-	takesLists := p.Source == shape.Query || p.Source == shape.Header
+	takesLists := p.Source == shape.Query || p.Source == shape.Header || p.Source == shape.FormField
 	p.isPointer = p.Shape.Kind == shape.Pointer
 	p.isList = takesLists && p.Shape.Kind == shape.Slice && p.Shape.Elem.Type != reflect.TypeFor[byte]()
 	if p.isPointer || p.isList {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"mime/multipart"
 	"net/url"
 	"reflect"
 	"slices"
@@ -21,7 +22,13 @@ var errBadEscape = errors.New("has a % that starts no escape, so the query canno
 
 // queryPair is one key=value. The value is still escaped, so that a bad one fails
 // only a route that reads it.
-type queryPair struct{ key, escaped string }
+type queryPair struct {
+	key, escaped string
+	// file is set in place of a value, in a form.
+	file *multipart.FileHeader
+	// index is the one in the key of a list's item, once that is known.
+	index int
+}
 
 // splitQuery splits at "&" alone, as browsers do. url.ParseQuery rejects a ";".
 func splitQuery(query string) ([]queryPair, error) {
@@ -36,7 +43,7 @@ func splitQuery(query string) ([]queryPair, error) {
 			key = decoded
 		}
 		if text != "" {
-			pairs = append(pairs, queryPair{key, escaped})
+			pairs = append(pairs, queryPair{key: key, escaped: escaped})
 		}
 	}
 	return pairs, nil
@@ -45,20 +52,35 @@ func splitQuery(query string) ([]queryPair, error) {
 // noIndex is the index of an item that was sent as ids=1 or ids[]=1.
 const noIndex = -1
 
-// queryTexts returns a parameter's values. A list may also be written as
-// ids[]=1&ids[]=2, or as ids[0]=1&ids[1]=2 in any order.
 func (p *Plan) queryTexts(parameter *Parameter, query []queryPair) ([]string, error) {
-	type item struct {
-		index int
-		text  string
+	pairs, err := p.pairsOf(parameter, query)
+	if err != nil {
+		return nil, err
 	}
-	var items []item
+	return unescapeAll(pairs)
+}
+
+func unescapeAll(pairs []queryPair) (texts []string, err error) {
+	texts = make([]string, len(pairs))
+	for i, pair := range pairs {
+		texts[i], err = url.QueryUnescape(pair.escaped)
+		if err != nil {
+			return nil, errBadEscape
+		}
+	}
+	return texts, nil
+}
+
+// pairsOf returns those of a parameter, in order. A list may also be written as
+// ids[]=1&ids[]=2, or as ids[0]=1&ids[1]=2 in any order.
+func (p *Plan) pairsOf(parameter *Parameter, query []queryPair) ([]queryPair, error) {
+	var items []queryPair
 	for _, pair := range query {
 		index := noIndex
 		if pair.key != parameter.Name {
 			var isItem bool
 			index, isItem = itemIndex(pair.key, parameter.Name)
-			if !isItem || p.binds(shape.Query, pair.key) {
+			if !isItem || p.binds(parameter.Source, pair.key) {
 				continue
 			}
 			if !parameter.isList {
@@ -68,18 +90,11 @@ func (p *Plan) queryTexts(parameter *Parameter, query []queryPair) ([]string, er
 		if len(items) > 0 && (index == noIndex) != (items[0].index == noIndex) {
 			return nil, errors.New("has items with and without an index, so their order is not known")
 		}
-		text, err := url.QueryUnescape(pair.escaped)
-		if err != nil {
-			return nil, errBadEscape
-		}
-		items = append(items, item{index, text})
+		pair.index = index
+		items = append(items, pair)
 	}
-	slices.SortStableFunc(items, func(a, b item) int { return cmp.Compare(a.index, b.index) })
-	texts := make([]string, len(items))
-	for i, item := range items {
-		texts[i] = item.text
-	}
-	return texts, nil
+	slices.SortStableFunc(items, func(a, b queryPair) int { return cmp.Compare(a.index, b.index) })
+	return items, nil
 }
 
 // itemIndex reads the keys name[] and name[2]. One such as name[size] is another parameter.

@@ -39,7 +39,7 @@ func (p *Plan) NewReader(pathParameters []string) (*Reader, error) {
 	return r, nil
 }
 
-// Read sets every parameter of input. Its error lists all that are wrong.
+// Read sets every parameter of input, but for the fields of a form. Its error lists all that are wrong.
 func (r *Reader) Read(input reflect.Value, request *http.Request, pathValues []string) (err error) {
 	var query []queryPair
 	if r.readsQuery && request.URL.RawQuery != "" {
@@ -51,6 +51,9 @@ func (r *Reader) Read(input reflect.Value, request *http.Request, pathValues []s
 	var invalid *apierror.Error
 	for i := range r.plan.Parameters {
 		parameter := &r.plan.Parameters[i]
+		if parameter.Source == shape.FormField {
+			continue
+		}
 		texts, err := r.texts(i, request, query, pathValues)
 		if err == nil {
 			err = parameter.set(input.FieldByIndex(parameter.index), texts)
@@ -86,10 +89,16 @@ func (r *Reader) texts(i int, request *http.Request, query []queryPair, pathValu
 }
 
 // VisitSent visits the fields that [Reader.Read] has set from a request. The whole query has no name.
-func (r *Reader) VisitSent(input reflect.Value, request *http.Request, pathValues []string, visit func(name string, s *shape.Shape, field reflect.Value)) {
+func (r *Reader) VisitSent(input reflect.Value, request *http.Request, pathValues []string, form Form, visit func(name string, s *shape.Shape, field reflect.Value)) {
 	query, _ := splitQuery(request.URL.RawQuery) // Read has reported any error that matters.
 	for i, parameter := range r.plan.Parameters {
-		if texts, _ := r.texts(i, request, query, pathValues); len(texts) > 0 {
+		var texts []string
+		if parameter.Source == shape.FormField {
+			texts, _ = r.plan.formTexts(&parameter, form)
+		} else {
+			texts, _ = r.texts(i, request, query, pathValues)
+		}
+		if len(texts) > 0 {
 			visit(parameter.Name, parameter.Shape, input.FieldByIndex(parameter.index))
 		}
 	}
@@ -144,6 +153,9 @@ func (p *Parameter) addError(invalid *apierror.Error, err error) *apierror.Error
 func (p *Parameter) String() string {
 	if p.Source == shape.Path || p.Source == shape.Query {
 		return fmt.Sprintf("%s parameter '%s'", p.Source, p.Name)
+	}
+	if p.Source == shape.FormField {
+		return fmt.Sprintf("form field '%s'", p.Name)
 	}
 	return fmt.Sprintf("%s '%s'", p.Source, p.Name)
 }

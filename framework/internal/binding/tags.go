@@ -27,6 +27,8 @@ func (p *Parameter) applyTags() error {
 	switch {
 	case p.Default == "":
 		return nil
+	case p.IsFile():
+		return errors.New("a file cannot have a default")
 	case p.Required:
 		return errors.New("it is required, so its default would never be used: remove one")
 	case p.isList:

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cratewire/cratewire/framework/internal/formdata"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
@@ -17,6 +18,7 @@ type Written struct {
 	Path   map[string]string
 	Query  url.Values
 	Header http.Header
+	Form   []formdata.Part
 	// DatesAsRFC3339 has the headers that are HTTP dates once more, for a server
 	// that reads only RFC 3339.
 	DatesAsRFC3339 http.Header
@@ -31,6 +33,10 @@ func (p *Plan) Write(input reflect.Value) (Written, error) {
 	}
 	for i := range p.Parameters {
 		parameter := &p.Parameters[i]
+		if parameter.IsFile() {
+			written.writeFiles(parameter, input.FieldByIndex(parameter.index))
+			continue
+		}
 		if err := written.add(parameter, parameter.values(input.FieldByIndex(parameter.index))); err != nil {
 			return written, fmt.Errorf("%s: %w", parameter, err)
 		}
@@ -87,6 +93,10 @@ func (w *Written) add(parameter *Parameter, values []reflect.Value) (err error) 
 		w.Path[name] = texts[0]
 	case parameter.Source == shape.Query:
 		w.Query[name] = slices.Concat(w.Query[name], texts)
+	case parameter.Source == shape.FormField:
+		for _, text := range texts {
+			w.Form = append(w.Form, formdata.Part{Name: name, Text: text})
+		}
 	case parameter.Source == shape.Cookie:
 		cookie := &http.Cookie{Name: name, Value: texts[0]}
 		if err := cookie.Valid(); err != nil {

@@ -85,3 +85,18 @@ func tags(lines []string) (found []string) {
 		list = rest
 	}
 }
+
+// AllowsRange reports whether If-Range is absent, or names the response's strong ETag or
+// its exact time. Otherwise the client holds a part of something else.
+func AllowsRange(request, response http.Header) bool {
+	lines := request["If-Range"]
+	if lines == nil {
+		return true
+	}
+	if held, isDate := date(lines); isDate {
+		modified, hasTime := date(response["Last-Modified"])
+		return hasTime && modified.Equal(held)
+	}
+	tag := response.Get("Etag")
+	return tag != "" && !isWeak(tag) && slices.Equal(lines, []string{tag})
+}

@@ -37,6 +37,8 @@ type Operation struct {
 	HasResult bool
 	// MayTrimRows says that a request can choose which fields the result's rows have.
 	MayTrimRows bool
+	// AnswersRanges says that the result's type can seek.
+	AnswersRanges bool
 	// Status is that of a success, unless the handler sets another.
 	Status int
 	// Authenticates says that the route looks for a caller.

@@ -56,7 +56,9 @@ type Limits struct {
 	Depth, AcceptBytes                    int
 	Stall                                 time.Duration
 	// DecodedBytes is zero where it follows BodyBytes.
-	DecodedBytes int64
+	DecodedBytes   int64
+	MultipartBytes int64
+	MultipartParts int
 }
 
 func (l *Limits) decodedBytes() int64 {
@@ -95,12 +97,14 @@ func defaultConfig() Config {
 		Protocol:   DefaultProtocol(),
 		Validation: byMethods{},
 		Limits: Limits{
-			BodyBytes:     2 << 20,
-			SequenceBytes: 1 << 30,
-			SealedBytes:   16 << 20,
-			Depth:         64,
-			AcceptBytes:   4 << 10,
-			Stall:         30 * time.Second,
+			BodyBytes:      2 << 20,
+			SequenceBytes:  1 << 30,
+			SealedBytes:    16 << 20,
+			MultipartBytes: 64 << 20,
+			MultipartParts: 1000,
+			Depth:          64,
+			AcceptBytes:    4 << 10,
+			Stall:          30 * time.Second,
 		},
 	}
 }

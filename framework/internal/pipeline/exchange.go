@@ -87,6 +87,9 @@ func (x *Exchange) end() {
 	if x.content != nil {
 		x.content.body.Close(x.Request)
 		x.content.data = nil
+		if x.content.form != nil {
+			x.content.form.parts.Remove()
+		}
 	}
 	if x.live != nil {
 		x.live.Close()

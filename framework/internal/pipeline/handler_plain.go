@@ -79,7 +79,7 @@ func (plainSource) formats(side *Side) ([]framing.Format, error) {
 	return side.forList()
 }
 
-func (plainSource) prepare(t *requestType) (*shape.Shape, error) {
+func (plainSource) prepare(t *requestType, _ *Limits) (*shape.Shape, error) {
 	t.isKept = true
 	return nil, nil
 }
@@ -118,7 +118,7 @@ func Bind(request *http.Request, pointer any) error {
 		if _, isValue := source.(valueSource); isValue && t.IsSequence() {
 			return collectItems(x, body.Shape, target, &t)
 		}
-		if _, err := source.prepare(&t); err != nil {
+		if _, err := source.prepare(&t, &x.route.config.Limits); err != nil {
 			return fmt.Errorf("framework.Bind: %w", err)
 		}
 	}

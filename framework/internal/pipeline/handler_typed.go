@@ -68,8 +68,12 @@ func (r *Route) setTypes(in, out *shape.Shape) error {
 	r.Operation.Input = plan
 	r.Operation.HasResult = out != shape.For[struct{}]()
 	r.Operation.MayTrimRows = viewOf(out) != nil
+	r.Operation.AnswersRanges = out.IsSeeker()
 	r.sink = sinkFor(out)
 	r.source = noSource{}
+	if plan.HasForm() {
+		r.source = formSource{plan}
+	}
 	if plan.Body == nil {
 		return validate.CheckMethods(in)
 	}

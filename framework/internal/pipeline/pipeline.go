@@ -30,6 +30,7 @@ func (r *Route) chain(handler Handler) Handler {
 		readBodyLast,
 		bindParameters,           // 400
 		bindBody,                 // 400
+		bindForm,                 // 400
 		r.config.Validation.Step, // 422
 		r.config.Protocol.BeforeHandler,
 	}

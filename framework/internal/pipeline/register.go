@@ -153,7 +153,7 @@ func (r *Route) planInput() (err error) {
 		if isStreamed(format) {
 			t.limit.Bytes = limits.SequenceBytes
 		}
-		content, err := r.source.prepare(&t)
+		content, err := r.source.prepare(&t, &limits)
 		if err != nil {
 			return fmt.Errorf("the body cannot be read as %s: %w", format.MediaType, err)
 		}

@@ -13,13 +13,13 @@ import (
 )
 
 // rawSink copies an io.Reader to the client, and closes it. A nil one is 204.
-type rawSink struct{}
+type rawSink struct{ promisesSeeking bool }
 
 func newRawSink(result *shape.Shape) sink {
 	if result.Kind != shape.Reader {
 		return nil
 	}
-	return rawSink{}
+	return rawSink{promisesSeeking: result.IsSeeker()}
 }
 
 func (rawSink) formats(side *Side) ([]framing.Format, error) { return side.forBytes() }
@@ -28,7 +28,7 @@ func (rawSink) prepare(*responseType) (*shape.Shape, error) { return nil, nil }
 
 func (rawSink) streams(*operation.Operation) bool { return true }
 
-func (rawSink) send(x *Exchange, result any, t *responseType) error {
+func (s rawSink) send(x *Exchange, result any, t *responseType) error {
 	source, _ := reflect.TypeAssert[io.Reader](reflect.ValueOf(result).Elem())
 	if closer, ok := source.(io.Closer); ok {
 		defer closer.Close()
@@ -41,11 +41,22 @@ func (rawSink) send(x *Exchange, result any, t *responseType) error {
 	if done {
 		return err
 	}
+	content, isMeasured := s.measure(x, source)
+	if isMeasured {
+		source, err = selectRanges(x, content)
+		if err != nil {
+			return err
+		}
+	}
 	if x.Request.Method == http.MethodHead {
 		return send(x, int(x.status), t.contentType, nil)
 	}
 	prepareToStream(x)
-	return copyBytes(x, source)
+	err = copyBytes(x, source)
+	if err != nil && isMeasured && !x.isAnswered {
+		x.writer.Header().Del("Content-Range")
+	}
+	return err
 }
 
 func copyBytes(x *Exchange, source io.Reader) error {

@@ -22,7 +22,7 @@ type source interface {
 	// formats returns those of side that the source can read.
 	formats(side *Side) ([]framing.Format, error)
 	// prepare completes a request type, and returns the shape of its content, if any.
-	prepare(t *requestType) (*shape.Shape, error)
+	prepare(t *requestType, limits *Limits) (*shape.Shape, error)
 	// bind fills target from x.content, which has the type t. That is nil for no body.
 	bind(x *Exchange, target reflect.Value, t *requestType) error
 }
@@ -51,6 +51,8 @@ type content struct {
 	// A single value is in data. A sequence or raw bytes wait in stream.
 	data   []byte
 	stream *stream
+	// form is nil unless the route takes one.
+	form *form
 }
 
 func (c *content) isAbsent() bool { return c == nil || c.stream == nil && len(c.data) == 0 }

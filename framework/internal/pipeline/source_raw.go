@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"reflect"
 
@@ -22,7 +23,12 @@ func newRawSource(body *binding.Body) source {
 
 func (rawSource) formats(side *Side) ([]framing.Format, error) { return side.forBytes() }
 
-func (rawSource) prepare(*requestType) (*shape.Shape, error) { return nil, nil }
+func (s rawSource) prepare(*requestType, *Limits) (*shape.Shape, error) {
+	if s.body.Shape.IsSeeker() {
+		return nil, errors.New("a body cannot seek: make it an io.Reader")
+	}
+	return nil, nil
+}
 
 func (s rawSource) bind(x *Exchange, target reflect.Value, _ *requestType) error {
 	if !x.content.isAbsent() || !s.body.Optional {

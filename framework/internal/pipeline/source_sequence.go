@@ -28,7 +28,7 @@ func newSequenceSource(body *binding.Body) source {
 
 func (sequenceSource) formats(side *Side) ([]framing.Format, error) { return side.forSequence() }
 
-func (s sequenceSource) prepare(t *requestType) (content *shape.Shape, err error) {
+func (s sequenceSource) prepare(t *requestType, _ *Limits) (content *shape.Shape, err error) {
 	content = s.body.Whole
 	if t.IsSequence() {
 		content = s.body.Shape.Elem

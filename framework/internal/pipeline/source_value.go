@@ -20,7 +20,7 @@ func (valueSource) formats(side *Side) ([]framing.Format, error) {
 	return side.forValue("make the Body an iter.Seq2[T, error]")
 }
 
-func (s valueSource) prepare(t *requestType) (_ *shape.Shape, err error) {
+func (s valueSource) prepare(t *requestType, _ *Limits) (_ *shape.Shape, err error) {
 	t.decode, err = codecs.DecoderFor(t.Codec, s.body.Shape.Type)
 	return s.body.Shape.Indirect(), err // A pointer only says that the body may be left out.
 }

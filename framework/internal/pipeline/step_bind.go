@@ -30,4 +30,18 @@ func bindBody(route *Route, next Handler) Handler {
 	}
 }
 
+// bindForm has it fill the input's fields that are tagged form.
+func bindForm(route *Route, next Handler) Handler {
+	plan := route.Operation.Input
+	if plan == nil || !plan.HasForm() {
+		return next
+	}
+	return func(x *Exchange) error {
+		if err := route.source.bind(x, inputOf(x), x.content.requestType); err != nil {
+			return err
+		}
+		return next(x)
+	}
+}
+
 func inputOf(x *Exchange) reflect.Value { return reflect.ValueOf(x.call.input()).Elem() }

@@ -70,7 +70,7 @@ func ParameterMethods(route *Route) func(*Exchange) *apierror.Error {
 	}
 	return func(x *Exchange) (invalid *apierror.Error) {
 		pathValues := route.service.router.PathParameters(x.Store())
-		route.parameters.VisitSent(inputOf(x), x.Request, pathValues, func(name string, s *shape.Shape, field reflect.Value) {
+		route.parameters.VisitSent(inputOf(x), x.Request, pathValues, x.content.formFields(), func(name string, s *shape.Shape, field reflect.Value) {
 			invalid = validate.Join(invalid, validate.Parameter(x, name, s, field))
 		})
 		return invalid

@@ -1,6 +1,7 @@
 package openapi
 
 import (
+	"maps"
 	"net/http"
 	"slices"
 	"strconv"
@@ -74,6 +75,9 @@ func (b *builder) requestBody(route *operation.Operation) *requestBody {
 	if len(route.Body) == 0 {
 		return nil
 	}
+	if route.Input != nil && route.Input.HasForm() {
+		return b.formBody(route)
+	}
 	return &requestBody{Required: route.NeedsBody, Content: b.content(route, route.Body, func(t *shape.Shape) *jsonschema.Schema {
 		var rules ruletag.Rules
 		if body := route.Input.Body; body.Shape.Indirect() == t {
@@ -108,6 +112,12 @@ func (b *builder) responses(route *operation.Operation) map[string]response {
 	}
 	if route.Descriptor.Method == http.MethodGet && route.Status == http.StatusOK {
 		responses["304"] = response{Description: "Not Modified, if the route sends ETag or Last-Modified and the request shows the same."}
+	}
+	if route.AnswersRanges && route.Descriptor.Method == http.MethodGet && route.Status == http.StatusOK {
+		parts := maps.Clone(success.Content)
+		parts["multipart/byteranges"] = media{}
+		responses["206"] = response{Description: "The bytes that the header Range asks for.", Content: parts}
+		responses["416"] = response{Description: "Range asks for none of the bytes.", Content: responses["default"].Content}
 	}
 	if route.MayHaveNoContent {
 		responses["204"] = response{Description: http.StatusText(http.StatusNoContent)}

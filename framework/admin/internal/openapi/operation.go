@@ -2,6 +2,7 @@ package openapi
 
 import (
 	"maps"
+	"net/http"
 	"reflect"
 	"slices"
 	"strings"
@@ -76,6 +77,9 @@ func parametersOf(route *operation.Operation, pathNames []string, checks schema.
 	}
 	ownNames := route.Path.Parameters()
 	for _, bound := range route.Input.Parameters {
+		if bound.Source == shape.FormField {
+			continue
+		}
 		described := parameter{Name: bound.Name, In: bound.Source, Description: bound.Doc}
 		described.Schema, described.Required = schema.OfParameter(bound, checks)
 		if bound.IsHTTPDate() {
@@ -93,7 +97,19 @@ func parametersOf(route *operation.Operation, pathNames []string, checks schema.
 			parameters = append(parameters, described)
 		}
 	}
+	if route.AnswersRanges && route.Descriptor.Method == http.MethodGet {
+		parameters = appendHeader(parameters, "Range", "Asks for a part, as in bytes=0-99.")
+		parameters = appendHeader(parameters, "If-Range", "The ETag or Last-Modified of the part that is held. If it has changed, the whole is sent.")
+	}
 	return appendWholeQuery(parameters, route.Input.WholeQuery)
+}
+
+// appendHeader adds a header that the framework reads, unless the input does too.
+func appendHeader(parameters []parameter, name, doc string) []parameter {
+	if slices.ContainsFunc(parameters, func(p parameter) bool { return p.In == shape.Header && p.Name == name }) {
+		return parameters
+	}
+	return append(parameters, parameter{Name: name, In: shape.Header, Description: doc, Schema: &jsonschema.Schema{Type: "string"}})
 }
 
 func appendWholeQuery(parameters []parameter, query *shape.Shape) []parameter {

@@ -3,6 +3,7 @@ package schema
 import (
 	"encoding/json"
 	"math/big"
+	"mime/multipart"
 	"reflect"
 	"strconv"
 	"time"
@@ -37,6 +38,8 @@ func ofText(t *shape.Shape, rules ruletag.Rules) *jsonschema.Schema {
 	switch value := t.Indirect(); {
 	case value.Type == reflect.TypeFor[time.Duration]():
 		schema = &jsonschema.Schema{Type: "string", Examples: []any{"1m30s"}}
+	case value.Type == reflect.TypeFor[multipart.FileHeader]():
+		schema = &jsonschema.Schema{Type: "string", Format: "binary"}
 	case value.UnmarshalsText:
 		schema = Described(describe.Type(value))
 	case value.Kind == shape.Slice:
