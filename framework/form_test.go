@@ -102,6 +102,19 @@ func TestBothTypesOfFormGiveTheSameInput(t *testing.T) {
 	}
 }
 
+func TestAFormHeedsTheTagsRequiredAndDefault(t *testing.T) {
+	type input struct {
+		Title string `form:"title" required:"true"`
+		Year  int    `form:"year" default:"2000"`
+	}
+	s := servertest.New(t, validation.FromTags())
+	framework.Handle(s.API, "POST /albums/1", func(_ context.Context, in input) (int, error) { return in.Year, nil })
+	for query, want := range map[string]string{"title=": "2000", "title=a&year=": "2000", "title=a&year=0": "0"} {
+		submitBothWays(t, s, query, func(r reply) { r.is(200, want) })
+	}
+	submitBothWays(t, s, "year=1", func(r reply) { r.fails(400, "'title' is required") })
+}
+
 func TestABadFormIsRefusedBeforeTheHandler(t *testing.T) {
 	s := servertest.New(t, validation.FromTags())
 	calls := addAlbums(s)

@@ -72,7 +72,7 @@ func (r *Route) setTypes(in, out *shape.Shape) error {
 	r.sink = sinkFor(out)
 	r.source = noSource{}
 	if plan.HasForm() {
-		r.source = formSource{plan}
+		r.source = formSource{hasFiles: plan.HasFiles()}
 	}
 	if plan.Body == nil {
 		return validate.CheckMethods(in)

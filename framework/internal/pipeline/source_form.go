@@ -15,7 +15,7 @@ import (
 
 // formSource fills the fields of an input that are tagged form. It reads the whole body
 // before the handler runs, with the larger files going to disk.
-type formSource struct{ plan *binding.Plan }
+type formSource struct{ hasFiles bool }
 
 // form is what a request's form holds.
 type form struct {
@@ -26,7 +26,7 @@ type form struct {
 // formats ignores inherited types, which are meant for values.
 func (s formSource) formats(side *Side) ([]framing.Format, error) {
 	types := []string{formdata.URLEncoded, formdata.Multipart}
-	if s.plan.HasFiles() {
+	if s.hasFiles {
 		slices.Reverse(types)
 	}
 	if side.OwnTypes {
@@ -57,10 +57,10 @@ func (s formSource) bind(x *Exchange, input reflect.Value, t *requestType) error
 			return err
 		}
 	}
-	return s.plan.ReadForm(input, x.content.form.fields)
+	return x.route.Operation.Input.ReadForm(input, x.content.form.fields)
 }
 
-func (s formSource) read(x *Exchange, t *requestType, f *form) error {
+func (formSource) read(x *Exchange, t *requestType, f *form) error {
 	body := rawBody(x)
 	if t.MediaType == formdata.URLEncoded {
 		text, err := io.ReadAll(body)
@@ -71,7 +71,7 @@ func (s formSource) read(x *Exchange, t *requestType, f *form) error {
 		return err
 	}
 	limits := formdata.Limits{Parts: x.route.config.Limits.MultipartParts, TextBytes: x.route.config.Limits.BodyBytes}
-	err := f.parts.Read(body, negotiation.ContentType(x.Request.Header), limits, s.plan.TakesFormField)
+	err := f.parts.Read(body, negotiation.ContentType(x.Request.Header), limits, x.route.Operation.Input.TakesFormField)
 	f.fields = binding.FormOfParts(f.parts.Parts)
 	return err
 }
