@@ -143,3 +143,15 @@ func TestARowThatTheSchemaCannotHoldIsAnError(t *testing.T) {
 		f.refused(errorOf(f.GetSample(f.Context(), 1)), 500, "the database differs from the schema")
 	})
 }
+
+// By default SQLite takes a quoted name that it does not know for text.
+func TestAColumnThatWasNeverMigratedIsAnError(t *testing.T) {
+	t.Parallel()
+	databases.Each(t, func(t *testing.T, location string) {
+		f := open(t, location)
+		must(f.CreateSample(f.Context(), testapi.CreateSampleInput{}))
+		must(f.db.Exec(f.Context(), `ALTER TABLE samples DROP COLUMN "text"`))
+		f.refused(errorOf(f.GetSample(f.Context(), 1)), 500, "text")
+		f.refused(errorOf(f.DeleteSample(f.Context(), 1)), 500, "text")
+	})
+}

@@ -100,6 +100,7 @@ func connect(path string, busyTimeout time.Duration, pragmas ...string) (*sql.DB
 		"foreign_keys(ON)",
 		"synchronous(FULL)", // A commit outlasts a power cut.
 	}, pragmas...)}
+	parameters.Set("_dqs", "0") // Else the quoted name of a missing column is read as text.
 	connector, err := driver.NewConnector("file:" + url.PathEscape(filepath.ToSlash(path)) + "?" + parameters.Encode())
 	if err != nil {
 		return nil, err
