@@ -3,6 +3,7 @@ package store_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"iter"
 	"reflect"
 	"strings"
@@ -118,7 +119,7 @@ func (f fixture) refused(err error, status int, text string) {
 func (f fixture) equal(got, want any) {
 	f.Helper()
 	if !reflect.DeepEqual(got, want) {
-		f.Errorf("got  %.2000v\nwant %.2000v", got, want)
+		f.Errorf("got  %.2000s\nwant %.2000s", fmt.Sprint(got), fmt.Sprint(want))
 	}
 }
 

@@ -183,3 +183,16 @@ func TestAServiceMadeByHandCannotSkipAuthorize(t *testing.T) {
 		Samples: rows, Orders: rows, Projects: rows, Members: rows, Tasks: rows, Notes: rows, Tickets: rows, Procedures: procedures{rows},
 	})
 }
+
+func (procedures) SwapTickets(context.Context, int64, int64) (int64, error) { return 0, nil }
+
+func TestAuthorizationsInOppositeOrdersDoNotDeadlock(t *testing.T) {
+	onBoth(t, func(f fixture) {
+		f.succeed(f.addTicket(f.unchecked))
+		f.succeed(f.addTicket(f.unchecked))
+		client := f.clientOf(7)
+		f.equal(together(8, func(i int) error {
+			return errorOf(client.SwapTickets(f.Context(), int64(1+i%2), int64(2-i%2)))
+		}), slices.Repeat([]int{200}, 8))
+	})
+}

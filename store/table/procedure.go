@@ -1,8 +1,11 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
+	"fmt"
+	"slices"
 
 	"github.com/cratewire/cratewire/store"
 	"github.com/cratewire/cratewire/store/internal/engine"
@@ -31,7 +34,11 @@ type Procedure struct {
 }
 
 // Authorization checks an @authorize within a transaction.
-type Authorization func(context.Context, engine.Lock) error
+type Authorization struct {
+	// row names the row that check locks.
+	row   string
+	check func(context.Context, engine.Lock) error
+}
 
 // Call runs a procedure in a transaction, after its authorizations.
 func Call[T any](ctx context.Context, db *store.DB, procedure Procedure, run func(context.Context) (T, error)) (result T, err error) {
@@ -43,9 +50,12 @@ func Call[T any](ctx context.Context, db *store.DB, procedure Procedure, run fun
 	if procedure.OnlyReads {
 		lock = engine.ForShare
 	}
+	// In the schema's order, a transfer from A to B would deadlock with one from B to A.
+	authorizations := slices.Clone(procedure.Authorize)
+	slices.SortStableFunc(authorizations, func(a, b Authorization) int { return cmp.Compare(a.row, b.row) })
 	err = poolOf(db).InTx(ctx, options, func(ctx context.Context) (err error) {
-		for _, authorize := range procedure.Authorize {
-			if err := authorize(ctx, lock); err != nil {
+		for _, authorization := range authorizations {
+			if err := authorization.check(ctx, lock); err != nil {
 				return err
 			}
 		}
@@ -70,9 +80,9 @@ func (r *Rows[M]) MayDelete(key any) Authorization { return r.authorize("delete"
 // authorize gives 403 unless the row with a key is there and the rule admits the caller.
 // The row stays locked, with those that the rule found, so the procedure can rely on it.
 func (r *Rows[M]) authorize(action string, rule Rule, key any) Authorization {
-	return func(ctx context.Context, lock engine.Lock) error {
+	target, isKey := r.target(key, rule)
+	check := func(ctx context.Context, lock engine.Lock) error {
 		w := r.writer(ctx)
-		target, isKey := r.target(key, rule)
 		if !isKey || w.Caller.Decide(r.table, rule) == query.Refused {
 			return denied(action)
 		}
@@ -88,4 +98,5 @@ func (r *Rows[M]) authorize(action string, rule Rule, key any) Authorization {
 			return err
 		})
 	}
+	return Authorization{row: fmt.Sprintln(r.table.Name, joinKey(r.table.Key(), target.Key)), check: check}
 }

@@ -345,6 +345,14 @@ func (takeOneOfThreeTicketsArgs) Describe() codecs.Description {
 	return codecs.Description{}
 }
 
+// Describe implements [codecs.Describer].
+func (swapTicketsArgs) Describe() codecs.Description {
+	return codecs.Description{Fields: map[string]codecs.Description{
+		"mine":   {Required: true},
+		"theirs": {Required: true},
+	}}
+}
+
 // QueryFields implements [cstack.Model].
 func (Sample) QueryFields() *glue.QueryFields { return &sampleQueryFields }
 

@@ -337,3 +337,9 @@ func (c *Client) TakeOneOfThreeTickets(ctx context.Context, options ...client.Op
 	in := takeOneOfThreeTicketsRequest{}
 	return client.Call[int64](ctx, c.client, "POST /$procs/takeOneOfThreeTickets", in, options...)
 }
+
+// SwapTickets calls the procedure swapTickets.
+func (c *Client) SwapTickets(ctx context.Context, mine int64, theirs int64, options ...client.Option) (int64, error) {
+	in := swapTicketsRequest{Body: swapTicketsArgs{Mine: mine, Theirs: theirs}}
+	return client.Call[int64](ctx, c.client, "POST /$procs/swapTickets", in, options...)
+}

@@ -2570,3 +2570,34 @@ func decodeTakeOneOfThreeTicketsArgs(d *wire.Decoder) (v takeOneOfThreeTicketsAr
 	}
 	return v
 }
+
+// WireCodec lets package codecs do without reflection.
+func (*swapTicketsArgs) WireCodec() wire.Codec {
+	return wire.For(appendSwapTicketsArgsCBOR, appendSwapTicketsArgsJSON, decodeSwapTicketsArgs)
+}
+
+func appendSwapTicketsArgsCBOR(dst []byte, v *swapTicketsArgs) ([]byte, error) {
+	dst = wire.AppendCBORInt(append(dst, "\xa2\x64mine"...), v.Mine)
+	dst = wire.AppendCBORInt(append(dst, "\x66theirs"...), v.Theirs)
+	return dst, nil
+}
+
+func appendSwapTicketsArgsJSON(dst []byte, v *swapTicketsArgs) ([]byte, error) {
+	dst = wire.AppendJSONInt(append(dst, `{"mine":`...), v.Mine)
+	dst = wire.AppendJSONInt(append(dst, `,"theirs":`...), v.Theirs)
+	return append(dst, '}'), nil
+}
+
+var swapTicketsArgsKeys = wire.NewFields("mine", "theirs").Require("mine", "theirs")
+
+func decodeSwapTicketsArgs(d *wire.Decoder) (v swapTicketsArgs) {
+	for _, key := range d.Object(swapTicketsArgsKeys) {
+		switch key {
+		case "mine":
+			v.Mine = d.Int()
+		case "theirs":
+			v.Theirs = d.Int()
+		}
+	}
+	return v
+}

@@ -57,6 +57,7 @@ var ROUTE_TRANSPORTS = []capabilities.RouteTransportDescriptor{
 	MODEL_TICKET_DETAIL_DELETE,
 	PROCEDURE_SPEND_POST,
 	PROCEDURE_TAKE_ONE_OF_THREE_TICKETS_POST,
+	PROCEDURE_SWAP_TICKETS_POST,
 }
 
 // The descriptor of each route, under the name that CrateStack gives it.
@@ -98,6 +99,7 @@ var (
 	MODEL_TICKET_DETAIL_DELETE               = glue.Route("Ticket", "DELETE", "/tickets/{id}")
 	PROCEDURE_SPEND_POST                     = glue.Route("spend", "POST", "/$procs/spend")
 	PROCEDURE_TAKE_ONE_OF_THREE_TICKETS_POST = glue.Route("takeOneOfThreeTickets", "POST", "/$procs/takeOneOfThreeTickets")
+	PROCEDURE_SWAP_TICKETS_POST              = glue.Route("swapTickets", "POST", "/$procs/swapTickets")
 )
 
 type listSamplesRequest struct {
@@ -271,6 +273,15 @@ type takeOneOfThreeTicketsRequest struct {
 }
 
 type takeOneOfThreeTicketsArgs struct{}
+
+type swapTicketsRequest struct {
+	Body swapTicketsArgs
+}
+
+type swapTicketsArgs struct {
+	Mine   int64 `json:"mine"`
+	Theirs int64 `json:"theirs"`
+}
 
 type getSampleWithRequest struct {
 	ID    int64                 `path:"id"`

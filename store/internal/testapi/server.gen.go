@@ -202,6 +202,9 @@ type Procedures interface {
 
 	// TakeOneOfThreeTickets is the procedure takeOneOfThreeTickets.
 	TakeOneOfThreeTickets(ctx context.Context) (int64, error)
+
+	// SwapTickets is the procedure swapTickets.
+	SwapTickets(ctx context.Context, mine int64, theirs int64) (int64, error)
 }
 
 // Register adds every route of the schema to api. The options go to each route;
@@ -710,6 +713,13 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 		}
 		return service.TakeOneOfThreeTickets(ctx)
 	}, routeOptions(PROCEDURE_TAKE_ONE_OF_THREE_TICKETS_POST, options, glue.RefuseAnonymous[Person]("procedure"))...)
+
+	framework.Handle(api, "POST /$procs/swapTickets", func(ctx context.Context, in swapTicketsRequest) (out int64, err error) {
+		if _, signedIn := authOf(ctx); !signedIn {
+			return out, glue.Denied(ctx, "procedure")
+		}
+		return service.SwapTickets(ctx, in.Body.Mine, in.Body.Theirs)
+	}, routeOptions(PROCEDURE_SWAP_TICKETS_POST, options, glue.RefuseAnonymous[Person]("procedure"))...)
 }
 
 // routeOptions lets the user's options change a descriptor, but not what else the schema says.

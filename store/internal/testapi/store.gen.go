@@ -465,3 +465,11 @@ func (c checkedProcedures) TakeOneOfThreeTickets(ctx context.Context) (int64, er
 		return c.ownProcedures.TakeOneOfThreeTickets(ctx)
 	})
 }
+
+func (c checkedProcedures) SwapTickets(ctx context.Context, mine int64, theirs int64) (int64, error) {
+	return table.Call(ctx, c.store.db, table.Procedure{
+		Authorize: []table.Authorization{c.store.tickets.MayUpdate(mine), c.store.tickets.MayUpdate(theirs)},
+	}, func(ctx context.Context) (int64, error) {
+		return c.ownProcedures.SwapTickets(ctx, mine, theirs)
+	})
+}
