@@ -170,3 +170,14 @@ func TestAFieldThatNothingFillsIs501(t *testing.T) {
 		f.refused(errorOf(f.CreateNotes(f.as(1), generated(2, func(int64) testapi.CreateNoteInput { return testapi.CreateNoteInput{} }))), 501, "stamp")
 	})
 }
+
+func TestAShortListCannotGrowIntoAHugeOne(t *testing.T) {
+	onBoth(t, func(f fixture) {
+		create := func(input testapi.CreateSampleInput) error { return errorOf(f.CreateSample(f.Context(), input)) }
+		prices := slices.Repeat([]decimal.Decimal{dec("1e999")}, 2000)
+		docs := slices.Repeat([]any{1e308}, 5000)
+		f.refused(create(testapi.CreateSampleInput{Prices: prices}), 422, "'prices' has numbers that take too many digits")
+		f.refused(create(testapi.CreateSampleInput{Docs: docs}), 422, "'docs' has numbers that take too many digits")
+		f.succeed(create(testapi.CreateSampleInput{Prices: prices[:10], Docs: docs[:10]}))
+	})
+}

@@ -13,14 +13,28 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/cratewire/cratewire/codecs/wire"
+	"github.com/cratewire/cratewire/store/internal/engine"
 )
 
 var jsonNumberType = reflect.TypeFor[json.Number]()
 
-// maxJSONGrowth bounds what writing out its numbers adds to a value.
-const maxJSONGrowth = 1 << 20
+// maxGrowth bounds what writing out its numbers adds to a value, or to a whole list.
+const maxGrowth = 1 << 20
 
-var errJSONNumbers = errors.New("has numbers that take too many digits when written out")
+var errLongNumbers = errors.New("has numbers that take too many digits when written out")
+
+// growth is about how many bytes writing out its numbers added to an item of a list.
+func growth(kind engine.Kind, item, stored any) int {
+	const shortDecimal = 40
+	switch kind {
+	case engine.Decimal:
+		return max(Size(stored)-item.(decimal.Decimal).NumDigits()-shortDecimal, 0)
+	case engine.JSON:
+		text, _ := wire.AppendJSONAny(nil, item) // It has been written once.
+		return Size(stored) - len(text)
+	}
+	return 0
+}
 
 // storedJSON returns a free-form value as JSON text. PostgreSQL keeps no exponents, so
 // numbers are written out, and read back the same from both engines.
@@ -49,8 +63,8 @@ func storedJSON(value any) (string, error) {
 		written, err := writtenOut(number)
 		stored = append(append(stored, text[copied:end-len(number)]...), written...)
 		copied = end
-		if err != nil || len(stored) > copied+maxJSONGrowth {
-			return "", errJSONNumbers
+		if err != nil || len(stored) > copied+maxGrowth {
+			return "", errLongNumbers
 		}
 	}
 }

@@ -57,12 +57,18 @@ func (c *Column) storedList(value any) (any, error) {
 		return nil, invalid(c.Field, errors.New("must be a list"))
 	}
 	items := make([]any, list.Len())
+	grown := 0
 	for i := range items {
-		item, err := c.storedItem(Plain(list.Index(i).Interface()))
+		item := Plain(list.Index(i).Interface())
+		stored, err := c.storedItem(item)
 		if err != nil {
 			return nil, invalid(c.Field+"["+strconv.Itoa(i)+"]", err)
 		}
-		items[i] = item
+		items[i] = stored
+		grown += growth(c.Kind, item, stored)
+		if grown > maxGrowth {
+			return nil, invalid(c.Field, errLongNumbers)
+		}
 	}
 	return items, nil
 }
