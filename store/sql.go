@@ -29,7 +29,7 @@ func (db *DB) Exec(ctx context.Context, statement string, args ...any) (changed 
 // Row is a row of a query's result.
 type Row interface {
 	// Scan copies the columns into the destinations, as that of database/sql does. A
-	// DateTime goes into a *time.Time or a **time.Time, in UTC.
+	// DateTime goes into a *time.Time, a **time.Time or a *sql.NullTime, in UTC.
 	Scan(destinations ...any) error
 }
 

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"database/sql"
 	"fmt"
 	"time"
 )
@@ -15,6 +16,16 @@ func inUTC(destination any) any {
 		return timeScanner{
 			set:     func(t time.Time) { *destination = &t },
 			setNull: func() { *destination = nil },
+		}
+	case *sql.NullTime:
+		return timeScanner{
+			set:     func(t time.Time) { *destination = sql.NullTime{Time: t, Valid: true} },
+			setNull: func() { *destination = sql.NullTime{} },
+		}
+	case *sql.Null[time.Time]:
+		return timeScanner{
+			set:     func(t time.Time) { *destination = sql.Null[time.Time]{V: t, Valid: true} },
+			setNull: func() { *destination = sql.Null[time.Time]{} },
 		}
 	}
 	return destination

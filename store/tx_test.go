@@ -139,3 +139,59 @@ func TestOwnSQLMeansTheSameOnBothEngines(t *testing.T) {
 		f.equal(must(f.CountSamples(ctx)), int64(0))
 	})
 }
+
+func TestTheInputsOfManyRowsMayUseTheTransaction(t *testing.T) {
+	onBoth(t, func(f fixture) {
+		f.project(1, "one")
+		hurried, cancel := context.WithTimeout(f.unchecked, 10*time.Second)
+		defer cancel()
+		createTasks := func(ctx context.Context, projectID int64, during func(context.Context) error) error {
+			return errorOf(f.CreateTasks(ctx, func(yield func(testapi.CreateTaskInput, error) bool) {
+				yield(testapi.CreateTaskInput{ID: projectID, ProjectID: projectID}, during(ctx))
+			}))
+		}
+		read := func(ctx context.Context) error { return errorOf(f.GetProject(ctx, 1)) }
+		f.succeed(f.db.InTx(hurried, func(ctx context.Context) error {
+			f.refused(createTasks(ctx, 2, read), 422, "item 0")
+			return createTasks(ctx, 1, f.addTicket)
+		}))
+		f.equal(must(f.CountTasks(f.unchecked)), int64(1))
+		f.expectTickets(f.unchecked, 1)
+
+		// These were perhaps waiting for their turn before the rows began.
+		f.succeed(f.db.InTx(hurried, func(ctx context.Context) error {
+			var group sync.WaitGroup
+			for range 10 {
+				group.Go(func() { f.equal(read(ctx), nil) })
+			}
+			return errorOf(f.CreateTickets(ctx, func(func(testapi.CreateTicketInput, error) bool) { group.Wait() }))
+		}))
+
+		// The ticket is undone with the tasks, so the rest must not commit without it.
+		f.refused(f.db.InTx(hurried, func(ctx context.Context) error {
+			f.succeed(f.addTicket(ctx))
+			f.refused(createTasks(ctx, 2, f.addTicket), 422, "item 0")
+			return nil
+		}), 422, "item 0")
+		f.expectTickets(f.unchecked, 1)
+	})
+}
+
+func TestOwnSQLTakesTimesThatMayBeNull(t *testing.T) {
+	at := time.Date(2026, 1, 2, 3, 4, 5, 0, time.UTC)
+	onBoth(t, func(f fixture) {
+		ctx := f.Context()
+		must(f.CreateSample(ctx, testapi.CreateSampleInput{}))
+		for _, want := range []sql.NullTime{{Time: at, Valid: true}, {}} {
+			wantGeneric := sql.Null[time.Time]{V: want.Time, Valid: want.Valid}
+			for _, argument := range []any{want, wantGeneric} {
+				must(f.db.Exec(ctx, "UPDATE samples SET at = $1", argument))
+				f.succeed(errorOf(f.GetSample(ctx, 1)))
+				got := sql.NullTime{Valid: true}
+				gotGeneric := sql.Null[time.Time]{Valid: true}
+				f.succeed(f.db.QueryRow(ctx, "SELECT at, at FROM samples").Scan(&got, &gotGeneric))
+				f.equal([]any{got, gotGeneric}, []any{want, wantGeneric})
+			}
+		}
+	})
+}

@@ -27,7 +27,7 @@ const (
 // is, and one of an input names its index.
 func CreateAll[M cstack.Model, In any](ctx context.Context, r *Rows[M], inputs iter.Seq2[In, error], convert func(In) Input) (int64, error) {
 	b := batch[M]{rows: r, writer: r.writer(ctx)}
-	err := r.pool.InTx(ctx, pool.TxOptions{}, func(ctx context.Context) error {
+	err := r.pool.InTx(ctx, pool.TxOptions{Shared: true}, func(ctx context.Context) error {
 		for input, err := range inputs {
 			if err != nil {
 				return err

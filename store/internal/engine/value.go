@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"database/sql"
 	"fmt"
 	"time"
 
@@ -72,7 +73,7 @@ func StoredTime(t time.Time) time.Time { return t.UTC().Truncate(time.Microsecon
 // StoredDecimal returns a decimal as it is kept. Unlike String, it keeps the scale.
 func StoredDecimal(d decimal.Decimal) string { return d.StringFixed(max(-d.Exponent(), 0)) }
 
-// Plain returns a time or a decimal, or a pointer to one, as an engine gets it. It
+// Plain returns a time or a decimal, also one that may be null, as an engine gets it. It
 // leaves any other argument of a user's statement as it is.
 func Plain(argument any) any {
 	switch argument := argument.(type) {
@@ -84,8 +85,23 @@ func Plain(argument any) any {
 		return plainOrNil(argument)
 	case *decimal.Decimal:
 		return plainOrNil(argument)
+	case sql.NullTime:
+		return plainIf(argument.Valid, argument.Time)
+	case sql.Null[time.Time]:
+		return plainIf(argument.Valid, argument.V)
+	case decimal.NullDecimal:
+		return plainIf(argument.Valid, argument.Decimal)
+	case sql.Null[decimal.Decimal]:
+		return plainIf(argument.Valid, argument.V)
 	}
 	return argument
+}
+
+func plainIf(valid bool, argument any) any {
+	if !valid {
+		return nil
+	}
+	return Plain(argument)
 }
 
 func plainOrNil[T any](pointer *T) any {

@@ -79,7 +79,7 @@ func (p *Pool) ReadOnly(ctx context.Context, work func(context.Context, Session)
 	defer stop()
 	run := func(tx *tx) error { return work(ctx, tx.session) }
 	if outer := p.txOf(ctx); outer != nil && !outer.ended.Load() {
-		return outer.nest(ctx, run)
+		return outer.nest(ctx, TxOptions{}, run)
 	}
 	return p.transactOnce(ctx, p.Scans, sql.TxOptions{ReadOnly: true}, func(tx *tx) error {
 		err := run(tx)

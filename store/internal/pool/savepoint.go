@@ -1,6 +1,7 @@
 package pool
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -18,10 +19,15 @@ type tx struct {
 	ended atomic.Bool
 	// broken is the error after which nothing may be committed. The turn guards it.
 	broken error
+
+	// offers gives the savepoint that has the turn, while that is shared.
+	offers chan *tx
+	// hasOuterWrites is set once a shared savepoint holds work of the transaction around it.
+	hasOuterWrites atomic.Bool
 }
 
 func newTx(session Session, level sql.IsolationLevel) *tx {
-	return &tx{session: session, level: level, turn: make(chan struct{}, 1)}
+	return &tx{session: session, level: level, turn: make(chan struct{}, 1), offers: make(chan *tx)}
 }
 
 // run calls work, and returns nil only if what it did may be committed.
@@ -43,15 +49,30 @@ func (t *tx) run(ctx context.Context, work func(*tx) error) (err error) {
 	return nil
 }
 
-// takeTurn waits for the connection. Unless it fails, call endTurn.
-func (t *tx) takeTurn(ctx context.Context) error {
+// takeTurn waits for the connection, and returns whose turn it got: that of t, or of a
+// shared savepoint within it. Unless it fails, call endTurn of that.
+func (t *tx) takeTurn(ctx context.Context, mayWrite bool) (*tx, error) {
 	ctx, stop := t.session.pool.watch(ctx)
 	defer stop()
-	select {
-	case t.turn <- struct{}{}:
-	case <-ctx.Done():
-		return explainEnd(ctx)
+	for {
+		select {
+		case t.turn <- struct{}{}:
+			return t, t.keepTurnIfUsable()
+		case inner := <-t.offers:
+			holder, err := inner.takeTurn(ctx, mayWrite)
+			if err == nil && mayWrite {
+				inner.hasOuterWrites.Store(true)
+			}
+			if !errors.Is(err, errTxEnded) || !inner.ended.Load() {
+				return holder, err
+			}
+		case <-ctx.Done():
+			return nil, explainEnd(ctx)
+		}
 	}
+}
+
+func (t *tx) keepTurnIfUsable() error {
 	err := t.broken
 	if t.ended.Load() {
 		err = errTxEnded
@@ -64,38 +85,71 @@ func (t *tx) takeTurn(ctx context.Context) error {
 
 func (t *tx) endTurn() { <-t.turn }
 
+// sharing returns work that lets the calls which wait for t into its savepoint.
+func (t *tx) sharing(work func(*tx) error) func(*tx) error {
+	return func(inner *tx) error {
+		done := make(chan struct{})
+		defer close(done)
+		go func() {
+			for {
+				select {
+				case t.offers <- inner:
+				case <-done:
+					return
+				}
+			}
+		}()
+		return work(inner)
+	}
+}
+
 // read needs no savepoint: if the database fails one of the store's reads, the
 // transaction is lost.
 func (t *tx) read(ctx context.Context, work func(context.Context, Session) error) error {
-	if err := t.takeTurn(ctx); err != nil {
+	holder, err := t.takeTurn(ctx, false)
+	if err != nil {
 		return err
 	}
-	defer t.endTurn()
-	err := work(ctx, t.session)
+	defer holder.endTurn()
+	err = work(ctx, t.session)
 	if _, fromDatabase := errors.AsType[*engine.Error](err); fromDatabase {
-		t.broken = err
+		holder.broken = err
 	}
 	return err
 }
 
 // nest calls work under a savepoint. So the transaction can go on after a refused
 // write, on PostgreSQL as on SQLite.
-func (t *tx) nest(ctx context.Context, work func(*tx) error) (err error) {
-	if err := t.takeTurn(ctx); err != nil {
+func (t *tx) nest(ctx context.Context, options TxOptions, work func(*tx) error) error {
+	holder, err := t.takeTurn(ctx, true)
+	if err != nil {
 		return err
 	}
-	defer t.endTurn()
+	defer holder.endTurn()
+	if options.Shared {
+		work = holder.sharing(work)
+	}
+	return holder.underSavepoint(ctx, work)
+}
+
+// underSavepoint needs the turn.
+func (t *tx) underSavepoint(ctx context.Context, work func(*tx) error) (err error) {
 	t.broken = t.session.control(ctx, "SAVEPOINT cratewire")
 	if t.broken != nil {
 		return t.broken
 	}
+	inner := newTx(t.session, t.level)
 	released := false
 	defer func() { // also after a panic
-		if !released {
-			t.broken = t.undo(ctx, err)
+		if released {
+			return
+		}
+		t.broken = t.undo(ctx, err)
+		if inner.hasOuterWrites.Load() { // They are gone too, though their callers saw no error.
+			t.broken = cmp.Or(t.broken, err, errPanicked)
 		}
 	}()
-	if err := newTx(t.session, t.level).run(ctx, work); err != nil {
+	if err := inner.run(ctx, work); err != nil {
 		return err
 	}
 	err = t.session.control(ctx, "RELEASE SAVEPOINT cratewire")

@@ -17,6 +17,10 @@ type TxOptions struct {
 	Isolation sql.IsolationLevel
 	// Retry runs the work again if it lost to a rival transaction.
 	Retry bool
+	// Shared is for work that calls code which has only the outer transaction's context.
+	// Its calls then run within the savepoint, rather than wait for that to end. If one of
+	// them may have written and the savepoint is undone, the outer transaction fails too.
+	Shared bool
 }
 
 const (
@@ -26,7 +30,10 @@ const (
 	maxPause   = 250 * time.Millisecond
 )
 
-var errTxEnded = errors.New("store: the context belongs to a transaction that has ended")
+var (
+	errTxEnded  = errors.New("store: the context belongs to a transaction that has ended")
+	errPanicked = errors.New("store: a panic undid a part of the transaction")
+)
 
 // txKey has the pool, so that a context can hold transactions of several databases.
 type txKey struct{ pool *Pool }
@@ -50,7 +57,7 @@ func (p *Pool) transact(ctx context.Context, options TxOptions, work func(*tx) e
 		if level > outer.level {
 			return fmt.Errorf("store: a transaction that is %v cannot run within one that is %v", level, outer.level)
 		}
-		return outer.nest(ctx, work)
+		return outer.nest(ctx, options, work)
 	}
 	for attempt := 1; ; attempt++ {
 		err := p.transactOnce(ctx, p.Writes, sql.TxOptions{Isolation: level}, work)
