@@ -87,11 +87,11 @@ func TestChromiumSubmitsTheForm(t *testing.T) {
 	tab.Click("button") // The file input is empty.
 	tab.Await("h2", `"status":400`, "form field 'file' is required")
 
-	tab.Eval(`{
+	tab.Eval(`(() => {
 		const chosen = new DataTransfer();
 		chosen.items.add(new File(["\r\n--pixels"], "été 1.png", {type: "image/png"}));
 		document.querySelector("[name=file]").files = chosen.files;
-	}`)
+	})()`)
 	tab.Click("[name=forSale]")
 	tab.Click("button")
 	tab.Await("h2", `"forSale":true,"fileName":"été 1.png","bytes":10`)

@@ -25,7 +25,7 @@ func TestAnswersAreAsTheDocumentSays(t *testing.T) {
 	for _, reply := range []harness.Reply{
 		g.Send(t, "POST /orders", order, sendsJSON).Expect(t, 201, `"size":"small","copies":1`, `"cents":50`),
 		g.Send(t, "POST /orders", `{"payment":{"kind":"cash"}}`, sendsJSON).Expect(t, 400, "card", "transfer"),
-		g.Send(t, "POST /photos", "title=x", "Content-Type: application/x-www-form-urlencoded").Expect(t, 415),
+		g.Send(t, "POST /photos", "title=x", "Content-Type: application/x-www-form-urlencoded").Expect(t, 400, "'file' is required"),
 		g.Send(t, "GET /photos/1/file", "", "Range: bytes=-3").Expect(t, 206, "els"),
 		g.Send(t, "GET /photos/1/file", "", "Range: bytes=9-").Expect(t, 416),
 		g.Send(t, "GET /feed", "", "Accept: text/event-stream", "Last-Event-ID: -1").Expect(t, 422, "Last-Event-I"),
@@ -48,7 +48,7 @@ func TestATypeScriptClientNarrowsAUnionByItsKind(t *testing.T) {
 	harness.NoError(t, os.WriteFile(filepath.Join(dir, "client.mts"), append([]byte("const baseUrl = '"+g.URL+"';\n"), program...), 0o600))
 	harness.NoError(t, os.Symlink(filepath.Join(testenv.Root(), "e2e", "interop", "node_modules"), filepath.Join(dir, "node_modules")))
 
-	harness.RunNode(t, "node_modules/typescript/bin/tsc", "--strict", "--skipLibCheck", "--types", "", "--module", "nodenext", "--target", "es2022", filepath.Join(dir, "client.mts"))
+	harness.RunNode(t, "node_modules/typescript/bin/tsc", "--strict", "--skipLibCheck", "--module", "nodenext", "--target", "es2022", filepath.Join(dir, "client.mts"))
 	got := harness.RunNode(t, filepath.Join(dir, "client.mjs"))
 	want := "800 by card 4242424242424242\n800 from DE89\n422 payment.number\n"
 	if got != want {

@@ -24,7 +24,7 @@ const (
 	floodToleranceKiB = 256
 )
 
-// Probe measures a property of Cratewire with generated types, which no peer is compared on.
+// Probe measures a property of Cratewire that has a limit.
 type Probe struct {
 	Name    string
 	Measure func(Plan) ([]results.Check, error)
@@ -36,6 +36,7 @@ func Probes() []Probe {
 		{"negotiation", probeNegotiation},
 		{"accept-flood", probeFlood},
 		{"many-items", probeItems},
+		{"validated-post", probeValidation},
 		{"many-routes", probeRoutes},
 	}
 }
