@@ -13,15 +13,17 @@ func TestStatementsAreNotCompiled(t *testing.T) {
 		if f.db.Engine() != store.Postgres {
 			return
 		}
-		expectOff := func(ctx context.Context, query string) error {
+		expectOff := func(ctx context.Context, query string) {
 			var jit string
 			err := f.db.QueryRow(ctx, query).Scan(&jit)
 			if jit != "off" {
 				f.Errorf("%s: got %q (%v)", query, jit, err)
 			}
-			return nil
 		}
-		_ = expectOff(f.Context(), `SELECT (SELECT (SELECT current_setting('jit')))`)
-		_ = f.db.InTx(f.Context(), func(ctx context.Context) error { return expectOff(ctx, `SELECT current_setting('jit')`) })
+		expectOff(f.Context(), `SELECT (SELECT (SELECT current_setting('jit')))`)
+		f.succeed(f.db.InTx(f.Context(), func(ctx context.Context) error {
+			expectOff(ctx, `SELECT current_setting('jit')`)
+			return nil
+		}))
 	})
 }

@@ -92,7 +92,7 @@ func (r *Rows[M]) findTaken(ctx context.Context, w query.Writer, row query.Assig
 		}
 		taken, err := r.holds(ctx, w.Taken(r.table, columns, row, key))
 		if err != nil {
-			return nil
+			return nil //nolint:nilerr // The write's own error stands, without a field.
 		}
 		if taken {
 			conflict := apierror.Conflict("another %s has this %s", r.table.Model, strings.Join(fields, " and "))
@@ -113,7 +113,7 @@ func (r *Rows[M]) findDangling(ctx context.Context, w query.Writer, row query.As
 		}
 		found, err := r.holds(ctx, w.Parent(hop, value))
 		if err != nil {
-			return nil
+			return nil //nolint:nilerr // The write's own error stands, without a field.
 		}
 		if !found {
 			return noParent(hop)

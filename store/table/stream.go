@@ -74,7 +74,7 @@ func (r *Rows[M]) All(ctx context.Context, filters []cstack.Filter[M]) (iter.Seq
 	if err != nil {
 		return nil, err
 	}
-	own := slices.Clip(l.query.Filters)
+	own := l.query.Filters
 	return func(yield func(M, error) bool) {
 		for {
 			for row, err := range page {
@@ -86,7 +86,7 @@ func (r *Rows[M]) All(ctx context.Context, filters []cstack.Filter[M]) (iter.Seq
 				return
 			}
 			after := rowquery.Filter{Op: rowquery.Op(cstack.OpGt), Field: r.table.Key().Field, Values: []any{l.lastKey}}
-			l.query.Filters = append(own, after)
+			l.query.Filters = append(slices.Clip(own), after)
 			page, err = l.stream(ctx)
 			if err != nil {
 				yield(*new(M), err)

@@ -17,10 +17,12 @@ import (
 // too new for it breaks the build.
 const SupportsVersion1 = true
 
-// The description of a model's table.
 type (
-	Table    = schema.Table
-	Column   = schema.Column
+	// Table describes where a model's rows are kept.
+	Table = schema.Table
+	// Column holds a field.
+	Column = schema.Column
+	// Relation leads to the rows of a model.
 	Relation = schema.Relation
 )
 
@@ -38,17 +40,25 @@ const (
 	Vector   = engine.Vector
 )
 
-// The parts of a rule.
 type (
-	Rule     = schema.Rule
-	All      = schema.All
-	Any      = schema.Any
-	Const    = schema.Const
+	// Rule is a condition on the caller and a row.
+	Rule = schema.Rule
+	// All holds if each of its terms does.
+	All = schema.All
+	// Any holds if one of its terms does.
+	Any = schema.Any
+	// Const is the same for everyone.
+	Const = schema.Const
+	// SignedIn holds unless the caller is anonymous.
 	SignedIn = schema.SignedIn
-	System   = schema.System
+	// System holds for the server itself.
+	System = schema.System
+	// HasClaim holds if the claim at this path is not null.
 	HasClaim = schema.HasClaim
-	Field    = schema.Field
-	Claim    = schema.Claim
+	// Field is a path from the row.
+	Field = schema.Field
+	// Claim is a path from the caller.
+	Claim = schema.Claim
 )
 
 // Not returns the opposite of a rule that is neither an [All] nor an [Any].
