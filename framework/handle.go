@@ -35,8 +35,8 @@ import (
 // In too. Their errors are 422.
 //
 // Out is sent in the negotiated type. An Out of struct{} is 204, and an
-// [io.Reader] is copied as it is and then closed; one that can seek, as an
-// [io.ReadSeeker] can, also answers Range. An error from package apierror
+// [io.Reader] is copied as it is and then closed. An Out of [io.ReadSeeker] or
+// [io.ReadSeekCloser] also answers Range, unless it is to be compressed. An error from package apierror
 // is sent; any other error, and a panic, is logged and answered 500.
 func Handle[In, Out any](api *API, pattern string, handler func(context.Context, In) (Out, error), options ...Option) {
 	pipeline.AddTyped(api.group(), pattern, handler, options)

@@ -1,6 +1,7 @@
 package framework_test
 
 import (
+	"compress/gzip"
 	"context"
 	"io"
 	"mime"
@@ -32,14 +33,14 @@ func (r closingReader) Close() error {
 }
 
 // serveDigits fails the test if a result is left open.
-func serveDigits(t *testing.T) *service {
+func serveDigits(t *testing.T, options ...framework.Option) *service {
 	var open atomic.Int32
 	t.Cleanup(func() {
 		if open.Load() != 0 {
 			t.Errorf("%d results were not closed", open.Load())
 		}
 	})
-	s := servertest.New(t)
+	s := servertest.New(t, options...)
 	framework.Handle(s.API, "GET /digits", func(ctx context.Context, _ none) (io.ReadSeeker, error) {
 		framework.ResponseHeader(ctx).Set("ETag", `"v1"`)
 		framework.ResponseHeader(ctx).Set("Last-Modified", lastModified)
@@ -88,12 +89,13 @@ func TestSeveralRangesAreOneMultipartBody(t *testing.T) {
 	r := send(t, serveDigits(t), "GET /digits", "", "Range", "bytes=8-,0-1")
 	mediaType, parameters, _ := mime.ParseMediaType(r.header.Get("Content-Type"))
 	parts := multipart.NewReader(strings.NewReader(r.body), parameters["boundary"])
-	got := mediaType
+	pieces := []string{mediaType}
 	part, err := parts.NextPart()
 	for ; err == nil; part, err = parts.NextPart() {
 		content, _ := io.ReadAll(part)
-		got += "; " + part.Header.Get("Content-Type") + " " + part.Header.Get("Content-Range") + " " + string(content)
+		pieces = append(pieces, part.Header.Get("Content-Type")+" "+part.Header.Get("Content-Range")+" "+string(content))
 	}
+	got := strings.Join(pieces, "; ")
 	if r.status != 206 || err != io.EOF || got != "multipart/byteranges; text/plain bytes 8-9/10 89; text/plain bytes 0-1/10 01" {
 		t.Errorf("got %d %q, %v", r.status, got, err)
 	}
@@ -104,25 +106,70 @@ type shrunk struct{ io.Seeker }
 
 func (shrunk) Read([]byte) (int, error) { return 0, io.EOF }
 
-func TestAReaderAnswersRangeOnlyIfItCanSeek(t *testing.T) {
-	s := servertest.New(t)
-	serve := func(path string, open func() io.Reader) {
-		framework.Handle(s.API, "GET "+path, func(context.Context, none) (io.Reader, error) { return open(), nil })
+// stuck can seek to its end, and not back.
+type stuck struct{ io.ReadSeeker }
+
+func (s stuck) Seek(offset int64, whence int) (int64, error) {
+	if whence == io.SeekStart {
+		return 0, io.ErrClosedPipe
 	}
-	serve("/rest", func() io.Reader {
+	return s.ReadSeeker.Seek(offset, whence)
+}
+
+func TestResultsThatSeekInPart(t *testing.T) {
+	s := servertest.New(t)
+	serve := func(path string, open func() io.ReadSeeker) {
+		framework.Handle(s.API, "GET "+path, func(context.Context, none) (io.ReadSeeker, error) { return open(), nil })
+	}
+	serve("/rest", func() io.ReadSeeker {
 		reader := strings.NewReader(digits)
 		_, _ = reader.Read(make([]byte, 6))
 		return reader
 	})
-	serve("/pipe", func() io.Reader {
+	serve("/pipe", func() io.ReadSeeker {
 		reader, writer, _ := os.Pipe()
 		defer writer.Close()
 		_, _ = writer.WriteString(digits)
 		return reader
 	})
-	serve("/shrunk", func() io.Reader { return shrunk{strings.NewReader(digits)} })
+	serve("/shrunk", func() io.ReadSeeker { return shrunk{strings.NewReader(digits)} })
+	serve("/stuck", func() io.ReadSeeker { return stuck{strings.NewReader(digits)} })
 	send(t, s, "GET /rest", "").is(200, "6789")
 	send(t, s, "GET /rest", "", "Range", "bytes=1-2").is(206, "78").has("Content-Range", "bytes 1-2/4")
 	send(t, s, "GET /pipe", "", "Range", "bytes=1-2").is(200, digits).has("Accept-Ranges", "")
 	send(t, s, "GET /shrunk", "", "Range", "bytes=1-2").fails(500).has("Content-Range", "")
+	send(t, s, "GET /stuck", "").fails(500)
+}
+
+func TestAPlainReaderIsReadToItsEndWhateverItsSize(t *testing.T) {
+	s := servertest.New(t)
+	framework.Handle(s.API, "GET /grown", func(context.Context, none) (io.Reader, error) {
+		return struct {
+			io.Reader
+			io.Seeker
+		}{strings.NewReader(digits), strings.NewReader("012")}, nil
+	})
+	send(t, s, "GET /grown", "").is(200, digits).has("Accept-Ranges", "")
+	send(t, s, "GET /grown", "", "Range", "bytes=1-2").is(200, digits)
+}
+
+// Content-Range counts the bytes of the coded body, which only the middleware knows.
+func TestAResponseThatIsCompressedHasNoRanges(t *testing.T) {
+	s := serveDigits(t, servertest.With(servertest.Gzip(0)))
+	partIn := func(codings string) reply {
+		return send(t, s, "GET /digits", "", "Range", "bytes=2-4", "Accept-Encoding", codings)
+	}
+	for _, codings := range []string{"gzip", "identity, gzip;q=0.5"} {
+		r := partIn(codings).has("Content-Encoding", "gzip").has("Content-Range", "").has("Accept-Ranges", "")
+		inflated, err := gzip.NewReader(strings.NewReader(r.body))
+		if err != nil {
+			t.Fatal(err)
+		}
+		whole, err := io.ReadAll(inflated)
+		if r.status != 200 || string(whole) != digits {
+			t.Errorf("%s gave %d %q, %v", codings, r.status, whole, err)
+		}
+	}
+	partIn("identity;q=1, *;q=0").is(206, "234")
+	send(t, serveDigits(t), "GET /digits", "", "Range", "bytes=2-4", "Accept-Encoding", "gzip").is(206, "234")
 }

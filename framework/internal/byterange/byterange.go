@@ -86,16 +86,18 @@ type Content struct {
 	offset, Size int64
 }
 
-// Measure fails for a source that cannot seek after all, such as a pipe. It leaves the
-// source where it stood.
+// ErrCannotSeek is for a source that cannot seek after all, such as a pipe. It can still be read.
+var ErrCannotSeek = errors.New("the source cannot seek")
+
+// Measure leaves the source where it stood, unless it fails with another error than [ErrCannotSeek].
 func Measure(source io.ReadSeeker) (Content, error) {
 	offset, err := source.Seek(0, io.SeekCurrent)
 	if err != nil {
-		return Content{}, err
+		return Content{}, ErrCannotSeek
 	}
 	end, err := source.Seek(0, io.SeekEnd)
 	if err != nil {
-		return Content{}, err
+		return Content{}, ErrCannotSeek
 	}
 	_, err = source.Seek(offset, io.SeekStart)
 	return Content{source: source, offset: offset, Size: max(end-offset, 0)}, err

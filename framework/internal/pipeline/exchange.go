@@ -8,6 +8,7 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/reqbody"
 	"github.com/cratewire/cratewire/framework/internal/scope"
 	"github.com/cratewire/cratewire/framework/internal/validate"
+	"github.com/cratewire/cratewire/internal/headerlist"
 )
 
 // Exchange is the state of one request, which the steps fill in turn. It is also the
@@ -29,8 +30,11 @@ type Exchange struct {
 	status int32
 	// hadCoding is set where the Content-Encoding is that of middleware, which
 	// compresses whatever is written. Any other is the handler's.
-	hadCoding  bool
-	isAnswered bool
+	hadCoding bool
+	// variesByCoding is set where middleware has put Accept-Encoding in Vary. Echo's Gzip
+	// gives no other sign before it compresses.
+	variesByCoding bool
+	isAnswered     bool
 	// outgrowsTag is set where the body can change while its validators stay the same.
 	outgrowsTag bool
 }
@@ -64,6 +68,7 @@ func (x *Exchange) begin(route *Route, w http.ResponseWriter, request *http.Requ
 	x.writer = w
 	x.output = connection{}
 	x.hadCoding = len(header) > 0 && header["Content-Encoding"] != nil
+	x.variesByCoding = len(header) > 0 && headerlist.Contains(header["Vary"], "Accept-Encoding")
 	if len(route.requestTypes) > 0 || !reqbody.IsAbsent(request) {
 		x.content = new(content)
 	}

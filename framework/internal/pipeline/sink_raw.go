@@ -13,13 +13,17 @@ import (
 )
 
 // rawSink copies an io.Reader to the client, and closes it. A nil one is 204.
-type rawSink struct{ promisesSeeking bool }
+type rawSink struct {
+	// answersRanges goes by the result's type, not by its value. An io.Reader that happens
+	// to seek may be a file that grows, or whose size says nothing, and is read to its end.
+	answersRanges bool
+}
 
 func newRawSink(result *shape.Shape) sink {
 	if result.Kind != shape.Reader {
 		return nil
 	}
-	return rawSink{promisesSeeking: result.IsSeeker()}
+	return rawSink{answersRanges: result.IsSeeker()}
 }
 
 func (rawSink) formats(side *Side) ([]framing.Format, error) { return side.forBytes() }
@@ -41,9 +45,9 @@ func (s rawSink) send(x *Exchange, result any, t *responseType) error {
 	if done {
 		return err
 	}
-	content, isMeasured := s.measure(x, source)
+	isMeasured := s.answersRanges && isSentAsItIs(x)
 	if isMeasured {
-		source, err = selectRanges(x, content)
+		source, err = selectRanges(x, source.(io.ReadSeeker))
 		if err != nil {
 			return err
 		}

@@ -1,32 +1,45 @@
 package pipeline
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/byterange"
 	"github.com/cratewire/cratewire/framework/internal/conditional"
+	"github.com/cratewire/cratewire/internal/headerlist"
 )
 
-// measure reports whether a raw result has a known length, and can answer Range.
-func (s rawSink) measure(x *Exchange, source io.Reader) (byterange.Content, bool) {
-	seeker, canSeek := source.(io.ReadSeeker)
-	isSealed := x.output.heldBytes(x) > 0 // The headers would be of another body than is sent.
-	if !canSeek || isSealed || x.status != http.StatusOK {
-		return byterange.Content{}, false
-	}
-	content, err := byterange.Measure(seeker)
-	// Some files, as those in /proc, have content and no size.
-	return content, err == nil && (content.Size > 0 || s.promisesSeeking)
+// isSentAsItIs reports whether a length or a range of a raw result is also that of the
+// body. It is not under a seal, or where middleware may compress the response.
+func isSentAsItIs(x *Exchange) bool {
+	mayBeCompressed := x.hadCoding || x.variesByCoding && namesCoding(x.Request.Header)
+	return x.status == http.StatusOK && !isSealed(x) && !mayBeCompressed
 }
 
-// selectRanges sets the status and the headers for what the request asks of a content,
-// and returns that. Its error is a 416.
-func selectRanges(x *Exchange, content byterange.Content) (body io.Reader, err error) {
+// namesCoding ignores weights, as Echo's Gzip does.
+func namesCoding(request http.Header) bool {
+	codings := headerlist.Parse(strings.Join(request["Accept-Encoding"], ","))
+	return slices.ContainsFunc(codings, func(coding headerlist.Entry) bool {
+		return !strings.EqualFold(coding.Name, "identity") && coding.Name != "*"
+	})
+}
+
+// selectRanges sets the status and the headers for what the request asks of a source,
+// and returns that, or a 416.
+func selectRanges(x *Exchange, source io.ReadSeeker) (body io.Reader, err error) {
+	content, err := byterange.Measure(source)
+	if errors.Is(err, byterange.ErrCannotSeek) {
+		return source, nil
+	}
+	if err != nil {
+		return nil, err
+	}
 	header := x.writer.Header()
 	var ranges []byterange.Range
 	if isRead(x) {

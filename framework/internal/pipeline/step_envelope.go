@@ -159,3 +159,8 @@ func (s sealer) sendPart(x *Exchange, _ []byte) error {
 }
 
 func (sealer) heldBytes(x *Exchange) int { return int(x.route.config.Limits.SealedBytes) }
+
+func isSealed(x *Exchange) bool {
+	_, hasSealer := x.output.(sealer)
+	return hasSealer
+}
