@@ -48,6 +48,12 @@ func TestBesideOtherRoutes(t *testing.T) {
 	must(t, kinds.Fail(t.Context()))
 }
 
+func TestErrorsAreNeverProblemDetails(t *testing.T) {
+	_, handler := mixedAPI(framework.WithProblemDetails())
+	send(t, serve(t, handler), "POST /conjure/sample", `{"other":1}`, "Accept", "application/json, application/problem+json").
+		expect(t, 400, `"errorCode"`)
+}
+
 func TestRegistryAndAdminPage(t *testing.T) {
 	isBags := func(route capabilities.RouteTransportDescriptor) bool { return route.Name == "Kinds.echoBags" }
 	api, handler := mixedAPI(framework.When(isBags, framework.WithResponseTypes(conjure.MediaTypeJSON)))

@@ -17,12 +17,6 @@ type Encoding interface {
 	AppendItem(dst []byte, format framing.Format, reported *apierror.Error) ([]byte, error)
 }
 
-// Restater is an [Encoding] that has another form for some formats or requests.
-type Restater interface {
-	// Restate returns the body to send, and its format.
-	Restate(response Response, format framing.Format, accept string) (body any, _ framing.Format)
-}
-
 // Response is an error as a protocol sends it.
 type Response struct {
 	// Error is for the log and for middleware.

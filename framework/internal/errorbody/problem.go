@@ -34,8 +34,8 @@ func IsJSON(format framing.Format) bool {
 	return format.Codec != nil && format.Codec.MediaType() == codecs.MediaTypeJSON
 }
 
-// Restate implements [Restater]. It makes a JSON error a [Problem], if the route or the
-// request asks for that.
+// Restate returns the body to send, and its format. It makes a JSON error a [Problem], if
+// the route or the request asks for that.
 func (s Standard) Restate(response Response, format framing.Format, accept string) (any, framing.Format) {
 	if !IsJSON(format) || !s.Problems && !namesProblem(accept) {
 		return response.Body, format

@@ -127,9 +127,10 @@ func sendError(x *Exchange, response errorbody.Response) error {
 		header.Set("WWW-Authenticate", "Bearer")
 	}
 	value, format := response.Body, errorFormat(x)
-	if restater, ok := x.Operation.Errors.(errorbody.Restater); ok {
+	// A protocol that only embeds Standard has errors of its own, which its clients expect.
+	if standard, ok := x.Operation.Errors.(errorbody.Standard); ok {
 		accept := negotiation.Accept(x.Request.Header)
-		value, format = restater.Restate(response, format, accept[:min(len(accept), x.route.config.Limits.AcceptBytes)])
+		value, format = standard.Restate(response, format, accept[:min(len(accept), x.route.config.Limits.AcceptBytes)])
 	}
 	body, err := format.AppendValue(x.scratch(), format.Codec.Append, value)
 	if err != nil { // A user's codec need not know errors.
