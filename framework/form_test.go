@@ -44,7 +44,8 @@ func addAlbums(s *service, options ...framework.Option) *atomic.Int32 {
 	var calls atomic.Int32
 	framework.Handle(s.API, "POST /albums/{id}", func(_ context.Context, in album) (string, error) {
 		calls.Add(1)
-		said := fmt.Sprint(in.ID, " ", in.Title, " ", in.Body != nil, in.Year != nil, in.Public, in.Tags)
+		var said strings.Builder
+		fmt.Fprint(&said, in.ID, " ", in.Title, " ", in.Body != nil, in.Year != nil, in.Public, in.Tags)
 		for _, file := range append(in.Photos, in.Cover) {
 			if file != nil {
 				content, err := file.Open()
@@ -53,13 +54,13 @@ func addAlbums(s *service, options ...framework.Option) *atomic.Int32 {
 				}
 				size, _ := io.Copy(io.Discard, content)
 				content.Close()
-				said += fmt.Sprintf(" %s:%s:%d", file.Filename, file.Header.Get("Content-Type"), size)
+				fmt.Fprintf(&said, " %s:%s:%d", file.Filename, file.Header.Get("Content-Type"), size)
 			}
 		}
 		if in.Title == "panic" {
-			panic(said)
+			panic(said.String())
 		}
-		return said, nil
+		return said.String(), nil
 	}, options...)
 	return &calls
 }
@@ -80,14 +81,14 @@ func submit(t *testing.T, s *service, contentType, body string) reply {
 // submitBothWays sends the fields of a query string as each type of form.
 func submitBothWays(t *testing.T, s *service, query string, check func(reply)) {
 	t.Helper()
-	parts := ""
+	var parts strings.Builder
 	for pair := range strings.SplitSeq(query, "&") {
 		name, escaped, _ := strings.Cut(pair, "=")
 		text, _ := url.QueryUnescape(escaped)
-		parts += textPart(name, text)
+		parts.WriteString(textPart(name, text))
 	}
 	check(submit(t, s, typeForm+"; charset=UTF-8", query))
-	check(submit(t, s, typeMultipart, parts+lastBoundary))
+	check(submit(t, s, typeMultipart, parts.String()+lastBoundary))
 }
 
 func TestBothTypesOfFormGiveTheSameInput(t *testing.T) {
@@ -156,6 +157,7 @@ func TestAFileNameIsItsLastElement(t *testing.T) {
 		`filename="C:\Users\me\a.png"`:                     " a.png:image/png:1",
 		`filename=a.png; filename*=UTF-8''..%2F%C3%A9.png`: " é.png:image/png:1",
 		`filename*=UTF-8''a%0A%00b`:                        " a\uFFFD\uFFFDb:image/png:1",
+		`filename=".. "`:                                   " file:image/png:1",
 		`filename=".."`:                                    " file:image/png:1",
 	} {
 		submit(t, s, typeMultipart, textPart("title", "a")+filePart("cover", parameter, "x")+lastBoundary).is(200, `"1 a false false false []`+want+`"`)
@@ -280,4 +282,79 @@ func TestAFormTagThatWasNeverReadStillIsNot(t *testing.T) {
 		return in.Page + in.Body.N, nil
 	})
 	post(t, s, "/x?page=1", `{"n":2}`).is(200, "3")
+}
+
+func TestAFormTagOnTheBodyOrAnEmbeddedStructMakesNoForm(t *testing.T) {
+	type Paging struct {
+		Page int `query:"page"`
+	}
+	s := servertest.New(t)
+	framework.Handle(s.API, "POST /x", func(_ context.Context, in struct {
+		Paging `form:"paging"`
+		Body   []int `form:"body"`
+	}) (int, error) {
+		return in.Page + in.Body[0], nil
+	})
+	post(t, s, "/x?page=1", `[2]`).is(200, "3")
+}
+
+func TestTheHeadersOfPartsAreBounded(t *testing.T) {
+	s := servertest.New(t)
+	addAlbums(s)
+	title := textPart("title", "a")
+	withHeader := func(name string, bytes int) string {
+		return filePart(name, "filename=a; note="+strings.Repeat("x", bytes), "x")
+	}
+	for _, name := range []string{"photo", "other"} {
+		submit(t, s, typeMultipart, title+withHeader(name, 80_000)+lastBoundary).fails(413, "header of a part", "64 KiB")
+		submit(t, s, typeMultipart, title+strings.Repeat(withHeader(name, 50_000), 50)+lastBoundary).fails(413, "2 MiB")
+	}
+	unwanted := filePart("other", "filename=a", strings.Repeat("x", 3<<20))
+	submit(t, s, typeMultipart, unwanted+title+withHeader("cover", 50_000)+lastBoundary).is(200, `"1 a false false false [] a:image/png:1"`)
+}
+
+// Echo's CSRF and MethodOverride read a form so.
+func TestAFormThatMiddlewareHasReadStillArrives(t *testing.T) {
+	folder := t.TempDir()
+	t.Setenv("TMPDIR", folder)
+	s := servertest.New(t)
+	readsToken := servertest.Around(func(c servertest.Context, next func() error) error {
+		request := c.Request().WithContext(c.Request().Context()) // The server removes no files of a copy.
+		_ = request.ParseMultipartForm(1)
+		c.SetRequest(request)
+		return next()
+	})
+	addAlbums(s, servertest.With(readsToken), framework.WithLimits(framework.Limits{BodyBytes: 1000, MultipartBytes: 5000, MultipartParts: 6}))
+
+	submitBothWays(t, s, "csrf=1&title=a+%2B&year=&public=on&tag=y&tag=x", func(r reply) { r.is(200, `"1 a + false false true [y x]"`) })
+	title := textPart("title", "a")
+	files := filePart("cover", `filename="C:\me\a.png"`, "xyz") + filePart("photo", `filename=""`, "")
+	submit(t, s, typeMultipart, title+files+lastBoundary).is(200, `"1 a false false false [] a.png:image/png:3"`)
+	submit(t, s, typeMultipart, title+files).fails(400, "cut off")
+	submit(t, s, typeForm, "title=%zz").fails(400, "cannot be read")
+	submit(t, s, typeMultipart, strings.Repeat(title, 7)+lastBoundary).fails(413, "more parts")
+
+	for body, contentType := range map[string]string{
+		"title=" + strings.Repeat("x", 1001):                                      typeForm,
+		textPart("title", strings.Repeat("x", 1001)) + lastBoundary:               typeMultipart,
+		filePart("cover", "filename=a", strings.Repeat("x", 5001)) + lastBoundary: typeMultipart,
+	} {
+		ofUnknownLength := io.MultiReader(strings.NewReader(body))
+		read(t, s.Open(t, "POST", "/albums/1", ofUnknownLength, "Content-Type", contentType)).fails(413, "limit")
+	}
+	awaitFiles(t, folder, 0)
+}
+
+func TestAShutdownLetsTheHandlerOfAFormFinish(t *testing.T) {
+	s := servertest.New(t)
+	framework.Handle(s.API, "POST /albums/{id}", func(ctx context.Context, in album) (string, error) {
+		s.API.EndStreams()
+		select {
+		case <-ctx.Done():
+			return "", ctx.Err()
+		case <-time.After(50 * time.Millisecond):
+			return in.Title, nil
+		}
+	})
+	submit(t, s, typeForm, "title=a").is(200, `"a"`)
 }

@@ -33,9 +33,27 @@ func isFileField(field *shape.GoField) bool {
 }
 
 // isFormField is false of what an input could always have with a form tag that nothing
-// read: a field that is not exported, and a Body that no form could fill.
-func isFormField(field *shape.GoField) bool {
-	return field.Exported && (field.Name != "Body" || isFileField(field) || (&Parameter{GoField: field}).chooseScalar())
+// read: a field that is not exported, an embedded struct, and a Body. That is a field of
+// the form only if it is a file, or stands beside others.
+func (p *Plan) isFormField(field *shape.GoField) bool {
+	if field.Name != "Body" {
+		return isFormFieldByItself(field)
+	}
+	return isFileField(field) || hasFormField(p.Shape) && (&Parameter{GoField: field}).chooseScalar()
+}
+
+func isFormFieldByItself(field *shape.GoField) bool {
+	return field.Source == shape.FormField && field.Exported && field.Name != "Body" && !embedsStruct(field)
+}
+
+func hasFormField(input *shape.Shape) bool {
+	return slices.ContainsFunc(input.GoFields, func(field *shape.GoField) bool {
+		return isFormFieldByItself(field) || embedsStruct(field) && hasFormField(field.Shape)
+	})
+}
+
+func embedsStruct(field *shape.GoField) bool {
+	return field.Embedded && field.Shape.Type.Kind() == reflect.Struct
 }
 
 // TakesFormField reports whether a part with this name belongs to a parameter.

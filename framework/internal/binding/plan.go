@@ -105,7 +105,7 @@ func (p *Plan) addFields(input *shape.Shape, outer []int) error {
 }
 
 func (p *Plan) addField(field *shape.GoField, index []int) (err error) {
-	isParameter := field.Source != "" && (field.Source != shape.FormField || isFormField(field))
+	isParameter := field.Source != "" && (field.Source != shape.FormField || p.isFormField(field))
 	switch {
 	case isParameter && !field.Exported:
 		return errors.New("export it, so that it can be set")
@@ -118,7 +118,7 @@ func (p *Plan) addField(field *shape.GoField, index []int) (err error) {
 	case field.Name == "Body":
 		p.Body, err = bodyOfField(field, index)
 		return err
-	case field.Embedded && field.Shape.Type.Kind() == reflect.Struct:
+	case embedsStruct(field):
 		return p.addFields(field.Shape, index)
 	case field.Embedded && field.Shape.Kind == shape.Pointer:
 		return errors.New("nothing would set it: embed the struct itself, not a pointer to it")

@@ -67,7 +67,7 @@ func lastElement(path string) string {
 		}
 		return r
 	}, path[strings.LastIndexAny(path, `/\`)+1:])
-	if strings.Trim(name, ".") == "" {
+	if strings.Trim(name, ". ") == "" { // Windows drops the spaces at a name's end.
 		return "file"
 	}
 	return name

@@ -22,8 +22,16 @@ const (
 // Limits bounds what a form holds, beside its length.
 type Limits struct {
 	Parts int
-	// TextBytes is for all parts that are not files, with the headers of all.
+	// TextBytes is for the wanted parts that are not files, with the headers of all.
 	TextBytes int64
+}
+
+func (l Limits) tooManyParts() error {
+	return apierror.New(http.StatusRequestEntityTooLarge, "the form has more parts than the limit of %d", l.Parts)
+}
+
+func (l Limits) tooMuchText() error {
+	return reqbody.TooLarge("the text of the form, without its files,", l.TextBytes)
 }
 
 // Part is a field of a form. File is nil for text.
@@ -47,10 +55,10 @@ func (f *Form) Read(body io.Reader, contentType string, limits Limits, isWanted 
 	}
 	// Package multipart takes some cuts for a clean end. With this, only the last boundary is one.
 	source := io.MultiReader(body, strings.NewReader("\r\n"), failing{errCut})
-	parts := multipart.NewReader(source, parameters["boundary"])
+	parts := newPartReader(source, parameters["boundary"])
 	r := &reading{Form: f, limits: limits, textLeft: limits.TextBytes}
 	for count := 1; ; count++ {
-		part, err := parts.NextPart()
+		part, err := parts.next()
 		switch {
 		case err == io.EOF:
 			_, err = io.Copy(io.Discard, body) // The request itself may still turn out to be cut.
@@ -58,7 +66,7 @@ func (f *Form) Read(body io.Reader, contentType string, limits Limits, isWanted 
 		case err != nil:
 			return malformed(err)
 		case count > limits.Parts:
-			return apierror.New(http.StatusRequestEntityTooLarge, "the form has more parts than the limit of %d", limits.Parts)
+			return limits.tooManyParts()
 		}
 		if err := r.add(part, isWanted); err != nil {
 			return malformed(err)
@@ -76,19 +84,23 @@ type reading struct {
 }
 
 func (r *reading) add(part *multipart.Part, isWanted func(string) bool) error {
-	disposition, parameters, err := mime.ParseMediaType(part.Header.Get("Content-Disposition"))
-	name, hasName := parameters["name"]
-	if err != nil || disposition != "form-data" || !hasName {
-		return apierror.BadRequest(`a part of the form lacks the header Content-Disposition: form-data; name="…"`)
-	}
-	if !isWanted(name) {
-		return nil
-	}
 	for key, lines := range part.Header {
 		for _, line := range lines {
 			const entryBytes = 64
 			r.textLeft -= int64(entryBytes + len(key) + len(line))
 		}
+	}
+	if r.textLeft < 0 {
+		return r.limits.tooMuchText()
+	}
+	disposition, parameters, err := mime.ParseMediaType(part.Header.Get("Content-Disposition"))
+	name, hasName := parameters["name"]
+	if err != nil || disposition != "form-data" || !hasName {
+		return apierror.BadRequest(`a part of the form lacks a well-formed header Content-Disposition: form-data; name="…"`)
+	}
+	if !isWanted(name) {
+		_, err = io.Copy(io.Discard, part)
+		return err
 	}
 	added := Part{Name: name}
 	if fileName, isFile := parameters["filename"]; isFile {
@@ -100,7 +112,7 @@ func (r *reading) add(part *multipart.Part, isWanted func(string) bool) error {
 		added.Text = string(text)
 	}
 	if err == nil && r.textLeft < 0 {
-		return reqbody.TooLarge("the text of the form, without its files,", r.limits.TextBytes)
+		return r.limits.tooMuchText()
 	}
 	r.Parts = append(r.Parts, added)
 	return err

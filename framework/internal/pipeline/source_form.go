@@ -3,9 +3,11 @@ package pipeline
 import (
 	"fmt"
 	"io"
+	"net/url"
 	"reflect"
 	"slices"
 
+	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/formdata"
 	"github.com/cratewire/cratewire/framework/internal/negotiation"
@@ -60,20 +62,53 @@ func (s formSource) bind(x *Exchange, input reflect.Value, t *requestType) error
 	return x.route.Operation.Input.ReadForm(input, x.content.form.fields)
 }
 
-func (formSource) read(x *Exchange, t *requestType, f *form) error {
-	body := rawBody(x)
+// read also takes a form that middleware has read before, as Echo's CSRF and MethodOverride
+// do to find their field. The body is then used up.
+func (formSource) read(x *Exchange, t *requestType, f *form) (err error) {
 	if t.MediaType == formdata.URLEncoded {
-		text, err := io.ReadAll(body)
-		if err != nil {
-			return err
-		}
-		f.fields, err = binding.FormOfText(string(text))
+		f.fields, err = readURLEncoded(x, t)
 		return err
 	}
 	limits := formdata.Limits{Parts: x.route.config.Limits.MultipartParts, TextBytes: x.route.config.Limits.BodyBytes}
-	err := f.parts.Read(body, negotiation.ContentType(x.Request.Header), limits, x.route.Operation.Input.TakesFormField)
+	isWanted := x.route.Operation.Input.TakesFormField
+	parsed := x.Request.MultipartForm
+	if parsed != nil && len(parsed.Value)+len(parsed.File) > 0 && !isSealed(x) {
+		err = f.parts.Take(parsed, &t.limit, limits, isWanted)
+	} else {
+		err = f.parts.Read(rawBody(x), negotiation.ContentType(x.Request.Header), limits, isWanted)
+	}
+	if err != nil {
+		return err
+	}
 	f.fields = binding.FormOfParts(f.parts.Parts)
-	return err
+	return nil
+}
+
+func readURLEncoded(x *Exchange, t *requestType) (binding.Form, error) {
+	text, err := io.ReadAll(rawBody(x))
+	if err != nil {
+		return binding.Form{}, err
+	}
+	parsed := x.Request.PostForm
+	if len(text) > 0 || parsed == nil || isSealed(x) {
+		return binding.FormOfText(string(text))
+	}
+	if len(parsed) == 0 && x.Request.ContentLength > 0 {
+		return binding.Form{}, apierror.BadRequest("the form was cut off, or cannot be read")
+	}
+	if textBytes(parsed) > t.limit.Bytes {
+		return binding.Form{}, t.limit.Exceeded()
+	}
+	return binding.FormOfText(parsed.Encode())
+}
+
+func textBytes(fields url.Values) (bytes int64) {
+	for name, texts := range fields {
+		for _, text := range texts {
+			bytes += int64(len(name) + len(text))
+		}
+	}
+	return bytes
 }
 
 // formFields returns none where the body is no form.

@@ -18,10 +18,15 @@ func keepAlive(route *Route, next Handler) Handler {
 	if !always && !op.Descriptor.Capabilities.SupportsSequenceResponse && !slices.ContainsFunc(op.Offers.Requests, isStreamed) {
 		return next
 	}
+	_, takesForm := route.source.(formSource)
 	return func(x *Exchange) error {
-		if always || x.responseType.IsSequence() || x.content.isStreamed() {
+		switch {
+		case always || x.responseType.IsSequence() || x.content.isStreamed() && !takesForm:
 			goLive(x)
 			x.Context = x.live
+		case x.content.isStreamed():
+			// A form has arrived before its handler runs, so a shutdown lets that finish.
+			goLive(x)
 		}
 		return next(x)
 	}
