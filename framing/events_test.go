@@ -39,6 +39,7 @@ func TestEventsOfOtherServersAreRead(t *testing.T) {
 		"event: ping\n\ndata: {}\nevent: error\n\ndata: 1\n\n": {"|!{}|1", io.EOF},
 		strings.Repeat(": note\n", 99) + "data: 1\n\n:\n":      {"|1", io.EOF},
 		"data: 1\n\ndata: 2\n":                                 {"|1", io.ErrUnexpectedEOF},
+		"\uFEFFdata: 1\n\ndata: 2\n\n":                         {"|1|2", io.EOF},
 		"data: 1\n\nda":                                        {"|1", io.ErrUnexpectedEOF},
 		strings.Repeat("data: 1\n", 99) + "\n":                 {"", framing.ErrItemTooLarge},
 	} {

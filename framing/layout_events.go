@@ -86,6 +86,8 @@ type eventSplitter struct {
 	lineStart, searched int
 	// afterCR says that a line feed which follows belongs to the line before.
 	afterCR bool
+	// hasLine is false until the first line, which may start with a byte-order mark.
+	hasLine bool
 
 	data      []byte // failureMark, and then each data line with a line feed
 	isFailure bool
@@ -124,6 +126,10 @@ func (s *eventSplitter) nextLine(data []byte) (line []byte, found bool) {
 	}
 	end += s.searched
 	line = data[s.lineStart:end]
+	if !s.hasLine {
+		line = bytes.TrimPrefix(line, []byte("\uFEFF"))
+		s.hasLine = true
+	}
 	s.afterCR = data[end] == '\r'
 	s.lineStart = end + 1
 	s.searched = end + 1
