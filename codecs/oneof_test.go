@@ -206,3 +206,13 @@ func BenchmarkDeepUnionsWithTheKindLast(b *testing.B) {
 		})
 	}
 }
+
+func TestAnArrayOfUnionsIsRequired(t *testing.T) {
+	var split struct {
+		Halves [2]Payment `json:"halves"`
+	}
+	err := codecs.JSON().Decode([]byte(`{}`), &split, codecs.DecodeOptions{})
+	if err == nil || !strings.Contains(err.Error(), "halves") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -258,3 +258,15 @@ func TestAUnionsVariantIsCheckedInPlace(t *testing.T) {
 	post(t, s, "/methods", `{"n":-1,"by":"item"}`).lists("n: must not be negative")
 	post(t, s, "/methods", `{"by":"air"}`).fails(400, "'by' must be one of line, item")
 }
+
+func TestARuleThatAMapsItemsCannotTakePanicsAtRegistration(t *testing.T) {
+	defer func() {
+		message, _ := recover().(string)
+		if !strings.Contains(message, `the rule "unique" cannot be used`) {
+			t.Errorf("got %q", message)
+		}
+	}()
+	echoBody[struct {
+		Lists map[string][]int `validate:"unique"`
+	}](servertest.New(t, validation.FromTags()), "/x")
+}

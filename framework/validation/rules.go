@@ -146,16 +146,24 @@ func hasField(s *shape.Shape, goName string) bool {
 		slices.ContainsFunc(s.Fields, func(field shape.Field) bool { return field.GoField.Name == goName })
 }
 
-// sampleOf returns a zero value. A list has an item, for the rules that look at those.
+// sampleOf returns a zero value. A list or a map has an item, for the rules that look at those.
 func sampleOf(s *shape.Shape) reflect.Value {
 	sample := reflect.New(s.Type).Elem()
 	if s.Kind == shape.Slice {
-		sample.Set(reflect.MakeSlice(s.Type, 1, 1))
-		if s.Elem.Kind == shape.Pointer {
-			sample.Index(0).Set(reflect.New(s.Elem.Elem.Type))
-		}
+		sample.Set(reflect.Append(sample, sampleItemOf(s)))
+	}
+	if s.Kind == shape.Map {
+		sample.Set(reflect.MakeMap(s.Type))
+		sample.SetMapIndex(reflect.Zero(s.Key.Type), sampleItemOf(s))
 	}
 	return sample
+}
+
+func sampleItemOf(s *shape.Shape) reflect.Value {
+	if s.Elem.Kind == shape.Pointer {
+		return reflect.New(s.Elem.Elem.Type)
+	}
+	return reflect.Zero(s.Elem.Type)
 }
 
 // namedFields returns the other fields that a rule looks at, by their Go names.

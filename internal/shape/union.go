@@ -77,10 +77,14 @@ func (s *Shape) checkEmbedsNoUnion(outer []*Shape) error {
 func (s *Shape) IsUnion() bool { return s.KindKey != "" }
 
 // HoldsUnion reports whether an object without the field would leave a union with no
-// variant, in the field or in a struct that it holds by value. Such a field is required.
+// variant, in the field or in a struct or an array that it holds by value. Such a field is required.
 func (f Field) HoldsUnion() bool {
-	if f.OmitZero || f.BehindPointer() || !f.Shape.IsObject() {
+	held := f.Shape
+	for held.Kind == Array && held.Decoding(wire.JSON) == Plain {
+		held = held.Elem
+	}
+	if f.OmitZero || f.BehindPointer() || !held.IsObject() {
 		return false
 	}
-	return f.Shape.IsUnion() || slices.ContainsFunc(f.Shape.Fields, Field.HoldsUnion)
+	return held.IsUnion() || slices.ContainsFunc(held.Fields, Field.HoldsUnion)
 }
