@@ -25,6 +25,7 @@ type ownRules struct {
 	ifPresent, ifAbsent string
 	// mayMismatch says that the request chooses the type, which a rule may not take.
 	mayMismatch bool
+	interval    *interval // nil unless it says all of the rules
 }
 
 // planRules returns nil if there are none.
@@ -44,6 +45,7 @@ func (p *planner) planRules(s *shape.Shape, rules ruletag.Rules, owner *shape.Sh
 		ifPresent:   strings.Join(own, ","),
 		ifAbsent:    strings.Join(slices.DeleteFunc(slices.Clone(own), isAboutTheValue), ","),
 		mayMismatch: holdsInterface(held, nil),
+		interval:    p.planInterval(held, own),
 	}
 	for _, rule := range own {
 		if err := r.try(rule); err != nil {
@@ -79,6 +81,7 @@ func (r *ownRules) holds(w *walk, value reflect.Value, isPresent bool, owner ref
 	}
 	var err error
 	switch {
+	case isPresent && r.interval != nil && r.interval.contains(value):
 	case isPresent && (r.held.Kind != shape.Interface || !value.IsNil()):
 		err = r.run(value, owner, r.ifPresent)
 	case r.ifAbsent != "":

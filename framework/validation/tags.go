@@ -17,8 +17,8 @@ import (
 type tags struct {
 	setUps   []func(*validator.Validate) error
 	messages map[string]string // of the user's rules, by name
-	// mayCheckStructs says that a set-up may have registered a check of a whole struct.
-	mayCheckStructs bool
+	// hasSetUp says that the user may have changed any rule, or added checks of whole structs.
+	hasSetUp bool
 
 	// These are keyed by *shape.Shape, of which a program has a fixed number.
 	inputs sync.Map // of *inputChecks

@@ -64,6 +64,6 @@ func WithRule[T any](name, message string, ok func(value T) bool) Option {
 func WithSetUp(setUp func(*validator.Validate) error) Option {
 	return func(t *tags) {
 		t.setUps = append(t.setUps, setUp)
-		t.mayCheckStructs = true
+		t.hasSetUp = true
 	}
 }
