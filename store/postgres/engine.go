@@ -3,10 +3,12 @@ package postgres
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"io/fs"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 
 	"github.com/cratewire/cratewire/store"
@@ -64,13 +66,23 @@ func query(ctx context.Context, conn *pgx.Conn, statement engine.Statement, read
 	for rows.Next() {
 		current.values = rows.RawValues()
 		if err := read(current); err != nil {
-			return err
+			return abandon(rows, err)
 		}
 		if err := current.Err(); err != nil {
-			return err
+			return abandon(rows, err)
 		}
 	}
 	return rows.Err()
+}
+
+// abandon returns why the rows are left, unless the server fails on the rest of them. That
+// aborts the transaction, whose COMMIT would then roll back with no error.
+func abandon(rows pgx.Rows, cause error) error {
+	rows.Close()
+	if failure, ok := errors.AsType[*pgconn.PgError](rows.Err()); ok {
+		return failure
+	}
+	return cause
 }
 
 func (*postgres) Argument(value any) any { return value }
