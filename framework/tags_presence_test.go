@@ -159,6 +159,10 @@ func TestATagThatCannotWorkPanicsAtRegistration(t *testing.T) {
 			From  int `json:"from"`
 			Until int `validate:"gtfield=from"`
 		}],
+		`the rule "required_if=Count many" cannot be used`: withTags[struct {
+			Count *int
+			Note  string `validate:"required_if=Count many"`
+		}],
 		"dive needs a list or a map": withTags[struct {
 			Line orderLine `validate:"dive"`
 		}],

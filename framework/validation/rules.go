@@ -120,7 +120,7 @@ func ownerPointer(owner reflect.Value) any {
 func (r *ownRules) try(rule string) (err error) {
 	var owner reflect.Value
 	if r.owner != nil {
-		owner = reflect.New(r.owner.Type).Elem()
+		owner = sampleOwner(r.owner)
 	}
 	for _, name := range namedFields(rule) {
 		first, _, _ := strings.Cut(strings.ReplaceAll(name, "[", "."), ".")
@@ -142,6 +142,18 @@ func (r *ownRules) try(rule string) (err error) {
 		_ = r.run(sampleOf(r.held), owner, cmp.Or(alternative, ","))
 	}
 	return nil
+}
+
+// sampleOwner returns a zero struct whose pointers are set, so that a rule which compares
+// one with a value gets to do so.
+func sampleOwner(s *shape.Shape) reflect.Value {
+	owner := reflect.New(s.Type).Elem()
+	for _, field := range s.GoFields {
+		if field.Exported && field.Shape.Kind == shape.Pointer {
+			owner.Field(field.Index).Set(reflect.New(field.Shape.Elem.Type))
+		}
+	}
+	return owner
 }
 
 func hasField(s *shape.Shape, goName string) bool {

@@ -62,6 +62,13 @@ func TestSequencesAreTrimmed(t *testing.T) {
 	h.expect(h.get("/users", "Accept", "application/x-ndjson"), 406, "")
 }
 
+func TestAGeneratedListIsAlsoEvents(t *testing.T) {
+	rows := newStore(t)
+	h := serveService(t, rows.Service(procedures{rows}), framework.WithEventStream())
+	h.expect(h.get("/comments?fields=not", "Accept", "text/event-stream"), 200, "data: {\"not\":\"yes\"}\n\ndata: {\"not\":\"no\"}\n\n")
+	h.expect(h.get("/users", "Accept", "text/event-stream"), 406, "")
+}
+
 func TestAnIncludeIsNeverNotModified(t *testing.T) {
 	rows := newStore(t)
 	h := serveService(t, rows.Service(procedures{rows}), framework.WithResponseTypes(codecs.MediaTypeJSON))
