@@ -28,9 +28,15 @@ func read(t *testing.T, path string) []byte {
 // the other files of format 1, these are never made again.
 func restoreUsed(t *testing.T, location string) (listed []catalog.Product) {
 	t.Helper()
-	name := "testdata/format1-used.sqlite"
+	return restore(t, location, "format1-used")
+}
+
+// restore loads a database from testdata, and returns what its writer listed.
+func restore(t *testing.T, location, format string) (listed []catalog.Product) {
+	t.Helper()
+	name := "testdata/" + format + ".sqlite"
 	if dbtest.IsPostgres(location) {
-		name = "testdata/format1-used.postgres"
+		name = "testdata/" + format + ".postgres"
 		dbtest.Exec(t, location, string(read(t, name+".sql")))
 	} else {
 		succeed(t, os.WriteFile(location, read(t, name), 0o600))

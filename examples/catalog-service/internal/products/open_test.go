@@ -56,6 +56,29 @@ func TestTheFirstFormatIsRead(t *testing.T) {
 	})
 }
 
+// The files of format 2 are never made again either.
+func TestTheSecondFormatIsRead(t *testing.T) {
+	t.Parallel()
+	databases.Each(t, func(t *testing.T, location string) {
+		listed := restore(t, location, "format2")
+		s := open(t, location, 25)
+		got := everything(t, s)
+		for i := range got {
+			got[i].FoldedName = "" // It is not listed.
+		}
+		if len(got) != 3 || !reflect.DeepEqual(got, listed) {
+			t.Errorf("got %+v, want %+v", got, listed)
+		}
+		found, err := collect(s.SearchProducts(t.Context(), "GROSSE"))
+		if err != nil || len(found) != 1 {
+			t.Errorf("found %+v, %v", found, err)
+		}
+		if id := create(t, s, "new").ID; id != 4 {
+			t.Errorf("the next id is %d, want 4", id)
+		}
+	})
+}
+
 func TestANewerDatabaseIsLeftUntouched(t *testing.T) {
 	t.Parallel()
 	databases.Each(t, func(t *testing.T, location string) {
