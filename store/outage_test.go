@@ -12,10 +12,30 @@ import (
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/examples/catalog-service/dbtest"
+	"github.com/cratewire/cratewire/store/internal/engine"
+	"github.com/cratewire/cratewire/store/internal/pool"
 	"github.com/cratewire/cratewire/store/internal/testapi"
 	"github.com/cratewire/cratewire/store/postgres"
 	"github.com/cratewire/cratewire/store/sqlite"
 )
+
+// Through the public API this takes an include past its limit whose last rows fail.
+func TestAServersErrorInRowsLeftUnreadIsReported(t *testing.T) {
+	t.Parallel()
+	f := open(t, databases.Postgres(t))
+	p := (*pool.Handle)(f.db).Pool()
+	errEnough := errors.New("enough rows")
+	readOne := func(sql string) error {
+		return p.Read(f.Context(), p.Scans, func(ctx context.Context, session pool.Session) error {
+			return session.Query(ctx, engine.Statement{SQL: sql}, func(engine.Row) error { return errEnough })
+		})
+	}
+	f.equal(readOne("SELECT n FROM generate_series(1, 3) AS n"), errEnough)
+	err := readOne("SELECT 1 / (3 - n) FROM generate_series(1, 3) AS n")
+	if _, fromDatabase := errors.AsType[*engine.Error](err); !fromDatabase {
+		t.Errorf("got %v, want the division by zero", err)
+	}
+}
 
 func TestDeadConnectionsAreReplacedAtOnce(t *testing.T) {
 	t.Parallel()

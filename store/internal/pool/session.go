@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
+	"errors"
 
 	"github.com/cratewire/cratewire/store/internal/engine"
 )
@@ -44,7 +45,7 @@ func (s Session) Query(ctx context.Context, statement engine.Statement, read fun
 		readErr = read(row)
 		return readErr
 	})
-	if readErr != nil {
+	if readErr != nil && errors.Is(err, readErr) { // The rows that were left may have failed too.
 		return readErr
 	}
 	return s.finish(ctx, err)
