@@ -20,6 +20,8 @@ type Error struct {
 	Details []Detail
 	// Cause is logged and never sent.
 	Cause error
+	// Data is nil unless the error is of a kind from [Define]. Read it with [Definition.As].
+	Data any `json:",omitempty"`
 }
 
 // Detail says what is wrong with one field of a request.

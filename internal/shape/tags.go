@@ -25,6 +25,8 @@ type GoField struct {
 	Body Tag
 	// Default, Rules and Doc are the tags default, validate and doc.
 	Default, Rules, Doc string
+	// Status is the tag that lists the statuses of a result.
+	Status string
 	// Binding is the tag in which Gin has the rules.
 	Binding string
 	// Required is set by the tag required:"true".
@@ -82,6 +84,7 @@ func newGoField(owner *Shape, field reflect.StructField, shape *Shape) *GoField 
 		Body:     parseTag(field.Tag.Get("body")),
 		Default:  field.Tag.Get("default"),
 		Rules:    field.Tag.Get("validate"),
+		Status:   field.Tag.Get("status"),
 		Binding:  field.Tag.Get("binding"),
 		Doc:      field.Tag.Get("doc"),
 		Required: field.Tag.Get("required") == "true",

@@ -5,8 +5,10 @@ package operation
 import (
 	"net/http"
 	"sync/atomic"
+	"time"
 
 	"github.com/cratewire/cratewire/capabilities"
+	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/errorbody"
 	"github.com/cratewire/cratewire/framework/internal/negotiation"
@@ -25,6 +27,8 @@ type Operation struct {
 
 	// Input is nil for a plain handler, whose types are not known.
 	Input *binding.Plan
+	// Output is nil unless the result embeds framework.Response. Result then describes its Body.
+	Output *binding.Output
 	// Body and Result have an entry for each of the descriptor's request and response types.
 	Body, Result []Content
 	// NeedsBody says that a request without one is refused.
@@ -43,6 +47,8 @@ type Operation struct {
 	Status int
 	// Authenticates says that the route looks for a caller.
 	Authenticates bool
+	// TakesIdempotencyKey says that a request which repeats a key gets the first answer.
+	TakesIdempotencyKey bool
 
 	Offers   *negotiation.Offers
 	Errors   errorbody.Encoding
@@ -64,6 +70,22 @@ type Info struct {
 	Deprecated bool
 	// MayHaveNoContent says that a route with a result also answers 204.
 	MayHaveNoContent bool
+	// DeprecatedAt and SunsetAt are each zero, or sent in the headers Deprecation and Sunset.
+	DeprecatedAt, SunsetAt time.Time
+	// Timeout bounds the handler, unless it is zero.
+	Timeout time.Duration
+	// DefinedErrors are the route's own. No two have the same code.
+	DefinedErrors []apierror.AnyDefinition
+	Access        Access
+	Publishing
+}
+
+// Access says who may call a route. The zero value lets anyone.
+type Access struct {
+	// NeedsCaller says that an anonymous request is 401.
+	NeedsCaller bool
+	// Scopes must all be the caller's, or the request is 403.
+	Scopes []string
 }
 
 // Content is what a body holds in one media type.

@@ -41,6 +41,8 @@ type Config struct {
 	Authenticate       func(context.Context, *http.Request) (caller any, err error)
 	// Authorize may refuse a caller before the body is read.
 	Authorize Step
+	// Idempotency may answer a request that was answered before.
+	Idempotency Step
 	// ErrorMappers are listed outermost first.
 	ErrorMappers []func(error) error
 	Logger       *slog.Logger

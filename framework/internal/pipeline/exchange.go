@@ -21,6 +21,9 @@ type Exchange struct {
 	// content is nil where the request has no body, and the route takes none.
 	content *content
 
+	// handlerContext is nil unless a step has derived one from the exchange.
+	handlerContext context.Context
+
 	responseType *responseType // nil until one is selected
 	output       output
 	live         *live.Stream // nil unless a body streams
@@ -105,8 +108,27 @@ func (x *Exchange) end() {
 	}
 }
 
+// HandlerContext returns what the handler is given: the exchange, or a context derived from it.
+func (x *Exchange) HandlerContext() context.Context {
+	if x.handlerContext != nil {
+		return x.handlerContext
+	}
+	return x
+}
+
+// SetHandlerContext gives the handler a context derived from [Exchange.HandlerContext].
+// Call restore before that context is cancelled, or it would seem that the client has left.
+func (x *Exchange) SetHandlerContext(ctx context.Context) (restore func()) {
+	previous := x.handlerContext
+	x.handlerContext = ctx
+	return func() { x.handlerContext = previous }
+}
+
 // ctx returns the context that ends when the request should stop.
 func (x *Exchange) ctx() context.Context {
+	if x.handlerContext != nil {
+		return x.handlerContext
+	}
 	if x.live != nil {
 		return x.live
 	}

@@ -53,7 +53,7 @@ func runPlain(x *Exchange, handler PlainHandler) error {
 }
 
 func plainRequest(x *Exchange) *http.Request {
-	request := x.Request.WithContext(x)
+	request := x.Request.WithContext(x.HandlerContext())
 	if x.content == nil || reqbody.IsAbsent(request) && x.content.isAbsent() {
 		return request
 	}

@@ -51,7 +51,7 @@ func defineTyped[In, Out any](route *Route, handler func(context.Context, In) (O
 	}
 	run := func(x *Exchange) (err error) {
 		c := x.call.(*typedCall[In, Out])
-		c.out, err = handler(x, c.in)
+		c.out, err = handler(x.HandlerContext(), c.in)
 		if err != nil {
 			return err
 		}

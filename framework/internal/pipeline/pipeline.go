@@ -28,6 +28,7 @@ func (r *Route) chain(handler Handler) Handler {
 		authenticate, // 401
 		authorize,    // 403
 		readBodyLast,
+		r.config.Idempotency,     // 409, 422
 		bindParameters,           // 400
 		bindBody,                 // 400
 		bindForm,                 // 400

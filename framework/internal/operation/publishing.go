@@ -1,0 +1,4 @@
+package operation
+
+// Publishing is what options say of a route for the OpenAPI document alone.
+type Publishing struct{}
