@@ -58,6 +58,9 @@ func TestARouteThatCannotWorkPanicsWithTheFix(t *testing.T) {
 		"set the default in the handler": taking[struct {
 			Limit int `query:"limit" default:"10"`
 		}]("GET /x"),
+		"comma is for a slice in the query": taking[struct {
+			Status string `query:"status,comma"`
+		}]("GET /x"),
 		"a type with UnmarshalText": taking[struct {
 			Item item `query:"item"`
 		}]("GET /x"),

@@ -9,7 +9,6 @@ import (
 	"net/url"
 	"reflect"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/cratewire/cratewire/internal/shape"
@@ -35,6 +34,8 @@ type Parameter struct {
 	// Name is the one in the request.
 	Name     string
 	Required bool
+	// CommaSeparated marks a list in the query whose items are written as a,b.
+	CommaSeparated bool
 
 	// defaults stands in for a request without the parameter.
 	defaults  []string
@@ -146,18 +147,22 @@ func (p *Plan) addParameter(field *shape.GoField, index []int) error {
 	if source == shape.Header {
 		name = http.CanonicalHeaderKey(name)
 	}
-	option := strings.Join(field.Parameter.Options, ",")
+	tag := field.Parameter
+	unknown := slices.IndexFunc(tag.Options, func(option string) bool { return option != "" && option != "required" && option != "comma" })
 	switch {
 	case name == "":
 		return fmt.Errorf(`name the parameter, as in %s:"name"`, source)
-	case option != "" && option != "required":
-		return fmt.Errorf("the option %q is unknown: the only one is required", option)
+	case unknown >= 0:
+		return fmt.Errorf("the option %q is unknown: the only ones are required and comma", tag.Options[unknown])
 	case p.binds(source, name):
 		return fmt.Errorf("another field is bound to the %s parameter %q: remove one", source, name)
 	}
-	parameter := Parameter{GoField: field, Name: name, Required: option != "" || source == shape.Path, index: index}
+	parameter := Parameter{GoField: field, Name: name, Required: tag.Has("required") || source == shape.Path, CommaSeparated: tag.Has("comma"), index: index}
 	if !parameter.chooseScalar() {
 		return fmt.Errorf("%s cannot be a %s parameter: use text, a number, a boolean or a type with UnmarshalText", field.Shape, source)
+	}
+	if parameter.CommaSeparated && (source != shape.Query || !parameter.isList) {
+		return errors.New("the option comma is for a slice in the query: remove it, or change the field")
 	}
 	p.Parameters = append(p.Parameters, parameter)
 	return nil

@@ -57,7 +57,11 @@ func (p *Plan) queryTexts(parameter *Parameter, query []queryPair) ([]string, er
 	if err != nil {
 		return nil, err
 	}
-	return unescapeAll(pairs)
+	texts, err := unescapeAll(pairs)
+	if err != nil || !parameter.CommaSeparated {
+		return texts, err
+	}
+	return splitAtCommas(texts)
 }
 
 func unescapeAll(pairs []queryPair) (texts []string, err error) {

@@ -91,6 +91,10 @@ func (w *Written) add(parameter *Parameter, values []reflect.Value) (err error) 
 	switch {
 	case parameter.Source == shape.Path:
 		w.Path[name] = texts[0]
+	case parameter.CommaSeparated:
+		joined, err := joinWithCommas(texts)
+		w.Query.Add(name, joined)
+		return err
 	case parameter.Source == shape.Query:
 		w.Query[name] = slices.Concat(w.Query[name], texts)
 	case parameter.Source == shape.FormField:
