@@ -3,6 +3,7 @@ package formats
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framing"
@@ -16,7 +17,7 @@ func Default() []framing.Format { return With(framing.Formats(codecs.CBOR()), co
 func With(formats []framing.Format, codec codecs.Codec) []framing.Format {
 	formats = slices.Clone(formats)
 	for _, format := range framing.Formats(codec) {
-		if i := slices.IndexFunc(formats, func(f framing.Format) bool { return f.MediaType == format.MediaType }); i >= 0 {
+		if i := index(formats, format.MediaType); i >= 0 {
 			formats[i] = format
 		} else {
 			formats = append(formats, format)
@@ -28,9 +29,31 @@ func With(formats []framing.Format, codec codecs.Codec) []framing.Format {
 // Events returns the format of server-sent events, whose data the JSON codec among
 // formats writes. It reports false if there is none.
 func Events(formats []framing.Format) (framing.Format, bool) {
-	i := slices.IndexFunc(formats, func(f framing.Format) bool { return f.MediaType == codecs.MediaTypeJSON })
+	i := index(formats, codecs.MediaTypeJSON)
 	if i < 0 {
 		return framing.Format{}, false
 	}
 	return framing.Format{MediaType: framing.MediaTypeEventStream, Codec: formats[i].Codec, Framing: framing.Events}, true
+}
+
+// BySuffix returns the format of a type that ends in +json or +cbor (RFC 6839), with
+// the JSON or CBOR codec among formats. It reports false for any other type.
+func BySuffix(formats []framing.Format, mediaType string) (framing.Format, bool) {
+	name, _, _ := strings.Cut(strings.ToLower(mediaType), ";")
+	name = strings.TrimSpace(name)
+	i := -1
+	switch {
+	case strings.HasSuffix(name, "+json"):
+		i = index(formats, codecs.MediaTypeJSON)
+	case strings.HasSuffix(name, "+cbor"):
+		i = index(formats, codecs.MediaTypeCBOR)
+	}
+	if i < 0 {
+		return framing.Format{}, false
+	}
+	return framing.Format{MediaType: mediaType, Codec: formats[i].Codec}, true
+}
+
+func index(formats []framing.Format, mediaType string) int {
+	return slices.IndexFunc(formats, func(f framing.Format) bool { return f.MediaType == mediaType })
 }

@@ -70,7 +70,7 @@ func (s *Side) withEvents(chosen []framing.Format) []framing.Format {
 	return append(chosen, events)
 }
 
-// forBytes returns formats with no codec. An inherited type that has one is meant for values.
+// forBytes returns formats with no codec. An inherited type that has one of its own is meant for values.
 func (s *Side) forBytes() ([]framing.Format, error) {
 	var raw []framing.Format
 	for _, mediaType := range s.Types {
@@ -89,13 +89,17 @@ func (s *Side) listed() ([]framing.Format, error) {
 	var listed []framing.Format
 	for _, mediaType := range s.Types {
 		i := slices.Index(negotiation.MediaTypes(known), mediaType)
-		if i < 0 && mediaType == framing.MediaTypeEventStream {
+		bySuffix, hasSuffix := formats.BySuffix(known, mediaType)
+		switch {
+		case i >= 0:
+			listed = append(listed, known[i])
+		case hasSuffix:
+			listed = append(listed, bySuffix)
+		case mediaType == framing.MediaTypeEventStream:
 			return nil, fmt.Errorf("no codec serves %q: for a response, add framework.WithEventStream", mediaType)
-		}
-		if i < 0 {
+		default:
 			return nil, fmt.Errorf("no codec serves %q: add one with framework.WithCodec, or choose from %s", mediaType, negotiation.List(s.Formats))
 		}
-		listed = append(listed, known[i])
 	}
 	return listed, nil
 }
