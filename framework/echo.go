@@ -57,6 +57,15 @@ func (a echoAdapter) AddNotFound(pattern string, handler func(echo.Context) erro
 	a.echo.RouteNotFound(pattern, handler)
 }
 
+func (a echoAdapter) AddHook(hook func(echo.Context)) {
+	a.echo.Pre(func(next echo.HandlerFunc) echo.HandlerFunc {
+		return func(c echo.Context) error {
+			hook(c)
+			return next(c)
+		}
+	})
+}
+
 func (a echoAdapter) Has(method, pattern string) bool {
 	return slices.ContainsFunc(a.echo.Routes(), func(route *echo.Route) bool { return route.Method == method && route.Path == pattern })
 }

@@ -34,6 +34,15 @@ func (a adapter) AddNotFound(pattern string, handler func(*echo.Context) error) 
 	a.echo.RouteNotFound(pattern, handler)
 }
 
+func (a adapter) AddHook(hook func(*echo.Context)) {
+	a.echo.Pre(func(next echo.HandlerFunc) echo.HandlerFunc {
+		return func(c *echo.Context) error {
+			hook(c)
+			return next(c)
+		}
+	})
+}
+
 func (a adapter) Has(method, pattern string) bool {
 	return slices.ContainsFunc(a.echo.Router().Routes(), func(route echo.RouteInfo) bool {
 		return (route.Method == method || route.Method == echo.RouteAny) && route.Path == pattern

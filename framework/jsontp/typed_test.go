@@ -95,6 +95,8 @@ func noteService(options ...framework.Option) http.Handler {
 		return note{Key: in.Key}, nil
 	}
 	framework.Handle(api, "GET /notes/{key}", read)
+	framework.Handle(api, "POST /notes/{key}:touch", read)
+	framework.Handle(api, "GET /notes/{key}.txt", read)
 	framework.Handle(api, "DELETE /notes/{key}", read)
 	framework.Handle(api, "PUT /notes/{key}", func(_ context.Context, in putInput) (note, error) {
 		in.Body.Key = in.Key
@@ -144,6 +146,15 @@ func refusedWith(t *testing.T, err error, status int) apierror.Error {
 		t.Fatalf("got %v, want a %d", err, status)
 	}
 	return *apiErr
+}
+
+func TestPathsWithEndings(t *testing.T) {
+	c := typedClient(t, startNoteService(t))
+	for _, pattern := range []string{"GET /notes/{key}", "POST /notes/{key}:touch", "GET /notes/{key}.txt"} {
+		got, err := client.Call[note](t.Context(), c, pattern, keyInput{"a/b:touch"})
+		must(t, err)
+		equal(t, got.Key, "a/b:touch")
+	}
 }
 
 func TestTypedCalls(t *testing.T) {

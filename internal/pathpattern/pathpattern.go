@@ -17,6 +17,8 @@ type Segment struct {
 	IsParameter bool
 	// IsRest marks a last parameter, written {name...}, that takes slashes too.
 	IsRest bool
+	// Ending is the literal text after a parameter, such as ":cancel" or ".pdf".
+	Ending string
 }
 
 // Path is a parsed route path.
@@ -32,6 +34,12 @@ func isName(text string) bool {
 	return text != "" && !strings.ContainsFunc(text, func(r rune) bool {
 		return !unicode.IsLetter(r) && !unicode.IsNumber(r) && r != '_' && r != '-'
 	})
+}
+
+// isEnding reports whether text is one or more names, each after a colon or a dot.
+func isEnding(text string) bool {
+	rest, hasDot := strings.CutPrefix(strings.ReplaceAll(text, ":", "."), ".")
+	return hasDot && !slices.ContainsFunc(strings.Split(rest, "."), func(name string) bool { return !isName(name) })
 }
 
 // Split takes "GET /products/{id}" apart. The path may be empty, for the
@@ -60,7 +68,7 @@ func Parse(path string) (Path, error) {
 			return nil, err
 		}
 		if segment.IsParameter && slices.Contains(parsed.Parameters(), segment.Text) {
-			return nil, fmt.Errorf("the parameter {%s} stands twice: rename one", segment.Text)
+			return nil, fmt.Errorf("the parameter {%s} appears twice: rename one", segment.Text)
 		}
 		parsed = append(parsed, segment)
 	}
@@ -68,16 +76,17 @@ func Parse(path string) (Path, error) {
 }
 
 func parseSegment(text string) (Segment, error) {
-	if strings.HasPrefix(text, "{") && strings.HasSuffix(text, "}") {
-		if name, isRest := strings.CutSuffix(text[1:len(text)-1], "..."); isName(name) {
-			return Segment{Text: name, IsParameter: true, IsRest: isRest}, nil
+	if inner, ending, isClosed := strings.Cut(text, "}"); isClosed && strings.HasPrefix(inner, "{") {
+		name, isRest := strings.CutSuffix(inner[1:], "...")
+		if isName(name) && (ending == "" || !isRest && isEnding(ending)) {
+			return Segment{Text: name, IsParameter: true, IsRest: isRest, Ending: ending}, nil
 		}
 	}
 	switch {
 	case strings.HasPrefix(text, ":"):
 		return Segment{}, fmt.Errorf("write the parameter %s as {%s}", text, text[1:])
 	case strings.ContainsAny(text, "{}"):
-		return Segment{}, fmt.Errorf("in %q, a parameter must be a whole segment, such as /{id}", text)
+		return Segment{}, fmt.Errorf("in %q, a parameter must be a whole segment, such as /{id}, or have an ending such as /{id}:cancel or /{id}.pdf", text)
 	case strings.Contains(text, "*"):
 		return Segment{}, errors.New("write a wildcard as {name...}")
 	case strings.ContainsAny(text, `%?#\`):
@@ -97,6 +106,11 @@ func (p Path) Parameters() []string {
 	return names
 }
 
+// HasEnding reports whether any parameter has one.
+func (p Path) HasEnding() bool {
+	return slices.ContainsFunc(p, func(segment Segment) bool { return segment.Ending != "" })
+}
+
 // Join returns the path with each segment written by format.
 func (p Path) Join(format func(Segment) string) string {
 	var path strings.Builder
@@ -114,22 +128,30 @@ func (p Path) Shape() string {
 		case segment.IsRest:
 			return "{...}"
 		case segment.IsParameter:
-			return "{}"
+			return "{}" + segment.Ending
 		}
 		return segment.Text
 	})
 }
 
-// Expand returns the path to send, with each value escaped once.
+// Expand returns the path to send, with each value escaped once. A colon in a
+// value is escaped too, so that the server cannot take it for the start of an ending.
 func (p Path) Expand(values map[string]string) string {
 	return p.Join(func(segment Segment) string {
 		if !segment.IsParameter {
-			return (&url.URL{Path: "/" + segment.Text}).EscapedPath()[1:]
+			return escapeLiteral(segment.Text)
 		}
 		value := values[segment.Text]
 		if value == "." || value == ".." {
-			return strings.Repeat("%2E", len(value))
+			return strings.Repeat("%2E", len(value)) + escapeLiteral(segment.Ending)
 		}
-		return url.PathEscape(value)
+		return strings.ReplaceAll(url.PathEscape(value), ":", "%3A") + escapeLiteral(segment.Ending)
 	})
+}
+
+func escapeLiteral(text string) string {
+	if text == "" {
+		return ""
+	}
+	return (&url.URL{Path: "/" + text}).EscapedPath()[1:]
 }

@@ -64,6 +64,14 @@ func TestParseTakesWhatPeopleSave(t *testing.T) {
 	}
 }
 
+func TestRoutesThatDifferInAnEndingAreKeptApart(t *testing.T) {
+	routes := append(crates(), crates()[1])
+	routes[2].Path = "/crates/{id}.pdf"
+	if got, err := snapshot.Parse(routes.Format()); err != nil || fmt.Sprint(got) != fmt.Sprint(routes) {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
 func TestParseRefuses(t *testing.T) {
 	edited := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(fixture(t)) }
 	for _, c := range [][2]string{

@@ -36,20 +36,43 @@ func (r *Router[C]) leadsHere(request *http.Request, path string) bool {
 	return res != nil && (res.routes[request.Method] != nil || request.Method == http.MethodOptions || c.Get(allowKey) != nil)
 }
 
-var escapeSeparators = strings.NewReplacer("%", "%25", "/", "%2F")
+var escapeSeparators = strings.NewReplacer("%", "%25", "/", "%2F", ":", "%3A")
+
+// normalize removes the escapes from a path, but for those of %, / and a colon. It reports
+// false for one that is malformed.
+func normalize(escaped string) (string, bool) {
+	var normal strings.Builder
+	for {
+		end := strings.IndexAny(escaped, "/:")
+		if end < 0 {
+			end = len(escaped)
+		}
+		text, err := url.PathUnescape(escaped[:end])
+		if err != nil {
+			return "", false
+		}
+		normal.WriteString(escapeSeparators.Replace(text))
+		if end == len(escaped) {
+			return normal.String(), true
+		}
+		normal.WriteByte(escaped[end])
+		escaped = escaped[end+1:]
+	}
+}
+
+func unescapeColons(normal string) string { return strings.ReplaceAll(normal, "%3A", ":") }
 
 // unescapeLiterals lets /%24procs find /$procs.
 func (r *Router[C]) unescapeLiterals(request *http.Request) {
 	sent := request.URL.RawPath
-	segments := strings.Split(sent, "/")
-	for i, segment := range segments {
-		text, err := url.PathUnescape(segment)
-		if err != nil {
-			return
-		}
-		segments[i] = escapeSeparators.Replace(text)
+	normal, ok := normalize(sent)
+	if !ok {
+		return
 	}
-	plain := strings.Join(segments, "/")
+	plain := unescapeColons(normal)
+	if r.endings.match(plain) != nil {
+		plain = normal // An escaped colon starts no ending.
+	}
 	if plain == sent || !r.leadsHere(request, plain) {
 		return
 	}

@@ -28,12 +28,14 @@ type Context interface {
 type Handler[C Context] = func(C) error
 
 // Adapter is all that differs between routers. Its patterns are written as in
-// "/products/:id" and "/files/*".
+// "/products/:id", "/files/*" and `/orders/:id\:cancel`.
 type Adapter[C Context] interface {
 	// Add registers a handler, in place of any other for the same method and pattern.
 	Add(method, pattern, name string, handler Handler[C])
 	// AddNotFound registers a handler for the requests that a pattern matches and no route takes.
 	AddNotFound(pattern string, handler Handler[C])
+	// AddHook has the router call hook before it routes a request, after the hooks that it has so far.
+	AddHook(hook func(C))
 	// Has reports whether a handler was added for this very method and pattern.
 	Has(method, pattern string) bool
 	// Find says where a request would go, and serves nothing.
@@ -78,6 +80,8 @@ type Router[C Context] struct {
 	// resources has an entry for each pattern, and for each shape of path.
 	resources map[string]*resource[C]
 	paths     pathTree
+	// endings has the paths in which a parameter has an ending. It is nil if there are none.
+	endings *endingTree
 }
 
 // resource is the routes of one shape of path, by method.
@@ -109,7 +113,7 @@ func (r *Router[C]) Mount(route *pipeline.Route) error {
 		return err
 	}
 	res := r.resourceFor(route)
-	handler := r.withPathValues(op.Path, wrap(r.Serve(route)))
+	handler := r.withPathValues(op.Path, withSentPath(op.Path, wrap(r.Serve(route))))
 	methods := []string{op.Descriptor.Method}
 	if op.Descriptor.Method == http.MethodGet && r.needsHead(res, op.Path) {
 		methods = append(methods, http.MethodHead)
@@ -136,6 +140,9 @@ func (r *Router[C]) resourceFor(route *pipeline.Route) *resource[C] {
 		res = &resource[C]{routes: map[string]*pipeline.Route{}, preflights: map[string]Handler[C]{}, otherMethods: route.ForOtherMethods()}
 		r.resources[path.Shape()] = res
 		r.separate(path)
+		if path.HasEnding() {
+			r.addEndings(path, res)
+		}
 	}
 	r.resources[pattern(path)] = res
 	return res
@@ -180,17 +187,26 @@ func (r *Router[C]) allowed(request *http.Request) string {
 
 // serves reports whether the router has a handler for this method on a path of this shape.
 func (r *Router[C]) serves(method string, path pathpattern.Path) bool {
+	found := r.patternFor(method, path)
+	// Find also leads to the handlers of missing routes, which an echo.Group adds.
+	return found != "" && r.Has(method, found)
+}
+
+// patternFor returns the pattern of path's shape at which the router takes this method, or "".
+func (r *Router[C]) patternFor(method string, path pathpattern.Path) string {
 	c := r.Find(method, path.Join(func(segment pathpattern.Segment) string {
 		if segment.IsParameter {
-			return "\x00" // No literal matches this.
+			return "\x00" + asVerb(segment.Ending) // No literal matches this.
 		}
 		return segment.Text
 	}))
 	sameShape := slices.EqualFunc(strings.Split(c.Path(), "/"), strings.Split(pattern(path), "/"), func(a, b string) bool {
-		return a == b || strings.HasPrefix(a, ":") && strings.HasPrefix(b, ":")
+		return a == b || strings.HasPrefix(a, ":") && strings.HasPrefix(b, ":") && verbOf(a) == verbOf(b)
 	})
-	// Find also leads to the handlers of missing routes, which an echo.Group adds.
-	return sameShape && c.Get(allowKey) == nil && r.Has(method, c.Path())
+	if !sameShape || c.Get(allowKey) != nil {
+		return ""
+	}
+	return c.Path()
 }
 
 // pattern writes a path as an [Adapter] takes it.
@@ -200,8 +216,11 @@ func pattern(path pathpattern.Path) string {
 		case segment.IsRest:
 			return "*"
 		case segment.IsParameter:
-			return ":" + segment.Text
+			return ":" + segment.Text + escapeColons(asVerb(segment.Ending))
 		}
-		return strings.ReplaceAll(segment.Text, ":", `\:`)
+		return escapeColons(segment.Text)
 	})
 }
+
+// escapeColons keeps the colons of a literal from starting a parameter.
+func escapeColons(literal string) string { return strings.ReplaceAll(literal, ":", `\:`) }

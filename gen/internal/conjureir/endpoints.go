@@ -24,6 +24,9 @@ func (c *checker) checkService(s *Service) {
 			c.diagnostics.Errorf(e.pathPos, "this path is not supported; %v", err)
 			continue
 		}
+		if path.HasEnding() {
+			c.diagnostics.Errorf(e.pathPos, "this path is not supported; in Conjure a parameter must be a whole segment, such as /{id}")
+		}
 		if _, trimmed, _ := pathpattern.Split("GET " + e.Path); trimmed != e.Path {
 			c.diagnostics.Errorf(e.pathPos, "this path ends in white space; remove it")
 		}

@@ -87,6 +87,7 @@ func TestErrorsSayWhere(t *testing.T) {
 
 		`"PATCH" is not supported`:   service(endpoint("e", "§PATCH", "/")),
 		"path is not supported":      service(endpoint("e", "GET", "§/{id:[0-9]+}")),
+		"must be a whole segment":    service(endpoint("e", "GET", "§/{id}.pdf", argument("id", text, "path", ""))),
 		"ends in white space":        service(endpoint("e", "GET", "§/a ")),
 		`endpoint "e" stands twice`:  service(endpoint("e", "GET", "/a"), endpoint("§e", "GET", "/b")),
 		`"GET /a" stands twice`:      service(endpoint("e", "GET", "/a"), endpoint("f", "GET", "§/a")),

@@ -95,7 +95,7 @@ func (b *builder) itemFor(path pathpattern.Path) *pathItem {
 
 func formatSegment(segment pathpattern.Segment) string {
 	if segment.IsParameter {
-		return "{" + segment.Text + "}"
+		return "{" + segment.Text + "}" + segment.Ending
 	}
 	return segment.Text
 }
