@@ -16,7 +16,7 @@ import (
 
 func openAPIText(t *testing.T, s *sample.Service) []byte {
 	t.Helper()
-	return []byte(s.Send(t, "GET /_admin/openapi.json", "", asOperator).Expect(t, 200).Body)
+	return []byte(s.Send(t, "GET /_admin/openapi.json?all=true", "", asOperator).Expect(t, 200).Body)
 }
 
 func TestOpenAPIFitsTheRealExchanges(t *testing.T) {

@@ -7,7 +7,6 @@ package admin
 
 import (
 	"context"
-	"encoding/json"
 	"net/http"
 	"strings"
 
@@ -21,32 +20,14 @@ import (
 	"github.com/cratewire/cratewire/framing"
 )
 
-// Option describes the service on the page and in the OpenAPI document.
-type Option func(*openapi.Service)
-
-// WithTitle names the service. The default is "API".
-func WithTitle(title string) Option {
-	return func(s *openapi.Service) { s.Title = title }
-}
-
-// WithVersion gives the version of the service's API. The default is "0".
-func WithVersion(version string) Option {
-	return func(s *openapi.Service) { s.Version = version }
-}
-
-// WithBearerScheme says in the OpenAPI document that the API's authenticator takes
-// Bearer tokens. It guards nothing. By default the document names no security scheme.
-func WithBearerScheme() Option {
-	return func(s *openapi.Service) { s.TakesBearer = true }
-}
-
 // Mount adds these routes to an API or a group, behind the guard:
 //
 //	GET /_admin/routes        the registry with counters, as JSON, CBOR or a page
-//	GET /_admin/openapi.json  an OpenAPI 3.1 document
+//	GET /_admin/openapi.json  an OpenAPI 3.1 document; with ?all=true, of hidden routes too
 //
 // They cover the whole API, routes added later too. They keep its middleware and
-// limits, but take no envelope, and the guard replaces its authenticator.
+// limits, but not its envelope, interceptors, timeout or sunset, and the guard replaces
+// its authenticator and any caller that it requires.
 // /_admin alone redirects to the first. Mount panics on a nil guard.
 func Mount(api *framework.API, guard Guard, options ...Option) {
 	if guard == nil {
@@ -60,7 +41,7 @@ func Mount(api *framework.API, guard Guard, options ...Option) {
 		offering(guard.step(), html.Policy(), pageCodecs...))
 	framework.Handle(api, "GET /_admin/openapi.json", inspector.document,
 		framework.WithName("admin.openapi"), framework.WithDoc("Describes the API in OpenAPI 3.1."),
-		offering(guard.step(), "default-src 'none'", codecs.JSON()))
+		offering(guard.step(), "default-src 'none'", documentCodec{codecs.JSON()}))
 	for _, pattern := range []string{"GET /_admin", "GET /_admin/"} {
 		framework.Handle(api, pattern, redirectToRoutes, func(c *pipeline.Config) { c.IsAutomatic = true },
 			offering(nil, html.Policy(), pageCodecs...))
@@ -79,14 +60,6 @@ func redirectToRoutes(ctx context.Context, _ struct{}) (struct{}, error) {
 	return struct{}{}, nil
 }
 
-// OpenAPI returns the OpenAPI 3.1 document of the whole API as JSON, to publish
-// or to commit. It needs neither [Mount] nor a running server, and gives the same
-// bytes for the same routes.
-func OpenAPI(api *framework.API, options ...Option) ([]byte, error) {
-	inspector := newInspector(api, options)
-	return inspector.describe(inspector.service)
-}
-
 // inspector reads an API's operations.
 type inspector struct {
 	api      *pipeline.Group
@@ -96,23 +69,13 @@ type inspector struct {
 
 func newInspector(api *framework.API, options []Option) *inspector {
 	group := (*pipeline.Group)(api)
-	i := &inspector{api: group, registry: group.Registry(), service: openapi.Service{Title: "API", Version: "0"}}
+	i := &inspector{api: group, registry: group.Registry()}
+	i.service.Info = openapi.Info{Title: "API", Version: "0"}
+	i.service.Schemes = map[string]openapi.SecurityScheme{}
 	for _, option := range options {
 		option(&i.service)
 	}
 	return i
-}
-
-// document gives the service's URL relative to its own, which holds behind a proxy too.
-func (i *inspector) document(ctx context.Context, _ struct{}) (json.RawMessage, error) {
-	service := i.service
-	service.URL = ".." + strings.Repeat("/..", strings.Count(framework.Route(ctx).Path, "/")-2)
-	return i.describe(service)
-}
-
-func (i *inspector) describe(service openapi.Service) ([]byte, error) {
-	service.HasValidator = i.api.HasValidator() // It may have been set after the routes.
-	return openapi.Document(service, i.registry.All())
 }
 
 // offering makes a route speak these codecs, the first by default, behind a guard. It
@@ -130,7 +93,8 @@ func offering(guard pipeline.Step, contentPolicy string, offered ...codecs.Codec
 		c.Authenticate = nil
 		c.Authorize = nil
 		c.Status = 0
-		c.Deprecated = false
+		c.Idempotency = nil
+		c.Info = operation.Info{Name: c.Name, Doc: c.Doc, Publishing: operation.Publishing{IsAdmin: true, Group: c.Group}}
 		c.Protocol = pipeline.DefaultProtocol()
 		c.Protocol.BeforeHandler = guard
 		c.Header = http.Header{"Cache-Control": {"no-store"}, "Content-Security-Policy": {contentPolicy}}

@@ -98,7 +98,7 @@ func TestStandsApartFromTheAPI(t *testing.T) {
 			admin.Mount(s.Group("/ops"), admin.TokenGuard(token))
 			s.ask(t, "GET /ops/_admin/routes", "").is(t, 401)
 			s.ask(t, "GET /ops/_admin/routes", "", "Authorization: "+basic(":"+token)).is(t, 200, `"path":"/ops/_admin/routes"`)
-			s.ask(t, "GET /ops/_admin/openapi.json", "", asAdmin).is(t, 200, `"servers":[{"url":"../.."}]`)
+			s.ask(t, "GET /ops/_admin/openapi.json", "", asAdmin).is(t, 200, "\n  \"servers\": [\n    {\n      \"url\": \"../..\"\n    }\n  ],\n")
 		})
 	}
 }

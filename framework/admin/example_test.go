@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 
 	"github.com/labstack/echo/v4"
 
@@ -32,13 +33,17 @@ func ExampleMount() {
 
 func ExampleOpenAPI() {
 	type product struct {
-		Name  string `json:"name" doc:"As the shop shows it."`
-		Stock *int   `json:"stock"`
+		ID   int64  `json:"id" readOnly:"true"`
+		Name string `json:"name" doc:"As the shop shows it." example:"Desk lamp"`
 	}
 	api := framework.New(echo.New())
-	framework.Handle(api, "GET /product", func(context.Context, struct{}) (product, error) { return product{}, nil })
+	framework.Handle(api, "GET /product", func(context.Context, struct{}) (product, error) { return product{}, nil },
+		framework.WithName("getProduct"), framework.WithTags("products"))
 
-	document, err := admin.OpenAPI(api, admin.WithTitle("Shop"), admin.WithVersion("1.0.0"))
+	document, err := admin.OpenAPI(api,
+		admin.WithTitle("Shop"),
+		admin.WithVersion("1.0.0"),
+		admin.WithServer("https://api.example.com", "Production"))
 	if err != nil {
 		panic(err)
 	}
@@ -48,7 +53,38 @@ func ExampleOpenAPI() {
 	if err := json.Unmarshal(document, &parts); err != nil {
 		panic(err)
 	}
-	fmt.Println(string(parts.Components.Schemas["Product"]))
+	oneLine, _ := json.Marshal(parts.Components.Schemas["Product"])
+	fmt.Println(string(oneLine))
 	// Output:
-	// {"type":"object","properties":{"name":{"type":"string","description":"As the shop shows it."},"stock":{"type":["integer","null"],"format":"int64"}},"required":["name","stock"]}
+	// {"type":"object","properties":{"id":{"type":"integer","readOnly":true,"format":"int64"},"name":{"type":"string","description":"As the shop shows it.","examples":["Desk lamp"]}},"required":["id","name"]}
+}
+
+func ExampleWithEdit() {
+	type withLicense struct {
+		Info struct {
+			License map[string]string `json:"license"`
+		} `json:"info"`
+	}
+	addLicense := admin.WithEdit(func(document *withLicense) error {
+		document.Info.License = map[string]string{"name": "MIT", "identifier": "MIT"}
+		return nil
+	})
+
+	document, err := admin.OpenAPI(framework.New(echo.New()), admin.WithTitle("Shop"), addLicense)
+	if err != nil {
+		panic(err)
+	}
+	start, _, _ := strings.Cut(string(document), `"servers"`)
+	fmt.Println(start)
+	// Output:
+	// {
+	//   "openapi": "3.1.0",
+	//   "info": {
+	//     "title": "Shop",
+	//     "version": "0",
+	//     "license": {
+	//       "identifier": "MIT",
+	//       "name": "MIT"
+	//     }
+	//   },
 }

@@ -27,7 +27,9 @@ type adminRegistry struct {
 
 type adminRoute struct {
 	capabilities.RouteTransportDescriptor
-	Counters adminCounters `json:"counters"`
+	CallerRequired bool          `json:"caller_required,omitzero" doc:"Says that an anonymous request gets nothing."`
+	Scopes         []string      `json:"scopes,omitempty" doc:"Those that the caller needs."`
+	Counters       adminCounters `json:"counters"`
 }
 
 type adminCounters struct {
@@ -56,7 +58,12 @@ func (i *inspector) list(ctx context.Context, query registryQuery) (adminRegistr
 		} else if query.Explain != "" {
 			continue
 		}
-		registry.Routes = append(registry.Routes, adminRoute{op.Descriptor, countersOf(op)})
+		registry.Routes = append(registry.Routes, adminRoute{
+			RouteTransportDescriptor: op.Descriptor,
+			CallerRequired:           op.IsForCallersOnly(),
+			Scopes:                   op.Access.Scopes,
+			Counters:                 countersOf(op),
+		})
 	}
 	if len(registry.Routes) == 0 {
 		return registry, apierror.NotFound(`there is no route %.200q to explain: give its method and path as listed, such as "GET /products/{id}"`, query.Explain)

@@ -15,6 +15,9 @@ import (
 // between them. Anything else is JSON already.
 func (f *GoField) DefaultJSON() []byte { return appendDefault(nil, f.Shape, f.Default) }
 
+// ExampleJSON is [GoField.DefaultJSON] for the field's example.
+func (f *GoField) ExampleJSON() []byte { return appendDefault(nil, f.Shape, f.Example) }
+
 func appendDefault(dst []byte, s *Shape, text string) []byte {
 	for depth := 0; s.Nullable() && depth < maxEmbedding; depth++ { // "type P *P" has no end.
 		s = s.Elem

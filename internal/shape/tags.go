@@ -29,6 +29,10 @@ type GoField struct {
 	Status string
 	// Binding is the tag in which Gin has the rules.
 	Binding string
+	// Example is the tag of that name. ReadOnly is set by readOnly:"true", or by swaggo's
+	// readonly:"true". Only OpenAPI reads them.
+	Example  string
+	ReadOnly bool
 	// Required is set by the tag required:"true".
 	Required bool
 
@@ -87,6 +91,8 @@ func newGoField(owner *Shape, field reflect.StructField, shape *Shape) *GoField 
 		Status:   field.Tag.Get("status"),
 		Binding:  field.Tag.Get("binding"),
 		Doc:      field.Tag.Get("doc"),
+		Example:  field.Tag.Get("example"),
+		ReadOnly: field.Tag.Get("readOnly") == "true" || field.Tag.Get("readonly") == "true",
 		Required: field.Tag.Get("required") == "true",
 		json:     parseTag(field.Tag.Get("json")),
 		cbor:     parseTag(field.Tag.Get("cbor")),

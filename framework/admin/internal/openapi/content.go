@@ -1,11 +1,6 @@
 package openapi
 
 import (
-	"maps"
-	"net/http"
-	"slices"
-	"strconv"
-
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"github.com/cratewire/cratewire/codecs"
@@ -21,11 +16,6 @@ type requestBody struct {
 	Content  content `json:"content"`
 }
 
-type response struct {
-	Description string  `json:"description"`
-	Content     content `json:"content,omitempty"`
-}
-
 // content is a body, by media type.
 type content map[string]media
 
@@ -33,17 +23,19 @@ type content map[string]media
 type media struct {
 	Schema     *jsonschema.Schema `json:"schema,omitempty"`
 	ItemSchema *jsonschema.Schema `json:"x-oai-itemSchema,omitempty"`
+	// ErrorItemSchema is that of the item which ends a sequence that fails midway.
+	ErrorItemSchema *jsonschema.Schema `json:"x-cratewire-error-item-schema,omitempty"`
 }
 
 // mediaOf describes a body that holds a value, or in a sequence any number.
 func mediaOf(format framing.Format, value *jsonschema.Schema) media {
 	switch {
 	case format.Framing == framing.Events:
-		return media{&jsonschema.Schema{Type: "string"}, eventOf(value)}
+		return media{Schema: text(), ItemSchema: eventOf(value)}
 	case format.IsSequence():
-		return media{schema.ArrayOf(value), value}
+		return media{Schema: schema.ArrayOf(value), ItemSchema: value}
 	case format.MediaType == "text/html":
-		return media{Schema: &jsonschema.Schema{Type: "string"}}
+		return media{Schema: text()}
 	}
 	return media{Schema: value}
 }
@@ -65,6 +57,11 @@ func (b *builder) content(route *operation.Operation, contents []operation.Conte
 			described[c.Format.MediaType] = mediaOf(c.Format, schemaOf(c.Shape))
 		}
 	}
+	return withEnvelope(route, described)
+}
+
+// withEnvelope adds the type of a sealed body, on a route that has an envelope.
+func withEnvelope(route *operation.Operation, described content) content {
 	if route.Offers.EnvelopeType != "" {
 		described[route.Offers.EnvelopeType] = media{}
 	}
@@ -89,46 +86,4 @@ func (b *builder) requestBody(route *operation.Operation) *requestBody {
 
 func (b *builder) checksOf(route *operation.Operation) schema.Checks {
 	return schema.Checks{Tags: route.Tags, ByRouter: b.service.HasValidator, AllowsUnknownFields: route.AllowsUnknownFields}
-}
-
-func (b *builder) responses(route *operation.Operation) map[string]response {
-	responses := b.failures(route)
-	status := strconv.Itoa(route.Status)
-	success := response{Description: http.StatusText(route.Status)}
-	if route.Input == nil {
-		status = "2XX"
-		success.Description = "Success"
-	}
-	if route.Input == nil || route.HasResult && operation.StatusAllowsBody(route.Status) {
-		success.Content = b.content(route, route.Result, func(t *shape.Shape) *jsonschema.Schema {
-			return b.schemas.Of(t, resultDirection(route))
-		})
-	}
-	if route.Descriptor.Capabilities.SupportsSequenceResponse && hasStandardErrors(route) {
-		success.Description += `. A sequence that fails midway ends with {code, message}, under CBOR tag 48900 or the key "$error".`
-	}
-	if slices.Contains(route.Descriptor.Capabilities.ResponseTypes, framing.MediaTypeEventStream) {
-		success.Description += ` In an event stream, that is an event named "error".`
-	}
-	if route.Descriptor.Method == http.MethodGet && route.Status == http.StatusOK {
-		responses["304"] = response{Description: "Not Modified, if the route sends ETag or Last-Modified and the request shows the same."}
-	}
-	if route.AnswersRanges && route.Descriptor.Method == http.MethodGet && route.Status == http.StatusOK {
-		parts := maps.Clone(success.Content)
-		parts["multipart/byteranges"] = media{}
-		responses["206"] = response{Description: "The bytes that the header Range asks for.", Content: parts}
-		responses["416"] = response{Description: "Range asks for none of the bytes.", Content: responses["default"].Content}
-	}
-	if route.MayHaveNoContent {
-		responses["204"] = response{Description: http.StatusText(http.StatusNoContent)}
-	}
-	responses[status] = success
-	return responses
-}
-
-func resultDirection(route *operation.Operation) schema.Direction {
-	if route.MayTrimRows {
-		return schema.Trimmed
-	}
-	return schema.Response
 }

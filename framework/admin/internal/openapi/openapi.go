@@ -2,112 +2,158 @@
 package openapi
 
 import (
+	"cmp"
 	"encoding/json"
-	"net/http"
+	"maps"
+	"slices"
 
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"github.com/cratewire/cratewire/framework/admin/internal/schema"
 	"github.com/cratewire/cratewire/framework/internal/operation"
-	"github.com/cratewire/cratewire/internal/pathpattern"
 )
 
 // Service is what the routes do not say about themselves.
 type Service struct {
-	Title, Version string
-	// URL is where the paths begin, or "".
-	URL string
-	// TakesBearer says that the routes' authenticators read Bearer tokens.
-	TakesBearer bool
+	Info
+	// Servers must not be empty.
+	Servers []Server
+	// TagDocs describes tags, in the order in which they are to be listed.
+	TagDocs []Tag
+	// Schemes are the ways in which the routes' authenticators take credentials, by name.
+	Schemes map[string]SecurityScheme
 	// HasValidator says that the router has a validator of structs.
 	HasValidator bool
+	// ShowsAdmin and ShowsHidden ask for the routes that are left out by default.
+	ShowsAdmin, ShowsHidden bool
+	// Edits change the finished JSON, one after the other.
+	Edits []func(document []byte) ([]byte, error)
+}
+
+// Info names and describes the API.
+type Info struct {
+	Title       string `json:"title"`
+	Description string `json:"description,omitempty"`
+	Version     string `json:"version"`
+}
+
+// Server is a URL at which the paths begin.
+type Server struct {
+	URL         string `json:"url"`
+	Description string `json:"description,omitempty"`
+}
+
+// Tag is a heading under which operations are listed.
+type Tag struct {
+	Name        string `json:"name"`
+	Description string `json:"description,omitempty"`
 }
 
 type document struct {
-	OpenAPI    string               `json:"openapi"`
-	Info       map[string]string    `json:"info"`
-	Servers    []map[string]string  `json:"servers,omitempty"`
-	Paths      map[string]*pathItem `json:"paths"`
-	Components struct {
-		Schemas         map[string]*jsonschema.Schema `json:"schemas"`
-		SecuritySchemes map[string]map[string]string  `json:"securitySchemes,omitempty"`
-	} `json:"components"`
+	OpenAPI string   `json:"openapi"`
+	Info    Info     `json:"info"`
+	Servers []Server `json:"servers"`
+	// Security is empty: an operation that says nothing takes no credentials.
+	Security   []securityRequirement `json:"security"`
+	Tags       []Tag                 `json:"tags,omitempty"`
+	Paths      map[string]*pathItem  `json:"paths"`
+	Components components            `json:"components"`
 }
 
-type pathItem struct {
-	Get     *operationObject `json:"get,omitempty"`
-	Head    *operationObject `json:"head,omitempty"`
-	Post    *operationObject `json:"post,omitempty"`
-	Put     *operationObject `json:"put,omitempty"`
-	Patch   *operationObject `json:"patch,omitempty"`
-	Delete  *operationObject `json:"delete,omitempty"`
-	Options *operationObject `json:"options,omitempty"`
-	Trace   *operationObject `json:"trace,omitempty"`
-	// Others has the methods for which version 3.1 has no field.
-	Others map[string]*operationObject `json:"x-oai-additionalOperations,omitempty"`
-
-	// parameters has the path's own names. All of its operations must use them.
-	parameters []string
+type components struct {
+	Schemas         map[string]*jsonschema.Schema `json:"schemas"`
+	SecuritySchemes map[string]SecurityScheme     `json:"securitySchemes,omitempty"`
 }
 
 type builder struct {
 	document
-	service    Service
-	schemas    schema.Set
-	byShape    map[string]*pathItem
-	operations map[string]*operationObject
-	nameUses   map[string]int
+	service Service
+	schemas schema.Set
+	errors  errorSchemas
+	byShape map[string]*pathItem
 }
 
-// Document returns the same JSON for the same routes in the same order.
+// Document returns indented JSON, the same for the same routes in the same order.
 func Document(service Service, routes []*operation.Operation) ([]byte, error) {
-	b := builder{service: service, byShape: map[string]*pathItem{}, operations: map[string]*operationObject{}, nameUses: map[string]int{}}
-	b.OpenAPI, b.Paths = "3.1.0", map[string]*pathItem{}
-	b.Info = map[string]string{"title": service.Title, "version": service.Version}
-	b.Components.Schemas = map[string]*jsonschema.Schema{errorName: errorSchema()}
-	if service.URL != "" {
-		b.Servers = []map[string]string{{"url": service.URL}}
-	}
-	if service.TakesBearer {
-		b.Components.SecuritySchemes = map[string]map[string]string{bearerScheme: {"type": "http", "scheme": "bearer"}}
-	}
-	for _, route := range routes {
-		b.nameUses[route.Name]++
-	}
+	routes = slices.DeleteFunc(slices.Clone(routes), service.hides)
+	b := newBuilder(service)
+	names := namesOf(routes)
 	for i, path := range documentPaths(routes) {
 		route := routes[i]
 		item := b.itemFor(path)
-		item.set(route.Descriptor.Method, b.operation(route, item.parameters))
+		item.set(route.Descriptor.Method, b.operation(route, names[route], item.parameters))
 	}
-	b.schemas.AddTo(b.Components.Schemas)
-	return json.Marshal(b.document)
+	b.addSchemas()
+	b.addTags(routes)
+
+	text, err := json.Marshal(b.document)
+	for _, edit := range service.Edits {
+		if err == nil {
+			text, err = edit(text)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	text, err = json.MarshalIndent(json.RawMessage(text), "", "  ")
+	return append(text, '\n'), err
 }
 
-// itemFor gives /p/{id} and /p/{sku} one item, as OpenAPI demands.
-func (b *builder) itemFor(path pathpattern.Path) *pathItem {
-	shape := template(path)
-	if b.byShape[shape] == nil {
-		b.byShape[shape] = &pathItem{parameters: path.Parameters(), Others: map[string]*operationObject{}}
-		b.Paths[path.Join(formatSegment)] = b.byShape[shape]
+func (s Service) hides(route *operation.Operation) bool {
+	if route.IsAdmin {
+		return !s.ShowsAdmin
 	}
-	return b.byShape[shape]
+	return route.IsHidden && !s.ShowsHidden
 }
 
-func formatSegment(segment pathpattern.Segment) string {
-	if segment.IsParameter {
-		return "{" + segment.Text + "}" + segment.Ending
+func newBuilder(service Service) *builder {
+	b := &builder{service: service, byShape: map[string]*pathItem{}}
+	b.document = document{
+		OpenAPI:    "3.1.0",
+		Info:       service.Info,
+		Servers:    service.Servers,
+		Security:   []securityRequirement{},
+		Paths:      map[string]*pathItem{},
+		Components: components{SecuritySchemes: maps.Clone(service.Schemes)},
 	}
-	return segment.Text
+	b.errors = newErrorSchemas(&b.schemas)
+	return b
 }
 
-func (p *pathItem) set(method string, op *operationObject) {
-	field := map[string]**operationObject{
-		http.MethodGet: &p.Get, http.MethodHead: &p.Head, http.MethodPost: &p.Post, http.MethodPut: &p.Put,
-		http.MethodPatch: &p.Patch, http.MethodDelete: &p.Delete, http.MethodOptions: &p.Options, http.MethodTrace: &p.Trace,
-	}[method]
-	if field != nil {
-		*field = op
-	} else {
-		p.Others[method] = op
+// addSchemas gives the schemas of errors their names first.
+func (b *builder) addSchemas() {
+	named := b.errors.named
+	_, hasError := named[errorName]
+	if !hasError {
+		named[errorName] = schema.Any() // A user's type of that name is named the same in every document.
+	}
+	b.schemas.AddTo(named)
+	if !hasError {
+		delete(named, errorName)
+	}
+	b.Components.Schemas = named
+}
+
+// addTags lists the tags in use: those that the service describes, and then the others by
+// name. One that has the name of a schema, as a model's has, takes its description.
+func (b *builder) addTags(routes []*operation.Operation) {
+	docs := map[string]string{}
+	for _, route := range routes {
+		for _, name := range route.TagNames {
+			docs[name] = cmp.Or(docs[name], route.TagDoc)
+		}
+	}
+	for _, tag := range b.service.TagDocs {
+		if _, isUsed := docs[tag.Name]; isUsed {
+			b.Tags = append(b.Tags, tag)
+			delete(docs, tag.Name)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(docs)) {
+		tag := Tag{Name: name, Description: docs[name]}
+		if model := b.Components.Schemas[name]; model != nil {
+			tag.Description = cmp.Or(model.Description, tag.Description)
+		}
+		b.Tags = append(b.Tags, tag)
 	}
 }

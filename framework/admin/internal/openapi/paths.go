@@ -1,6 +1,7 @@
 package openapi
 
 import (
+	"net/http"
 	"slices"
 	"strings"
 
@@ -8,6 +9,51 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/internal/pathpattern"
 )
+
+type pathItem struct {
+	Get     *operationObject `json:"get,omitempty"`
+	Head    *operationObject `json:"head,omitempty"`
+	Post    *operationObject `json:"post,omitempty"`
+	Put     *operationObject `json:"put,omitempty"`
+	Patch   *operationObject `json:"patch,omitempty"`
+	Delete  *operationObject `json:"delete,omitempty"`
+	Options *operationObject `json:"options,omitempty"`
+	Trace   *operationObject `json:"trace,omitempty"`
+	// Others has the methods for which version 3.1 has no field.
+	Others map[string]*operationObject `json:"x-oai-additionalOperations,omitempty"`
+
+	// parameters has the path's own names. All of its operations must use them.
+	parameters []string
+}
+
+// itemFor gives /p/{id} and /p/{sku} one item, as OpenAPI demands.
+func (b *builder) itemFor(path pathpattern.Path) *pathItem {
+	shape := template(path)
+	if b.byShape[shape] == nil {
+		b.byShape[shape] = &pathItem{parameters: path.Parameters(), Others: map[string]*operationObject{}}
+		b.Paths[path.Join(formatSegment)] = b.byShape[shape]
+	}
+	return b.byShape[shape]
+}
+
+func formatSegment(segment pathpattern.Segment) string {
+	if segment.IsParameter {
+		return "{" + segment.Text + "}" + segment.Ending
+	}
+	return segment.Text
+}
+
+func (p *pathItem) set(method string, op *operationObject) {
+	field := map[string]**operationObject{
+		http.MethodGet: &p.Get, http.MethodHead: &p.Head, http.MethodPost: &p.Post, http.MethodPut: &p.Put,
+		http.MethodPatch: &p.Patch, http.MethodDelete: &p.Delete, http.MethodOptions: &p.Options, http.MethodTrace: &p.Trace,
+	}[method]
+	if field != nil {
+		*field = op
+	} else {
+		p.Others[method] = op
+	}
+}
 
 // template is the same for paths that OpenAPI cannot tell apart.
 func template(path pathpattern.Path) string { return strings.ReplaceAll(path.Shape(), "{...}", "{}") }

@@ -80,16 +80,22 @@ func (s *Set) ofField(owner *shape.Shape, field shape.Field, w way) (_ *jsonsche
 			excludeNull(schema, field.Shape, w)
 		}
 	case omits && field.Shape.Kind == shape.Pointer && w.Direction != Trimmed: // Nil is left out, unless it was selected.
-		mayBeNull = field.Shape.Elem.Nullable()
+		mayBeNull = field.Shape.Elem.Nullable() || describe.NullableValue(field.Shape.Elem) != nil
 	default:
 		required = field.Shape.Kind != shape.Optional && !omits && !field.BehindPointer()
 	}
+	examples := fieldExamples(field, schema)
 	if mayBeNull && !description.NotNull {
 		schema = orNull(schema)
 	}
 	if w.withTags && field.Default != "" {
 		schema.Default = fieldDefault(field)
 	}
+	if examples != nil {
+		schema.Examples = examples
+	}
+	// Tools leave a read-only field out of a request, which must not make it fail.
+	schema.ReadOnly = field.ReadOnly && (w.Direction != Request || !required)
 	return schema, required
 }
 

@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"cmp"
 	"encoding/json"
 	"math/big"
 	"mime/multipart"
@@ -22,9 +23,12 @@ func OfParameter(parameter binding.Parameter, checks Checks) (_ *jsonschema.Sche
 	w := checks.way()
 	rules := w.rulesOf(shape.Field{GoField: parameter.GoField, Path: []*shape.GoField{parameter.GoField}})
 	schema := ofText(parameter.Shape, rules)
+	if examples := parameterExamples(parameter.Example, schema); examples != nil {
+		schema.Examples = examples
+	}
 	switch {
 	case parameter.Defaults() != nil:
-		schema.Default = defaultOf(schema, parameter.Defaults())
+		schema.Default = jsonOfTexts(schema, parameter.Defaults())
 	case w.withTags:
 		required = !checks.Tags.AcceptsZero(parameter.Shape, rules)
 	default:
@@ -42,6 +46,9 @@ func ofText(t *shape.Shape, rules ruletag.Rules) *jsonschema.Schema {
 		schema = &jsonschema.Schema{Type: "string", Format: "binary"}
 	case value.UnmarshalsText:
 		schema = Described(describe.Type(value))
+		if held := describe.NullableValue(value); held != nil {
+			schema.Format = cmp.Or(schema.Format, describe.Type(held).Format)
+		}
 	case value.Kind == shape.Slice:
 		schema = ArrayOf(ofText(value.Elem, ruletag.OrNone(rules.Elements)))
 	default:
@@ -51,25 +58,36 @@ func ofText(t *shape.Shape, rules ruletag.Rules) *jsonschema.Schema {
 	return schema
 }
 
-// defaultOf takes texts that the server has read as the schema's type.
-func defaultOf(schema *jsonschema.Schema, texts []string) json.RawMessage {
-	var value any
+// jsonOfTexts returns the value of a parameter with these texts, or nil if they are not of
+// the schema's type.
+func jsonOfTexts(schema *jsonschema.Schema, texts []string) json.RawMessage {
+	var value any = texts[0]
+	var err error
 	switch schema.Type {
 	case "array":
 		var items []json.RawMessage
 		for _, text := range texts {
-			items = append(items, defaultOf(schema.Items, []string{text}))
+			item := jsonOfTexts(schema.Items, []string{text})
+			if item == nil {
+				return nil
+			}
+			items = append(items, item)
 		}
 		value = items
 	case "boolean":
-		value, _ = strconv.ParseBool(texts[0])
+		value, err = strconv.ParseBool(texts[0])
 	case "integer":
-		value, _ = new(big.Int).SetString(texts[0], 10)
+		integer, ok := new(big.Int).SetString(texts[0], 10)
+		if !ok {
+			return nil
+		}
+		value = integer
 	case "number":
-		value, _ = strconv.ParseFloat(texts[0], 64)
-	default:
-		value = texts[0]
+		value, err = strconv.ParseFloat(texts[0], 64)
 	}
-	encoded, _ := json.Marshal(value) // None of these can fail.
+	if err != nil {
+		return nil
+	}
+	encoded, _ := json.Marshal(value) // It is nil for NaN.
 	return encoded
 }

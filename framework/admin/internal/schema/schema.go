@@ -76,6 +76,10 @@ func (s *Set) ofValue(t *shape.Shape, w way, rules ruletag.Rules) (_ *jsonschema
 		schema, _ := s.ofValue(t.Elem, w, rules)
 		return schema, true
 	}
+	if value := describe.NullableValue(t); value != nil && !goesByKind(t, w.Direction) {
+		schema, _ := s.ofValue(value, way{Direction: w.Direction}, ruletag.Rules{})
+		return constrain(schema, describe.Type(t)), true
+	}
 	w = w.into(t, rules)
 	alone := func() *jsonschema.Schema { return s.build(t, w, ruletag.Rules{}) }
 	switch {

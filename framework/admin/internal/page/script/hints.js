@@ -28,13 +28,16 @@ const exampleTexts = {
 // led here, so that a recursive type ends.
 function exampleOf(schema, schemas, inside) {
   const example = (inner) => exampleOf(inner, schemas, inside);
+  if (schema.examples) return schema.examples[0];
   if (inside.includes(schema.$ref)) return null;
   if (schema.$ref) return exampleOf(schemas[schema.$ref.split("/").pop()], schemas, [...inside, schema.$ref]);
   if (schema.anyOf) return example(schema.anyOf[0]);
+  if (schema.oneOf) return example(schema.oneOf[0]);
   if (schema.enum) return schema.enum[0];
   switch ([schema.type].flat()[0]) {
     case "object": {
-      const names = schema.required ?? Object.keys(schema.properties ?? {});
+      const isSuggested = ([name, { examples, readOnly }]) => !readOnly && (examples || (schema.required?.includes(name) ?? true));
+      const names = Object.entries(schema.properties ?? {}).filter(isSuggested).map(([name]) => name);
       return Object.fromEntries(names.map((name) => [name, example(schema.properties[name])]));
     }
     case "array": return schema.items?.$ref ? [example(schema.items)].filter((item) => item !== null) : [];

@@ -7,6 +7,9 @@ const routeLink = (route) => `#${encodeURIComponent(routeKey(route))}`;
 const sequenceSides = ({ supports_sequence_request: takes, supports_sequence_response: gives }) =>
   [takes && "request", gives && "response"].filter(Boolean).join(", ");
 
+const callerNote = ({ caller_required: isRequired, scopes }) =>
+  (isRequired ? `caller required${scopes ? `: ${scopes.join(", ")}` : ""}` : "");
+
 function typeChip(mediaType, isDefault, count) {
   const chip = element("span", { class: isDefault ? "type default" : "type", title: mediaType }, shortType(mediaType));
   if (isDefault) chip.append(element("span", { class: "unseen" }, " (default) "));
@@ -24,6 +27,7 @@ function routeRow(route) {
 
   const link = element("a", { href: routeLink(route) }, methodLabel(route.method), element("code", {}, route.path));
   if (route.name !== routeKey(route)) link.append(element("small", {}, route.name));
+  if (route.caller_required) link.append(element("small", { class: "caller" }, callerNote(route)));
   const row = element("tr", {},
     element("td", {}, link),
     cell("Takes", chips(capabilities.request_types, (type) => typeChip(type))),
@@ -37,10 +41,11 @@ function routeRow(route) {
   return row;
 }
 
-// matches reports whether every word of the filter stands somewhere in a route.
-function matches({ method, path, name, capabilities }, filter) {
+// matches reports whether every word of the filter appears somewhere in a route.
+function matches(route, filter) {
+  const { method, path, name, capabilities } = route;
   const { request_types, response_types, envelope } = capabilities;
-  const text = [method, path, name, ...request_types, ...response_types, envelope, sequenceSides(capabilities) && "sequences"];
+  const text = [method, path, name, callerNote(route), ...request_types, ...response_types, envelope, sequenceSides(capabilities) && "sequences"];
   const searched = text.join(" ").toLowerCase();
   return filter.toLowerCase().split(/\s+/).every((word) => searched.includes(word));
 }

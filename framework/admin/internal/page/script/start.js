@@ -18,7 +18,8 @@ function start() {
 
   function showHints() {
     const operation = operationOf(openAPI, selected), contentType = $("content-type").value;
-    $("doc").textContent = [operation.deprecated && "Deprecated.", operation.description].filter(Boolean).join(" ");
+    const sunset = operation["x-sunset"] && `To be removed on ${operation["x-sunset"].slice(0, 10)}.`;
+    $("doc").textContent = [operation.deprecated && "Deprecated.", sunset, operation.description].filter(Boolean).join(" ");
     $("query").placeholder = parameterNames(operation, "query").slice(0, 4).map((name) => `${name}=`).join("&");
     $("headers").placeholder = `${parameterNames(operation, "header")[0] ?? "Name"}: value`;
     $("body-hint").textContent = formatOf(contentType).hint;
@@ -70,13 +71,13 @@ function start() {
   addEventListener("keydown", focusFilter);
 
   select();
-  askAdmin("openapi.json").then((answer) => {
+  askAdmin("openapi.json?all=true").then((answer) => {
     openAPI = answer;
     showHints();
   }, () => {}); // The form works without hints.
 }
 
-function resetForm({ method, path, capabilities }) {
+function resetForm({ method, path, capabilities, caller_required: needsCaller }) {
   const options = (types) => types.map((value) => element("option", { value }));
   const pathField = ([name]) => element("label", {}, name, element("input", name.endsWith("...}") ? {} : { required: "" }));
   clearResult();
@@ -85,6 +86,7 @@ function resetForm({ method, path, capabilities }) {
   $("request-types").replaceChildren(...options(capabilities.request_types));
   $("path-values").replaceChildren(...Array.from(path.matchAll(/\{[^}]*\}/g), pathField));
   $("content-type").value = capabilities.request_types[0] ?? "";
+  $("token").placeholder = needsCaller ? "this route needs a caller" : "none";
   $("body-field").hidden = capabilities.request_types.length === 0;
   $("query").value = $("body").value = "";
 }

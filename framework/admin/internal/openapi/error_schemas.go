@@ -1,0 +1,133 @@
+package openapi
+
+import (
+	"reflect"
+	"strings"
+
+	"github.com/google/jsonschema-go/jsonschema"
+
+	"github.com/cratewire/cratewire/framework/admin/internal/schema"
+	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/internal/shape"
+)
+
+const errorName = "Error"
+
+// errorForm is one of the ways in which an error is written. Its value is the name of its schema.
+type errorForm string
+
+const (
+	bodyForm    errorForm = errorName
+	problemForm errorForm = "Problem"
+	// itemForm ends a sequence.
+	itemForm errorForm = "ErrorItem"
+)
+
+// errorSchemas gathers the schemas of the errors that a document mentions.
+type errorSchemas struct {
+	named map[string]*jsonschema.Schema
+	names map[definedError]string
+	// data has the schemas of the errors' data.
+	data *schema.Set
+}
+
+// definedError is all that the schema of a defined error depends on.
+type definedError struct {
+	form   errorForm
+	code   apierror.Code
+	status int
+	data   reflect.Type
+}
+
+func newErrorSchemas(data *schema.Set) errorSchemas {
+	return errorSchemas{named: map[string]*jsonschema.Schema{}, names: map[definedError]string{}, data: data}
+}
+
+// oneOf returns the schema of an error that is one of those defined, or has another code.
+// The latter cannot be ruled out: a handler may return any error with the same status.
+func (e errorSchemas) oneOf(form errorForm, defined []apierror.AnyDefinition) *jsonschema.Schema {
+	if e.named[string(form)] == nil {
+		e.named[string(form)] = form.schema()
+	}
+	other := &jsonschema.Schema{Ref: schema.RefPrefix + string(form)}
+	if len(defined) == 0 {
+		return other
+	}
+	var alternatives []*jsonschema.Schema
+	code := &jsonschema.Schema{}
+	for _, definition := range defined {
+		name := e.nameOf(definedError{form: form, code: definition.Code(), status: definition.Status(), data: definition.DataType()})
+		alternatives = append(alternatives, &jsonschema.Schema{Ref: schema.RefPrefix + name})
+		code.Enum = append(code.Enum, definition.Code())
+	}
+	other.Not = &jsonschema.Schema{Properties: map[string]*jsonschema.Schema{"code": code}}
+	return &jsonschema.Schema{OneOf: append(alternatives, other)}
+}
+
+// nameOf returns a name such as OutOfStockError, under which the error's schema is listed.
+func (e errorSchemas) nameOf(defined definedError) string {
+	if e.names[defined] != "" {
+		return e.names[defined]
+	}
+	words := string(defined.code)
+	if words == strings.ToUpper(words) {
+		words = strings.ReplaceAll(strings.ToLower(words), "_", " ")
+	}
+	name := schema.FreeName(schema.PascalCase(strings.TrimSuffix(words, " error"))+string(defined.form), e.named)
+
+	object := defined.form.schema()
+	object.Properties["code"] = &jsonschema.Schema{Type: "string", Const: new(any(defined.code))}
+	if defined.form != bodyForm {
+		setProperty(object, "status", &jsonschema.Schema{Type: "integer", Const: new(any(defined.status))})
+	}
+	setProperty(object, "data", e.data.Of(shape.Of(defined.data), schema.Response))
+	e.names[defined] = name
+	e.named[name] = object
+	return name
+}
+
+func (form errorForm) schema() *jsonschema.Schema {
+	object := &jsonschema.Schema{Type: "object"}
+	switch form {
+	case bodyForm:
+		setProperty(object, "code", describedText("The kind of failure, for programs, such as NOT_FOUND."))
+		setProperty(object, "message", describedText("The cause, for people."))
+		setProperty(object, "details", detailsSchema())
+	case problemForm:
+		object.Description = "Problem details, as in RFC 9457."
+		setProperty(object, "type", &jsonschema.Schema{Type: "string", Format: "uri-reference"})
+		setProperty(object, "title", describedText("The name of the status."))
+		setProperty(object, "status", &jsonschema.Schema{Type: "integer"})
+		setProperty(object, "detail", describedText("The cause, for people."))
+		setProperty(object, "code", describedText("The kind of failure, for programs, such as NOT_FOUND."))
+		setProperty(object, "details", detailsSchema())
+	case itemForm:
+		object.Description = "The last item of a sequence that failed midway."
+		setProperty(object, "code", describedText("The kind of failure, for programs, such as not_found."))
+		setProperty(object, "message", describedText("The cause, for people."))
+	}
+	return object
+}
+
+func detailsSchema() *jsonschema.Schema {
+	detail := &jsonschema.Schema{Type: "object"}
+	setProperty(detail, "field", describedText("A path such as tags[2]."))
+	setProperty(detail, "message", describedText("What is wrong with the field."))
+	return &jsonschema.Schema{Types: []string{"array", "null"}, Items: detail, Description: "The fields that are wrong."}
+}
+
+// setProperty adds a required property to an object, or replaces one.
+func setProperty(object *jsonschema.Schema, name string, value *jsonschema.Schema) {
+	if object.Properties == nil {
+		object.Properties = map[string]*jsonschema.Schema{}
+	}
+	if object.Properties[name] == nil {
+		object.PropertyOrder = append(object.PropertyOrder, name)
+		object.Required = append(object.Required, name)
+	}
+	object.Properties[name] = value
+}
+
+func describedText(doc string) *jsonschema.Schema {
+	return &jsonschema.Schema{Type: "string", Description: doc}
+}
