@@ -110,7 +110,7 @@ func registerBooks(api *framework.API, service BookStore, options []framework.Op
 
 	framework.Handle(api, "DELETE /books/{id}", func(ctx context.Context, in deleteBookRequest) (out Book, err error) {
 		return out, glue.Denied(ctx, "delete")
-	}, routeOptions(MODEL_BOOK_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_BOOK_DETAIL_DELETE, options, glue.ForCallers, glue.MayDeny,
 		framework.WithDoc("Removes a row of Book, and returns it as it was."))...)
 }
 

@@ -112,7 +112,8 @@ func registerProducts(api *framework.API, service ProductStore, options []framew
 			}
 			glue.SetETag(ctx, out.Version)
 			return out, nil
-		}, routeOptions(MODEL_PRODUCT_DETAIL_GET, options, framework.WithDoc("Returns one row of Product."))...)
+		}, routeOptions(MODEL_PRODUCT_DETAIL_GET, options, glue.TakesIfNoneMatch, glue.SendsETag,
+			framework.WithDoc("Returns one row of Product."))...)
 	} else {
 		framework.Handle(api, "GET /products/{id}", func(ctx context.Context, in getProductWithRequest) (out glue.RowView[Product], err error) {
 			row, err := service.GetProduct(ctx, in.ID)
@@ -121,7 +122,8 @@ func registerProducts(api *framework.API, service ProductStore, options []framew
 			}
 			glue.SetETag(ctx, row.Version)
 			return glue.ViewRow(ctx, in.Query.Selection, row, rows.products)
-		}, routeOptions(MODEL_PRODUCT_DETAIL_GET, options, framework.WithDoc("Returns one row of Product."))...)
+		}, routeOptions(MODEL_PRODUCT_DETAIL_GET, options, glue.TakesIfNoneMatch, glue.SendsETag,
+			framework.WithDoc("Returns one row of Product."))...)
 	}
 
 	framework.Handle(api, "POST /products", func(ctx context.Context, in createProductRequest) (out Product, err error) {
@@ -135,7 +137,7 @@ func registerProducts(api *framework.API, service ProductStore, options []framew
 		glue.SetLocation(ctx, out.ID)
 		glue.SetETag(ctx, out.Version)
 		return out, nil
-	}, routeOptions(MODEL_PRODUCT_LIST_POST, options, glue.RefuseAnonymous[Operator]("create"),
+	}, routeOptions(MODEL_PRODUCT_LIST_POST, options, glue.RefuseAnonymous[Operator]("create"), glue.SendsETag,
 		framework.WithStatus(201), framework.WithDoc("Adds a row of Product, and returns it."))...)
 
 	framework.Handle(api, "PATCH /products/{id}", func(ctx context.Context, in updateProductRequest) (out Product, err error) {
@@ -148,8 +150,8 @@ func registerProducts(api *framework.API, service ProductStore, options []framew
 		}
 		glue.SetETag(ctx, out.Version)
 		return out, nil
-	}, routeOptions(MODEL_PRODUCT_DETAIL_PATCH, options, glue.RefuseAnonymous[Operator]("update"),
-		framework.WithDoc("Changes a row of Product, and returns it as it is then."))...)
+	}, routeOptions(MODEL_PRODUCT_DETAIL_PATCH, options, glue.RefuseAnonymous[Operator]("update"), glue.NeedsIfMatch,
+		glue.SendsETag, framework.WithDoc("Changes a row of Product, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /products/{id}", func(ctx context.Context, in deleteProductRequest) (out Product, err error) {
 		if _, signedIn := authOf(ctx); !signedIn {
@@ -157,7 +159,7 @@ func registerProducts(api *framework.API, service ProductStore, options []framew
 		}
 		out, err = service.DeleteProduct(ctx, in.ID, glue.Precondition(in.IfMatch, in.IfNoneMatch))
 		return out, glue.StoreError(err, "Product")
-	}, routeOptions(MODEL_PRODUCT_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_PRODUCT_DETAIL_DELETE, options, glue.ForCallers, glue.MayDeny, glue.NeedsIfMatch,
 		framework.WithDoc("Removes a row of Product, and returns it as it was."))...)
 }
 

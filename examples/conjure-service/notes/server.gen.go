@@ -16,25 +16,25 @@ func RegisterNoteService(api *framework.API, impl NoteService, options ...framew
 	framework.Handle(api, noteServicePutNote.Pattern,
 		func(ctx context.Context, in noteServicePutNoteInput) (Note, error) {
 			return impl.PutNote(ctx, NotePath(in.Path), in.Body)
-		}, glue.Options(noteServicePutNote, options, framework.WithDoc("Creates or replaces a note."))...)
+		}, glue.Options(noteServicePutNote, options, framework.WithTags("NoteService"), framework.WithDoc("Creates or replaces a note."))...)
 	framework.Handle(api, noteServiceGetNote.Pattern,
 		func(ctx context.Context, in noteServiceGetNoteInput) (Note, error) {
 			return impl.GetNote(ctx, NotePath(in.Path))
-		}, glue.Options(noteServiceGetNote, options)...)
+		}, glue.Options(noteServiceGetNote, options, framework.WithTags("NoteService"))...)
 	framework.Handle(api, noteServiceListNotes.Pattern,
 		func(ctx context.Context, in noteServiceListNotesInput) ([]Note, error) {
 			return impl.ListNotes(ctx, glue.Distinct(in.Tags, (*glue.Encoder).Text))
-		}, glue.Options(noteServiceListNotes, options, framework.WithDoc("Lists notes in the order of their paths."))...)
+		}, glue.Options(noteServiceListNotes, options, framework.WithTags("NoteService"), framework.WithDoc("Lists notes in the order of their paths."))...)
 	framework.Handle(api, noteServiceDeleteNote.Pattern,
 		func(ctx context.Context, in noteServiceDeleteNoteInput) (struct{}, error) {
 			return struct{}{}, impl.DeleteNote(ctx, NotePath(in.Path))
-		}, glue.Options(noteServiceDeleteNote, options)...)
+		}, glue.Options(noteServiceDeleteNote, options, framework.WithTags("NoteService"))...)
 	framework.Handle(api, noteServicePutAttachment.Pattern,
 		func(ctx context.Context, in noteServicePutAttachmentInput) (struct{}, error) {
 			return struct{}{}, impl.PutAttachment(ctx, NotePath(in.Path), in.Body)
-		}, glue.Options(noteServicePutAttachment, options)...)
+		}, glue.Options(noteServicePutAttachment, options, framework.WithTags("NoteService"))...)
 	framework.Handle(api, noteServiceGetAttachment.Pattern,
 		func(ctx context.Context, in noteServiceGetAttachmentInput) (io.ReadCloser, error) {
 			return impl.GetAttachment(ctx, NotePath(in.Path))
-		}, glue.Options(noteServiceGetAttachment, options)...)
+		}, glue.Options(noteServiceGetAttachment, options, framework.WithTags("NoteService"))...)
 }

@@ -32,7 +32,7 @@ func handleUnboundConditions(c *pipeline.Config, route capabilities.RouteTranspo
 	if changesRow {
 		c.Protocol.BeforeHandler = pipeline.InOrder(c.Protocol.BeforeHandler, unlessBound("If-None-Match", refuseWildcard))
 	}
-	if changesRow || strings.Contains(route.Path, "/$procs/") {
+	if changesRow || isProcedure(route) {
 		c.Protocol.BeforeHandler = pipeline.InOrder(c.Protocol.BeforeHandler,
 			unlessBound("If-Match", warnOfIgnored(c, "If-Match")),
 			unlessBound("If-None-Match", warnOfIgnored(c, "If-None-Match")))

@@ -22,6 +22,8 @@ const (
 	SupportsVersion2 = true
 	// SupportsVersion3 adds [BytesKey], and what a package with the store needs.
 	SupportsVersion3 = true
+	// SupportsVersion4 adds [ForCallers] and the other options that only OpenAPI reads.
+	SupportsVersion4 = true
 )
 
 // StoreError words a store's ErrNotFound for its model, and leaves any other

@@ -56,6 +56,7 @@ func Declared(route capabilities.RouteTransportDescriptor) func(*pipeline.Config
 			c.Response.Types = route.Capabilities.ResponseTypes
 		}
 		handleUnboundConditions(c, route)
+		publish(c, route)
 	}
 }
 
@@ -68,7 +69,11 @@ func RefuseAnonymous[Auth any](action string) func(*pipeline.Config) {
 		}
 		return nil
 	})
-	return func(c *pipeline.Config) { c.Authorize = pipeline.InOrder(c.Authorize, refuse) }
+	return func(c *pipeline.Config) {
+		c.Authorize = pipeline.InOrder(c.Authorize, refuse)
+		ForCallers(c)
+		MayDeny(c)
+	}
 }
 
 func mediaTypes(withSequences bool) []string {

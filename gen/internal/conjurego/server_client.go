@@ -13,7 +13,7 @@ func (p *plan) writeServer(f *gosrc.File, s *service) {
 	f.Comment(fmt.Sprintf("%s adds a route to api for each endpoint of [%s]. The options hold for all of them.", s.register, s.goName))
 	f.Line("func %s(api *framework.API, impl %s, options ...framework.Option) {", s.register, s.goName)
 	for _, e := range s.endpoints {
-		options := []string{e.variable, "options"}
+		options := []string{e.variable, "options", emit.Option("WithTags", gosrc.Quote(s.goName))}
 		if e.Docs != "" {
 			options = append(options, emit.Option("WithDoc", gosrc.Quote(strings.TrimSpace(e.Docs))))
 		}

@@ -116,11 +116,44 @@ func (p *plan) writeRoute(f *gosrc.File, r *route, handle, out, denial string, w
 		p.writeGuard(f, r, denial)
 		writeRest()
 	}
-	options := []string{r.descriptor, "options"}
+	options := slices.Concat([]string{r.descriptor, "options"}, p.policyOptions(r), r.versionOptions(), r.ownOptions())
+	f.Line("}, routeOptions(%s)...)", gosrc.JoinWrapped(options, ", "))
+}
+
+// policyOptions returns the options that say who may call a route.
+func (p *plan) policyOptions(r *route) []string {
 	if r.refusesAnonymous && r.hasBody() {
-		options = append(options, fmt.Sprintf("glue.RefuseAnonymous[%s](%s)", p.authType(), r.deniedAction()))
+		return []string{fmt.Sprintf("glue.RefuseAnonymous[%s](%s)", p.authType(), r.deniedAction())}
 	}
-	f.Line("}, routeOptions(%s)...)", gosrc.JoinWrapped(append(options, r.ownOptions()...), ", "))
+	var options []string
+	if r.refusesAnonymous {
+		options = append(options, "glue.ForCallers")
+	}
+	if r.mayDeny() {
+		options = append(options, "glue.MayDeny")
+	}
+	return options
+}
+
+// mayDeny reports whether the route can answer 403. A read hides rows instead.
+func (r *route) mayDeny() bool {
+	if r.procedure != nil && len(r.procedure.Authorizations) > 0 {
+		return true
+	}
+	return !r.isRead() && !r.admitsAll
+}
+
+// versionOptions returns the options that describe the headers of a model with @version.
+func (r *route) versionOptions() []string {
+	if r.resource == nil || r.resource.Version == nil {
+		return nil
+	}
+	return map[model.Action][]string{
+		model.Detail: {"glue.TakesIfNoneMatch", "glue.SendsETag"},
+		model.Create: {"glue.SendsETag"},
+		model.Update: {"glue.NeedsIfMatch", "glue.SendsETag"},
+		model.Delete: {"glue.NeedsIfMatch"},
+	}[r.action]
 }
 
 // deniedAction returns the literal that names the route's policy in a 403.

@@ -29,6 +29,8 @@ type route struct {
 	guard policy.Condition
 	// refusesAnonymous is set if no input and no row lets an anonymous caller in.
 	refusesAnonymous bool
+	// admitsAll is set if the policy refuses no caller, input or row.
+	admitsAll bool
 
 	// method is on the client, and on the store or the procedures.
 	method string
@@ -46,6 +48,7 @@ func (r *route) pattern() string { return gosrc.Quote(r.httpMethod + " " + r.pat
 func (r *route) setPolicy(admits policy.Condition) {
 	r.guard = policy.BeforeStore(admits)
 	r.refusesAnonymous = policy.RefusesAnonymous(admits)
+	r.admitsAll = r.guard == policy.Always && !policy.Has[policy.Stored](admits)
 }
 
 func (r *route) hasBody() bool {
@@ -260,7 +263,7 @@ func (p *plan) allRoutes() []*route {
 // writeRoutes writes what the server and the client share of each route.
 func (p *plan) writeRoutes(f *gosrc.File) {
 	f.Comment("These break the build if the runtime does not suit this code: generate it again.")
-	f.Line("const (\n_ = glue.SupportsVersion%d\n_ = wire.SupportsVersion1\n)\n", p.glueVersion())
+	f.Line("const (\n_ = glue.SupportsVersion4\n_ = wire.SupportsVersion1\n)\n")
 	routes := p.allRoutes()
 	f.Comment(p.routeList + " lists the routes as the schema declares them. An API's registry lists them as they are served, with its prefix and options.")
 	f.Line("var %s = []capabilities.RouteTransportDescriptor{", p.routeList)
@@ -290,14 +293,6 @@ func (p *plan) writeRoutes(f *gosrc.File) {
 			}
 		}
 	}
-}
-
-// glueVersion is the oldest runtime that has all that the package calls.
-func (p *plan) glueVersion() int {
-	if p.options.Store || slices.ContainsFunc(p.resources, func(res *resource) bool { return res.ID.Type.Kind == model.KindBytes }) {
-		return 3
-	}
-	return 2
 }
 
 func (r *route) descriptorArgs() []string {

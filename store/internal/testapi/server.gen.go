@@ -292,7 +292,7 @@ func registerOrders(api *framework.API, service OrderStore, options []framework.
 	if rows == nil {
 		framework.Handle(api, "GET /orders", func(ctx context.Context, in listOrdersPlainRequest) (out []Order, err error) {
 			return service.ListOrders(ctx, in.Query.Query)
-		}, routeOptions(MODEL_ORDER_LIST_GET, options,
+		}, routeOptions(MODEL_ORDER_LIST_GET, options, glue.ForCallers,
 			framework.WithDoc("Returns the rows of Order that the query asks for."))...)
 	} else {
 		framework.Handle(api, "GET /orders", func(ctx context.Context, in listOrdersRequest) (out glue.ListView[Order], err error) {
@@ -302,7 +302,7 @@ func registerOrders(api *framework.API, service OrderStore, options []framework.
 			}
 			items, err := rows.orders.Stream(ctx, in.Query)
 			return glue.ViewList(in.Query, items), err
-		}, routeOptions(MODEL_ORDER_LIST_GET, options,
+		}, routeOptions(MODEL_ORDER_LIST_GET, options, glue.ForCallers,
 			framework.WithDoc("Returns the rows of Order that the query asks for."))...)
 	}
 
@@ -310,7 +310,7 @@ func registerOrders(api *framework.API, service OrderStore, options []framework.
 		framework.Handle(api, "GET /orders/{id}", func(ctx context.Context, in getOrderRequest) (out Order, err error) {
 			out, err = service.GetOrder(ctx, in.ID.Value)
 			return out, glue.StoreError(err, "Order")
-		}, routeOptions(MODEL_ORDER_DETAIL_GET, options, framework.WithDoc("Returns one row of Order."))...)
+		}, routeOptions(MODEL_ORDER_DETAIL_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Order."))...)
 	} else {
 		framework.Handle(api, "GET /orders/{id}", func(ctx context.Context, in getOrderWithRequest) (out glue.RowView[Order], err error) {
 			row, err := service.GetOrder(ctx, in.ID.Value)
@@ -318,7 +318,7 @@ func registerOrders(api *framework.API, service OrderStore, options []framework.
 				return out, glue.StoreError(err, "Order")
 			}
 			return glue.ViewRow(ctx, in.Query.Selection, row, rows.orders)
-		}, routeOptions(MODEL_ORDER_DETAIL_GET, options, framework.WithDoc("Returns one row of Order."))...)
+		}, routeOptions(MODEL_ORDER_DETAIL_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Order."))...)
 	}
 
 	framework.Handle(api, "POST /orders", func(ctx context.Context, in createOrderRequest) (out Order, err error) {
@@ -342,7 +342,7 @@ func registerOrders(api *framework.API, service OrderStore, options []framework.
 
 	framework.Handle(api, "DELETE /orders/{id}", func(ctx context.Context, in deleteOrderRequest) (out Order, err error) {
 		return out, glue.Denied(ctx, "delete")
-	}, routeOptions(MODEL_ORDER_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_ORDER_DETAIL_DELETE, options, glue.ForCallers, glue.MayDeny,
 		framework.WithDoc("Removes a row of Order, and returns it as it was."))...)
 }
 
@@ -355,7 +355,7 @@ func registerProjects(api *framework.API, service ProjectStore, options []framew
 			}
 			rows, total, err := service.ListProjects(ctx, in.Query.Query)
 			return in.Query.Query.Page(rows, total), err
-		}, routeOptions(MODEL_PROJECT_LIST_GET, options,
+		}, routeOptions(MODEL_PROJECT_LIST_GET, options, glue.ForCallers,
 			framework.WithDoc("Returns the rows of Project that the query asks for."))...)
 	} else {
 		framework.Handle(api, "GET /projects", func(ctx context.Context, in listProjectsRequest) (out glue.PageView[Project], err error) {
@@ -368,7 +368,7 @@ func registerProjects(api *framework.API, service ProjectStore, options []framew
 			}
 			items, total, err := rows.projects.StreamPage(ctx, in.Query)
 			return glue.ViewPage(in.Query, items, total), err
-		}, routeOptions(MODEL_PROJECT_LIST_GET, options,
+		}, routeOptions(MODEL_PROJECT_LIST_GET, options, glue.ForCallers,
 			framework.WithDoc("Returns the rows of Project that the query asks for."))...)
 	}
 
@@ -383,7 +383,8 @@ func registerProjects(api *framework.API, service ProjectStore, options []framew
 			}
 			glue.SetETag(ctx, out.Version)
 			return out, nil
-		}, routeOptions(MODEL_PROJECT_DETAIL_GET, options, framework.WithDoc("Returns one row of Project."))...)
+		}, routeOptions(MODEL_PROJECT_DETAIL_GET, options, glue.ForCallers, glue.TakesIfNoneMatch, glue.SendsETag,
+			framework.WithDoc("Returns one row of Project."))...)
 	} else {
 		framework.Handle(api, "GET /projects/{id}", func(ctx context.Context, in getProjectWithRequest) (out glue.RowView[Project], err error) {
 			if _, signedIn := authOf(ctx); !signedIn {
@@ -395,7 +396,8 @@ func registerProjects(api *framework.API, service ProjectStore, options []framew
 			}
 			glue.SetETag(ctx, row.Version)
 			return glue.ViewRow(ctx, in.Query.Selection, row, rows.projects)
-		}, routeOptions(MODEL_PROJECT_DETAIL_GET, options, framework.WithDoc("Returns one row of Project."))...)
+		}, routeOptions(MODEL_PROJECT_DETAIL_GET, options, glue.ForCallers, glue.TakesIfNoneMatch, glue.SendsETag,
+			framework.WithDoc("Returns one row of Project."))...)
 	}
 
 	framework.Handle(api, "POST /projects", func(ctx context.Context, in createProjectRequest) (out Project, err error) {
@@ -409,7 +411,7 @@ func registerProjects(api *framework.API, service ProjectStore, options []framew
 		glue.SetLocation(ctx, out.ID)
 		glue.SetETag(ctx, out.Version)
 		return out, nil
-	}, routeOptions(MODEL_PROJECT_LIST_POST, options, glue.RefuseAnonymous[Person]("create"),
+	}, routeOptions(MODEL_PROJECT_LIST_POST, options, glue.RefuseAnonymous[Person]("create"), glue.SendsETag,
 		framework.WithStatus(201), framework.WithDoc("Adds a row of Project, and returns it."))...)
 
 	framework.Handle(api, "PATCH /projects/{id}", func(ctx context.Context, in updateProjectRequest) (out Project, err error) {
@@ -419,13 +421,13 @@ func registerProjects(api *framework.API, service ProjectStore, options []framew
 		}
 		glue.SetETag(ctx, out.Version)
 		return out, nil
-	}, routeOptions(MODEL_PROJECT_DETAIL_PATCH, options, glue.RefuseAnonymous[Person]("update"),
-		framework.WithDoc("Changes a row of Project, and returns it as it is then."))...)
+	}, routeOptions(MODEL_PROJECT_DETAIL_PATCH, options, glue.RefuseAnonymous[Person]("update"), glue.NeedsIfMatch,
+		glue.SendsETag, framework.WithDoc("Changes a row of Project, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /projects/{id}", func(ctx context.Context, in deleteProjectRequest) (out Project, err error) {
 		out, err = service.DeleteProject(ctx, in.ID, glue.Precondition(in.IfMatch, in.IfNoneMatch))
 		return out, glue.StoreError(err, "Project")
-	}, routeOptions(MODEL_PROJECT_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_PROJECT_DETAIL_DELETE, options, glue.ForCallers, glue.MayDeny, glue.NeedsIfMatch,
 		framework.WithDoc("Removes a row of Project, and returns it as it was."))...)
 }
 
@@ -434,7 +436,7 @@ func registerMembers(api *framework.API, service MemberStore, options []framewor
 	if rows == nil {
 		framework.Handle(api, "GET /members", func(ctx context.Context, in listMembersPlainRequest) (out []Member, err error) {
 			return service.ListMembers(ctx, in.Query.Query)
-		}, routeOptions(MODEL_MEMBER_LIST_GET, options,
+		}, routeOptions(MODEL_MEMBER_LIST_GET, options, glue.ForCallers,
 			framework.WithDoc("Returns the rows of Member that the query asks for."))...)
 	} else {
 		framework.Handle(api, "GET /members", func(ctx context.Context, in listMembersRequest) (out glue.ListView[Member], err error) {
@@ -444,7 +446,7 @@ func registerMembers(api *framework.API, service MemberStore, options []framewor
 			}
 			items, err := rows.members.Stream(ctx, in.Query)
 			return glue.ViewList(in.Query, items), err
-		}, routeOptions(MODEL_MEMBER_LIST_GET, options,
+		}, routeOptions(MODEL_MEMBER_LIST_GET, options, glue.ForCallers,
 			framework.WithDoc("Returns the rows of Member that the query asks for."))...)
 	}
 
@@ -452,7 +454,7 @@ func registerMembers(api *framework.API, service MemberStore, options []framewor
 		framework.Handle(api, "GET /members/{id}", func(ctx context.Context, in getMemberRequest) (out Member, err error) {
 			out, err = service.GetMember(ctx, in.ID)
 			return out, glue.StoreError(err, "Member")
-		}, routeOptions(MODEL_MEMBER_DETAIL_GET, options, framework.WithDoc("Returns one row of Member."))...)
+		}, routeOptions(MODEL_MEMBER_DETAIL_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Member."))...)
 	} else {
 		framework.Handle(api, "GET /members/{id}", func(ctx context.Context, in getMemberWithRequest) (out glue.RowView[Member], err error) {
 			row, err := service.GetMember(ctx, in.ID)
@@ -460,7 +462,7 @@ func registerMembers(api *framework.API, service MemberStore, options []framewor
 				return out, glue.StoreError(err, "Member")
 			}
 			return glue.ViewRow(ctx, in.Query.Selection, row, rows.members)
-		}, routeOptions(MODEL_MEMBER_DETAIL_GET, options, framework.WithDoc("Returns one row of Member."))...)
+		}, routeOptions(MODEL_MEMBER_DETAIL_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Member."))...)
 	}
 
 	framework.Handle(api, "POST /members", func(ctx context.Context, in createMemberRequest) (out Member, err error) {
@@ -482,7 +484,7 @@ func registerMembers(api *framework.API, service MemberStore, options []framewor
 	framework.Handle(api, "DELETE /members/{id}", func(ctx context.Context, in deleteMemberRequest) (out Member, err error) {
 		out, err = service.DeleteMember(ctx, in.ID)
 		return out, glue.StoreError(err, "Member")
-	}, routeOptions(MODEL_MEMBER_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_MEMBER_DETAIL_DELETE, options, glue.ForCallers, glue.MayDeny,
 		framework.WithDoc("Removes a row of Member, and returns it as it was."))...)
 }
 
@@ -491,7 +493,7 @@ func registerTasks(api *framework.API, service TaskStore, options []framework.Op
 	if rows == nil {
 		framework.Handle(api, "GET /tasks", func(ctx context.Context, in listTasksPlainRequest) (out []Task, err error) {
 			return service.ListTasks(ctx, in.Query.Query)
-		}, routeOptions(MODEL_TASK_LIST_GET, options,
+		}, routeOptions(MODEL_TASK_LIST_GET, options, glue.ForCallers,
 			framework.WithDoc("Returns the rows of Task that the query asks for."))...)
 	} else {
 		framework.Handle(api, "GET /tasks", func(ctx context.Context, in listTasksRequest) (out glue.ListView[Task], err error) {
@@ -501,7 +503,7 @@ func registerTasks(api *framework.API, service TaskStore, options []framework.Op
 			}
 			items, err := rows.tasks.Stream(ctx, in.Query)
 			return glue.ViewList(in.Query, items), err
-		}, routeOptions(MODEL_TASK_LIST_GET, options,
+		}, routeOptions(MODEL_TASK_LIST_GET, options, glue.ForCallers,
 			framework.WithDoc("Returns the rows of Task that the query asks for."))...)
 	}
 
@@ -509,7 +511,7 @@ func registerTasks(api *framework.API, service TaskStore, options []framework.Op
 		framework.Handle(api, "GET /tasks/{id}", func(ctx context.Context, in getTaskRequest) (out Task, err error) {
 			out, err = service.GetTask(ctx, in.ID)
 			return out, glue.StoreError(err, "Task")
-		}, routeOptions(MODEL_TASK_DETAIL_GET, options, framework.WithDoc("Returns one row of Task."))...)
+		}, routeOptions(MODEL_TASK_DETAIL_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Task."))...)
 	} else {
 		framework.Handle(api, "GET /tasks/{id}", func(ctx context.Context, in getTaskWithRequest) (out glue.RowView[Task], err error) {
 			row, err := service.GetTask(ctx, in.ID)
@@ -517,7 +519,7 @@ func registerTasks(api *framework.API, service TaskStore, options []framework.Op
 				return out, glue.StoreError(err, "Task")
 			}
 			return glue.ViewRow(ctx, in.Query.Selection, row, rows.tasks)
-		}, routeOptions(MODEL_TASK_DETAIL_GET, options, framework.WithDoc("Returns one row of Task."))...)
+		}, routeOptions(MODEL_TASK_DETAIL_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Task."))...)
 	}
 
 	framework.Handle(api, "POST /tasks", func(ctx context.Context, in createTaskRequest) (out Task, err error) {
@@ -539,7 +541,7 @@ func registerTasks(api *framework.API, service TaskStore, options []framework.Op
 	framework.Handle(api, "DELETE /tasks/{id}", func(ctx context.Context, in deleteTaskRequest) (out Task, err error) {
 		out, err = service.DeleteTask(ctx, in.ID)
 		return out, glue.StoreError(err, "Task")
-	}, routeOptions(MODEL_TASK_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_TASK_DETAIL_DELETE, options, glue.ForCallers, glue.MayDeny,
 		framework.WithDoc("Removes a row of Task, and returns it as it was."))...)
 }
 
@@ -551,7 +553,7 @@ func registerNotes(api *framework.API, service NoteStore, options []framework.Op
 				return nil, nil
 			}
 			return service.ListNotes(ctx, in.Query.Query)
-		}, routeOptions(MODEL_NOTE_LIST_GET, options,
+		}, routeOptions(MODEL_NOTE_LIST_GET, options, glue.ForCallers,
 			framework.WithDoc("Returns the rows of Note that the query asks for."))...)
 	} else {
 		framework.Handle(api, "GET /notes", func(ctx context.Context, in listNotesRequest) (out glue.ListView[Note], err error) {
@@ -564,7 +566,7 @@ func registerNotes(api *framework.API, service NoteStore, options []framework.Op
 			}
 			items, err := rows.notes.Stream(ctx, in.Query)
 			return glue.ViewList(in.Query, items), err
-		}, routeOptions(MODEL_NOTE_LIST_GET, options,
+		}, routeOptions(MODEL_NOTE_LIST_GET, options, glue.ForCallers,
 			framework.WithDoc("Returns the rows of Note that the query asks for."))...)
 	}
 
@@ -575,7 +577,7 @@ func registerNotes(api *framework.API, service NoteStore, options []framework.Op
 			}
 			out, err = service.GetNote(ctx, in.ID.Value)
 			return out, glue.StoreError(err, "Note")
-		}, routeOptions(MODEL_NOTE_DETAIL_GET, options, framework.WithDoc("Returns one row of Note."))...)
+		}, routeOptions(MODEL_NOTE_DETAIL_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Note."))...)
 	} else {
 		framework.Handle(api, "GET /notes/{id}", func(ctx context.Context, in getNoteWithRequest) (out glue.RowView[Note], err error) {
 			if _, signedIn := authOf(ctx); !signedIn {
@@ -586,7 +588,7 @@ func registerNotes(api *framework.API, service NoteStore, options []framework.Op
 				return out, glue.StoreError(err, "Note")
 			}
 			return glue.ViewRow(ctx, in.Query.Selection, row, rows.notes)
-		}, routeOptions(MODEL_NOTE_DETAIL_GET, options, framework.WithDoc("Returns one row of Note."))...)
+		}, routeOptions(MODEL_NOTE_DETAIL_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Note."))...)
 	}
 
 	framework.Handle(api, "POST /notes", func(ctx context.Context, in createNoteRequest) (out Note, err error) {
@@ -617,7 +619,7 @@ func registerNotes(api *framework.API, service NoteStore, options []framework.Op
 		}
 		out, err = service.DeleteNote(ctx, in.ID.Value)
 		return out, glue.StoreError(err, "Note")
-	}, routeOptions(MODEL_NOTE_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_NOTE_DETAIL_DELETE, options, glue.ForCallers, glue.MayDeny,
 		framework.WithDoc("Removes a row of Note, and returns it as it was."))...)
 }
 
@@ -629,7 +631,7 @@ func registerTickets(api *framework.API, service TicketStore, options []framewor
 				return nil, nil
 			}
 			return service.ListTickets(ctx, in.Query.Query)
-		}, routeOptions(MODEL_TICKET_LIST_GET, options,
+		}, routeOptions(MODEL_TICKET_LIST_GET, options, glue.ForCallers,
 			framework.WithDoc("Returns the rows of Ticket that the query asks for."))...)
 	} else {
 		framework.Handle(api, "GET /tickets", func(ctx context.Context, in listTicketsRequest) (out glue.ListView[Ticket], err error) {
@@ -642,7 +644,7 @@ func registerTickets(api *framework.API, service TicketStore, options []framewor
 			}
 			items, err := rows.tickets.Stream(ctx, in.Query)
 			return glue.ViewList(in.Query, items), err
-		}, routeOptions(MODEL_TICKET_LIST_GET, options,
+		}, routeOptions(MODEL_TICKET_LIST_GET, options, glue.ForCallers,
 			framework.WithDoc("Returns the rows of Ticket that the query asks for."))...)
 	}
 
@@ -653,7 +655,7 @@ func registerTickets(api *framework.API, service TicketStore, options []framewor
 			}
 			out, err = service.GetTicket(ctx, in.ID)
 			return out, glue.StoreError(err, "Ticket")
-		}, routeOptions(MODEL_TICKET_DETAIL_GET, options, framework.WithDoc("Returns one row of Ticket."))...)
+		}, routeOptions(MODEL_TICKET_DETAIL_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Ticket."))...)
 	} else {
 		framework.Handle(api, "GET /tickets/{id}", func(ctx context.Context, in getTicketWithRequest) (out glue.RowView[Ticket], err error) {
 			if _, signedIn := authOf(ctx); !signedIn {
@@ -664,7 +666,7 @@ func registerTickets(api *framework.API, service TicketStore, options []framewor
 				return out, glue.StoreError(err, "Ticket")
 			}
 			return glue.ViewRow(ctx, in.Query.Selection, row, rows.tickets)
-		}, routeOptions(MODEL_TICKET_DETAIL_GET, options, framework.WithDoc("Returns one row of Ticket."))...)
+		}, routeOptions(MODEL_TICKET_DETAIL_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Ticket."))...)
 	}
 
 	framework.Handle(api, "POST /tickets", func(ctx context.Context, in createTicketRequest) (out Ticket, err error) {
@@ -695,7 +697,7 @@ func registerTickets(api *framework.API, service TicketStore, options []framewor
 		}
 		out, err = service.DeleteTicket(ctx, in.ID)
 		return out, glue.StoreError(err, "Ticket")
-	}, routeOptions(MODEL_TICKET_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_TICKET_DETAIL_DELETE, options, glue.ForCallers, glue.MayDeny,
 		framework.WithDoc("Removes a row of Ticket, and returns it as it was."))...)
 }
 

@@ -170,19 +170,19 @@ func registerPosts(api *framework.API, service PostStore, options []framework.Op
 		}
 		glue.SetLocation(ctx, out.ID)
 		return out, nil
-	}, routeOptions(MODEL_POST_LIST_POST, options, framework.WithStatus(201),
+	}, routeOptions(MODEL_POST_LIST_POST, options, glue.MayDeny, framework.WithStatus(201),
 		framework.WithDoc("Adds a row of Post, and returns it."))...)
 
 	framework.Handle(api, "PATCH /posts/{id}", func(ctx context.Context, in updatePostRequest) (out Post, err error) {
 		out, err = service.UpdatePost(ctx, in.ID, in.Body)
 		return out, glue.StoreError(err, "Post")
-	}, routeOptions(MODEL_POST_DETAIL_PATCH, options,
+	}, routeOptions(MODEL_POST_DETAIL_PATCH, options, glue.MayDeny,
 		framework.WithDoc("Changes a row of Post, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /posts/{id}", func(ctx context.Context, in deletePostRequest) (out Post, err error) {
 		out, err = service.DeletePost(ctx, in.ID)
 		return out, glue.StoreError(err, "Post")
-	}, routeOptions(MODEL_POST_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_POST_DETAIL_DELETE, options, glue.MayDeny,
 		framework.WithDoc("Removes a row of Post, and returns it as it was."))...)
 }
 

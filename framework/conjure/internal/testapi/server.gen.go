@@ -19,15 +19,15 @@ func RegisterKinds(api *framework.API, impl Kinds, options ...framework.Option) 
 	framework.Handle(api, kindsEchoSample.Pattern,
 		func(ctx context.Context, in kindsEchoSampleInput) (Sample, error) {
 			return impl.EchoSample(ctx, in.Body)
-		}, glue.Options(kindsEchoSample, options, framework.WithDoc("Returns what it is given."))...)
+		}, glue.Options(kindsEchoSample, options, framework.WithTags("Kinds"), framework.WithDoc("Returns what it is given."))...)
 	framework.Handle(api, kindsEchoBags.Pattern,
 		func(ctx context.Context, in kindsEchoBagsInput) (Bags, error) {
 			return impl.EchoBags(ctx, in.Body)
-		}, glue.Options(kindsEchoBags, options)...)
+		}, glue.Options(kindsEchoBags, options, framework.WithTags("Kinds"))...)
 	framework.Handle(api, kindsEchoShape.Pattern,
 		func(ctx context.Context, in kindsEchoShapeInput) (Shape, error) {
 			return impl.EchoShape(ctx, in.Body)
-		}, glue.Options(kindsEchoShape, options, framework.WithDeprecation("Use echoSample."))...)
+		}, glue.Options(kindsEchoShape, options, framework.WithTags("Kinds"), framework.WithDeprecation("Use echoSample."))...)
 	framework.Handle(api, kindsEchoCount.Pattern,
 		func(ctx context.Context, in kindsEchoCountInput) (MaybeCount, error) {
 			result, err := impl.EchoCount(ctx, in.Body)
@@ -35,33 +35,33 @@ func RegisterKinds(api *framework.API, impl Kinds, options ...framework.Option) 
 				framework.SetStatus(ctx, http.StatusNoContent)
 			}
 			return result, err
-		}, glue.Options(kindsEchoCount, options)...)
+		}, glue.Options(kindsEchoCount, options, framework.WithTags("Kinds"))...)
 	framework.Handle(api, kindsEchoLabels.Pattern,
 		func(ctx context.Context, in kindsEchoLabelsInput) (Labels, error) {
 			return impl.EchoLabels(ctx, in.Body)
-		}, glue.Options(kindsEchoLabels, options)...)
+		}, glue.Options(kindsEchoLabels, options, framework.WithTags("Kinds"))...)
 	framework.Handle(api, kindsEchoBytes.Pattern,
 		func(ctx context.Context, in kindsEchoBytesInput) (io.ReadCloser, error) {
 			return glue.Present(impl.EchoBytes(ctx, in.Body))
-		}, glue.Options(kindsEchoBytes, options)...)
+		}, glue.Options(kindsEchoBytes, options, framework.WithTags("Kinds"))...)
 	framework.Handle(api, kindsEchoMaybeBytes.Pattern,
 		func(ctx context.Context, in kindsEchoMaybeBytesInput) (io.ReadCloser, error) {
 			return impl.EchoMaybeBytes(ctx, in.Body)
-		}, glue.Options(kindsEchoMaybeBytes, options)...)
+		}, glue.Options(kindsEchoMaybeBytes, options, framework.WithTags("Kinds"))...)
 	framework.Handle(api, kindsEchoParameters.Pattern,
 		func(ctx context.Context, in kindsEchoParametersInput) (Parameters, error) {
 			return impl.EchoParameters(ctx, bool(in.Flag), (*int32)(in.Count), glue.Each(in.Ratios, func(v glue.Double) Ratio { return Ratio(v) }), glue.Distinct(glue.Each(in.Labels, func(v string) Label { return Label(v) }), encodeLabel), (*time.Time)(in.Time), (*[]byte)(in.Blob), in.Color, (*int64)(in.Long), (*uuid.UUID)(in.ID), in.Name)
-		}, glue.Options(kindsEchoParameters, options)...)
+		}, glue.Options(kindsEchoParameters, options, framework.WithTags("Kinds"))...)
 	framework.Handle(api, kindsHeaderToken.Pattern,
 		func(ctx context.Context, in kindsHeaderTokenInput) (conjure.BearerToken, error) {
 			return impl.HeaderToken(ctx, in.Body)
-		}, glue.Options(kindsHeaderToken, options)...)
+		}, glue.Options(kindsHeaderToken, options, framework.WithTags("Kinds"))...)
 	framework.Handle(api, kindsCookieToken.Pattern,
 		func(ctx context.Context, in kindsCookieTokenInput) (conjure.BearerToken, error) {
 			return impl.CookieToken(ctx)
-		}, glue.Options(kindsCookieToken, options)...)
+		}, glue.Options(kindsCookieToken, options, framework.WithTags("Kinds"))...)
 	framework.Handle(api, kindsFail.Pattern,
 		func(ctx context.Context, in kindsFailInput) (struct{}, error) {
 			return struct{}{}, impl.Fail(ctx)
-		}, glue.Options(kindsFail, options)...)
+		}, glue.Options(kindsFail, options, framework.WithTags("Kinds"))...)
 }

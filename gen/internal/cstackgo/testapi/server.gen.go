@@ -205,7 +205,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		}
 		rows, total, err := store.ListNotes(ctx, in.Query)
 		return in.Query.Page(rows, total), err
-	}, routeOptions(MODEL_NOTE_LIST_GET, options,
+	}, routeOptions(MODEL_NOTE_LIST_GET, options, glue.ForCallers,
 		framework.WithDoc("Returns the rows of Note that the query asks for."))...)
 
 	framework.Handle(api, "GET /notes/{id}", func(ctx context.Context, in getNoteRequest) (out Note, err error) {
@@ -218,7 +218,8 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		}
 		glue.SetETag(ctx, out.Version)
 		return out, nil
-	}, routeOptions(MODEL_NOTE_DETAIL_GET, options, framework.WithDoc("Returns one row of Note."))...)
+	}, routeOptions(MODEL_NOTE_DETAIL_GET, options, glue.ForCallers, glue.TakesIfNoneMatch, glue.SendsETag,
+		framework.WithDoc("Returns one row of Note."))...)
 
 	framework.Handle(api, "POST /notes", func(ctx context.Context, in createNoteRequest) (out Note, err error) {
 		auth, signedIn := authOf(ctx)
@@ -236,8 +237,8 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		glue.SetLocation(ctx, out.ID)
 		glue.SetETag(ctx, out.Version)
 		return out, nil
-	}, routeOptions(MODEL_NOTE_LIST_POST, options, glue.RefuseAnonymous[Caller]("create"), framework.WithStatus(201),
-		framework.WithDoc("Adds a row of Note, and returns it."))...)
+	}, routeOptions(MODEL_NOTE_LIST_POST, options, glue.RefuseAnonymous[Caller]("create"), glue.SendsETag,
+		framework.WithStatus(201), framework.WithDoc("Adds a row of Note, and returns it."))...)
 
 	framework.Handle(api, "PATCH /notes/{id}", func(ctx context.Context, in updateNoteRequest) (out Note, err error) {
 		if auth, signedIn := authOf(ctx); !signedIn || auth.Role == nil || *auth.Role != "editor" || auth.Banned {
@@ -249,8 +250,8 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		}
 		glue.SetETag(ctx, out.Version)
 		return out, nil
-	}, routeOptions(MODEL_NOTE_DETAIL_PATCH, options, glue.RefuseAnonymous[Caller]("update"),
-		framework.WithDoc("Changes a row of Note, and returns it as it is then."))...)
+	}, routeOptions(MODEL_NOTE_DETAIL_PATCH, options, glue.RefuseAnonymous[Caller]("update"), glue.NeedsIfMatch,
+		glue.SendsETag, framework.WithDoc("Changes a row of Note, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /notes/{id}", func(ctx context.Context, in deleteNoteRequest) (out Note, err error) {
 		if auth, signedIn := authOf(ctx); !signedIn || auth.Role == nil || *auth.Role != "editor" || auth.Tenant == nil ||
@@ -259,7 +260,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		}
 		out, err = store.DeleteNote(ctx, in.ID, glue.Precondition(in.IfMatch, in.IfNoneMatch))
 		return out, glue.StoreError(err, "Note")
-	}, routeOptions(MODEL_NOTE_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_NOTE_DETAIL_DELETE, options, glue.ForCallers, glue.MayDeny, glue.NeedsIfMatch,
 		framework.WithDoc("Removes a row of Note, and returns it as it was."))...)
 }
 
@@ -269,7 +270,7 @@ func registerComments(api *framework.API, store CommentStore, options []framewor
 			return glue.NoItems[Comment], nil
 		}
 		return store.ListComments(ctx, glue.OrNil(authOf(ctx)), in.Query)
-	}, routeOptions(MODEL_COMMENT_LIST_GET, options,
+	}, routeOptions(MODEL_COMMENT_LIST_GET, options, glue.ForCallers,
 		framework.WithDoc("Returns the rows of Comment that the query asks for."))...)
 
 	framework.Handle(api, "GET /comments/{id}", func(ctx context.Context, in getCommentRequest) (out Comment, err error) {
@@ -303,7 +304,7 @@ func registerComments(api *framework.API, store CommentStore, options []framewor
 
 	framework.Handle(api, "DELETE /comments/{id}", func(ctx context.Context, in deleteCommentRequest) (out Comment, err error) {
 		return out, glue.Denied(ctx, "delete")
-	}, routeOptions(MODEL_COMMENT_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_COMMENT_DETAIL_DELETE, options, glue.ForCallers, glue.MayDeny,
 		framework.WithDoc("Removes a row of Comment, and returns it as it was."))...)
 }
 
@@ -344,7 +345,7 @@ func registerLabels(api *framework.API, store LabelStore, options []framework.Op
 func registerPrices(api *framework.API, store PriceStore, options []framework.Option) {
 	framework.Handle(api, "GET /prices", func(ctx context.Context, in listPricesRequest) (out []Price, err error) {
 		return nil, nil
-	}, routeOptions(MODEL_PRICE_LIST_GET, options,
+	}, routeOptions(MODEL_PRICE_LIST_GET, options, glue.ForCallers,
 		framework.WithDoc("Returns the rows of Price that the query asks for."))...)
 
 	framework.Handle(api, "GET /prices/{id}", func(ctx context.Context, in getPriceRequest) (out Price, err error) {
@@ -369,19 +370,19 @@ func registerPrices(api *framework.API, store PriceStore, options []framework.Op
 
 	framework.Handle(api, "DELETE /prices/{id}", func(ctx context.Context, in deletePriceRequest) (out Price, err error) {
 		return out, glue.Denied(ctx, "delete")
-	}, routeOptions(MODEL_PRICE_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_PRICE_DETAIL_DELETE, options, glue.ForCallers, glue.MayDeny,
 		framework.WithDoc("Removes a row of Price, and returns it as it was."))...)
 }
 
 func registerLockeds(api *framework.API, store LockedStore, options []framework.Option) {
 	framework.Handle(api, "GET /lockeds", func(ctx context.Context, in listLockedsRequest) (out []Locked, err error) {
 		return nil, nil
-	}, routeOptions(MODEL_LOCKED_LIST_GET, options,
+	}, routeOptions(MODEL_LOCKED_LIST_GET, options, glue.ForCallers,
 		framework.WithDoc("Returns the rows of Locked that the query asks for."))...)
 
 	framework.Handle(api, "GET /lockeds/{id}", func(ctx context.Context, in getLockedRequest) (out Locked, err error) {
 		return out, glue.NotFound("Locked")
-	}, routeOptions(MODEL_LOCKED_DETAIL_GET, options, framework.WithDoc("Returns one row of Locked."))...)
+	}, routeOptions(MODEL_LOCKED_DETAIL_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Locked."))...)
 
 	framework.Handle(api, "POST /lockeds", func(ctx context.Context, in createLockedRequest) (out Locked, err error) {
 		return out, glue.Denied(ctx, "create")
@@ -395,7 +396,7 @@ func registerLockeds(api *framework.API, store LockedStore, options []framework.
 
 	framework.Handle(api, "DELETE /lockeds/{id}", func(ctx context.Context, in deleteLockedRequest) (out Locked, err error) {
 		return out, glue.Denied(ctx, "delete")
-	}, routeOptions(MODEL_LOCKED_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_LOCKED_DETAIL_DELETE, options, glue.ForCallers, glue.MayDeny,
 		framework.WithDoc("Removes a row of Locked, and returns it as it was."))...)
 }
 

@@ -182,19 +182,19 @@ func registerUsers(api *framework.API, service UserStore, options []framework.Op
 		}
 		glue.SetLocation(ctx, out.ID)
 		return out, nil
-	}, routeOptions(MODEL_USER_LIST_POST, options, framework.WithStatus(201),
+	}, routeOptions(MODEL_USER_LIST_POST, options, glue.MayDeny, framework.WithStatus(201),
 		framework.WithDoc("Adds a row of User, and returns it."))...)
 
 	framework.Handle(api, "PATCH /users/{id}", func(ctx context.Context, in updateUserRequest) (out User, err error) {
 		out, err = service.UpdateUser(ctx, in.ID, in.Body)
 		return out, glue.StoreError(err, "User")
-	}, routeOptions(MODEL_USER_DETAIL_PATCH, options,
+	}, routeOptions(MODEL_USER_DETAIL_PATCH, options, glue.MayDeny,
 		framework.WithDoc("Changes a row of User, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /users/{id}", func(ctx context.Context, in deleteUserRequest) (out User, err error) {
 		out, err = service.DeleteUser(ctx, in.ID)
 		return out, glue.StoreError(err, "User")
-	}, routeOptions(MODEL_USER_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_USER_DETAIL_DELETE, options, glue.MayDeny,
 		framework.WithDoc("Removes a row of User, and returns it as it was."))...)
 }
 
@@ -226,7 +226,8 @@ func registerPosts(api *framework.API, service PostStore, options []framework.Op
 			}
 			glue.SetETag(ctx, out.Version)
 			return out, nil
-		}, routeOptions(MODEL_POST_DETAIL_GET, options, framework.WithDoc("Returns one row of Post."))...)
+		}, routeOptions(MODEL_POST_DETAIL_GET, options, glue.TakesIfNoneMatch, glue.SendsETag,
+			framework.WithDoc("Returns one row of Post."))...)
 	} else {
 		framework.Handle(api, "GET /posts/{id}", func(ctx context.Context, in getPostWithRequest) (out glue.RowView[Post], err error) {
 			row, err := service.GetPost(ctx, in.ID)
@@ -235,7 +236,8 @@ func registerPosts(api *framework.API, service PostStore, options []framework.Op
 			}
 			glue.SetETag(ctx, row.Version)
 			return glue.ViewRow(ctx, in.Query.Selection, row, rows.posts)
-		}, routeOptions(MODEL_POST_DETAIL_GET, options, framework.WithDoc("Returns one row of Post."))...)
+		}, routeOptions(MODEL_POST_DETAIL_GET, options, glue.TakesIfNoneMatch, glue.SendsETag,
+			framework.WithDoc("Returns one row of Post."))...)
 	}
 
 	framework.Handle(api, "POST /posts", func(ctx context.Context, in createPostRequest) (out Post, err error) {
@@ -246,7 +248,7 @@ func registerPosts(api *framework.API, service PostStore, options []framework.Op
 		glue.SetLocation(ctx, out.ID)
 		glue.SetETag(ctx, out.Version)
 		return out, nil
-	}, routeOptions(MODEL_POST_LIST_POST, options, framework.WithStatus(201),
+	}, routeOptions(MODEL_POST_LIST_POST, options, glue.MayDeny, glue.SendsETag, framework.WithStatus(201),
 		framework.WithDoc("Adds a row of Post, and returns it."))...)
 
 	framework.Handle(api, "PATCH /posts/{id}", func(ctx context.Context, in updatePostRequest) (out Post, err error) {
@@ -256,13 +258,13 @@ func registerPosts(api *framework.API, service PostStore, options []framework.Op
 		}
 		glue.SetETag(ctx, out.Version)
 		return out, nil
-	}, routeOptions(MODEL_POST_DETAIL_PATCH, options,
+	}, routeOptions(MODEL_POST_DETAIL_PATCH, options, glue.MayDeny, glue.NeedsIfMatch, glue.SendsETag,
 		framework.WithDoc("Changes a row of Post, and returns it as it is then."))...)
 
 	framework.Handle(api, "DELETE /posts/{id}", func(ctx context.Context, in deletePostRequest) (out Post, err error) {
 		out, err = service.DeletePost(ctx, in.ID, glue.Precondition(in.IfMatch, in.IfNoneMatch))
 		return out, glue.StoreError(err, "Post")
-	}, routeOptions(MODEL_POST_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_POST_DETAIL_DELETE, options, glue.MayDeny, glue.NeedsIfMatch,
 		framework.WithDoc("Removes a row of Post, and returns it as it was."))...)
 }
 
@@ -327,7 +329,7 @@ func registerBlobs(api *framework.API, service BlobStore, options []framework.Op
 				return nil, nil
 			}
 			return service.ListBlobs(ctx, in.Query.Query)
-		}, routeOptions(MODEL_BLOB_LIST_GET, options,
+		}, routeOptions(MODEL_BLOB_LIST_GET, options, glue.ForCallers,
 			framework.WithDoc("Returns the rows of Blob that the query asks for."))...)
 	} else {
 		framework.Handle(api, "GET /blobs", func(ctx context.Context, in listBlobsRequest) (out glue.ListView[Blob], err error) {
@@ -340,7 +342,7 @@ func registerBlobs(api *framework.API, service BlobStore, options []framework.Op
 			}
 			items, err := rows.blobs.Stream(ctx, in.Query)
 			return glue.ViewList(in.Query, items), err
-		}, routeOptions(MODEL_BLOB_LIST_GET, options,
+		}, routeOptions(MODEL_BLOB_LIST_GET, options, glue.ForCallers,
 			framework.WithDoc("Returns the rows of Blob that the query asks for."))...)
 	}
 
@@ -351,7 +353,7 @@ func registerBlobs(api *framework.API, service BlobStore, options []framework.Op
 			}
 			out, err = service.GetBlob(ctx, in.ID.Value)
 			return out, glue.StoreError(err, "Blob")
-		}, routeOptions(MODEL_BLOB_DETAIL_GET, options, framework.WithDoc("Returns one row of Blob."))...)
+		}, routeOptions(MODEL_BLOB_DETAIL_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Blob."))...)
 	} else {
 		framework.Handle(api, "GET /blobs/{id}", func(ctx context.Context, in getBlobWithRequest) (out glue.RowView[Blob], err error) {
 			if _, signedIn := authOf(ctx); !signedIn {
@@ -362,7 +364,7 @@ func registerBlobs(api *framework.API, service BlobStore, options []framework.Op
 				return out, glue.StoreError(err, "Blob")
 			}
 			return glue.ViewRow(ctx, in.Query.Selection, row, rows.blobs)
-		}, routeOptions(MODEL_BLOB_DETAIL_GET, options, framework.WithDoc("Returns one row of Blob."))...)
+		}, routeOptions(MODEL_BLOB_DETAIL_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Blob."))...)
 	}
 
 	framework.Handle(api, "POST /blobs", func(ctx context.Context, in createBlobRequest) (out Blob, err error) {
@@ -393,7 +395,7 @@ func registerBlobs(api *framework.API, service BlobStore, options []framework.Op
 		}
 		out, err = service.DeleteBlob(ctx, in.ID.Value)
 		return out, glue.StoreError(err, "Blob")
-	}, routeOptions(MODEL_BLOB_DETAIL_DELETE, options,
+	}, routeOptions(MODEL_BLOB_DETAIL_DELETE, options, glue.ForCallers, glue.MayDeny,
 		framework.WithDoc("Removes a row of Blob, and returns it as it was."))...)
 }
 

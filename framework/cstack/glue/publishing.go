@@ -1,0 +1,98 @@
+package glue
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/cratewire/cratewire/capabilities"
+	"github.com/cratewire/cratewire/framework/internal/operation"
+	"github.com/cratewire/cratewire/framework/internal/pipeline"
+)
+
+// The options in this file tell OpenAPI and the admin page what a generated handler does.
+// They change no response.
+
+// ForCallers is the option of a route that gives an anonymous caller nothing.
+func ForCallers(c *pipeline.Config) { c.RefusesAnonymous = true }
+
+// MayDeny is the option of a route whose policy can answer 403.
+func MayDeny(c *pipeline.Config) {
+	addErrorStatus(c, http.StatusForbidden, "The policy does not let this caller do this.")
+}
+
+// SendsETag is the option of a route that answers with a row's version as its ETag.
+func SendsETag(c *pipeline.Config) {
+	addResponseHeader(c, operation.Header{Name: "ETag", Doc: "The row's version, in quotes, for If-Match.", Required: true})
+}
+
+// NeedsIfMatch is the option of a route that changes a row with a version.
+func NeedsIfMatch(c *pipeline.Config) {
+	addRequestHeader(c, operation.Header{Name: "If-Match", Doc: `The row's ETag, such as "3" with its quotes, or * for any version.`, Required: true})
+	addErrorStatus(c, http.StatusPreconditionFailed, "If-Match is missing, or the row has another version.")
+}
+
+// TakesIfNoneMatch is the option of a route that reads a row with a version.
+func TakesIfNoneMatch(c *pipeline.Config) {
+	addRequestHeader(c, operation.Header{Name: "If-None-Match", Doc: "An ETag of the row. If it still has that version, the answer is 304."})
+	addErrorStatus(c, http.StatusPreconditionFailed, "The request has If-Match, and the row has another version.")
+}
+
+// publish says what follows from the descriptor alone, and so holds for code of every
+// version. Tags that were chosen for the API or a group win.
+func publish(c *pipeline.Config, route capabilities.RouteTransportDescriptor) {
+	if isProcedure(route) {
+		setDefaultTag(c, "Procedures", "Calls that do more than read or write one model.")
+		return
+	}
+	setDefaultTag(c, route.Name, "The rows of "+route.Name+".")
+	isOneRow := strings.HasSuffix(route.Path, "/{id}")
+	if isOneRow {
+		addErrorStatus(c, http.StatusNotFound, "There is no such row, or the caller may not see it.")
+	}
+	switch route.Method {
+	case http.MethodGet:
+		c.Summary = "List " + route.Name + " rows"
+		if isOneRow {
+			c.Summary = "Get " + route.Name
+		}
+	case http.MethodPost:
+		c.Summary = "Create " + route.Name
+		addResponseHeader(c, operation.Header{Name: "Location", Doc: "The path of the new row.", Required: true})
+	case http.MethodPatch:
+		c.Summary = "Update " + route.Name
+	case http.MethodDelete:
+		c.Summary = "Delete " + route.Name
+	}
+	if route.Method != http.MethodGet {
+		addErrorStatus(c, http.StatusConflict, "The change conflicts with other rows, or with another request.")
+	}
+	if route.Method != http.MethodGet && isOneRow {
+		addErrorStatus(c, http.StatusPreconditionFailed, "If-None-Match matches the row.")
+	}
+}
+
+func isProcedure(route capabilities.RouteTransportDescriptor) bool {
+	return strings.Contains(route.Path, "/$procs/")
+}
+
+func setDefaultTag(c *pipeline.Config, name, doc string) {
+	if len(c.TagNames) == 0 {
+		c.TagNames = []string{name}
+		c.TagDoc = doc
+	}
+}
+
+// These clip, since a config shares its lists with the one that it was copied from.
+
+func addErrorStatus(c *pipeline.Config, status int, doc string) {
+	c.ErrorStatuses = append(slices.Clip(c.ErrorStatuses), operation.ErrorStatus{Status: status, Doc: doc})
+}
+
+func addRequestHeader(c *pipeline.Config, header operation.Header) {
+	c.RequestHeaders = append(slices.Clip(c.RequestHeaders), header)
+}
+
+func addResponseHeader(c *pipeline.Config, header operation.Header) {
+	c.ResponseHeaders = append(slices.Clip(c.ResponseHeaders), header)
+}
