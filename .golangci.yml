@@ -79,6 +79,7 @@ linters:
           files: ["!$test", "!**/framework/jwtauth/**"]
           deny:
             - { pkg: github.com/golang-jwt/jwt, desc: only framework/jwtauth links JWT }
+            - { pkg: github.com/go-jose/go-jose, desc: only framework/jwtauth links JWT }
         validator:
           files: ["!$test", "!**/framework/validation/**", "!**/bench/**", "!**/examples/**"]
           deny:

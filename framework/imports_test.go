@@ -7,7 +7,7 @@ import (
 )
 
 func TestAProgramLinksOnlyWhatItAsksFor(t *testing.T) {
-	optional := []string{"modernc.org/sqlite", "jackc/pgx", "golang-jwt", "go-cose", "go-ipld-prime", "brotli", "cratewire/gen", "labstack/echo/v5"}
+	optional := []string{"modernc.org/sqlite", "jackc/pgx", "golang-jwt", "go-jose", "go-cose", "go-ipld-prime", "brotli", "cratewire/gen", "labstack/echo/v5"}
 	for pkg, unwanted := range map[string][]string{".": optional, "../service": optional, "./client": append(optional, "labstack/echo")} {
 		linked, err := exec.CommandContext(t.Context(), "go", "list", "-deps", pkg).Output()
 		if err != nil || !strings.Contains(string(linked), "net/http") {

@@ -53,7 +53,7 @@ func (r claimsReader[C]) read(token *jwt.Token) (caller C, err error) {
 	}
 	invalid := validate.Value(methodsOnly{}, r.shape, reflect.ValueOf(&caller).Elem())
 	if invalid != nil {
-		return caller, refusal("is not valid: " + invalid.Message)
+		return caller, invalidToken("is not valid: " + invalid.Message)
 	}
 	return caller, nil
 }

@@ -25,7 +25,7 @@ func HMAC[C any, Secret ~string | ~[]byte](secret Secret) func(context.Context, 
 		panic("jwtauth: the secret is empty: give HMAC a long random one, such as crypto/rand.Text returns")
 	}
 	key := []byte(string(secret)) // A copy.
-	findKey := func(*jwt.Token) (any, error) { return key, nil }
+	findKey := func(context.Context, *jwt.Token) (any, error) { return key, nil }
 	return newVerifier[C](findKey, jwt.WithValidMethods([]string{jwt.SigningMethodHS256.Alg()})).authenticate
 }
 

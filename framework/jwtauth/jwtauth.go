@@ -1,5 +1,5 @@
 // Package jwtauth finds a request's caller in a JSON Web Token, which it takes from
-// the header "Authorization: Bearer". Give [HMAC] to framework.WithAuthenticator.
+// the header "Authorization: Bearer". Give [JWKS] or [HMAC] to framework.WithAuthenticator.
 //
 // The token's claims are decoded into the caller's type by its json names, as a
 // request body would be, except that unknown claims are ignored at every depth. That
@@ -28,11 +28,14 @@ import (
 // verifier turns tokens into callers, wherever its keys come from.
 type verifier[C any] struct {
 	parser  *jwt.Parser
-	findKey jwt.Keyfunc
+	findKey keyFinder
 	claims  claimsReader[C]
 }
 
-func newVerifier[C any](findKey jwt.Keyfunc, options ...jwt.ParserOption) *verifier[C] {
+// keyFinder is a [jwt.Keyfunc] with the request's context.
+type keyFinder func(context.Context, *jwt.Token) (any, error)
+
+func newVerifier[C any](findKey keyFinder, options ...jwt.ParserOption) *verifier[C] {
 	options = append(options, jwt.WithExpirationRequired(), jwt.WithStrictDecoding())
 	return &verifier[C]{parser: jwt.NewParser(options...), findKey: findKey, claims: newClaimsReader[C]()}
 }
@@ -43,33 +46,46 @@ func (v *verifier[C]) authenticate(ctx context.Context, request *http.Request) (
 	if token == "" {
 		return nobody, false, nil
 	}
-	caller, err := v.verify(token)
+	caller, err := v.verify(ctx, token)
+	if apierror.CodeOf(err) == apierror.CodeUnauthorized {
+		setResponseHeader(ctx, "WWW-Authenticate", `Bearer error="invalid_token"`)
+	}
 	if err != nil {
-		// Not through package framework: a program that only signs tokens links no Echo.
-		if s := scope.From(ctx); s != nil {
-			s.ResponseHeader().Set("WWW-Authenticate", `Bearer error="invalid_token"`)
-		}
 		return nobody, false, err
 	}
 	return caller, true, nil
 }
 
-func (v *verifier[C]) verify(text string) (C, error) {
+// setResponseHeader avoids package framework, so that a program that only signs tokens links no Echo.
+func setResponseHeader(ctx context.Context, name, value string) {
+	if s := scope.From(ctx); s != nil {
+		s.ResponseHeader().Set(name, value)
+	}
+}
+
+func (v *verifier[C]) verify(ctx context.Context, text string) (C, error) {
 	var nobody C
+	var keyErr error
 	// A map, since jwt.RegisteredClaims would refuse a sub that is a number.
-	token, err := v.parser.Parse(text, v.findKey)
+	token, err := v.parser.Parse(text, func(token *jwt.Token) (key any, _ error) {
+		key, keyErr = v.findKey(ctx, token)
+		return key, keyErr
+	})
+	if keyErr != nil {
+		return nobody, keyErr
+	}
 	if err != nil {
-		return nobody, refusal(reasonFor(err))
+		return nobody, invalidToken(reasonFor(token, err))
 	}
 	// RFC 7515, section 4.1.11: these are extensions that must be understood.
 	if token.Header["crit"] != nil {
-		return nobody, refusal("has a crit header, which is not supported")
+		return nobody, invalidToken("has a crit header, which is not supported")
 	}
 	return v.claims.read(token)
 }
 
 // reasonFor says what the sender can fix, without repeating any of the token.
-func reasonFor(err error) string {
+func reasonFor(token *jwt.Token, err error) string {
 	switch {
 	case errors.Is(err, jwt.ErrTokenMalformed):
 		return "is not a JSON Web Token"
@@ -79,21 +95,39 @@ func reasonFor(err error) string {
 		return "has expired"
 	case errors.Is(err, jwt.ErrTokenNotValidYet):
 		return "is not valid yet"
-	case errors.Is(err, jwt.ErrTokenRequiredClaimMissing):
-		return "lacks the claim 'exp'"
-	case errors.Is(err, jwt.ErrInvalidType):
-		return "has an 'exp' or 'nbf' that is not a number"
+	case errors.Is(err, jwt.ErrTokenInvalidIssuer):
+		return "is from another issuer"
+	case errors.Is(err, jwt.ErrTokenInvalidAudience):
+		return "is meant for another audience"
+	case errors.Is(err, jwt.ErrTokenRequiredClaimMissing), errors.Is(err, jwt.ErrInvalidType):
+		return reasonInClaims(token.Claims)
 	}
 	return "is not valid"
 }
 
-func refusal(reason string) *apierror.Error {
+// reasonInClaims names the registered claim that is missing or has the wrong type.
+func reasonInClaims(claims jwt.Claims) string {
+	expiry, expiryErr := claims.GetExpirationTime()
+	_, startErr := claims.GetNotBefore()
+	issuer, _ := claims.GetIssuer()
+	switch {
+	case expiry == nil && expiryErr == nil:
+		return "lacks the claim 'exp'"
+	case expiryErr != nil || startErr != nil:
+		return "has an 'exp' or 'nbf' that is not a number"
+	case issuer == "":
+		return "lacks the claim 'iss'"
+	}
+	return "lacks the claim 'aud'"
+}
+
+func invalidToken(reason string) *apierror.Error {
 	return apierror.Unauthorized("the bearer token %s", reason)
 }
 
 func badClaim(path, message string) *apierror.Error {
 	if path == "" {
-		return refusal("is not valid: its payload " + message)
+		return invalidToken("is not valid: its payload " + message)
 	}
-	return refusal(fmt.Sprintf("is not valid: the claim '%s' %s", path, message))
+	return invalidToken(fmt.Sprintf("is not valid: the claim '%s' %s", path, message))
 }

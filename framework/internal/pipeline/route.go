@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"context"
 	"log/slog"
 	"net/http"
 	"sync"
@@ -98,6 +99,14 @@ func (r *Route) IsAutomatic() bool { return r.config.IsAutomatic }
 func (r *Route) AddProtocolHeader(header http.Header) { share(header, r.config.Protocol.Header) }
 
 func (r *Route) logger() *slog.Logger { return cmp.Or(r.config.Logger, slog.Default()) }
+
+// Logger returns that of the route which serves ctx's request, or else the default one.
+func Logger(ctx context.Context) *slog.Logger {
+	if x := From(ctx); x != nil {
+		return x.route.logger()
+	}
+	return slog.Default()
+}
 
 // warnOnce logs a mistake in the program that only a request can show.
 func (r *Route) warnOnce(message string, attributes ...any) {
