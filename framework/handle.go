@@ -5,6 +5,7 @@ import (
 	"iter"
 
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
+	"github.com/cratewire/cratewire/framework/route"
 )
 
 // Handle adds a route with a typed handler. The pattern is a method and a path,
@@ -36,7 +37,8 @@ import (
 //
 // Out is sent in the negotiated type. An Out of struct{} is 204, and an
 // [io.Reader] is copied as it is and then closed. An Out of [io.ReadSeeker] or
-// [io.ReadSeekCloser] also answers Range, unless it is to be compressed. An error from package apierror
+// [io.ReadSeekCloser] also answers Range, unless it is to be compressed. A struct that embeds
+// [Response] also says the status and the headers. An error from package apierror
 // is sent; any other error, and a panic, is logged and answered 500.
 func Handle[In, Out any](api *API, pattern string, handler func(context.Context, In) (Out, error), options ...Option) {
 	pipeline.AddTyped(api.group(), pattern, handler, options)
@@ -51,4 +53,14 @@ func Handle[In, Out any](api *API, pattern string, handler func(context.Context,
 // does when the client leaves or stalls.
 func HandleSeq[In, Item any](api *API, pattern string, handler func(context.Context, In) (iter.Seq2[Item, error], error), options ...Option) {
 	pipeline.AddSequence(api.group(), pattern, handler, options)
+}
+
+// HandleRoute is [Handle] for a declared route, so that a handler of other types does not compile.
+func HandleRoute[In, Out any](api *API, declared route.Route[In, Out], handler func(context.Context, In) (Out, error), options ...Option) {
+	Handle(api, declared.Pattern(), handler, options...)
+}
+
+// HandleSeqRoute is [HandleSeq] for a declared route.
+func HandleSeqRoute[In, Item any](api *API, declared route.Seq[In, Item], handler func(context.Context, In) (iter.Seq2[Item, error], error), options ...Option) {
+	HandleSeq(api, declared.Pattern(), handler, options...)
 }

@@ -2,10 +2,8 @@ package framework
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"log/slog"
-	"net/http"
 	"time"
 
 	"github.com/cratewire/cratewire/capabilities"
@@ -40,18 +38,6 @@ func WithName(name string) Option {
 // WithDoc describes a route in the OpenAPI document.
 func WithDoc(text string) Option {
 	return func(c *pipeline.Config) { c.Doc = text }
-}
-
-// WithDeprecation marks a route as deprecated: in the OpenAPI document, and by
-// the header "Deprecation: true" on its responses. Any text goes into X-Deprecation.
-func WithDeprecation(text string) Option {
-	return func(c *pipeline.Config) {
-		c.Deprecated = true
-		c.SetHeader("Deprecation", "true")
-		if text != "" {
-			c.SetHeader("X-Deprecation", text)
-		}
-	}
 }
 
 // WithStatus sets the status of a success. The default is 200, or 204 where there
@@ -174,21 +160,6 @@ func WithEnvelope(server envelope.Server) Option {
 // optional, which acts as forbidden where there is no envelope.
 func WithEnvelopePolicy(policy capabilities.EnvelopePolicy) Option {
 	return func(c *pipeline.Config) { c.EnvelopePolicy = policy }
-}
-
-// WithAuthenticator finds a request's caller, for [Caller], before the body is
-// decoded. It returns false for an anonymous request, which still reaches the
-// handler, and an error to refuse one: 401, unless it is an apierror.
-func WithAuthenticator[C any](authenticate func(context.Context, *http.Request) (caller C, ok bool, err error)) Option {
-	return func(c *pipeline.Config) {
-		c.Authenticate = func(ctx context.Context, request *http.Request) (any, error) {
-			caller, ok, err := authenticate(ctx, request)
-			if !ok || err != nil {
-				return nil, err
-			}
-			return caller, nil
-		}
-	}
 }
 
 // WithProblemDetails sends JSON errors as application/problem+json (RFC 9457), with code

@@ -26,6 +26,7 @@ const (
 	CodeTooManyRequests      Code = "TOO_MANY_REQUESTS"      // 429
 	CodeInternal             Code = "INTERNAL_ERROR"         // 500
 	CodeUnavailable          Code = "UNAVAILABLE"            // 503
+	CodeGatewayTimeout       Code = "GATEWAY_TIMEOUT"        // 504: the route's timeout passed
 )
 
 func codeForStatus(status int) Code {

@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"mime"
@@ -25,27 +26,28 @@ import (
 // form go as a form, with files from [NewFile].
 //
 // A response with no content gives the zero Out. An Out of struct{} drops any
-// content, and one of [io.ReadCloser] is the raw body, which the caller closes.
-// As in net/http, that stays compressed if the caller set Accept-Encoding.
+// content, and one of [io.ReadCloser] is the raw body, which the caller closes. So is an
+// [io.ReadSeekCloser], but its Seek fails. As in net/http, a raw body stays compressed if the caller set Accept-Encoding.
+//
+// An Out that embeds framework.Response also gets the status, the headers and the cookies. A
+// redirect that it lists is a result, and is not followed. If its Body is an iter.Seq2[T, error],
+// range over that once, or cancel ctx, to free the connection.
 func Call[Out, In any](ctx context.Context, c *Client, pattern string, in In, options ...Option) (out Out, err error) {
-	result := shape.For[Out]()
-	if result.IsSeeker() {
-		return out, fmt.Errorf("%s: a response cannot seek: read it as an io.ReadCloser, and ask for a part with the header Range", pattern)
-	}
-	call, err := c.newCall(ctx, pattern, reflect.ValueOf(&in).Elem(), result.Kind, options)
+	call, err := c.newCall(ctx, pattern, reflect.ValueOf(&in).Elem(), shape.For[Out](), options)
 	if err != nil {
 		return out, err
 	}
 	response, err := call.send()
-	if err == nil && result.Kind == shape.Reader && hasContent(response) {
-		reflect.ValueOf(&out).Elem().Set(reflect.ValueOf(rawBody{response.Body, call}))
+	if err != nil {
+		defer call.end()
+		return out, call.explain(err)
+	}
+	isOpen, err := call.read(response, reflect.ValueOf(&out).Elem())
+	if isOpen {
 		return out, nil
 	}
 	defer call.end()
-	if err == nil {
-		defer response.Body.Close()
-		err = call.readResult(response, &out)
-	}
+	defer response.Body.Close()
 	if err != nil {
 		var none Out
 		return none, call.explain(err)
@@ -63,9 +65,15 @@ func (b rawBody) Close() error {
 	return b.ReadCloser.Close()
 }
 
+// Seek lets a client share the result type of a route that answers Range.
+func (rawBody) Seek(int64, int) (int64, error) {
+	return 0, fmt.Errorf("a response cannot seek: ask for a part with the header Range: %w", errors.ErrUnsupported)
+}
+
 func hasContent(response *http.Response) bool {
 	isHead := response.Request != nil && response.Request.Method == http.MethodHead
-	return response.StatusCode != http.StatusNoContent && response.StatusCode != http.StatusResetContent && !isHead
+	isEmptyRedirect := response.StatusCode/100 == 3 && response.Header.Get("Content-Type") == ""
+	return response.StatusCode != http.StatusNoContent && response.StatusCode != http.StatusResetContent && !isHead && !isEmptyRedirect
 }
 
 func (c *call) readResult(response *http.Response, target any) error {

@@ -83,7 +83,8 @@ func (c *call) failure(response *http.Response) error {
 	default:
 		decodeError = decodeAPIError
 	}
-	if err := decodeError(response.StatusCode, func(target any) error { return format.Codec.Decode(value, target, options) }); err != nil {
+	codec := format.Codec
+	if err := decodeError(response.StatusCode, func(target any) error { return codec.Decode(value, target, options) }); err != nil {
 		return err
 	}
 	return unexpected(response, body)
@@ -94,6 +95,7 @@ func decodeProblem(status int, decode func(target any) error) error {
 	var problem errorbody.Problem
 	if decode(&problem) == nil {
 		if reported := problem.Body().AsError(status); reported != nil {
+			errorbody.AttachData(reported, decode)
 			return reported
 		}
 	}
@@ -104,6 +106,7 @@ func decodeAPIError(status int, decode func(target any) error) error {
 	var body errorbody.Body
 	if decode(&body) == nil {
 		if reported := body.AsError(status); reported != nil {
+			errorbody.AttachData(reported, decode)
 			return reported
 		}
 	}

@@ -12,6 +12,9 @@ const maxRedirects = 10
 // checkRedirect stops at a redirect that loses the call. The user's own check
 // comes first, since it may put the method and the body back.
 func (c *call) checkRedirect(next *http.Request, via []*http.Request) error {
+	if c.expected.isResult(next.Response.StatusCode) {
+		return http.ErrUseLastResponse
+	}
 	if check := c.config.HTTPClient.CheckRedirect; check != nil {
 		if err := check(next, via); err != nil {
 			return err

@@ -35,16 +35,15 @@ type call struct {
 	bodyPlan *binding.Body // nil where the input has no Body
 	body     reflect.Value // not valid where none is sent
 	encoded  []byte        // the last attempt's body, unless that streams
-	// wantsBytes is set for a raw result.
-	wantsBytes bool
+	expected expected
 	// bodyIsSpent is set once a body that can be read only once has been.
 	bodyIsSpent bool
 	// datesAsRFC3339 replaces the HTTP dates in header if the server rejects them.
 	datesAsRFC3339 http.Header
 }
 
-func (c *Client) newCall(ctx context.Context, pattern string, input reflect.Value, result shape.Kind, options []Option) (*call, error) {
-	call := &call{client: c, config: c.config, matcher: c.matcher, pattern: pattern, wantsBytes: result == shape.Reader}
+func (c *Client) newCall(ctx context.Context, pattern string, input reflect.Value, result *shape.Shape, options []Option) (*call, error) {
+	call := &call{client: c, config: c.config, matcher: c.matcher, pattern: pattern}
 	for _, option := range options {
 		option(&call.config)
 	}
@@ -55,7 +54,11 @@ func (c *Client) newCall(ctx context.Context, pattern string, input reflect.Valu
 	return call, nil
 }
 
-func (c *call) prepare(input reflect.Value, result shape.Kind) (err error) {
+func (c *call) prepare(input reflect.Value, result *shape.Shape) (err error) {
+	c.expected, err = expect(result)
+	if err != nil {
+		return err
+	}
 	if !slices.EqualFunc(c.config.Formats, c.client.config.Formats, func(a, b framing.Format) bool { return a.MediaType == b.MediaType }) {
 		c.matcher, err = newMatcher(&c.config)
 		if err != nil {
@@ -73,7 +76,7 @@ func (c *call) prepare(input reflect.Value, result shape.Kind) (err error) {
 	if err := c.locate(parameters); err != nil {
 		return err
 	}
-	c.header = http.Header{"Accept": {c.accept(result)}}
+	c.header = http.Header{"Accept": {c.accept(c.expected.body.Kind)}}
 	maps.Copy(c.header, c.config.Header)
 	for name, lines := range parameters.Header {
 		if name == "Cookie" {

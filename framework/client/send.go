@@ -13,6 +13,7 @@ import (
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // send returns a response with a status of success, or the error that any other
@@ -58,7 +59,7 @@ func (c *call) negotiate() (*http.Response, error) {
 	if c.config.ResponseHeader != nil {
 		*c.config.ResponseHeader = response.Header
 	}
-	if response.StatusCode/100 != 2 {
+	if !c.expected.isResult(response.StatusCode) {
 		defer response.Body.Close()
 		return nil, c.failure(response)
 	}
@@ -97,7 +98,7 @@ func (c *call) do(request *http.Request, checkRedirect func(*http.Request, []*ht
 	httpClient.CheckRedirect = checkRedirect
 	response, err := httpClient.Do(request)
 	if err == nil {
-		if !c.wantsBytes || response.StatusCode/100 != 2 || c.config.Envelope != nil {
+		if c.expected.body.Kind != shape.Reader || response.StatusCode/100 != 2 || c.config.Envelope != nil {
 			inflate(response)
 		}
 		return response, nil

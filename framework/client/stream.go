@@ -1,6 +1,7 @@
 package client
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -25,7 +26,7 @@ import (
 func Stream[Item, In any](ctx context.Context, c *Client, pattern string, in In, options ...Option) iter.Seq2[Item, error] {
 	return func(yield func(Item, error) bool) {
 		var none Item
-		call, err := c.newCall(ctx, pattern, reflect.ValueOf(&in).Elem(), shape.Sequence, options)
+		call, err := c.newCall(ctx, pattern, reflect.ValueOf(&in).Elem(), shape.For[iter.Seq2[Item, error]](), options)
 		if err != nil {
 			yield(none, err)
 			return
@@ -34,7 +35,8 @@ func Stream[Item, In any](ctx context.Context, c *Client, pattern string, in In,
 		response, err := call.send()
 		if err == nil {
 			defer response.Body.Close()
-			err = readItems(call, response, yield)
+			var item Item
+			err = call.readItems(response, reflect.ValueOf(&item).Elem(), func() bool { return yield(item, nil) })
 		}
 		if err != nil {
 			yield(none, call.explain(err))
@@ -42,7 +44,8 @@ func Stream[Item, In any](ctx context.Context, c *Client, pattern string, in In,
 	}
 }
 
-func readItems[Item any](c *call, response *http.Response, yield func(Item, error) bool) error {
+// readItems puts each item in item, which is addressable, and calls yield, until that returns false.
+func (c *call) readItems(response *http.Response, item reflect.Value, yield func() bool) error {
 	format, options, known := c.formatOf(response)
 	switch {
 	case !hasContent(response):
@@ -50,12 +53,12 @@ func readItems[Item any](c *call, response *http.Response, yield func(Item, erro
 	case !known:
 		return unexpectedUnread(response)
 	case !format.Streams():
-		return readList(c, response, yield)
+		return c.readList(response, item, yield)
 	}
 	if err := checkContentEncoding(response); err != nil {
 		return err
 	}
-	decode, err := codecs.DecoderFor(format.Codec, reflect.TypeFor[Item]())
+	decode, err := codecs.DecoderFor(format.Codec, item.Type())
 	if err != nil {
 		return err
 	}
@@ -64,7 +67,7 @@ func readItems[Item any](c *call, response *http.Response, yield func(Item, erro
 		source, options.Charset = charset.NewReader(source, options.Charset), ""
 	}
 	items := framing.NewReader(format, source, int(c.config.MaxValueBytes))
-	var item, none Item
+	target := item.Addr().Interface()
 	for index := 0; ; index++ {
 		data, err := items.Next()
 		if err != nil {
@@ -73,24 +76,25 @@ func readItems[Item any](c *call, response *http.Response, yield func(Item, erro
 		if failure := failureIn(format, data); failure != nil {
 			return failure
 		}
-		item = none
-		if err := decode(data, &item, options); err != nil {
+		item.SetZero()
+		if err := decode(data, target, options); err != nil {
 			return fmt.Errorf("decoding item %d of the response: %w", index, err)
 		}
-		if !yield(item, nil) {
+		if !yield() {
 			return nil
 		}
 	}
 }
 
 // readList serves a codec that can only decode a whole list.
-func readList[Item any](c *call, response *http.Response, yield func(Item, error) bool) error {
-	var list []Item
-	if err := c.readResult(response, &list); err != nil {
+func (c *call) readList(response *http.Response, item reflect.Value, yield func() bool) error {
+	list := reflect.New(reflect.SliceOf(item.Type()))
+	if err := c.readResult(response, list.Interface()); err != nil {
 		return err
 	}
-	for _, item := range list {
-		if !yield(item, nil) {
+	for i := range list.Elem().Len() {
+		item.Set(list.Elem().Index(i))
+		if !yield() {
 			break
 		}
 	}
@@ -113,9 +117,11 @@ func failureIn(format framing.Format, item []byte) error {
 	if !isFailure {
 		return nil
 	}
-	var failure errorbody.Item
-	if err := format.Codec.Decode(encoded, &failure, codecs.DecodeOptions{AllowUnknownFields: true}); err != nil {
+	kept := bytes.Clone(encoded)
+	options := codecs.DecodeOptions{MaxDepth: maxResponseDepth, AllowUnknownFields: true, AllowNonFinite: true}
+	failure, err := errorbody.DecodeItem(func(target any) error { return format.Codec.Decode(kept, target, options) })
+	if err != nil {
 		return fmt.Errorf("the response ends with an error that cannot be read: %w", err)
 	}
-	return failure.AsError()
+	return failure
 }

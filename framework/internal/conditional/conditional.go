@@ -1,4 +1,4 @@
-// Package conditional evaluates the conditions of a GET (RFC 9110, section 13), and
+// Package conditional evaluates the conditions of a request (RFC 9110, section 13), and
 // keeps caches from taking one media type for another.
 package conditional
 
@@ -8,7 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/internal/headerlist"
 )
 
@@ -16,21 +15,17 @@ import (
 // returns a 412, or reports whether 304 will do. A condition on a validator that the
 // response lacks is ignored.
 func Evaluate(request, response http.Header) (isUnchanged bool, err error) {
-	tag := response.Get("Etag")
-	modified, hasTime := date(response["Last-Modified"])
-	if lines := request["If-Match"]; lines != nil {
-		if tag != "" && !isAny(lines) && (isWeak(tag) || !slices.Contains(tags(lines), tag)) {
-			return false, apierror.PreconditionFailed("If-Match has no strong tag that equals the current ETag, %s", tag)
+	resource := Resource{Tag: response.Get("Etag")}
+	resource.Modified, _ = date(response["Last-Modified"])
+	if resource.Tag != "" || request["If-Match"] == nil {
+		if err := resource.checkIsUnchanged(request); err != nil {
+			return false, err
 		}
-	} else if since, ok := date(request["If-Unmodified-Since"]); ok && hasTime && modified.After(since) {
-		return false, apierror.PreconditionFailed("the resource was modified after the date in If-Unmodified-Since")
 	}
 	if lines := request["If-None-Match"]; lines != nil {
-		matches := func(held string) bool { return opaque(held) == opaque(tag) }
-		return isAny(lines) || slices.ContainsFunc(tags(lines), matches), nil
+		return matchesWeakly(lines, resource.Tag), nil
 	}
-	since, ok := date(request["If-Modified-Since"])
-	return ok && hasTime && !modified.After(since), nil
+	return resource.isNotNewerThan(request["If-Modified-Since"]), nil
 }
 
 // ForbidStoring makes a response one that no cache stores. It reports whether that
@@ -66,24 +61,34 @@ func date(lines []string) (time.Time, bool) {
 	return parsed, err == nil
 }
 
-func isAny(lines []string) bool { return len(lines) == 1 && strings.TrimSpace(lines[0]) == "*" }
-
 func isWeak(tag string) bool { return strings.HasPrefix(tag, "W/") }
 
 func opaque(tag string) string { return strings.TrimPrefix(tag, "W/") }
 
-// tags returns the entity tags of a list, up to the first that is malformed. A tag may hold a comma.
+// tags returns the entity tags and any * of a list, up to the first that is malformed.
 func tags(lines []string) (found []string) {
 	for list := strings.Join(lines, ","); ; {
 		list = strings.TrimLeft(list, " \t,")
-		rest, opens := strings.CutPrefix(opaque(list), `"`)
-		_, rest, closes := strings.Cut(rest, `"`)
-		if !opens || !closes {
+		tag, rest := cutTag(list)
+		if strings.HasPrefix(list, "*") {
+			tag, rest = "*", list[1:]
+		}
+		if tag == "" {
 			return found
 		}
-		found = append(found, list[:len(list)-len(rest)])
+		found = append(found, tag)
 		list = rest
 	}
+}
+
+// cutTag returns the entity tag that text begins with, or "". A tag may hold a comma.
+func cutTag(text string) (tag, rest string) {
+	rest, opens := strings.CutPrefix(opaque(text), `"`)
+	_, rest, closes := strings.Cut(rest, `"`)
+	if !opens || !closes {
+		return "", text
+	}
+	return text[:len(text)-len(rest)], rest
 }
 
 // AllowsRange reports whether If-Range is absent, or names the response's strong ETag or

@@ -2,8 +2,6 @@
 package errorbody
 
 import (
-	"net/http"
-
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/apierror"
 )
@@ -35,42 +33,4 @@ func (b Body) AsError(status int) *apierror.Error {
 	}
 	details, _ := b.Details.Get()
 	return &apierror.Error{Status: status, Code: b.Code, Message: b.Message, Details: details}
-}
-
-// Item ends a sequence that failed after its status was sent.
-type Item struct {
-	Code    string `json:"code"`
-	Message string `json:"message"`
-}
-
-// itemCodes are CrateStack's, with one added for 429.
-var itemCodes = map[int]string{
-	http.StatusBadRequest:          "invalid_argument",
-	http.StatusUnauthorized:        "unauthenticated",
-	http.StatusForbidden:           "permission_denied",
-	http.StatusNotFound:            "not_found",
-	http.StatusConflict:            "conflict",
-	http.StatusPreconditionFailed:  "failed_precondition",
-	http.StatusTooManyRequests:     "resource_exhausted",
-	http.StatusInternalServerError: "internal",
-	http.StatusServiceUnavailable:  "unavailable",
-}
-
-// ItemOf returns the item that reports err.
-func ItemOf(err *apierror.Error) Item {
-	code, found := itemCodes[err.Status]
-	if !found {
-		code = itemCodes[err.Status/100*100]
-	}
-	return Item{code, err.Message}
-}
-
-// AsError returns the error that i reports.
-func (i Item) AsError() *apierror.Error {
-	for status, code := range itemCodes {
-		if code == i.Code {
-			return apierror.New(status, "%s", i.Message)
-		}
-	}
-	return apierror.New(http.StatusInternalServerError, "%s: %s", i.Code, i.Message)
 }

@@ -41,14 +41,19 @@ func (s Standard) Restate(response Response, format framing.Format, accept strin
 		return response.Body, format
 	}
 	body := Of(response.Error)
-	return Problem{
+	problem := Problem{
 		Type:    "about:blank",
 		Title:   cmp.Or(http.StatusText(response.Status), "Error"),
 		Status:  response.Status,
 		Detail:  body.Message,
 		Code:    body.Code,
 		Details: body.Details,
-	}, framing.Format{MediaType: MediaTypeProblem, Codec: format.Codec}
+	}
+	format = framing.Format{MediaType: MediaTypeProblem, Codec: format.Codec}
+	if data := dataOf(response.Error); data != nil {
+		return problemWithData{problem, data}, format
+	}
+	return problem, format
 }
 
 var problemMatcher = sync.OnceValue(func() *capabilities.Matcher {

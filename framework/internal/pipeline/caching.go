@@ -31,6 +31,15 @@ func sendIfConditional(x *Exchange) (done bool, err error) {
 	return isUnchanged || err != nil, err
 }
 
+// sendNotModified answers a handler that found the client's copy to be current.
+func sendNotModified(x *Exchange) error {
+	guardSharedTag(x)
+	if err := send(x, http.StatusNotModified, nil, nil); err != nil {
+		return fail(x, err)
+	}
+	return nil
+}
+
 // guardSharedTag keeps a response out of caches if user code gave it an ETag, which
 // is then that of all the route's types.
 //

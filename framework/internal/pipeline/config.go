@@ -39,11 +39,14 @@ type Config struct {
 	Envelope           envelope.Server
 	EnvelopePolicy     capabilities.EnvelopePolicy
 	Authenticate       func(context.Context, *http.Request) (caller any, err error)
+	// ScopesOf is nil where Authenticate's callers have no scopes.
+	ScopesOf func(caller any) []string
 	// Authorize may refuse a caller before the body is read.
 	Authorize Step
 	// Idempotency may answer a request that was answered before.
 	Idempotency Step
-	// ErrorMappers are listed outermost first.
+	// Interceptors and ErrorMappers are listed outermost first.
+	Interceptors []Interceptor
 	ErrorMappers []func(error) error
 	Logger       *slog.Logger
 	// Middleware is of the router's own type, which this package does not name.

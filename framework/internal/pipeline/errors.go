@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/conditional"
 	"github.com/cratewire/cratewire/framework/internal/errorbody"
 	"github.com/cratewire/cratewire/framework/internal/live"
 	"github.com/cratewire/cratewire/framework/internal/negotiation"
@@ -35,6 +36,9 @@ func fail(x *Exchange, err error) error {
 	if bodyErr := x.content.err(); bodyErr != nil {
 		err = bodyErr
 	}
+	if known, _ := errors.AsType[*apierror.Error](err); known == conditional.ErrNotModified && !x.isAnswered {
+		return sendNotModified(x)
+	}
 	reported := x.Resolve(err)
 	response := x.Operation.Errors.Response(reported, err)
 	logError(x, response.Error)
@@ -46,7 +50,7 @@ func fail(x *Exchange, err error) error {
 		panic(http.ErrAbortHandler)
 	}
 	if err := sendError(x, response); err != nil {
-		return fail(x, err) // Sealing failed, and is not tried again.
+		return fail(x, err) // Encoding or sealing failed, and is not tried again.
 	}
 	return response.Error
 }
@@ -61,16 +65,12 @@ func panicError(cause any) error {
 
 // Recognize returns what err means to a client, or nil if it is not meant for one.
 func (x *Exchange) Recognize(err error) *apierror.Error {
-	if known, ok := errors.AsType[*apierror.Error](err); ok {
+	known, isKnown := x.lookUp(err)
+	if isDueToTimeout(x, err, known) {
+		return timeoutError(x, err)
+	}
+	if isKnown {
 		return known
-	}
-	for _, mapError := range slices.Backward(x.route.config.ErrorMappers) {
-		if known, ok := errors.AsType[*apierror.Error](mapError(err)); ok && known != nil {
-			return known
-		}
-	}
-	if translated := x.route.service.router.Translate(err); translated != nil {
-		return translated
 	}
 	switch cause := context.Cause(x.ctx()); {
 	case cause == nil:
@@ -83,6 +83,20 @@ func (x *Exchange) Recognize(err error) *apierror.Error {
 		return errClientGone
 	}
 	return nil
+}
+
+// lookUp finds the apierror in err, or the one that a mapper or the router makes of it.
+func (x *Exchange) lookUp(err error) (*apierror.Error, bool) {
+	if known, ok := firstKnown(err); ok {
+		return known, true
+	}
+	for _, mapError := range slices.Backward(x.route.config.ErrorMappers) {
+		if known, _ := firstKnown(mapError(err)); known != nil {
+			return known, true
+		}
+	}
+	translated := x.route.service.router.Translate(err)
+	return translated, translated != nil
 }
 
 // Resolve returns the error to send for err, with a valid status and a code.
@@ -133,11 +147,19 @@ func sendError(x *Exchange, response errorbody.Response) error {
 		value, format = standard.Restate(response, format, accept[:min(len(accept), x.route.config.Limits.AcceptBytes)])
 	}
 	body, err := format.AppendValue(x.scratch(), format.Codec.Append, value)
+	if err != nil && response.Error.Data != nil {
+		return dataError(response.Error, err)
+	}
 	if err != nil { // A user's codec need not know errors.
 		format = negotiation.Fallback(x.Request.Header, x.route.config.Limits.AcceptBytes)
 		body, _ = format.AppendValue(x.scratch(), format.Codec.Append, errorbody.Of(response.Error))
 	}
 	return send(x, response.Status, []string{format.MediaType}, body)
+}
+
+// dataError stands in for an error whose data cannot be encoded.
+func dataError(reported *apierror.Error, err error) error {
+	return apierror.Internal(fmt.Errorf("encoding the data of the error %s: %w", reported.Code, err))
 }
 
 func errorFormat(x *Exchange) framing.Format {

@@ -147,7 +147,10 @@ func Respond(request *http.Request, status int, pointer any) (isAnswered bool, e
 		held.Elem().Set(value.Elem())
 		value = held.Elem()
 	}
-	sink := sinkFor(shape.Of(value.Type()))
+	sink, _, err := sinkForResult(shape.Of(value.Type()))
+	if err != nil {
+		return false, encodeError(err)
+	}
 	t := *x.responseType
 	if _, err := sink.prepare(&t); err != nil {
 		return false, encodeError(err)

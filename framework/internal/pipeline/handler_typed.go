@@ -14,6 +14,17 @@ import (
 type call interface {
 	// input returns a pointer to the input struct.
 	input() any
+	// result returns what the handler has returned.
+	result() any
+}
+
+// typedHandler is a route's last step in two halves, for a step that comes between them.
+// Both take a pointer to a result.
+type typedHandler struct {
+	// result is the shape of what the handler returns, and body that of its content.
+	result, body *shape.Shape
+	call         func(ctx context.Context, x *Exchange, out any) error
+	send         func(x *Exchange, out any) error
 }
 
 // typedCall lets a request with no body take one allocation.
@@ -24,6 +35,8 @@ type typedCall[In, Out any] struct {
 }
 
 func (c *typedCall[In, Out]) input() any { return &c.in }
+
+func (c *typedCall[In, Out]) result() any { return c.out }
 
 // AddTyped adds a route whose handler returns one result.
 func AddTyped[In, Out any, Option ~func(*Config)](g *Group, pattern string, handler func(context.Context, In) (Out, error), options []Option) {
@@ -49,6 +62,14 @@ func defineTyped[In, Out any](route *Route, handler func(context.Context, In) (O
 		c.exchange.call = c
 		return &c.exchange
 	}
+	route.typed = &typedHandler{
+		result: shape.For[Out](),
+		call: func(ctx context.Context, x *Exchange, out any) (err error) {
+			*out.(*Out), err = handler(ctx, x.call.(*typedCall[In, Out]).in)
+			return err
+		},
+		send: func(x *Exchange, out any) error { return route.sink.send(x, result(out.(*Out)), x.responseType) },
+	}
 	run := func(x *Exchange) (err error) {
 		c := x.call.(*typedCall[In, Out])
 		c.out, err = handler(x.HandlerContext(), c.in)
@@ -57,19 +78,31 @@ func defineTyped[In, Out any](route *Route, handler func(context.Context, In) (O
 		}
 		return route.sink.send(x, result(&c.out), x.responseType)
 	}
-	return run, route.setTypes(shape.For[In](), shape.For[Out]())
+	return run, errors.Join(route.setInput(shape.For[In]()), route.setResult(shape.For[Out]()))
 }
 
-func (r *Route) setTypes(in, out *shape.Shape) error {
+func (r *Route) setResult(body *shape.Shape) (err error) {
+	op := r.Operation
+	r.sink, op.Output, err = sinkForResult(body)
+	if op.Output != nil {
+		body = op.Output.Body
+	}
+	if (body.Kind == shape.Sequence || body.Kind == shape.Slice) && binding.IsOutput(body.Elem) {
+		return errors.New("its items embed framework.Response, and a response has one status: embed it in a result whose Body holds the items")
+	}
+	r.typed.body = body
+	op.HasResult = body != shape.For[struct{}]()
+	op.MayTrimRows = viewOf(body) != nil
+	op.AnswersRanges = body.IsSeeker()
+	return err
+}
+
+func (r *Route) setInput(in *shape.Shape) error {
 	plan, err := binding.For(in)
 	if err != nil {
 		return err
 	}
 	r.Operation.Input = plan
-	r.Operation.HasResult = out != shape.For[struct{}]()
-	r.Operation.MayTrimRows = viewOf(out) != nil
-	r.Operation.AnswersRanges = out.IsSeeker()
-	r.sink = sinkFor(out)
 	r.source = noSource{}
 	if plan.HasForm() {
 		r.source = formSource{hasFiles: plan.HasFiles()}

@@ -34,6 +34,8 @@ func (r *Route) chain(handler Handler) Handler {
 		bindForm,                 // 400
 		r.config.Validation.Step, // 422
 		r.config.Protocol.BeforeHandler,
+		limitTime, // 504
+		intercept,
 	}
 	return InOrder(steps...)(r, handler)
 }

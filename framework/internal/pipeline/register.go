@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 
 	"github.com/cratewire/cratewire/capabilities"
+	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/negotiation"
 	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/framework/internal/reqbody"
@@ -30,7 +32,11 @@ func (r *Route) register(method, path string, define func(*Route) (Handler, erro
 	if err != nil {
 		return err
 	}
-	for _, plan := range []func() error{r.applyConditions, r.describe, r.planStatus, r.planEnvelope, r.planOffers, r.planValidation, r.planInput, r.planResult} {
+	plans := []func() error{
+		r.applyConditions, r.describe, r.planStatus, r.planAccess, r.planErrors,
+		r.planEnvelope, r.planOffers, r.planValidation, r.planInput, r.planResult,
+	}
+	for _, plan := range plans {
 		if err := plan(); err != nil {
 			return err
 		}
@@ -108,9 +114,33 @@ func (r *Route) planStatus() error {
 	if r.config.Status == 0 && !op.HasResult {
 		op.Status = http.StatusNoContent
 	}
+	if op.Output != nil && op.Output.Statuses != nil {
+		op.Status = op.Output.Statuses[0]
+	}
 	if op.Status < http.StatusOK || op.Status >= http.StatusBadRequest {
 		return fmt.Errorf("%d is not the status of a success: choose one from 200 to 399", op.Status)
 	}
+	return nil
+}
+
+// planErrors lists each of the route's own errors once.
+func (r *Route) planErrors() error {
+	var listed []apierror.AnyDefinition
+	for _, definition := range r.config.DefinedErrors {
+		if definition == nil || definition.Code() == "" {
+			return errors.New("one of its errors has no code: make it with apierror.Define, before the route")
+		}
+		if _, err := codecs.EncoderFor(codecs.JSON(), definition.DataType()); err != nil {
+			return fmt.Errorf("the data of the error %s cannot be written: %w", definition.Code(), err)
+		}
+		i := slices.IndexFunc(listed, func(other apierror.AnyDefinition) bool { return other.Code() == definition.Code() })
+		if i < 0 {
+			listed = append(listed, definition)
+		} else if listed[i].Status() != definition.Status() || listed[i].DataType() != definition.DataType() {
+			return fmt.Errorf("two of its errors have the code %s, and a client could not tell them apart: rename one", definition.Code())
+		}
+	}
+	r.Operation.DefinedErrors = listed
 	return nil
 }
 

@@ -25,6 +25,7 @@ type Route struct {
 
 	source        source
 	sink          sink
+	typed         *typedHandler   // nil for a plain handler
 	parameters    *binding.Reader // nil for a plain handler
 	requestTypes  []requestType
 	sealedType    *requestType // nil where no envelope is taken

@@ -54,6 +54,9 @@ func (sequenceSink) streams(*operation.Operation) bool { return true }
 
 // send also takes a [binding.Items] as its result, which needs no reflection.
 func (s sequenceSink) send(x *Exchange, result any, t *responseType) error {
+	if s.result.Kind == shape.Slice {
+		defer x.SetHandlerContext(nil)() // The handler's work is done, so its timeout cuts nothing off.
+	}
 	items, ok := result.(binding.Items)
 	if !ok {
 		items = binding.ItemsOf(reflect.ValueOf(result).Elem())
@@ -165,7 +168,11 @@ func drain(x *Exchange, items binding.Items, take func(pointer any) error) (coun
 // endWithError ends a sequence with the item that reports failure.
 func endWithError(x *Exchange, waiting []byte, failure error) error {
 	reported := x.Resolve(failure)
-	waiting, err := x.Operation.Errors.AppendItem(waiting, x.responseType.Format, reported)
+	withItem, err := x.Operation.Errors.AppendItem(waiting, x.responseType.Format, reported)
+	if err != nil && reported.Data != nil {
+		return endWithError(x, waiting, dataError(reported, err))
+	}
+	waiting = withItem
 	switch isStorable := isStorableSequence(x); {
 	case err != nil:
 		return reported

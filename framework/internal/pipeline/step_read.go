@@ -10,7 +10,7 @@ import (
 
 // readBodyFirst reads a single value whole, before the authenticator runs.
 func readBodyFirst(route *Route, next Handler) Handler {
-	if route.config.Authorize != nil {
+	if route.checksCaller() {
 		return next
 	}
 	return readBody(route, next)
@@ -19,7 +19,7 @@ func readBodyFirst(route *Route, next Handler) Handler {
 // readBodyLast does so on a route that can refuse a caller whatever the body holds.
 // Such a request then takes no memory.
 func readBodyLast(route *Route, next Handler) Handler {
-	if route.config.Authorize == nil {
+	if !route.checksCaller() {
 		return next
 	}
 	return readBody(route, next)
