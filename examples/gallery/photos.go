@@ -55,15 +55,27 @@ type photoID struct {
 	ID int `path:"id"`
 }
 
-func (a *album) download(ctx context.Context, in photoID) (io.ReadSeekCloser, error) {
+type photoFile struct {
+	framework.Response
+	ETag        string `header:"ETag,required" doc:"If-Range is compared with it."`
+	Disposition string `header:"Content-Disposition"`
+	Body        io.ReadSeekCloser
+}
+
+func (a *album) download(_ context.Context, in photoID) (photoFile, error) {
 	photo, err := a.find(in.ID)
 	if err != nil {
-		return nil, err
+		return photoFile{}, err
 	}
-	header := framework.ResponseHeader(ctx)
-	header.Set("ETag", strconv.Quote(filepath.Base(photo.path))) // If-Range is compared with it.
-	header.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": photo.FileName}))
-	return os.Open(photo.path)
+	file, err := os.Open(photo.path)
+	if err != nil {
+		return photoFile{}, err
+	}
+	return photoFile{
+		ETag:        strconv.Quote(filepath.Base(photo.path)),
+		Disposition: mime.FormatMediaType("attachment", map[string]string{"filename": photo.FileName}),
+		Body:        file,
+	}, nil
 }
 
 type position struct {
