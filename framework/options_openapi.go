@@ -1,8 +1,12 @@
 package framework
 
 import (
+	"cmp"
+	"fmt"
+	"net/http"
 	"slices"
 
+	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
 )
 
@@ -22,6 +26,18 @@ func WithTags(tags ...string) Option {
 // short first sentence in [WithDoc]; its method and path.
 func WithSummary(text string) Option {
 	return func(c *pipeline.Config) { c.Summary = text }
+}
+
+// WithErrorStatus lists an error's status in the OpenAPI document, with a sentence on when
+// the handler returns it: 404 for apierror.NotFound, say. These add up. By default such an
+// error comes under "default". For one with data of its own, use [WithErrors].
+// It panics if the status is not from 400 to 599.
+func WithErrorStatus(status int, when string) Option {
+	if status < http.StatusBadRequest || status > 599 {
+		panic(fmt.Sprintf("framework: %d is not the status of an error: give WithErrorStatus one from 400 to 599", status))
+	}
+	listed := operation.ErrorStatus{Status: status, Doc: cmp.Or(when, http.StatusText(status), "An error.")}
+	return func(c *pipeline.Config) { c.ErrorStatuses = append(slices.Clip(c.ErrorStatuses), listed) }
 }
 
 // WithHidden leaves a route out of the OpenAPI document, with the schemas that only it

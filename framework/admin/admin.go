@@ -94,6 +94,7 @@ func offering(guard pipeline.Step, contentPolicy string, offered ...codecs.Codec
 		c.Authorize = nil
 		c.Status = 0
 		c.Idempotency = nil
+		c.Interceptors = nil
 		c.Info = operation.Info{Name: c.Name, Doc: c.Doc, Publishing: operation.Publishing{IsAdmin: true, Group: c.Group}}
 		c.Protocol = pipeline.DefaultProtocol()
 		c.Protocol.BeforeHandler = guard

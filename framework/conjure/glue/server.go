@@ -52,6 +52,7 @@ func (e *Endpoint) begin(c *pipeline.Config) {
 	c.Status = 0
 	c.AllowUnknownFields = false
 	c.MayHaveNoContent = e.OptionalResult
+	c.RefusesAnonymous = e.HeaderAuth
 	c.Request = pipeline.Side{Formats: formats(allFormats(), e.Result, e.Body)}
 	c.Response = c.Request
 	c.DefaultType = conjure.MediaTypeBareJSON

@@ -13,7 +13,7 @@ type Publishing struct {
 	// Group is the path prefix of the group that has the route.
 	Group string
 
-	// The rest is what a handler does that its types do not show. Generated code declares it.
+	// The rest is what a handler does that its types do not show.
 
 	// RefusesAnonymous says that an anonymous caller gets nothing, although not with
 	// the 401 of [Access].

@@ -55,7 +55,9 @@ func NewGroup[Option ~func(*Config)](router Router, options []Option) *Group {
 
 // Subgroup returns the part of g whose paths begin with prefix.
 func Subgroup[Option ~func(*Config)](g *Group, prefix string, options []Option) *Group {
-	return &Group{service: g.service, config: Configure(g.config, options), prefix: g.prefix + strings.TrimSuffix(prefix, "/")}
+	sub := &Group{service: g.service, config: Configure(g.config, options), prefix: g.prefix + strings.TrimSuffix(prefix, "/")}
+	sub.config.Group = sub.prefix
+	return sub
 }
 
 // Router returns the router of the whole API.

@@ -23,8 +23,6 @@ type content map[string]media
 type media struct {
 	Schema     *jsonschema.Schema `json:"schema,omitempty"`
 	ItemSchema *jsonschema.Schema `json:"x-oai-itemSchema,omitempty"`
-	// ErrorItemSchema is that of the item which ends a sequence that fails midway.
-	ErrorItemSchema *jsonschema.Schema `json:"x-cratewire-error-item-schema,omitempty"`
 }
 
 // mediaOf describes a body that holds a value, or in a sequence any number.

@@ -13,26 +13,26 @@ import (
 
 const errorName = "Error"
 
-// errorForm is one of the ways in which an error is written. Its value is the name of its schema.
+// errorForm is one of the ways in which an error is written. Its value ends the names of its schemas.
 type errorForm string
 
 const (
 	bodyForm    errorForm = errorName
 	problemForm errorForm = "Problem"
 	// itemForm ends a sequence.
-	itemForm errorForm = "ErrorItem"
+	itemForm errorForm = "Item"
 )
 
 // errorSchemas gathers the schemas of the errors that a document mentions.
 type errorSchemas struct {
 	named map[string]*jsonschema.Schema
-	names map[definedError]string
+	names map[errorKind]string
 	// data has the schemas of the errors' data.
 	data *schema.Set
 }
 
-// definedError is all that the schema of a defined error depends on.
-type definedError struct {
+// errorKind is all that the schema of an error depends on. One that is not defined has only a form.
+type errorKind struct {
 	form   errorForm
 	code   apierror.Code
 	status int
@@ -40,50 +40,63 @@ type definedError struct {
 }
 
 func newErrorSchemas(data *schema.Set) errorSchemas {
-	return errorSchemas{named: map[string]*jsonschema.Schema{}, names: map[definedError]string{}, data: data}
+	return errorSchemas{named: map[string]*jsonschema.Schema{}, names: map[errorKind]string{}, data: data}
 }
 
 // oneOf returns the schema of an error that is one of those defined, or has another code.
 // The latter cannot be ruled out: a handler may return any error with the same status.
 func (e errorSchemas) oneOf(form errorForm, defined []apierror.AnyDefinition) *jsonschema.Schema {
-	if e.named[string(form)] == nil {
-		e.named[string(form)] = form.schema()
-	}
-	other := &jsonschema.Schema{Ref: schema.RefPrefix + string(form)}
+	other := e.refer(errorKind{form: form})
 	if len(defined) == 0 {
 		return other
 	}
 	var alternatives []*jsonschema.Schema
 	code := &jsonschema.Schema{}
 	for _, definition := range defined {
-		name := e.nameOf(definedError{form: form, code: definition.Code(), status: definition.Status(), data: definition.DataType()})
-		alternatives = append(alternatives, &jsonschema.Schema{Ref: schema.RefPrefix + name})
+		kind := errorKind{form: form, code: definition.Code(), status: definition.Status(), data: definition.DataType()}
+		alternatives = append(alternatives, e.refer(kind))
 		code.Enum = append(code.Enum, definition.Code())
 	}
 	other.Not = &jsonschema.Schema{Properties: map[string]*jsonschema.Schema{"code": code}}
 	return &jsonschema.Schema{OneOf: append(alternatives, other)}
 }
 
-// nameOf returns a name such as OutOfStockError, under which the error's schema is listed.
-func (e errorSchemas) nameOf(defined definedError) string {
-	if e.names[defined] != "" {
-		return e.names[defined]
+// refer returns a reference to the schema of an error. That of an item is written in place:
+// it is used in an extension alone, where tools would take a component for unused and drop it.
+func (e errorSchemas) refer(kind errorKind) *jsonschema.Schema {
+	if kind.form == itemForm {
+		return e.build(kind)
 	}
-	words := string(defined.code)
+	if e.names[kind] == "" {
+		e.names[kind] = schema.FreeName(kind.name(), e.named)
+		e.named[e.names[kind]] = e.build(kind)
+	}
+	return &jsonschema.Schema{Ref: schema.RefPrefix + e.names[kind]}
+}
+
+func (e errorSchemas) build(kind errorKind) *jsonschema.Schema {
+	object := kind.form.schema()
+	if kind.code == "" {
+		return object
+	}
+	setProperty(object, "code", &jsonschema.Schema{Type: "string", Const: new(any(kind.code))})
+	if kind.form != bodyForm {
+		setProperty(object, "status", &jsonschema.Schema{Type: "integer", Const: new(any(kind.status))})
+	}
+	setProperty(object, "data", e.data.Of(shape.Of(kind.data), schema.Response))
+	return object
+}
+
+// name is as in OutOfStockError or OutOfStockProblem.
+func (kind errorKind) name() string {
+	if kind.code == "" {
+		return string(kind.form)
+	}
+	words := string(kind.code)
 	if words == strings.ToUpper(words) {
 		words = strings.ReplaceAll(strings.ToLower(words), "_", " ")
 	}
-	name := schema.FreeName(schema.PascalCase(strings.TrimSuffix(words, " error"))+string(defined.form), e.named)
-
-	object := defined.form.schema()
-	object.Properties["code"] = &jsonschema.Schema{Type: "string", Const: new(any(defined.code))}
-	if defined.form != bodyForm {
-		setProperty(object, "status", &jsonschema.Schema{Type: "integer", Const: new(any(defined.status))})
-	}
-	setProperty(object, "data", e.data.Of(shape.Of(defined.data), schema.Response))
-	e.names[defined] = name
-	e.named[name] = object
-	return name
+	return schema.PascalCase(strings.TrimSuffix(words, " error")) + string(kind.form)
 }
 
 func (form errorForm) schema() *jsonschema.Schema {

@@ -35,7 +35,9 @@ func (s errorStatuses) add(status int, cause string) *errorStatus {
 	if s[status] == nil {
 		s[status] = &errorStatus{headers: headers{}}
 	}
-	s[status].causes = append(s[status].causes, cause)
+	if !slices.Contains(s[status].causes, cause) {
+		s[status].causes = append(s[status].causes, cause)
+	}
 	return s[status]
 }
 

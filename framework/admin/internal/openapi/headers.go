@@ -91,6 +91,7 @@ func commonHeaders(route *operation.Operation, status string) headers {
 	all := headers{}
 	if route.Deprecated {
 		all["Deprecation"] = textHeader(`Says that the route is deprecated: "true", or "@" and the Unix time since when.`)
+		all["X-Deprecation"] = textHeader("Why, or what to use instead.")
 	}
 	if !route.SunsetAt.IsZero() {
 		all["Sunset"] = header{

@@ -19,6 +19,8 @@ type response struct {
 	Description string  `json:"description"`
 	Headers     headers `json:"headers,omitempty"`
 	Content     content `json:"content,omitempty"`
+	// ErrorItem is the schema of the item that ends a sequence which fails midway.
+	ErrorItem *jsonschema.Schema `json:"x-cratewire-error-item,omitempty"`
 }
 
 // responses lists all that a route answers, by status.
@@ -88,16 +90,10 @@ func (b *builder) withResult(route *operation.Operation, success response) respo
 		return success
 	}
 	success.Description += `. A sequence that fails midway ends with {code, message}, under CBOR tag 48900 or the key "$error".`
-	for _, result := range route.Result {
-		if result.Format.Framing == framing.Events {
-			success.Description += ` In an event stream, that is an event named "error".`
-		}
-		if result.Format.IsSequence() {
-			sequence := success.Content[result.Format.MediaType]
-			sequence.ErrorItemSchema = b.errors.oneOf(itemForm, route.DefinedErrors)
-			success.Content[result.Format.MediaType] = sequence
-		}
+	if slices.Contains(route.Descriptor.Capabilities.ResponseTypes, framing.MediaTypeEventStream) {
+		success.Description += ` In an event stream, that is an event named "error".`
 	}
+	success.ErrorItem = b.errors.oneOf(itemForm, route.DefinedErrors)
 	return success
 }
 
