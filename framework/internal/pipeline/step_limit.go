@@ -11,7 +11,7 @@ import (
 // as it comes. It reads nothing.
 func limitBody(route *Route, next Handler) Handler {
 	// With no step in between that could refuse the request, readBody's own check will do.
-	isNeeded := route.sealedType != nil || route.config.Authorize != nil
+	isNeeded := route.sealedType != nil || route.checksCaller()
 	if !isNeeded && !slices.ContainsFunc(route.Operation.Offers.Requests, isStreamed) {
 		return next
 	}
