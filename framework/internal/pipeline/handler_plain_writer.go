@@ -64,11 +64,24 @@ func (w *plainWriter) Write(data []byte) (int, error) {
 		return len(data), write(x, data)
 	}
 	if len(w.held)+len(data) > x.output.heldBytes(x) {
-		w.err = x.output.sendPart(x, nil)
-		return 0, w.err
+		return w.stopHolding(data)
 	}
 	w.held = append(w.held, data...)
 	return len(data), nil
+}
+
+// stopHolding sends what is held, and then data, if the output makes way for so much.
+func (w *plainWriter) stopHolding(data []byte) (int, error) {
+	w.err = w.x.output.sendPart(w.x, nil)
+	if w.err != nil {
+		return 0, w.err
+	}
+	w.WriteHeader(w.status)
+	if _, err := w.Write(w.held); err != nil {
+		return 0, err
+	}
+	w.held = nil
+	return w.Write(data)
 }
 
 func (w *plainWriter) FlushError() error {

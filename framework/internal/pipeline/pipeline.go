@@ -34,6 +34,7 @@ func (r *Route) chain(handler Handler) Handler {
 		bindForm,                 // 400
 		r.config.Validation.Step, // 422
 		r.config.Protocol.BeforeHandler,
+		markHandlerStarted,
 		limitTime, // 504
 		intercept,
 	}

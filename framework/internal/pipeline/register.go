@@ -96,6 +96,7 @@ func (r *Route) describe() error {
 	op.Descriptor.Capabilities = declared
 	op.Info = config.Info
 	op.Authenticates = config.Authenticate != nil
+	op.TakesIdempotencyKey = config.Idempotency != nil && isWrite(op.Descriptor.Method)
 	op.Errors = config.Protocol.Errors
 	op.Offers = &negotiation.Offers{Spec: negotiation.Spec{
 		Requests:              requests,

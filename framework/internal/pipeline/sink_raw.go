@@ -65,7 +65,7 @@ func (s rawSink) send(x *Exchange, result any, t *responseType) error {
 
 func copyBytes(x *Exchange, source io.Reader) error {
 	hold := x.output.heldBytes(x)
-	for waiting := x.scratch(); x.live.Err() == nil; {
+	for waiting := x.scratch(); copyErr(x) == nil; {
 		waiting = slices.Grow(waiting, batch.Size)
 		x.buffer.keep(waiting)
 		n, err := source.Read(waiting[len(waiting):cap(waiting)])
@@ -82,5 +82,5 @@ func copyBytes(x *Exchange, source io.Reader) error {
 			waiting = waiting[:0]
 		}
 	}
-	return x.live.Err()
+	return copyErr(x)
 }

@@ -41,6 +41,9 @@ func openEnvelope(route *Route, next Handler) Handler {
 	if op.Input != nil {
 		inputHeaders = op.Input.InputHeaders()
 	}
+	if op.TakesIdempotencyKey {
+		inputHeaders = append(inputHeaders, keyHeader)
+	}
 	return func(x *Exchange) error {
 		if x.content == nil || x.content.requestType != route.sealedType {
 			if op.Descriptor.Capabilities.Envelope == capabilities.EnvelopeRequired {
@@ -160,7 +163,4 @@ func (s sealer) sendPart(x *Exchange, _ []byte) error {
 
 func (sealer) heldBytes(x *Exchange) int { return int(x.route.config.Limits.SealedBytes) }
 
-func isSealed(x *Exchange) bool {
-	_, hasSealer := x.output.(sealer)
-	return hasSealer
-}
+func isSealed(x *Exchange) bool { return x.Identity().Signer != nil }

@@ -120,6 +120,14 @@ func (s *Scope) Freeze() (status int, usedHeader bool) {
 	return int(s.status), s.usedHeader
 }
 
+// Reopen undoes [Scope.Freeze], for a handler that is run again.
+func (s *Scope) Reopen(responseHeader http.Header) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.header = responseHeader
+	s.status = int32(s.Operation.Status)
+}
+
 // End drops what the router and the server lent to the request.
 func (s *Scope) End() {
 	s.mutex.Lock()
