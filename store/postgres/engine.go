@@ -61,6 +61,10 @@ func query(ctx context.Context, conn *pgx.Conn, statement engine.Statement, read
 	if err != nil {
 		return err
 	}
+	return readRows(rows, read)
+}
+
+func readRows(rows pgx.Rows, read func(engine.Row) error) error {
 	defer rows.Close()
 	current := &row{Failure: new(engine.Failure)}
 	for rows.Next() {

@@ -17,8 +17,11 @@ func turnOffJIT(config *pgx.ConnConfig) {
 	}
 }
 
-// localNoJIT follows a BEGIN behind a pooler, which refuses that parameter.
-const localNoJIT = "; SET LOCAL jit = off"
+// setNoJIT follows a BEGIN behind a pooler, which refuses that parameter.
+const (
+	setNoJIT   = "SET LOCAL jit = off"
+	localNoJIT = "; " + setNoJIT
+)
 
 var withoutJIT = pgx.TxOptions{BeginQuery: "BEGIN ISOLATION LEVEL READ COMMITTED" + localNoJIT}
 

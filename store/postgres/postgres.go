@@ -17,6 +17,7 @@ import (
 
 	"github.com/cratewire/cratewire/store"
 	"github.com/cratewire/cratewire/store/internal/pool"
+	"github.com/cratewire/cratewire/store/internal/sqlkeys"
 )
 
 const (
@@ -28,6 +29,8 @@ const (
 	// A connection that has been idle for idleTime is tried before it is used.
 	idleTime    = 5 * time.Second
 	pingTimeout = 2 * time.Second
+	// keepAliveTimeout is generous, since a ping that passes it ends a transaction.
+	keepAliveTimeout = 10 * time.Second
 )
 
 // Open connects to the database at url, such as postgres://user:password@host/shop.
@@ -76,6 +79,7 @@ func open(ctx context.Context, url string) (*store.DB, error) {
 		Writes:  connections.Lane(size * 2 / 5),
 		Probe:   db.PingContext,
 	}
+	p.Keys = sqlkeys.New(p, keysDialect, p.Lookups)
 	return (*store.DB)(p.Handle()), nil
 }
 

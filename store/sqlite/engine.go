@@ -96,6 +96,26 @@ func (*sqlite) Query(ctx context.Context, conn *sql.Conn, statement engine.State
 	return rows.Err()
 }
 
+func (s *sqlite) Batch(ctx context.Context, conn *sql.Conn, batch engine.Batch) error {
+	if batch.Begins {
+		if err := s.Begin(ctx, conn, sql.TxOptions{}); err != nil {
+			return err
+		}
+	}
+	for i, statement := range batch.Statements {
+		err := s.Query(ctx, conn, statement, func(row engine.Row) error {
+			batch.Read(i, row)
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (*sqlite) KeepAlive(*sql.Conn) {}
+
 func (*sqlite) Argument(value any) any { return stored(value) }
 
 func (s *sqlite) Migrate(ctx context.Context, migrations fs.FS) error {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/cratewire/cratewire/store"
 	"github.com/cratewire/cratewire/store/internal/pool"
+	"github.com/cratewire/cratewire/store/internal/sqlkeys"
 )
 
 const (
@@ -87,6 +88,7 @@ func open(ctx context.Context, path string, s settings) (*store.DB, error) {
 	}
 	e.log = newLogTrimmer(file+"-wal", e.writer, p.Scans, p.Writes)
 	p.AfterCommit = e.log.trimIfLong
+	p.Keys = sqlkeys.New(p, keysDialect, p.Writes)
 	if err := checkIntact(ctx, e.readers); err != nil {
 		_ = e.Close()
 		return nil, err

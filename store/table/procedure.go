@@ -45,6 +45,8 @@ func Call[T any](ctx context.Context, db *store.DB, procedure Procedure, run fun
 	options := pool.TxOptions{
 		Isolation: procedure.Isolation,
 		Retry:     procedure.Isolation != sql.LevelDefault && !procedure.RunsOnce,
+
+		IsWholeRequest: true,
 	}
 	lock := engine.ForUpdate
 	if procedure.OnlyReads {

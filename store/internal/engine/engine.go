@@ -19,6 +19,11 @@ type Engine interface {
 	// Query passes each row of the result to read, until that fails. A row is
 	// valid only during the call.
 	Query(ctx context.Context, conn *sql.Conn, statement Statement, read func(Row) error) error
+	// Batch runs statements in order until one fails, in one round trip if it can.
+	Batch(ctx context.Context, conn *sql.Conn, batch Batch) error
+	// KeepAlive keeps the server from taking a connection's transaction for abandoned.
+	// Another goroutine may be using the connection.
+	KeepAlive(conn *sql.Conn)
 	// Explain returns what an error of the driver means.
 	Explain(err error) *Error
 	// Argument returns the stored form of a value in a user's own statement.
@@ -33,6 +38,16 @@ type Engine interface {
 type Statement struct {
 	SQL  string
 	Args []any
+}
+
+// Batch is statements that need not wait for each other's results.
+type Batch struct {
+	// Begins starts a transaction first, which is read committed.
+	Begins     bool
+	Statements []Statement
+	// Read is given each row of a result, with the index of its statement. It may be nil
+	// if there are none.
+	Read func(index int, row Row)
 }
 
 // Binder keeps the argument of a statement, and returns its position, from 1.

@@ -1,6 +1,10 @@
 package engine
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/cratewire/cratewire/internal/keystore"
+)
 
 // Error is an error of a driver, with its meaning.
 type Error struct {
@@ -14,6 +18,9 @@ func (e *Error) Error() string { return e.Cause.Error() }
 
 // Unwrap returns the driver's error.
 func (e *Error) Unwrap() error { return e.Cause }
+
+// Is matches [keystore.ErrRival] for that reason.
+func (e *Error) Is(target error) bool { return target == keystore.ErrRival && e.Reason == Rival }
 
 // Reason says why a statement failed.
 type Reason int

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/singleflight"
 
+	"github.com/cratewire/cratewire/internal/keystore"
 	"github.com/cratewire/cratewire/store/internal/engine"
 )
 
@@ -26,6 +27,8 @@ type Pool struct {
 	Probe func(context.Context) error
 	// AfterCommit, unless nil, is called after each transaction that commits.
 	AfterCommit func()
+	// Keys is the database as a store of idempotency keys.
+	Keys keystore.Store
 
 	probes singleflight.Group
 	// answers counts the statements that the database has finished.
@@ -43,7 +46,10 @@ func (p *Pool) Read(ctx context.Context, lane *Lane, work func(context.Context, 
 	if tx := p.txOf(ctx); tx != nil && !tx.ended.Load() {
 		return tx.read(ctx, work)
 	}
-	var err error
+	isHeld, err := p.heldOf(ctx).read(ctx, work)
+	if isHeld {
+		return err
+	}
 	for range maxConnections {
 		err = p.readOnce(ctx, lane, work)
 		reason := engine.ReasonOf(err)
@@ -72,6 +78,13 @@ func (p *Pool) Write(ctx context.Context, work func(context.Context, Session) er
 	return p.transact(ctx, TxOptions{Retry: true}, func(tx *tx) error { return work(ctx, tx.session) })
 }
 
+// WriteApart calls work once, in a transaction that joins none in ctx.
+func (p *Pool) WriteApart(ctx context.Context, lane *Lane, work func(context.Context, Session) error) error {
+	ctx, stop := p.watch(ctx)
+	defer stop()
+	return p.commitOnce(ctx, lane, sql.LevelReadCommitted, func(tx *tx) error { return work(ctx, tx.session) })
+}
+
 // ReadOnly is Read for a statement that may try to write. Outside a transaction the
 // database refuses that.
 func (p *Pool) ReadOnly(ctx context.Context, work func(context.Context, Session) error) error {
@@ -80,6 +93,12 @@ func (p *Pool) ReadOnly(ctx context.Context, work func(context.Context, Session)
 	run := func(tx *tx) error { return work(ctx, tx.session) }
 	if outer := p.txOf(ctx); outer != nil && !outer.ended.Load() {
 		return outer.nest(ctx, TxOptions{}, run)
+	}
+	if held := p.heldOf(ctx); held.HasWrites() {
+		isHeld, err := held.transact(ctx, TxOptions{}, run)
+		if isHeld {
+			return err
+		}
 	}
 	return p.transactOnce(ctx, p.Scans, sql.TxOptions{ReadOnly: true}, func(tx *tx) error {
 		err := run(tx)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"sync/atomic"
 
 	"github.com/cratewire/cratewire/store/internal/engine"
@@ -12,6 +13,7 @@ import (
 
 // tx is a transaction, or a savepoint within one. Goroutines that share it take turns.
 type tx struct {
+	pool    *Pool
 	session Session
 	level   sql.IsolationLevel
 
@@ -27,7 +29,14 @@ type tx struct {
 }
 
 func newTx(session Session, level sql.IsolationLevel) *tx {
-	return &tx{session: session, level: level, turn: make(chan struct{}, 1), offers: make(chan *tx)}
+	return &tx{pool: session.pool, session: session, level: level, turn: make(chan struct{}, 1), offers: make(chan *tx)}
+}
+
+func (t *tx) checkLevel(inner sql.IsolationLevel) error {
+	if inner > t.level {
+		return fmt.Errorf("store: a transaction that is %v cannot run within one that is %v", inner, t.level)
+	}
+	return nil
 }
 
 // run calls work, and returns nil only if what it did may be committed.
@@ -52,7 +61,7 @@ func (t *tx) run(ctx context.Context, work func(*tx) error) (err error) {
 // takeTurn waits for the connection, and returns whose turn it got: that of t, or of a
 // shared savepoint within it. Unless it fails, call endTurn of that.
 func (t *tx) takeTurn(ctx context.Context, mayWrite bool) (*tx, error) {
-	ctx, stop := t.session.pool.watch(ctx)
+	ctx, stop := t.pool.watch(ctx)
 	defer stop()
 	for {
 		select {
@@ -111,7 +120,7 @@ func (t *tx) read(ctx context.Context, work func(context.Context, Session) error
 		return err
 	}
 	defer holder.endTurn()
-	err = work(ctx, t.session)
+	err = work(ctx, holder.session)
 	if _, fromDatabase := errors.AsType[*engine.Error](err); fromDatabase {
 		holder.broken = err
 	}

@@ -89,6 +89,10 @@ func (s Session) Scan(ctx context.Context, statement engine.Statement, read func
 	return s.finish(ctx, rows.Err())
 }
 
+func (s Session) batch(ctx context.Context, batch engine.Batch) error {
+	return s.finish(ctx, s.pool.Engine.Batch(ctx, s.conn, batch))
+}
+
 // control runs a statement such as COMMIT. It goes on if the caller leaves, so that
 // its result is known.
 func (s Session) control(ctx context.Context, command string) error {

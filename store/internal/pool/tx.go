@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 	"math/rand/v2"
 	"time"
 
@@ -21,7 +20,11 @@ type TxOptions struct {
 	// Its calls then run within the savepoint, rather than wait for that to end. If one of
 	// them may have written and the savepoint is undone, the outer transaction fails too.
 	Shared bool
+	// IsWholeRequest says that the request's handler does nothing but this transaction.
+	IsWholeRequest bool
 }
+
+func (o TxOptions) level() sql.IsolationLevel { return max(o.Isolation, sql.LevelReadCommitted) }
 
 const (
 	maxAttempts = 10
@@ -46,32 +49,69 @@ func (p *Pool) txOf(ctx context.Context) *tx {
 // InTx calls work with a context whose calls join one transaction. That has no time
 // limit as a whole. Within another transaction it is a savepoint.
 func (p *Pool) InTx(ctx context.Context, options TxOptions, work func(context.Context) error) error {
+	// Under a [Held], calls with the request's own context would else wait for work to end.
+	options.Shared = options.Shared || p.txOf(ctx) == nil
 	return p.transact(ctx, options, func(tx *tx) error {
 		return work(context.WithValue(ctx, txKey{p}, tx))
 	})
 }
 
 func (p *Pool) transact(ctx context.Context, options TxOptions, work func(*tx) error) error {
-	level := max(options.Isolation, sql.LevelReadCommitted)
 	if outer := p.txOf(ctx); outer != nil {
-		if level > outer.level {
-			return fmt.Errorf("store: a transaction that is %v cannot run within one that is %v", level, outer.level)
+		if err := outer.checkLevel(options.level()); err != nil {
+			return err
 		}
 		return outer.nest(ctx, options, work)
 	}
-	for attempt := 1; ; attempt++ {
-		err := p.transactOnce(ctx, p.Writes, sql.TxOptions{Isolation: level}, work)
-		if err == nil && p.AfterCommit != nil {
-			p.AfterCommit()
-		}
-		if !options.Retry || attempt == maxAttempts || engine.ReasonOf(err) != engine.Rival {
+	if held := p.heldOf(ctx); held != nil {
+		isHeld, err := held.transact(ctx, options, work)
+		if isHeld {
 			return err
 		}
-		select {
-		case <-time.After(rand.N(min(firstPause<<attempt, maxPause))):
-		case <-ctx.Done():
-			return explainEnd(ctx)
+	}
+	return retry(ctx, options, func() error { return p.commitOnce(ctx, p.Writes, options.level(), work) })
+}
+
+// retry calls attempt again while it loses to a rival, if the options allow that.
+func retry(ctx context.Context, options TxOptions, attempt func() error) error {
+	for failed := 1; ; failed++ {
+		err := attempt()
+		if !options.Retry || engine.ReasonOf(err) != engine.Rival {
+			return err
 		}
+		if !PauseForRetry(ctx, failed) {
+			if ctx.Err() != nil {
+				return explainEnd(ctx)
+			}
+			return err
+		}
+	}
+}
+
+// PauseForRetry waits after so many failed attempts. It reports false if there is to be no other.
+func PauseForRetry(ctx context.Context, failed int) bool {
+	if failed >= maxAttempts {
+		return false
+	}
+	select {
+	case <-time.After(rand.N(min(firstPause<<failed, maxPause))):
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}
+
+func (p *Pool) commitOnce(ctx context.Context, lane *Lane, level sql.IsolationLevel, work func(*tx) error) error {
+	err := p.transactOnce(ctx, lane, sql.TxOptions{Isolation: level}, work)
+	if err == nil {
+		p.afterCommit()
+	}
+	return err
+}
+
+func (p *Pool) afterCommit() {
+	if p.AfterCommit != nil {
+		p.AfterCommit()
 	}
 }
 
@@ -95,8 +135,14 @@ func (p *Pool) transactOnce(ctx context.Context, lane *Lane, options sql.TxOptio
 	return err
 }
 
-// begin passes over dead connections: nothing has been written yet.
 func (p *Pool) begin(ctx context.Context, lane *Lane, options sql.TxOptions) (Session, error) {
+	return p.beginWith(ctx, lane, func(ctx context.Context, session Session) error {
+		return session.finish(ctx, p.Engine.Begin(ctx, session.conn, options))
+	})
+}
+
+// beginWith passes over dead connections: nothing has been written yet.
+func (p *Pool) beginWith(ctx context.Context, lane *Lane, begin func(context.Context, Session) error) (Session, error) {
 	ctx, stop := p.watch(ctx)
 	defer stop()
 	for attempt := 1; ; attempt++ {
@@ -104,7 +150,7 @@ func (p *Pool) begin(ctx context.Context, lane *Lane, options sql.TxOptions) (Se
 		if err != nil {
 			return session, err
 		}
-		err = session.finish(ctx, p.Engine.Begin(ctx, session.conn, options))
+		err = begin(ctx, session)
 		if err == nil {
 			return session, nil
 		}
