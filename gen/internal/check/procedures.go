@@ -89,6 +89,8 @@ func (c *checker) procedureAttribute(p *model.Procedure, a *syntax.Attribute) {
 		if !c.hasExtension("rate_limit") {
 			c.Errorf(pos, "@no_rate_limit needs the block `extension rate_limit {}`")
 		}
+	case "@no_idempotency":
+		p.NoIdempotency = true
 	case "@api_version":
 		var ok bool
 		p.APIVersion, ok = c.text(c.only(a))

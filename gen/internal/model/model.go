@@ -114,6 +114,7 @@ type Procedure struct {
 	Deprecation   string // the text of @deprecated, if any; has no control characters
 	Isolation     string // "read_committed", "repeatable_read", "serializable" or empty
 	NoRateLimit   bool
+	NoIdempotency bool // @no_idempotency: the route ignores Idempotency-Key
 	Envelope      Envelope
 
 	Policy         Policy
