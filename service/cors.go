@@ -44,7 +44,7 @@ func CORS(origins Origins) echo.MiddlewareFunc {
 		},
 		AllowOrigins:  origins,
 		AllowMethods:  middleware.DefaultCORSConfig.AllowMethods,
-		ExposeHeaders: []string{"ETag", "Location", "Retry-After", "WWW-Authenticate", "Deprecation", "X-Deprecation"},
+		ExposeHeaders: []string{"ETag", "Location", "Retry-After", "WWW-Authenticate", "Deprecation", "X-Deprecation", "Sunset", "Idempotency-Replayed"},
 		MaxAge:        600,
 	})
 }
