@@ -112,7 +112,7 @@ func registerProducts(api *framework.API, service ProductStore, options []framew
 			}
 			glue.SetETag(ctx, out.Version)
 			return out, nil
-		}, routeOptions(MODEL_PRODUCT_DETAIL_GET, options, glue.TakesIfNoneMatch, glue.SendsETag,
+		}, routeOptions(MODEL_PRODUCT_DETAIL_GET, options, glue.SendsETag,
 			framework.WithDoc("Returns one row of Product."))...)
 	} else {
 		framework.Handle(api, "GET /products/{id}", func(ctx context.Context, in getProductWithRequest) (out glue.RowView[Product], err error) {
@@ -122,7 +122,7 @@ func registerProducts(api *framework.API, service ProductStore, options []framew
 			}
 			glue.SetETag(ctx, row.Version)
 			return glue.ViewRow(ctx, in.Query.Selection, row, rows.products)
-		}, routeOptions(MODEL_PRODUCT_DETAIL_GET, options, glue.TakesIfNoneMatch, glue.SendsETag,
+		}, routeOptions(MODEL_PRODUCT_DETAIL_GET, options, glue.SendsETag,
 			framework.WithDoc("Returns one row of Product."))...)
 	}
 

@@ -32,12 +32,6 @@ func NeedsIfMatch(c *pipeline.Config) {
 	addErrorStatus(c, http.StatusPreconditionFailed, "If-Match is missing, or the row has another version.")
 }
 
-// TakesIfNoneMatch is the option of a route that reads a row with a version.
-func TakesIfNoneMatch(c *pipeline.Config) {
-	addRequestHeader(c, operation.Header{Name: "If-None-Match", Doc: "An ETag of the row. If it still has that version, the answer is 304."})
-	addErrorStatus(c, http.StatusPreconditionFailed, "The request has If-Match, and the row has another version.")
-}
-
 // publish says what follows from the descriptor alone, and so holds for code of every
 // version. Tags that were chosen for the API or a group win.
 func publish(c *pipeline.Config, route capabilities.RouteTransportDescriptor) {

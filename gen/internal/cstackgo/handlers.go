@@ -149,7 +149,7 @@ func (r *route) versionOptions() []string {
 		return nil
 	}
 	return map[model.Action][]string{
-		model.Detail: {"glue.TakesIfNoneMatch", "glue.SendsETag"},
+		model.Detail: {"glue.SendsETag"},
 		model.Create: {"glue.SendsETag"},
 		model.Update: {"glue.NeedsIfMatch", "glue.SendsETag"},
 		model.Delete: {"glue.NeedsIfMatch"},
@@ -298,6 +298,9 @@ func (r *route) ownOptions() []string {
 	}
 	if r.procedure.Status != http.StatusOK {
 		add("WithStatus", fmt.Sprint(r.procedure.Status))
+	}
+	if r.procedure.NoIdempotency {
+		add("WithIdempotency", "nil")
 	}
 	if r.procedure.Deprecated {
 		add("WithDeprecation", gosrc.Quote(r.procedure.Deprecation))

@@ -383,7 +383,7 @@ func registerProjects(api *framework.API, service ProjectStore, options []framew
 			}
 			glue.SetETag(ctx, out.Version)
 			return out, nil
-		}, routeOptions(MODEL_PROJECT_DETAIL_GET, options, glue.ForCallers, glue.TakesIfNoneMatch, glue.SendsETag,
+		}, routeOptions(MODEL_PROJECT_DETAIL_GET, options, glue.ForCallers, glue.SendsETag,
 			framework.WithDoc("Returns one row of Project."))...)
 	} else {
 		framework.Handle(api, "GET /projects/{id}", func(ctx context.Context, in getProjectWithRequest) (out glue.RowView[Project], err error) {
@@ -396,7 +396,7 @@ func registerProjects(api *framework.API, service ProjectStore, options []framew
 			}
 			glue.SetETag(ctx, row.Version)
 			return glue.ViewRow(ctx, in.Query.Selection, row, rows.projects)
-		}, routeOptions(MODEL_PROJECT_DETAIL_GET, options, glue.ForCallers, glue.TakesIfNoneMatch, glue.SendsETag,
+		}, routeOptions(MODEL_PROJECT_DETAIL_GET, options, glue.ForCallers, glue.SendsETag,
 			framework.WithDoc("Returns one row of Project."))...)
 	}
 

@@ -79,6 +79,9 @@ func errorStatusesOf(route *operation.Operation) errorStatuses {
 	if route.TakesIdempotencyKey {
 		s.addIdempotencyErrors()
 	}
+	if sendsValidator(route, "ETag") || sendsValidator(route, "Last-Modified") {
+		s.add(http.StatusPreconditionFailed, "If-Match or If-Unmodified-Since does not hold.")
+	}
 	if answersRanges(route) {
 		unsatisfiable := s.add(http.StatusRequestedRangeNotSatisfiable, "Range asks for none of the bytes.")
 		unsatisfiable.headers["Content-Range"] = textHeader("How many bytes there are, as in bytes */1000.")
@@ -131,6 +134,8 @@ func (s errorStatuses) addIdempotencyErrors() {
 	s.add(http.StatusBadRequest, "Idempotency-Key is not valid, or comes with a sequence.")
 	inUse := s.add(http.StatusConflict, "With the code IDEMPOTENCY_KEY_IN_USE, the first request with this key is still running.")
 	inUse.headers["Retry-After"] = header{Description: "How many seconds to wait.", Schema: &jsonschema.Schema{Type: "integer"}}
+	s.add(http.StatusConflict, "With IDEMPOTENCY_ANSWER_LOST, it has run, and its answer was not kept.")
+	s.add(http.StatusTooManyRequests, "The caller has used too many keys.")
 	s.add(http.StatusUnprocessableEntity, "With the code IDEMPOTENCY_KEY_REUSED, the key came with another request before.")
 }
 

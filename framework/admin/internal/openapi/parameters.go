@@ -69,6 +69,15 @@ func appendUnboundHeaders(parameters []parameter, route *operation.Operation) []
 	for _, header := range route.RequestHeaders {
 		parameters = appendHeader(parameters, header, text())
 	}
+	if sendsValidator(route, "ETag") {
+		parameters = appendHeader(parameters, operation.Header{Name: "If-None-Match", Doc: "An ETag that was sent before. If it still holds, the answer is 304."}, text())
+	}
+	if sendsValidator(route, "Last-Modified") {
+		parameters = appendHeader(parameters, operation.Header{
+			Name: "If-Modified-Since",
+			Doc:  "A Last-Modified that was sent before. If it still holds, the answer is 304.",
+		}, &jsonschema.Schema{Type: "string", Format: "http-date"})
+	}
 	if answersRanges(route) {
 		parameters = appendHeader(parameters, operation.Header{Name: "Range", Doc: "Asks for a part, as in bytes=0-99."}, text())
 		parameters = appendHeader(parameters, operation.Header{
@@ -95,6 +104,15 @@ func appendHeader(parameters []parameter, header operation.Header, value *jsonsc
 	parameters[i].Description = cmp.Or(parameters[i].Description, header.Doc)
 	parameters[i].Required = parameters[i].Required || header.Required
 	return parameters
+}
+
+// sendsValidator reports a GET that is known to send ETag or Last-Modified, with which the
+// framework compares a request's conditions.
+func sendsValidator(route *operation.Operation, name string) bool {
+	if route.Descriptor.Method != http.MethodGet || !slices.Contains(successStatuses(route), http.StatusOK) {
+		return false
+	}
+	return slices.ContainsFunc(slices.Collect(maps.Keys(successHeaders(route))), func(sent string) bool { return strings.EqualFold(sent, name) })
 }
 
 func answersRanges(route *operation.Operation) bool {

@@ -218,7 +218,7 @@ func registerNotes(api *framework.API, store NoteStore, options []framework.Opti
 		}
 		glue.SetETag(ctx, out.Version)
 		return out, nil
-	}, routeOptions(MODEL_NOTE_DETAIL_GET, options, glue.ForCallers, glue.TakesIfNoneMatch, glue.SendsETag,
+	}, routeOptions(MODEL_NOTE_DETAIL_GET, options, glue.ForCallers, glue.SendsETag,
 		framework.WithDoc("Returns one row of Note."))...)
 
 	framework.Handle(api, "POST /notes", func(ctx context.Context, in createNoteRequest) (out Note, err error) {

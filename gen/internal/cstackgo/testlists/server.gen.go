@@ -226,8 +226,7 @@ func registerPosts(api *framework.API, service PostStore, options []framework.Op
 			}
 			glue.SetETag(ctx, out.Version)
 			return out, nil
-		}, routeOptions(MODEL_POST_DETAIL_GET, options, glue.TakesIfNoneMatch, glue.SendsETag,
-			framework.WithDoc("Returns one row of Post."))...)
+		}, routeOptions(MODEL_POST_DETAIL_GET, options, glue.SendsETag, framework.WithDoc("Returns one row of Post."))...)
 	} else {
 		framework.Handle(api, "GET /posts/{id}", func(ctx context.Context, in getPostWithRequest) (out glue.RowView[Post], err error) {
 			row, err := service.GetPost(ctx, in.ID)
@@ -236,8 +235,7 @@ func registerPosts(api *framework.API, service PostStore, options []framework.Op
 			}
 			glue.SetETag(ctx, row.Version)
 			return glue.ViewRow(ctx, in.Query.Selection, row, rows.posts)
-		}, routeOptions(MODEL_POST_DETAIL_GET, options, glue.TakesIfNoneMatch, glue.SendsETag,
-			framework.WithDoc("Returns one row of Post."))...)
+		}, routeOptions(MODEL_POST_DETAIL_GET, options, glue.SendsETag, framework.WithDoc("Returns one row of Post."))...)
 	}
 
 	framework.Handle(api, "POST /posts", func(ctx context.Context, in createPostRequest) (out Post, err error) {
