@@ -2,7 +2,9 @@ package framework
 
 import (
 	"errors"
+	"math"
 	"net/http"
+	"reflect"
 	"slices"
 
 	"github.com/labstack/echo/v4"
@@ -19,13 +21,7 @@ import (
 // routes, and requests for no route at all, get the API's error body. Set a
 // handler of your own before calling New.
 func New(e *echo.Echo, options ...Option) *API {
-	group, r := router.New[echo.Context](echoAdapter{e}, options)
-	e.Pre(func(next echo.HandlerFunc) echo.HandlerFunc {
-		return func(c echo.Context) error {
-			r.BeforeRouting(c)
-			return next(c)
-		}
-	})
+	group, r := router.New[echo.Context](newEchoAdapter(e), options)
 	previous := e.HTTPErrorHandler
 	e.HTTPErrorHandler = func(err error, c echo.Context) {
 		if !r.HandleError(c, err) {
@@ -44,53 +40,66 @@ func WithMiddleware(middleware ...echo.MiddlewareFunc) Option {
 }
 
 // echoAdapter implements [router.Adapter].
-type echoAdapter struct{ echo *echo.Echo }
+type echoAdapter struct {
+	echo *echo.Echo
+	// used and pre are Echo's two lists of middleware, which only v5 has methods for.
+	used, pre reflect.Value
+}
 
-func (a echoAdapter) Add(method, pattern, name string, handler func(echo.Context) error) {
+func newEchoAdapter(e *echo.Echo) *echoAdapter {
+	fields := reflect.ValueOf(e).Elem()
+	return &echoAdapter{echo: e, used: fields.FieldByName("middleware"), pre: fields.FieldByName("premiddleware")}
+}
+
+func (a *echoAdapter) Add(method, pattern, name string, handler func(echo.Context) error) {
 	route := a.echo.Add(method, pattern, handler)
 	if name != "" {
 		route.Name = name
 	}
 }
 
-func (a echoAdapter) AddNotFound(pattern string, handler func(echo.Context) error) {
+func (a *echoAdapter) AddNotFound(pattern string, handler func(echo.Context) error) {
 	a.echo.RouteNotFound(pattern, handler)
 }
 
-func (a echoAdapter) AddHook(hook func(echo.Context)) {
+func (a *echoAdapter) AddHook(hook func(echo.Context, func(echo.Context) error) error) {
 	a.echo.Pre(func(next echo.HandlerFunc) echo.HandlerFunc {
-		return func(c echo.Context) error {
-			hook(c)
-			return next(c)
-		}
+		return func(c echo.Context) error { return hook(c, next) }
 	})
 }
 
-func (a echoAdapter) Has(method, pattern string) bool {
+func (a *echoAdapter) CountMiddleware() int {
+	if a.used.Kind() != reflect.Slice || a.pre.Kind() != reflect.Slice {
+		return math.MaxInt // Echo has changed. Counting too much costs only time.
+	}
+	return a.used.Len() + a.pre.Len()
+}
+
+func (a *echoAdapter) Has(method, pattern string) bool {
 	return slices.ContainsFunc(a.echo.Routes(), func(route *echo.Route) bool { return route.Method == method && route.Path == pattern })
 }
 
-func (a echoAdapter) Find(method, path string) echo.Context {
+func (a *echoAdapter) Find(method, path string) echo.Context {
 	c := a.echo.NewContext(nil, nil)
 	a.echo.Router().Find(method, path, c)
 	return c
 }
 
-func (a echoAdapter) IsForAnotherHost(r *http.Request) bool { return a.echo.Routers()[r.Host] != nil }
+func (a *echoAdapter) IsForAnotherHost(r *http.Request) bool { return a.echo.Routers()[r.Host] != nil }
 
-func (echoAdapter) PathValues(c echo.Context) []string { return c.ParamValues() }
+func (*echoAdapter) PathValues(c echo.Context) []string { return c.ParamValues() }
 
-func (echoAdapter) EscapedPathValues(c echo.Context) []string { return c.ParamValues() }
+func (*echoAdapter) EscapedPathValues(c echo.Context) []string { return c.ParamValues() }
 
-func (echoAdapter) SetPathValues(c echo.Context, values []string) { c.SetParamValues(values...) }
+func (*echoAdapter) SetPathValues(c echo.Context, values []string) { c.SetParamValues(values...) }
 
-func (echoAdapter) Writer(c echo.Context) http.ResponseWriter { return c.Response() }
+func (*echoAdapter) Writer(c echo.Context) http.ResponseWriter { return c.Response() }
 
-func (echoAdapter) Serve(route *pipeline.Route) func(echo.Context) error {
+func (*echoAdapter) Serve(route *pipeline.Route) func(echo.Context) error {
 	return func(c echo.Context) error { return route.Serve(c.Response(), c.Request(), c) }
 }
 
-func (echoAdapter) Refuse(route *pipeline.Route, c echo.Context, err error) {
+func (*echoAdapter) Refuse(route *pipeline.Route, c echo.Context, err error) {
 	if !c.Response().Committed {
 		route.Refuse(c.Response(), c.Request(), c, err)
 	}
@@ -98,13 +107,13 @@ func (echoAdapter) Refuse(route *pipeline.Route, c echo.Context, err error) {
 
 var errNoRoute = echo.NewHTTPError(http.StatusNotFound)
 
-func (echoAdapter) Errors() router.Errors {
+func (*echoAdapter) Errors() router.Errors {
 	return router.Errors{NotFound: echo.ErrNotFound, MethodNotAllowed: echo.ErrMethodNotAllowed, NoRoute: errNoRoute}
 }
 
-func (a echoAdapter) Validator() validate.Validator { return a.echo.Validator }
+func (a *echoAdapter) Validator() validate.Validator { return a.echo.Validator }
 
-func (echoAdapter) Translate(err error) *apierror.Error {
+func (*echoAdapter) Translate(err error) *apierror.Error {
 	httpErr, ok := errors.AsType[*echo.HTTPError](err)
 	if !ok {
 		return nil
@@ -119,7 +128,7 @@ func (echoAdapter) Translate(err error) *apierror.Error {
 	return router.Translate(err, httpErr.Code, message, httpErr.Internal)
 }
 
-func (echoAdapter) Unwrap(w http.ResponseWriter) http.ResponseWriter {
+func (*echoAdapter) Unwrap(w http.ResponseWriter) http.ResponseWriter {
 	if response, ok := w.(*echo.Response); ok {
 		return response.Writer
 	}

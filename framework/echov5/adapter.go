@@ -34,13 +34,14 @@ func (a adapter) AddNotFound(pattern string, handler func(*echo.Context) error) 
 	a.echo.RouteNotFound(pattern, handler)
 }
 
-func (a adapter) AddHook(hook func(*echo.Context)) {
+func (a adapter) AddHook(hook func(*echo.Context, func(*echo.Context) error) error) {
 	a.echo.Pre(func(next echo.HandlerFunc) echo.HandlerFunc {
-		return func(c *echo.Context) error {
-			hook(c)
-			return next(c)
-		}
+		return func(c *echo.Context) error { return hook(c, next) }
 	})
+}
+
+func (a adapter) CountMiddleware() int {
+	return len(a.echo.Middlewares()) + len(a.echo.PreMiddlewares())
 }
 
 func (a adapter) Has(method, pattern string) bool {

@@ -21,12 +21,6 @@ import (
 // handler of your own before calling New.
 func New(e *echo.Echo, options ...framework.Option) *framework.API {
 	group, r := router.New[*echo.Context](adapter{e}, options)
-	e.Pre(func(next echo.HandlerFunc) echo.HandlerFunc {
-		return func(c *echo.Context) error {
-			r.BeforeRouting(c)
-			return next(c)
-		}
-	})
 	previous := e.HTTPErrorHandler
 	e.HTTPErrorHandler = func(c *echo.Context, err error) {
 		if !r.HandleError(c, asHTTPError(err)) {

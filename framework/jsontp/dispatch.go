@@ -91,7 +91,7 @@ func (c *serverConn) callHandler(w http.ResponseWriter, r *http.Request) (return
 		}
 		value := recover()
 		if err, _ := value.(error); value != nil && !errors.Is(err, http.ErrAbortHandler) {
-			c.logger.Error("jsontp: the handler panicked", "method", r.Method, "resource", r.RequestURI, "panic", value, "stack", string(debug.Stack()))
+			c.logger.ErrorContext(r.Context(), "jsontp: the handler panicked", "method", r.Method, "resource", r.RequestURI, "panic", value, "stack", string(debug.Stack()))
 		}
 	}()
 	c.server.Handler.ServeHTTP(w, r)

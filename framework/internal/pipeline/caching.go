@@ -49,7 +49,7 @@ func sendNotModified(x *Exchange) error {
 func guardSharedTag(x *Exchange) {
 	header := x.writer.Header()
 	if len(x.route.responseTypes) > 1 && len(header) > 0 && header["Etag"] != nil && conditional.ForbidStoring(header) {
-		x.route.warnOnce("the response goes out with no-store in place of its caching headers, since its ETag is the same for several media types: " +
+		x.route.warnOnce(x, "the response goes out with no-store in place of its caching headers, since its ETag is the same for several media types: "+
 			"offer one type, or use Last-Modified alone")
 	}
 }

@@ -91,6 +91,7 @@ func (x *Exchange) finish(result *error) {
 
 // end stops what the request began.
 func (x *Exchange) end() {
+	x.route.service.router.Answered(x.route, &x.Scope)
 	x.End()
 	if x.content != nil {
 		x.content.body.Close(x.Request)

@@ -21,6 +21,9 @@ type Router interface {
 	Mount(*Route) error
 	// PathParameters returns the decoded values of the path's parameters, in its order.
 	PathParameters(scope.Store) []string
+	// Answered lets the router show a request's route and sender to its middleware, just
+	// before the scope ends.
+	Answered(*Route, *scope.Scope)
 	// Validator returns the router's validator of structs, or nil.
 	Validator() validate.Validator
 	// Translate returns the meaning of an error of the router's own, or nil.

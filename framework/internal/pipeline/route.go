@@ -110,8 +110,8 @@ func Logger(ctx context.Context) *slog.Logger {
 }
 
 // warnOnce logs a mistake in the program that only a request can show.
-func (r *Route) warnOnce(message string, attributes ...any) {
+func (r *Route) warnOnce(ctx context.Context, message string, attributes ...any) {
 	if _, isLogged := r.warnings.LoadOrStore(message, nil); !isLogged {
-		r.logger().Warn(message, append([]any{"route", r.Operation.Descriptor.Name}, attributes...)...)
+		r.logger().WarnContext(ctx, message, append([]any{"route", r.Operation.Descriptor.Name}, attributes...)...)
 	}
 }

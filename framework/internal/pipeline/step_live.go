@@ -57,6 +57,6 @@ func checkWriter(x *Exchange) {
 	default:
 		return
 	}
-	x.route.warnOnce("middleware hides the connection, so "+harm+": give its writer the method Unwrap() http.ResponseWriter",
+	x.route.warnOnce(x, "middleware hides the connection, so "+harm+": give its writer the method Unwrap() http.ResponseWriter",
 		"writer", fmt.Sprintf("%T", writers.Innermost(writer)))
 }

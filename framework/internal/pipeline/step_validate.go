@@ -93,7 +93,7 @@ func validateInput(route *Route, next Handler) Handler {
 	return func(x *Exchange) error {
 		// This waits for a request, since a validator may be set after the routes.
 		if needsValidator && x.Validator() == nil {
-			route.warnOnce("the input has validate tags, but Echo has no Validator to enforce them: add validation.FromTags(), or set one")
+			route.warnOnce(x, "the input has validate tags, but Echo has no Validator to enforce them: add validation.FromTags(), or set one")
 		}
 		if plan.Body != nil {
 			if invalid := validate.Value(x, plan.Body.Shape, plan.Body.In(inputOf(x))); invalid != nil {

@@ -34,14 +34,17 @@ func verbOf(segment string) string {
 
 // deadEnd returns where a request is steered that has path's endings, and that none
 // of its routes takes. No other route can match there.
-func deadEnd(path pathpattern.Path) string { return "/\x7f" + path.Shape() }
+func deadEnd(path pathpattern.Path) string { return "/" + hiddenMark + path.Shape() }
 
 // addEndings makes a new shape of path known to the hook.
 func (r *Router[C]) addEndings(path pathpattern.Path, res *resource[C]) {
 	if r.endings == nil {
 		r.endings = &endingTree{}
 		// Added this late, it follows the program's own hooks, which may rewrite the path.
-		r.AddHook(r.steer)
+		r.addHook(func(c C, next Handler[C]) error {
+			r.steer(c)
+			return next(c)
+		})
 	}
 	r.endings.add(path)
 	r.resources[escapeColons(deadEnd(path))] = res

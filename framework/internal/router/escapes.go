@@ -9,8 +9,8 @@ import (
 	"github.com/cratewire/cratewire/internal/pathpattern"
 )
 
-// BeforeRouting prepares a request for one of the API's routes, and leaves any other alone.
-func (r *Router[C]) BeforeRouting(c C) {
+// beforeRouting prepares a request for one of the API's routes, and leaves any other alone.
+func (r *Router[C]) beforeRouting(c C) {
 	request := c.Request()
 	if request.URL.RawPath != "" {
 		r.unescapeLiterals(request)

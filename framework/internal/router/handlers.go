@@ -31,7 +31,7 @@ func middlewareOf[C Context](route *pipeline.Route) (middleware[C], error) {
 	}
 	return func(handler Handler[C]) Handler[C] {
 		for _, wrap := range slices.Backward(all) {
-			handler = wrap(handler)
+			handler = showingRoute(route, wrap(handler))
 		}
 		return handler
 	}, nil

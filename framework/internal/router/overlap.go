@@ -6,7 +6,7 @@ import "github.com/cratewire/cratewire/internal/pathpattern"
 // requests. In Echo a last parameter stops at a slash only once some path lies below it.
 func (r *Router[C]) separate(added pathpattern.Path) {
 	stopAtSlash := func(path pathpattern.Path) {
-		below := pattern(path) + "/\x7f"
+		below := pattern(path) + "/" + hiddenMark
 		if r.resources[below] == nil {
 			r.resources[below] = r.resources[path.Shape()]
 			r.AddNotFound(below, func(C) error { return r.Errors().NoRoute })

@@ -18,6 +18,7 @@ import (
 // Context is a router's own record of a request.
 type Context interface {
 	Request() *http.Request
+	SetRequest(*http.Request)
 	// Path returns the pattern that matched, or "".
 	Path() string
 	Get(key string) any
@@ -34,8 +35,10 @@ type Adapter[C Context] interface {
 	Add(method, pattern, name string, handler Handler[C])
 	// AddNotFound registers a handler for the requests that a pattern matches and no route takes.
 	AddNotFound(pattern string, handler Handler[C])
-	// AddHook has the router call hook before it routes a request, after the hooks that it has so far.
-	AddHook(hook func(C))
+	// AddHook adds middleware that runs before routing, after any that is there so far.
+	AddHook(hook func(c C, next Handler[C]) error)
+	// CountMiddleware returns how much middleware runs for all requests, hooks included.
+	CountMiddleware() int
 	// Has reports whether a handler was added for this very method and pattern.
 	Has(method, pattern string) bool
 	// Find says where a request would go, and serves nothing.
@@ -72,6 +75,9 @@ type Errors struct {
 // allowKey is where Echo leaves a path's methods for a request with another one.
 const allowKey = "echo_header_allow"
 
+// hiddenMark is in the patterns that only help routing, and are no route's.
+const hiddenMark = "\x7f"
+
 // Router serves one API. It implements [pipeline.Router].
 type Router[C Context] struct {
 	Adapter[C]
@@ -82,11 +88,16 @@ type Router[C Context] struct {
 	paths     pathTree
 	// endings has the paths in which a parameter has an ending. It is nil if there are none.
 	endings *endingTree
+	// hooks counts those that were added here.
+	hooks int
 }
 
 // resource is the routes of one shape of path, by method.
 type resource[C Context] struct {
+	// path is as its first route wrote it.
+	path       string
 	routes     map[string]*pipeline.Route
+	patterns   map[string]string
 	preflights map[string]Handler[C]
 	// otherMethods answers them in the protocol of the path's first route.
 	otherMethods   *pipeline.Route
@@ -94,12 +105,28 @@ type resource[C Context] struct {
 }
 
 // New returns an API, and what connects it to a router. The caller has the router
-// call [Router.BeforeRouting] and [Router.HandleError].
+// call [Router.HandleError].
 func New[C Context, Option ~func(*pipeline.Config)](adapter Adapter[C], options []Option) (*pipeline.Group, *Router[C]) {
 	r := &Router[C]{Adapter: adapter, resources: map[string]*resource[C]{}}
 	group := pipeline.NewGroup(r, options)
 	r.unrouted = group.Unrouted()
+	r.addHook(r.aroundRouting)
 	return group, r
+}
+
+func (r *Router[C]) addHook(hook func(c C, next Handler[C]) error) {
+	r.AddHook(hook)
+	r.hooks++
+}
+
+// aroundRouting is the hook that every API has.
+func (r *Router[C]) aroundRouting(c C, next Handler[C]) error {
+	original := c.Request()
+	outerPattern := original.Pattern
+	r.beforeRouting(c)
+	err := next(c)
+	r.updateOriginal(original, outerPattern, c)
+	return err
 }
 
 // Mount adds a route, with the automatic answers to HEAD and OPTIONS.
@@ -113,13 +140,14 @@ func (r *Router[C]) Mount(route *pipeline.Route) error {
 		return err
 	}
 	res := r.resourceFor(route)
-	handler := r.withPathValues(op.Path, withSentPath(op.Path, wrap(r.Serve(route))))
+	handler := r.withPathValues(op.Path, withSentPath(op.Path, withPattern(patternOf(route), wrap(r.Serve(route)))))
 	methods := []string{op.Descriptor.Method}
 	if op.Descriptor.Method == http.MethodGet && r.needsHead(res, op.Path) {
 		methods = append(methods, http.MethodHead)
 	}
 	for _, method := range methods {
 		res.routes[method] = route
+		res.patterns[method] = patternOf(route)
 		res.preflights[method] = wrap(r.answerOptions)
 		r.Add(method, pattern(op.Path), op.Descriptor.Name, handler)
 	}
@@ -137,7 +165,13 @@ func (r *Router[C]) resourceFor(route *pipeline.Route) *resource[C] {
 	path := route.Operation.Path
 	res := r.resources[path.Shape()]
 	if res == nil {
-		res = &resource[C]{routes: map[string]*pipeline.Route{}, preflights: map[string]Handler[C]{}, otherMethods: route.ForOtherMethods()}
+		res = &resource[C]{
+			path:         route.Operation.Descriptor.Path,
+			routes:       map[string]*pipeline.Route{},
+			patterns:     map[string]string{},
+			preflights:   map[string]Handler[C]{},
+			otherMethods: route.ForOtherMethods(),
+		}
 		r.resources[path.Shape()] = res
 		r.separate(path)
 		if path.HasEnding() {

@@ -62,7 +62,7 @@ func TestSpansHaveTheRouteAndStreamsStillFlow(t *testing.T) {
 		status, _ := attributes.Value("http.response.status_code")
 		got = append(got, fmt.Sprintf("%s|%s|%d", span.Name(), route.AsString(), status.AsInt64()))
 	}
-	if want := []string{"GET feed|/feeds/{id}|200", "GET feed|/feeds/{id}|400", "GET||404"}; !slices.Equal(slices.Sorted(slices.Values(got)), want) {
+	if want := []string{"GET /feeds/{id}|/feeds/{id}|200", "GET /feeds/{id}|/feeds/{id}|400", "GET||404"}; !slices.Equal(slices.Sorted(slices.Values(got)), want) {
 		t.Errorf("the spans are %q, want %q", got, want)
 	}
 }
