@@ -14,7 +14,9 @@ import (
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/internal/batch"
 	"github.com/cratewire/cratewire/framework/internal/binding"
+	"github.com/cratewire/cratewire/framework/internal/formats"
 	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/headerlist"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
@@ -29,6 +31,8 @@ func (c *call) requestFormat() (framing.Format, error) {
 		return framing.Format{}, nil
 	case c.sends(shape.Reader):
 		return framing.Format{MediaType: cmp.Or(c.config.Protocol.RawRequestType, c.config.RequestType, "application/octet-stream")}, nil
+	case c.encoded != nil:
+		return c.sentAs, nil
 	}
 	mediaType := cmp.Or(c.client.learned.get(c.learningKey()), c.config.RequestType)
 	if mediaType == "" {
@@ -69,13 +73,15 @@ func (c *call) learn(response *http.Response) (framing.Format, bool) {
 	return format, found
 }
 
-// bestOf returns the preferred request format among those of an Accept header.
+// bestOf returns the preferred request format among those of an Accept header, or else
+// the first that ends in +json or +cbor.
 func (c *call) bestOf(named []string) (framing.Format, bool) {
 	if len(named) == 0 {
 		return framing.Format{}, false
 	}
+	header := strings.Join(named, ",")
 	var takes []string
-	for _, offer := range c.matcher.Explain(strings.Join(named, ",")).Offers {
+	for _, offer := range c.matcher.Explain(header).Offers {
 		if offer.Weight > 0 {
 			takes = append(takes, offer.Type)
 		}
@@ -85,16 +91,25 @@ func (c *call) bestOf(named []string) (framing.Format, bool) {
 			return format, true
 		}
 	}
+	for _, entry := range headerlist.Parse(header) {
+		format, hasSuffix := formats.BySuffix(c.config.Formats, entry.Name)
+		if hasSuffix && entry.Weight > 0 && !strings.Contains(entry.Name, "*") {
+			return format, true
+		}
+	}
 	return framing.Format{}, false
 }
 
 func (c *call) attachBody(request *http.Request, format framing.Format) error {
 	switch {
 	case c.sends(shape.Reader):
-		c.bodyIsSpent = true
 		return c.attachRaw(request)
+	case c.encoded != nil && format.MediaType == c.sentAs.MediaType:
+		attachBytes(request, c.encoded)
+		return nil
 	case format.IsSequence() && c.sends(shape.Sequence):
 		c.bodyIsSpent = true
+		c.encoded = nil
 		return c.attachSequence(request, format)
 	case c.sends(shape.Sequence) && c.body.Kind() == reflect.Func:
 		// Once collected, the items can be sent again.
@@ -112,6 +127,7 @@ func (c *call) attachBody(request *http.Request, format framing.Format) error {
 	if err != nil {
 		return fmt.Errorf("encoding the body: %w", err)
 	}
+	c.sentAs = format
 	c.encoded = data
 	attachBytes(request, data)
 	return nil
@@ -128,6 +144,16 @@ func attachBytes(request *http.Request, data []byte) {
 // attachRaw leaves it to net/http to find the length of a reader that has one.
 func (c *call) attachRaw(request *http.Request) error {
 	source, _ := reflect.TypeAssert[io.Reader](c.body)
+	if c.raw == nil && c.mayRepeat() {
+		c.raw = rereadable(source)
+	}
+	if c.raw != nil {
+		request.Body = fromStart(c.raw)
+		request.GetBody = func() (io.ReadCloser, error) { return fromStart(c.raw), nil }
+		request.ContentLength = c.raw.Size()
+		return nil
+	}
+	c.bodyIsSpent = true
 	measured, err := http.NewRequestWithContext(c.ctx, c.method, c.url, source)
 	if err == nil {
 		request.Body, request.GetBody, request.ContentLength = measured.Body, measured.GetBody, measured.ContentLength

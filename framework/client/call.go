@@ -8,6 +8,7 @@ import (
 	"mime"
 	"net/http"
 	"reflect"
+	"strings"
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/internal/errorbody"
@@ -37,19 +38,25 @@ func Call[Out, In any](ctx context.Context, c *Client, pattern string, in In, op
 	if err != nil {
 		return out, err
 	}
-	response, err := call.send()
-	if err != nil {
-		defer call.end()
-		return out, call.explain(err)
-	}
-	isOpen, err := call.read(response, reflect.ValueOf(&out).Elem())
+	var none Out
+	isOpen := false
+	err = call.retry(func() error {
+		response, err := call.send()
+		if err != nil {
+			return err
+		}
+		out = none
+		isOpen, err = call.read(response, reflect.ValueOf(&out).Elem())
+		if !isOpen {
+			response.Body.Close()
+		}
+		return err
+	})
 	if isOpen {
 		return out, nil
 	}
 	defer call.end()
-	defer response.Body.Close()
 	if err != nil {
-		var none Out
 		return none, call.explain(err)
 	}
 	return out, nil
@@ -127,13 +134,16 @@ func (c *call) formatOf(response *http.Response) (framing.Format, codecs.DecodeO
 	if known {
 		return c.config.Formats[index], options, true
 	}
-	// The client reads these as JSON, but asks for neither unless it is told to.
-	format, readsJSON := formats.Events(c.config.Formats)
-	switch mediaType, _, _ := mime.ParseMediaType(response.Header.Get("Content-Type")); {
-	case mediaType == errorbody.MediaTypeProblem && response.StatusCode >= http.StatusBadRequest:
-		return framing.Format{MediaType: mediaType, Codec: format.Codec}, options, readsJSON
-	case mediaType == format.MediaType:
-		return format, options, readsJSON
+	// The client reads the types below, but asks for none of them unless it is told to.
+	mediaType, parameters, _ := mime.ParseMediaType(response.Header.Get("Content-Type"))
+	options.Charset = strings.ToLower(parameters["charset"])
+	var format framing.Format
+	switch {
+	case mediaType == framing.MediaTypeEventStream:
+		format, known = formats.Events(c.config.Formats)
+		options.Charset = "" // Events are always UTF-8.
+	case mediaType != errorbody.MediaTypeProblem || response.StatusCode >= http.StatusBadRequest:
+		format, known = formats.BySuffix(c.config.Formats, mediaType)
 	}
-	return framing.Format{}, options, false
+	return format, options, known
 }

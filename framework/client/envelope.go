@@ -18,6 +18,9 @@ func (c *call) doSealed(request *http.Request) (*http.Response, error) {
 	if err != nil {
 		return nil, fmt.Errorf("sealing the request: %w", err)
 	}
+	if c.outcome != nil {
+		request = c.outcome.watchResending(request)
+	}
 	// A seal is good for one URL.
 	response, err := c.do(request, func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse })
 	if err != nil {
@@ -57,7 +60,7 @@ func (c *call) seal(request *http.Request) (binding []byte, err error) {
 		}
 	}
 	slices.Sort(plain.InputHeaders)
-	if c.bodyIsSpent && request.Body != nil {
+	if c.encoded == nil && request.Body != nil {
 		defer request.Body.Close()
 		plain.Body, err = io.ReadAll(request.Body)
 		if err != nil {

@@ -20,7 +20,7 @@ import (
 )
 
 // NewFile returns a file for an input's field that is tagged form. The call reads content
-// as it sends it, once, and does not close it. The file's Header has the Content-Type of
+// as it sends it, and does not close it. Use it for one call. The file's Header has the Content-Type of
 // the name's extension, which may be changed.
 //
 // Only a client can read such a file: its method Open fails. A file that a handler has
@@ -38,7 +38,34 @@ func NewFile(name string, content io.Reader) *multipart.FileHeader {
 // for one. An entry goes once its file is sent, or unreachable.
 var contents sync.Map
 
-func openFile(file *multipart.FileHeader) (io.ReadCloser, error) {
+// keepFiles takes the contents that more than one attempt can read, and reports whether
+// that is all of them. A file that a handler has received can always be opened again.
+func (c *call) keepFiles() (canRepeat bool) {
+	if c.files != nil {
+		return true // An attempt follows only where it was.
+	}
+	c.files = map[*multipart.FileHeader]*io.SectionReader{}
+	canRepeat = true
+	for _, part := range c.form {
+		content, isNew := contents.Load(weak.Make(part.File))
+		if !isNew {
+			continue
+		}
+		section := rereadable(content.(io.Reader))
+		if section == nil {
+			canRepeat = false
+			continue
+		}
+		contents.Delete(weak.Make(part.File))
+		c.files[part.File] = section
+	}
+	return canRepeat
+}
+
+func (c *call) openFile(file *multipart.FileHeader) (io.ReadCloser, error) {
+	if section := c.files[file]; section != nil {
+		return fromStart(section), nil
+	}
 	if content, found := contents.LoadAndDelete(weak.Make(file)); found {
 		return io.NopCloser(content.(io.Reader)), nil
 	}
@@ -62,20 +89,20 @@ func (c *call) attachForm(request *http.Request) {
 		attachBytes(request, c.encoded)
 		return
 	}
-	c.bodyIsSpent = true
+	c.bodyIsSpent = !c.mayRepeat() || !c.keepFiles()
 	boundary := rand.Text()
 	request.Header.Set("Content-Type", formdata.Multipart+"; boundary="+boundary)
-	c.attachPipe(request, func(pipe io.Writer) error { return writeForm(pipe, boundary, c.form) })
+	c.attachPipe(request, func(pipe io.Writer) error { return c.writeForm(pipe, boundary) })
 }
 
 // writeForm returns a file's error. A pipe that fails has lost its reader, and the
 // response says why.
-func writeForm(pipe io.Writer, boundary string, parts []formdata.Part) error {
+func (c *call) writeForm(pipe io.Writer, boundary string) error {
 	out := &watchedWriter{Writer: pipe}
 	form := multipart.NewWriter(out)
 	err := form.SetBoundary(boundary)
-	for i := 0; i < len(parts) && err == nil; i++ {
-		err = writePart(form, parts[i])
+	for i := 0; i < len(c.form) && err == nil; i++ {
+		err = c.writePart(form, c.form[i])
 	}
 	if err == nil {
 		err = form.Close()
@@ -86,11 +113,11 @@ func writeForm(pipe io.Writer, boundary string, parts []formdata.Part) error {
 	return err
 }
 
-func writePart(form *multipart.Writer, part formdata.Part) error {
+func (c *call) writePart(form *multipart.Writer, part formdata.Part) error {
 	if part.File == nil {
 		return form.WriteField(part.Name, part.Text)
 	}
-	content, err := openFile(part.File)
+	content, err := c.openFile(part.File)
 	if err != nil {
 		return err
 	}

@@ -3,7 +3,9 @@ package client
 import (
 	"context"
 	"fmt"
+	"io"
 	"maps"
+	"mime/multipart"
 	"net/http"
 	"reflect"
 	"slices"
@@ -12,6 +14,7 @@ import (
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/clientconfig"
+	"github.com/cratewire/cratewire/framework/internal/formats"
 	"github.com/cratewire/cratewire/framework/internal/formdata"
 	"github.com/cratewire/cratewire/framing"
 	"github.com/cratewire/cratewire/internal/pathpattern"
@@ -34,8 +37,18 @@ type call struct {
 	form     []formdata.Part
 	bodyPlan *binding.Body // nil where the input has no Body
 	body     reflect.Value // not valid where none is sent
-	encoded  []byte        // the last attempt's body, unless that streams
 	expected expected
+
+	// sentAs and encoded are the last attempt's body, unless that streams. The next attempt
+	// keeps to them: under one key, other bytes would be another request.
+	sentAs  framing.Format
+	encoded []byte
+	// raw and files are the contents that more than one attempt can read.
+	raw   *io.SectionReader
+	files map[*multipart.FileHeader]*io.SectionReader
+	// outcome is nil for a call that is not repeated.
+	outcome    *outcome
+	hasYielded bool
 	// bodyIsSpent is set once a body that can be read only once has been.
 	bodyIsSpent bool
 	// datesAsRFC3339 replaces the HTTP dates in header if the server rejects them.
@@ -92,6 +105,7 @@ func (c *call) prepare(input reflect.Value, result *shape.Shape) (err error) {
 	if plan.Body != nil && (!plan.Body.Optional || !isNil(plan.Body.In(input))) {
 		c.body = plan.Body.In(input)
 	}
+	c.addIdempotencyKey()
 	return nil
 }
 
@@ -171,7 +185,7 @@ func (c *call) preferred(isSequence bool) []framing.Format {
 func (c *call) format(mediaType string) (framing.Format, bool) {
 	index, _, known := c.matcher.ContentType(mediaType)
 	if !known {
-		return framing.Format{}, false
+		return formats.BySuffix(c.config.Formats, mediaType)
 	}
 	return c.config.Formats[index], true
 }

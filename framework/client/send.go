@@ -8,6 +8,7 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -48,7 +49,7 @@ func (c *call) negotiate() (*http.Response, error) {
 	}
 	better, found := c.learn(response)
 	if found && response.StatusCode == http.StatusUnsupportedMediaType &&
-		better.MediaType != format.MediaType && c.body.IsValid() && !c.bodyIsSpent {
+		better.MediaType != format.MediaType && c.body.IsValid() && !c.sends(shape.Reader) && !c.bodyIsSpent {
 		_, _ = io.CopyN(io.Discard, response.Body, keptBodyBytes) // So that the connection can be reused.
 		response.Body.Close()
 		response, err = c.attempt(better)
@@ -97,6 +98,9 @@ func (c *call) do(request *http.Request, checkRedirect func(*http.Request, []*ht
 	httpClient := *c.config.HTTPClient
 	httpClient.CheckRedirect = checkRedirect
 	response, err := httpClient.Do(request)
+	if c.outcome != nil {
+		c.outcome.record(response, err)
+	}
 	if err == nil {
 		if c.expected.body.Kind != shape.Reader || response.StatusCode/100 != 2 || c.config.Envelope != nil {
 			inflate(response)
@@ -122,4 +126,13 @@ func (c *call) explain(err error) error {
 	return fmt.Errorf("%s: %w", c.pattern, err)
 }
 
-func (c *call) end() { c.cancel(nil) }
+func (c *call) end() {
+	c.cancel(nil)
+	if c.raw == nil {
+		return
+	}
+	// net/http closes a body that it is given, but it was given only sections of this one.
+	if source, ok := reflect.TypeAssert[io.Closer](c.body); ok {
+		source.Close()
+	}
+}

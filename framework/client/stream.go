@@ -32,12 +32,18 @@ func Stream[Item, In any](ctx context.Context, c *Client, pattern string, in In,
 			return
 		}
 		defer call.end()
-		response, err := call.send()
-		if err == nil {
+		err = call.retry(func() error {
+			response, err := call.send()
+			if err != nil {
+				return err
+			}
 			defer response.Body.Close()
 			var item Item
-			err = call.readItems(response, reflect.ValueOf(&item).Elem(), func() bool { return yield(item, nil) })
-		}
+			return call.readItems(response, reflect.ValueOf(&item).Elem(), func() bool {
+				call.hasYielded = true
+				return yield(item, nil)
+			})
+		})
 		if err != nil {
 			yield(none, call.explain(err))
 		}

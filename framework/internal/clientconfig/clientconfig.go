@@ -22,7 +22,10 @@ type Config struct {
 	Accept        []string
 	Envelope      envelope.Client
 	MaxValueBytes int64
-	Protocol      Protocol
+	// Attempts counts the first one too. Below two, nothing is repeated.
+	Attempts             int
+	SendsIdempotencyKeys bool
+	Protocol             Protocol
 }
 
 // Protocol holds the points where another protocol departs from ours.
