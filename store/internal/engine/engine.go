@@ -43,7 +43,8 @@ type Statement struct {
 // Batch is statements that need not wait for each other's results.
 type Batch struct {
 	// Begins starts a transaction first, which is read committed.
-	Begins     bool
+	Begins bool
+	// Statements are few and fixed. Their arguments are []byte, string, int64 or nil.
 	Statements []Statement
 	// Read is given each row of a result, with the index of its statement. It may be nil
 	// if there are none.
