@@ -69,6 +69,7 @@ func (c *config) pick() error {
 		Rows:       slices.DeleteFunc(measure.StoreRows(), func(r measure.StoreRow) bool { return !pattern.MatchString(r.Name) }),
 		Contenders: slices.DeleteFunc(posts.All(), func(other posts.Contender) bool { return c.only != "" && other.Name != c.only }),
 		Growth:     c.only == "" && pattern.MatchString(measure.StoreGrowth),
+		Keyed:      c.only == "" && pattern.MatchString(measure.StoreKeyed),
 	}
 	if c.storeOnly {
 		c.rows = nil
@@ -88,7 +89,7 @@ func (c *config) pick() error {
 }
 
 func (c *config) needsDatabase() bool {
-	return c.store.Growth || len(c.store.Rows) > 0 && len(c.store.Contenders) > 0
+	return c.store.Growth || c.store.Keyed || len(c.store.Rows) > 0 && len(c.store.Contenders) > 0
 }
 
 func rowNames() string {
@@ -102,7 +103,7 @@ func rowNames() string {
 	for _, row := range measure.StoreRows() {
 		names = append(names, row.Name)
 	}
-	return strings.Join(append(names, measure.StoreGrowth), ", ")
+	return strings.Join(append(names, measure.StoreGrowth, measure.StoreKeyed), ", ")
 }
 
 func contenderNames() string {

@@ -38,7 +38,7 @@ func TestTheStoreIsMeasured(t *testing.T) {
 	if strings.Contains(out.String(), "not measured") {
 		testenv.Missing(t, "PostgreSQL did not start:\n%s", &out)
 	}
-	for _, want := range []string{"Huma and GORM", "The query alone", "with each author", "100,000 posts"} {
+	for _, want := range []string{"Huma and GORM", "The query alone", "with each author", "100,000 posts", "with an Idempotency-Key"} {
 		if !strings.Contains(out.String(), want) || strings.Contains(out.String(), "ogen") {
 			t.Errorf("want %q, and the store's rows alone:\n%s", want, &out)
 		}

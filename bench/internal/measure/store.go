@@ -39,6 +39,7 @@ type StoreRun struct {
 	Rows       []StoreRow
 	Contenders []posts.Contender
 	Growth     bool
+	Keyed      bool
 }
 
 // Measure starts PostgreSQL, and stops it again. Where that cannot start, the rows are skipped.
@@ -66,8 +67,19 @@ func (s StoreRun) Measure(plan Plan, announce func(name string)) (results.Result
 	if s.Growth {
 		announce(StoreGrowth)
 		measured.Checks, err = probeGrowth(ctx, plan, server, url)
+		if err != nil {
+			return measured, err
+		}
 	}
-	return measured, err
+	if s.Keyed {
+		announce(StoreKeyed)
+		check, err := probeKeyed(ctx, plan, server)
+		if err != nil {
+			return measured, fmt.Errorf("%s: %w", StoreKeyed, err)
+		}
+		measured.Checks = append(measured.Checks, check)
+	}
+	return measured, nil
 }
 
 func (s StoreRun) skipped(cause error) (measured results.Results, err error) {

@@ -119,6 +119,15 @@ func List(withAuthors bool) Task {
 	return newTask(path, &want)
 }
 
+// Create adds a published post.
+func Create(id int64) contenders.Call {
+	post := newPost(id)
+	post.Published = true
+	body, _ := json.Marshal(post) // No post fails.
+	header := http.Header{"Accept": {"application/json"}, "Content-Type": {"application/json"}, readerHeader: {strconv.Itoa(readerID)}}
+	return contenders.Call{Method: http.MethodPost, Path: "/posts", Header: header, Body: body, Status: http.StatusCreated}
+}
+
 // Verify fails unless the handler answers with exactly the wanted posts.
 func (t Task) Verify(handler http.Handler) error {
 	response := httptest.NewRecorder()
