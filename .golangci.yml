@@ -60,7 +60,7 @@ linters:
             - { pkg: github.com/cratewire/cratewire/codecs, desc: an envelope sees bytes only }
             - { pkg: github.com/cratewire/cratewire/framing, desc: an envelope sees bytes only }
         client:
-          files: ["!$test", "**/framework/client/**", "**/framework/apierror/**", "**/framework/cstack/**", "**/framework/conjure/*.go", "**/framework/conjure/glue/**"]
+          files: ["!$test", "**/framework/client/**", "**/framework/apierror/**", "**/framework/cstack/**", "**/framework/conjure/*.go", "**/framework/conjure/glue/**", "**/framework/reframe/reframeclient/**", "**/framework/reframe/internal/**"]
           deny:
             - { pkg: github.com/cratewire/cratewire/framework$, desc: clients do not link Echo }
         readers:

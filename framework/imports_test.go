@@ -8,7 +8,11 @@ import (
 
 func TestAProgramLinksOnlyWhatItAsksFor(t *testing.T) {
 	optional := []string{"modernc.org/sqlite", "jackc/pgx", "golang-jwt", "go-jose", "go-cose", "go-ipld-prime", "brotli", "cratewire/gen", "labstack/echo/v5"}
-	for pkg, unwanted := range map[string][]string{".": optional, "../service": optional, "./client": append(optional, "labstack/echo")} {
+	server := []string{"labstack/echo", "framework/internal/pipeline"}
+	for pkg, unwanted := range map[string][]string{
+		".": optional, "../service": optional, "./client": append(optional, server...),
+		"./reframe/reframeclient": server, "./jwtauth": {"labstack/echo"},
+	} {
 		linked, err := exec.CommandContext(t.Context(), "go", "list", "-deps", pkg).Output()
 		if err != nil || !strings.Contains(string(linked), "net/http") {
 			t.Fatalf("go list gave %q, %v", linked, err)

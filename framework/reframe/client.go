@@ -2,153 +2,58 @@ package reframe
 
 import (
 	"context"
-	"encoding/base64"
 	"errors"
 	"fmt"
 	"iter"
-	"net/http"
-	"slices"
-	"strings"
 
-	"github.com/cratewire/cratewire/codecs/dag"
-	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
-	"github.com/cratewire/cratewire/framework/internal/clientconfig"
+	"github.com/cratewire/cratewire/framework/reframe/internal/rpc"
+	"github.com/cratewire/cratewire/framework/reframe/reframeclient"
 )
 
-// maxURLBytes is well within what common proxies and CDNs take.
-const maxURLBytes = 4 << 10
-
 // Client calls one Reframe endpoint. It is safe for concurrent use.
-type Client struct {
-	client        *client.Client
-	endpointBytes int
-}
+type Client struct{ inner *reframeclient.Client }
 
-// NewClient returns a client of the endpoint, whose URL ends with /reframe. It
-// sends and prefers DAG-CBOR, unless [client.WithRequestType] or
-// [client.WithAccept] name [MediaTypeJSON].
+// NewClient is [reframeclient.New] for this package's types.
 func NewClient(endpoint string, options ...client.Option) (*Client, error) {
-	inner, err := client.New(endpoint, append([]client.Option{speakReframe}, options...)...)
+	inner, err := reframeclient.New(endpoint, options...)
 	if err != nil {
 		return nil, err
 	}
-	// client.New has refused a query and a fragment.
-	_, hostAndPath, _ := strings.Cut(strings.TrimSuffix(endpoint, "/"), "://")
-	if !strings.HasSuffix(hostAndPath, endpointPath) {
-		return nil, fmt.Errorf("reframe: the endpoint's URL must end with %s", endpointPath)
-	}
-	return &Client{inner, len(endpoint)}, nil
-}
-
-func speakReframe(c *clientconfig.Config) {
-	c.Formats, c.RequestType, c.Accept = sequenceFormats(""), MediaTypeCBOR, []string{MediaTypeCBOR, MediaTypeJSON}
-	c.Protocol = clientconfig.Protocol{SignificantParameters: []string{versionParameter}, DecodeError: decodeRefusal}
-}
-
-// decodeRefusal reads the error message that comes with a status of failure.
-func decodeRefusal(status int, decode func(target any) error) error {
-	reported, ok := errors.AsType[*Error](decode(new(message[skipped])))
-	if !ok {
-		return nil
-	}
-	refusal := apierror.New(status, "%s", reported.Message)
-	if reported.Code != "" {
-		refusal.Code = reported.Code
-	}
-	return refusal
+	return &Client{inner}, nil
 }
 
 // Identify returns the names of the endpoint's other methods.
 func (c *Client) Identify(ctx context.Context, options ...client.Option) ([]string, error) {
-	response, err := Call(ctx, c, identify(), struct{}{}, options...)
-	return response.Methods, err
+	methods, err := c.inner.Identify(ctx, options...)
+	return methods, withOwnError(rpc.Identify, err)
 }
 
 // Call is [Stream] for a method with one response. Any other number is an error.
 func Call[Request, Response any](ctx context.Context, c *Client, method Method[Request, Response], request Request, options ...client.Option) (Response, error) {
-	var only, none Response
-	found := false
-	for response, err := range Stream(ctx, c, method, request, options...) {
-		switch {
-		case err != nil:
-			return none, err
-		case found:
-			return none, fmt.Errorf("%s gave several responses: call it with reframe.Stream", method.Name)
-		}
-		only, found = response, true
-	}
-	if !found {
-		return none, fmt.Errorf("%s gave no response", method.Name)
-	}
-	return only, nil
+	response, err := reframeclient.Call(ctx, c.inner, reframeclient.Method[Request, Response](method), request, options...)
+	return response, withOwnError(method.Name, err)
 }
 
-// Stream calls a method and yields its responses as they arrive. The request is
-// made when the loop begins, and cancelled when it is left.
-//
-// A cachable method is called with GET, but with POST where the URL would pass
-// 4 KiB or is refused as too long. To pass by caches, give a copy of the method
-// that is not cachable.
-//
-// An error is the last thing yielded: an [*Error] if the method failed, an
-// [*apierror.Error] if the server refused the call, or else as in [client.Stream].
+// Stream calls a method and yields its responses as they arrive, as [reframeclient.Stream]
+// does. If the method failed, the last thing yielded is an [*Error].
 func Stream[Request, Response any](ctx context.Context, c *Client, method Method[Request, Response], request Request, options ...client.Option) iter.Seq2[Response, error] {
+	responses := reframeclient.Stream(ctx, c.inner, reframeclient.Method[Request, Response](method), request, options...)
 	return func(yield func(Response, error) bool) {
-		for received, err := range exchange(ctx, c, method, request, options) {
-			if failure, ok := errors.AsType[*Error](err); ok {
-				err = fmt.Errorf("%s: %w", method.Name, failure)
-			}
-			if !yield(received[method.responseKey()], err) {
-				return
-			}
-		}
+		responses(func(response Response, err error) bool { return yield(response, withOwnError(method.Name, err)) })
 	}
 }
 
-// exchange chooses the request's form, and yields the messages of the response.
-func exchange[Request, Response any](ctx context.Context, c *Client, method Method[Request, Response], request Request, options []client.Option) iter.Seq2[message[Response], error] {
-	sent := message[Request]{method.requestKey(): request}
-	options = append(slices.Clip(options), func(c *clientconfig.Config) { c.Formats = sequenceFormats(method.responseKey()) })
-	return func(yield func(message[Response], error) bool) {
-		if err := method.checkName(); err != nil {
-			yield(nil, err)
-			return
-		}
-		if in, fits := c.inPath(method.Name, method.Cachable, sent); fits {
-			// The specification asks for the type even where there is no body.
-			getOptions := append(slices.Clip(options), client.WithHeader("Content-Type", MediaTypeCBOR))
-			for received, err := range client.Stream[message[Response]](ctx, c.client, pathPattern(method.Name), in, getOptions...) {
-				fits = !isURLTooLong(err)
-				if fits && !yield(received, err) {
-					break
-				}
-			}
-			if fits {
-				return
-			}
-		}
-		client.Stream[message[Response]](ctx, c.client, postPattern(method.Name), postInput[Request]{sent}, options...)(yield)
-	}
-}
+// Error is an application error, as a client receives it: the call went through, and the
+// method failed. It has a Code and a Message, as in [reframeclient.Error].
+type Error reframeclient.Error
 
-// inPath returns a request in the form for GET, if that will do. One that cannot
-// be encoded is left for POST to report.
-func (c *Client) inPath(name string, cachable bool, request any) (pathInput, bool) {
-	if !cachable {
-		return pathInput{}, false
-	}
-	data, err := dag.CBOR().Append(nil, request)
-	segment := base64URLPrefix + base64.RawURLEncoding.EncodeToString(data)
-	return pathInput{segment}, err == nil && c.endpointBytes+len("/"+name+"/")+len(segment) <= maxURLBytes
-}
+// Error returns the code, if there is one, and the message.
+func (e *Error) Error() string { return (*reframeclient.Error)(e).Error() }
 
-func isURLTooLong(err error) bool {
-	status := 0
-	if refusal, ok := errors.AsType[*apierror.Error](err); ok {
-		status = refusal.Status
-	} else if foreign, ok := errors.AsType[*client.ResponseError](err); ok {
-		status = foreign.Status
+func withOwnError(method string, err error) error {
+	if failure, ok := errors.AsType[*reframeclient.Error](err); ok {
+		return fmt.Errorf("%s: %w", method, (*Error)(failure))
 	}
-	return status == http.StatusRequestURITooLong || status == http.StatusRequestHeaderFieldsTooLarge
+	return err
 }

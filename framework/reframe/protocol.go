@@ -8,6 +8,7 @@ import (
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/errorbody"
+	"github.com/cratewire/cratewire/framework/reframe/internal/rpc"
 	"github.com/cratewire/cratewire/framing"
 )
 
@@ -22,13 +23,13 @@ type errorEncoding struct{}
 // Format is DAG-JSON where no type was agreed on.
 func (errorEncoding) Format(selected framing.Format) framing.Format {
 	if selected.Codec == nil {
-		return framing.Format{MediaType: MediaTypeJSON, Codec: jsonCodec("", "\n")}
+		return framing.Format{MediaType: MediaTypeJSON, Codec: rpc.JSONCodec("", "\n")}
 	}
 	return selected
 }
 
 func (errorEncoding) Response(reported *apierror.Error, err error) errorbody.Response {
-	response := errorbody.Response{Error: reported, Status: reported.Status, Body: errorMessage(reported)}
+	response := errorbody.Response{Error: reported, Status: reported.Status, Body: rpc.ErrorMessage(reported)}
 	if _, ok := errors.AsType[methodError](err); ok {
 		response.Status = http.StatusOK
 	}
@@ -36,7 +37,7 @@ func (errorEncoding) Response(reported *apierror.Error, err error) errorbody.Res
 }
 
 func (errorEncoding) AppendItem(dst []byte, format framing.Format, reported *apierror.Error) ([]byte, error) {
-	return format.AppendValue(dst, format.Codec.Append, errorMessage(reported))
+	return format.AppendValue(dst, format.Codec.Append, rpc.ErrorMessage(reported))
 }
 
 // digestTags lets caches store the answers to GET, each under the ETag of its bytes.

@@ -13,13 +13,14 @@ import (
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/negotiation"
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
+	"github.com/cratewire/cratewire/framework/reframe/internal/rpc"
 	"github.com/cratewire/cratewire/framing"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
-// The inputs of the three request forms. The client sends the first two.
+// The inputs of the three request forms.
 type (
-	postInput[Request any] struct{ Body message[Request] }
+	postInput[Request any] struct{ Body rpc.Message[Request] }
 
 	pathInput struct {
 		Request string `path:"request" doc:"The request as DAG-CBOR, in multibase base64url."`
@@ -38,16 +39,16 @@ type urlInput interface {
 
 func (in pathInput) read(x *pipeline.Exchange, key string, target any) error {
 	const subject = "the request in the path"
-	digits, hasPrefix := strings.CutPrefix(in.Request, base64URLPrefix)
+	digits, hasPrefix := strings.CutPrefix(in.Request, rpc.Base64URLPrefix)
 	data, err := base64.RawURLEncoding.DecodeString(strings.TrimRight(digits, "="))
 	if !hasPrefix || err != nil {
 		return apierror.BadRequest("%s must be multibase base64url: the letter u, and then letters, digits, - and _", subject)
 	}
-	return pipeline.DecodeFromURL(x, subject, data, cborCodec(key), target)
+	return pipeline.DecodeFromURL(x, subject, data, rpc.CBORCodec(key), target)
 }
 
 func (in queryInput) read(x *pipeline.Exchange, key string, target any) error {
-	return pipeline.DecodeFromURL(x, "the request in the query parameter 'q'", []byte(in.Request), jsonCodec(key, ""), target)
+	return pipeline.DecodeFromURL(x, "the request in the query parameter 'q'", []byte(in.Request), rpc.JSONCodec(key, ""), target)
 }
 
 // routes is what the routes of one method share. Out is one message, or a sequence.
@@ -65,21 +66,18 @@ type registrar[In, Out any] func(*framework.API, string, func(context.Context, I
 func (r *routes[Request, Out]) add(api *framework.API, cachable bool,
 	post registrar[postInput[Request], Out], getPath registrar[pathInput, Out], getQuery registrar[queryInput, Out],
 ) {
-	post(api, postPattern(r.name), func(ctx context.Context, in postInput[Request]) (Out, error) {
+	post(api, rpc.PostPattern(r.name), func(ctx context.Context, in postInput[Request]) (Out, error) {
 		return r.run(ctx, in.Body)
 	}, r.options("post", MediaTypeJSON, r.settings.postLimit)...)
 	if cachable {
-		getPath(api, pathPattern(r.name), serveGET[pathInput](r), r.options("path", MediaTypeCBOR, nil)...)
+		getPath(api, rpc.PathPattern(r.name), serveGET[pathInput](r), r.options("path", MediaTypeCBOR, nil)...)
 		getQuery(api, "GET /"+r.name, serveGET[queryInput](r), r.options("query", MediaTypeJSON, nil)...)
 	}
 }
 
-func postPattern(name string) string { return "POST /" + name }
-func pathPattern(name string) string { return "GET /" + name + "/{request}" }
-
 func serveGET[In urlInput, Request, Out any](r *routes[Request, Out]) func(context.Context, In) (Out, error) {
 	return func(ctx context.Context, in In) (none Out, err error) {
-		var request message[Request]
+		var request rpc.Message[Request]
 		if err := in.read(pipeline.From(ctx), r.requestKey, &request); err != nil {
 			return none, err
 		}
@@ -90,7 +88,7 @@ func serveGET[In urlInput, Request, Out any](r *routes[Request, Out]) func(conte
 	}
 }
 
-func (r *routes[Request, Out]) run(ctx context.Context, received message[Request]) (out Out, err error) {
+func (r *routes[Request, Out]) run(ctx context.Context, received rpc.Message[Request]) (out Out, err error) {
 	request := received[r.requestKey]
 	x := pipeline.From(ctx)
 	if invalid := x.Validate(shape.For[Request](), reflect.ValueOf(&request).Elem()); invalid != nil {
@@ -110,11 +108,11 @@ func (r *routes[Request, Out]) options(formName, defaultType string, limit *limi
 		c.Status = http.StatusOK
 		c.AllowUnknownFields = true
 		types := []string{MediaTypeCBOR, MediaTypeJSON}
-		c.Request = pipeline.Side{Formats: singleFormats(r.requestKey), Types: types}
+		c.Request = pipeline.Side{Formats: rpc.SingleFormats(r.requestKey), Types: types}
 		c.Response = pipeline.Side{Formats: r.responses, Types: types}
 		c.DefaultType = defaultType
 		c.Protocol = pipeline.Protocol{
-			SignificantParameters: []string{versionParameter},
+			SignificantParameters: []string{rpc.VersionParameter},
 			ResponseRule:          negotiation.InKind,
 			Errors:                errorEncoding{},
 			Caching:               digestTags{},

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/internal/validate"
+	"github.com/cratewire/cratewire/framework/reframe/internal/rpc"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
@@ -22,9 +23,10 @@ type Server struct {
 // NewServer puts the endpoint /reframe on api, with the method Identify. Its
 // routes take the API's limits, authenticator, error mappers and middleware.
 func NewServer(api *framework.API, options ...Option) *Server {
-	s := &Server{api: api.Group(endpointPath), options: slices.Clone(options)}
-	Handle(s, identify(), func(context.Context, struct{}) (identifyResponse, error) {
-		return identifyResponse{Methods: slices.Sorted(slices.Values(s.methods))}, nil
+	s := &Server{api: api.Group(rpc.EndpointPath), options: slices.Clone(options)}
+	identify := Method[struct{}, rpc.IdentifyResponse]{Name: rpc.Identify, Cachable: true}
+	Handle(s, identify, func(context.Context, struct{}) (rpc.IdentifyResponse, error) {
+		return rpc.IdentifyResponse{Methods: slices.Sorted(slices.Values(s.methods))}, nil
 	})
 	s.methods = nil // Identify does not list itself.
 	return s
@@ -37,12 +39,12 @@ func NewServer(api *framework.API, options ...Option) *Server {
 // error is an application error, sent with the status 200. An apierror gives its
 // code and message; any other error is logged and sent as "internal error".
 func Handle[Request, Response any](s *Server, method Method[Request, Response], handler func(context.Context, Request) (Response, error), options ...Option) {
-	key := method.responseKey()
-	r := newRoutes[Request, Response, message[Response]](s, method, handler != nil, options)
-	r.responses = singleFormats(key)
-	r.handler = func(ctx context.Context, request Request) (message[Response], error) {
+	key := rpc.ResponseKey(method.Name)
+	r := newRoutes[Request, Response, rpc.Message[Response]](s, method, handler != nil, options)
+	r.responses = rpc.SingleFormats(key)
+	r.handler = func(ctx context.Context, request Request) (rpc.Message[Response], error) {
 		response, err := handler(ctx, request)
-		return message[Response]{key: response}, err
+		return rpc.Message[Response]{key: response}, err
 	}
 	r.add(s.api, method.Cachable, framework.Handle, framework.Handle, framework.Handle)
 }
@@ -51,16 +53,16 @@ func Handle[Request, Response any](s *Server, method Method[Request, Response], 
 // are yielded. An error from the iterator is the last message. The iterator is run
 // as in [framework.HandleSeq].
 func HandleSeq[Request, Response any](s *Server, method Method[Request, Response], handler func(context.Context, Request) (iter.Seq2[Response, error], error), options ...Option) {
-	key := method.responseKey()
-	r := newRoutes[Request, Response, iter.Seq2[message[Response], error]](s, method, handler != nil, options)
-	r.responses = sequenceFormats(key)
-	r.handler = func(ctx context.Context, request Request) (iter.Seq2[message[Response], error], error) {
+	key := rpc.ResponseKey(method.Name)
+	r := newRoutes[Request, Response, iter.Seq2[rpc.Message[Response], error]](s, method, handler != nil, options)
+	r.responses = rpc.SequenceFormats(key)
+	r.handler = func(ctx context.Context, request Request) (iter.Seq2[rpc.Message[Response], error], error) {
 		responses, err := handler(ctx, request)
 		if responses == nil {
 			return nil, err
 		}
-		return func(yield func(message[Response], error) bool) {
-			responses(func(response Response, err error) bool { return yield(message[Response]{key: response}, err) })
+		return func(yield func(rpc.Message[Response], error) bool) {
+			responses(func(response Response, err error) bool { return yield(rpc.Message[Response]{key: response}, err) })
 		}, err
 	}
 	r.add(s.api, method.Cachable, framework.HandleSeq, framework.HandleSeq, framework.HandleSeq)
@@ -68,7 +70,7 @@ func HandleSeq[Request, Response any](s *Server, method Method[Request, Response
 
 // newRoutes checks a method and lists it for Identify.
 func newRoutes[Request, Response, Out any](s *Server, method Method[Request, Response], hasHandler bool, options []Option) *routes[Request, Out] {
-	if err := method.checkName(); err != nil {
+	if err := rpc.CheckName(method.Name); err != nil {
 		panic(err.Error())
 	}
 	if !hasHandler {
@@ -78,7 +80,7 @@ func newRoutes[Request, Response, Out any](s *Server, method Method[Request, Res
 		panic("reframe: " + method.Name + ": " + err.Error())
 	}
 	s.methods = append(s.methods, method.Name)
-	r := &routes[Request, Out]{name: method.Name, requestKey: method.requestKey()}
+	r := &routes[Request, Out]{name: method.Name, requestKey: rpc.RequestKey(method.Name)}
 	for _, option := range slices.Concat(s.options, options) {
 		option(&r.settings)
 	}
