@@ -150,6 +150,26 @@ func TestMiddlewareSeesTheRouteWithTheEnding(t *testing.T) {
 	ask(t, s, "OPTIONS /o/7.pdf", append(preflight, "GET")...).is(204, "").has("Access-Control-Allow-Origin", "")
 }
 
+func TestAnEndingLeavesTheURLAsItCame(t *testing.T) {
+	e := servertest.NewEcho()
+	addNamed(e.NewAPI(), "GET /o/{id}.pdf")
+	for line, want := range map[string]int{"GET /o/a%2Fb.pdf": 200, "OPTIONS /o/7.pdf": 204, "PUT /o/7.pdf": 405} {
+		method, path, _ := strings.Cut(line, " ")
+		request := httptest.NewRequest(method, path, nil)
+		sent := *request.URL
+		response := httptest.NewRecorder()
+		e.ServeHTTP(response, request)
+		if response.Code != want || *request.URL != sent {
+			t.Errorf("%s got %d, and has the RawPath %q", line, response.Code, request.URL.RawPath)
+		}
+	}
+	response := httptest.NewRecorder()
+	http.StripPrefix("/api", e).ServeHTTP(response, httptest.NewRequest(http.MethodGet, "/apixo/7.pdf", nil))
+	if response.Code != http.StatusNotFound {
+		t.Errorf("a path with no leading slash got %d", response.Code)
+	}
+}
+
 func TestAClientsIDCannotChooseAVerb(t *testing.T) {
 	s := servertest.New(t)
 	patterns := []string{"POST /o/{id}", "POST /o/{id}:cancel", "POST /o/{id}:x:cancel", "GET /p/{id}.pdf"}

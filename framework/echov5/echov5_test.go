@@ -63,10 +63,18 @@ func TestEveryRouterConfigDecodesOnce(t *testing.T) {
 			api := newAPI(e)
 			framework.Handle(api, "GET /k/{id}", getKey)
 			framework.Handle(api, "HEAD /k/{id}", getKey, framework.WithStatus(http.StatusAccepted))
+			framework.Handle(api, "GET /k/{id}:show", getKey)
+			framework.Handle(api, "GET /k/{id}.txt", getKey)
 			admin.Mount(api, admin.TokenGuard("token"))
 			expect(t, e, "GET /k/%2541%2F", `200 "%41/"`)
 			expect(t, e, "GET /k/%2541", `200 "%41"`)
 			expect(t, e, "HEAD /k/1", "202")
+			expect(t, e, "GET /k/%2541:show", `200 "%41"`)
+			if config.UseEscapedPathForMatching { // This router cannot be steered by RawPath.
+				expect(t, e, "GET /k/%2541.txt", "404")
+			} else {
+				expect(t, e, "GET /k/%2541.txt", `200 "%41"`)
+			}
 			expect(t, e, "OPTIONS /k/1", "204")
 			expect(t, e, "GET /k%2F1", `404 {"code":"NOT_FOUND"`)
 			expect(t, e, "PUT /k/1", `405 {"code":"METHOD_NOT_ALLOWED"`)

@@ -34,7 +34,9 @@ func verbOf(segment string) string {
 
 // deadEnd returns where a request is steered that has path's endings, and that none
 // of its routes takes. No other route can match there.
-func deadEnd(path pathpattern.Path) string { return "/" + hiddenMark + path.Shape() }
+func deadEnd(path pathpattern.Path) string { return deadEndPrefix + path.Shape() }
+
+const deadEndPrefix = "/" + hiddenMark
 
 // addEndings makes a new shape of path known to the hook.
 func (r *Router[C]) addEndings(path pathpattern.Path, res *resource[C]) {
@@ -42,7 +44,9 @@ func (r *Router[C]) addEndings(path pathpattern.Path, res *resource[C]) {
 		r.endings = &endingTree{}
 		// Added this late, it follows the program's own hooks, which may rewrite the path.
 		r.addHook(func(c C, next Handler[C]) error {
-			r.steer(c)
+			if r.steer(c) {
+				defer restorePath(c)
+			}
 			return next(c)
 		})
 	}
@@ -59,20 +63,20 @@ func (r *Router[C]) addEndings(path pathpattern.Path, res *resource[C]) {
 }
 
 // steer sends a request whose path has an ending to that path's routes, whatever its
-// method, and leaves any other alone.
-func (r *Router[C]) steer(c C) {
+// method, and reports whether it was one.
+func (r *Router[C]) steer(c C) bool {
 	request := c.Request()
 	if !strings.ContainsAny(request.URL.Path, ":.") || r.IsForAnotherHost(request) {
-		return
+		return false
 	}
 	sent, ok := normalPath(request)
 	path := r.endings.match(sent)
 	if !ok || path == nil {
-		return
+		return false
 	}
 	hasMethod := r.patternFor(request.Method, path) != ""
 	if r.hasCloserMatch(request, path, hasMethod) {
-		return
+		return false
 	}
 	c.Set(sentPathKey, request.URL.RawPath)
 	steered, hasValues := withVerbs(path, sent)
@@ -83,6 +87,13 @@ func (r *Router[C]) steer(c C) {
 	}
 	if !hasValues || !hasMethod {
 		request.URL.RawPath = deadEnd(path)
+	}
+	return true
+}
+
+func restorePath[C Context](c C) {
+	if sent, isSteered := c.Get(sentPathKey).(string); isSteered {
+		c.Request().URL.RawPath = sent
 	}
 }
 
@@ -153,9 +164,7 @@ func withSentPath[C Context](path pathpattern.Path, next Handler[C]) Handler[C] 
 		return next
 	}
 	return func(c C) error {
-		if sent, isSteered := c.Get(sentPathKey).(string); isSteered {
-			c.Request().URL.RawPath = sent
-		}
+		restorePath(c)
 		return next(c)
 	}
 }

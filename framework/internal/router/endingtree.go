@@ -63,6 +63,9 @@ func (t *endingTree) match(sent string) pathpattern.Path {
 	if sent == "" {
 		return t.path
 	}
+	if sent[0] != '/' { // http.StripPrefix can leave such a path.
+		return nil
+	}
 	segment, _, _ := strings.Cut(sent[1:], "/")
 	below := sent[1+len(segment):]
 	if path := t.literals[unescapeColons(segment)].match(below); path != nil {

@@ -48,9 +48,12 @@ func (r *Router[C]) routeForError(c C, err error) (*pipeline.Route, error) {
 }
 
 // hasSegmentsOf reports whether a request's path has as many segments as a pattern.
-// Echo lets a last parameter swallow any that follow.
+// Echo lets a last parameter swallow any that follow. A [deadEnd] is matched by no such count.
 func hasSegmentsOf(request *http.Request, pattern string) bool {
-	return strings.HasSuffix(pattern, "*") || strings.Count(routedPath(request), "/") == strings.Count(pattern, "/")
+	if strings.HasSuffix(pattern, "*") || strings.HasPrefix(pattern, deadEndPrefix) {
+		return true
+	}
+	return strings.Count(routedPath(request), "/") == strings.Count(pattern, "/")
 }
 
 // Translate returns the meaning of err, which holds an HTTP error of the router's
