@@ -188,10 +188,24 @@ func TestAClientsIDCannotChooseAVerb(t *testing.T) {
 	}
 }
 
+func TestAClientLeavesAColonThatStartsNoEnding(t *testing.T) {
+	s := servertest.New(t)
+	s.Echo.Add("GET", "/plain/:id", func(c servertest.Context) error { return c.JSON(200, c.Param("id")) })
+	c, err := client.New(s.Address())
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, id := range []string{"2026-01-31T09:30:00Z", "urn:isbn:0451450523", "a:"} {
+		if got, err := client.Call[string](t.Context(), c, "GET /plain/{id}", idInput{id}); got != id || err != nil {
+			t.Errorf("got %q, %v, want %q", got, err, id)
+		}
+	}
+}
+
 func TestAnEndingThatCannotWorkPanicsWithTheFix(t *testing.T) {
 	const fix = "have an ending such as /{id}:cancel"
 	for patterns, want := range map[string]string{
-		"GET /x/{id}-a": fix, "GET /x/{id}.": fix, "GET /x/{id}:.a": fix, "GET /x/{id}.{type}": fix, "GET /x/v{id}": fix, "GET /x/{id...}.pdf": fix,
+		"GET /x/{id}-a": fix, "GET /x/{id}:1": fix, "GET /x/{id}.": fix, "GET /x/{id}:.a": fix, "GET /x/{id}.{type}": fix, "GET /x/v{id}": fix, "GET /x/{id...}.pdf": fix,
 		"GET /x/{id}.pdf,GET /x/{sku}.pdf": "the same requests as GET /x/{id}.pdf",
 	} {
 		t.Run(patterns, func(t *testing.T) {

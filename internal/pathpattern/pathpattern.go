@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // Segment is the text between two slashes.
@@ -36,10 +37,31 @@ func isName(text string) bool {
 	})
 }
 
-// isEnding reports whether text is one or more names, each after a colon or a dot.
+// isEnding reports whether text is one or more names, each after a colon or a dot. One
+// after a colon starts with a letter, so that a time of day is no ending.
 func isEnding(text string) bool {
-	rest, hasDot := strings.CutPrefix(strings.ReplaceAll(text, ":", "."), ".")
-	return hasDot && !slices.ContainsFunc(strings.Split(rest, "."), func(name string) bool { return !isName(name) })
+	first, verbs, hasVerbs := strings.Cut(text, ":")
+	extensions, hasDot := strings.CutPrefix(first, ".")
+	if first != "" && (!hasDot || !areNames(extensions)) {
+		return false
+	}
+	return !hasVerbs || !slices.ContainsFunc(strings.Split(verbs, ":"), func(verb string) bool { return !isVerb(verb) })
+}
+
+// isVerb reports whether text can follow a colon in an ending, up to the next one.
+func isVerb(text string) bool {
+	first, _ := utf8.DecodeRuneInString(text)
+	return unicode.IsLetter(first) && areNames(text)
+}
+
+// areNames reports whether text is names with dots between them.
+func areNames(text string) bool {
+	for name := range strings.SplitSeq(text, ".") {
+		if !isName(name) {
+			return false
+		}
+	}
+	return true
 }
 
 // Split takes "GET /products/{id}" apart. The path may be empty, for the
@@ -134,8 +156,7 @@ func (p Path) Shape() string {
 	})
 }
 
-// Expand returns the path to send, with each value escaped once. A colon in a
-// value is escaped too, so that the server cannot take it for the start of an ending.
+// Expand returns the path to send, with each value escaped once.
 func (p Path) Expand(values map[string]string) string {
 	return p.Join(func(segment Segment) string {
 		if !segment.IsParameter {
@@ -145,8 +166,22 @@ func (p Path) Expand(values map[string]string) string {
 		if value == "." || value == ".." {
 			return strings.Repeat("%2E", len(value)) + escapeLiteral(segment.Ending)
 		}
-		return strings.ReplaceAll(url.PathEscape(value), ":", "%3A") + escapeLiteral(segment.Ending)
+		return escapeValue(value) + escapeLiteral(segment.Ending)
 	})
+}
+
+// escapeValue also escapes each colon that a server could take for the start of an ending.
+// It leaves the others, since a plain Echo handler would get them still escaped.
+func escapeValue(value string) string {
+	end := len(value)
+	for {
+		colon := strings.LastIndexByte(value[:end], ':')
+		if colon < 0 || !isVerb(value[colon+1:end]) {
+			break
+		}
+		end = colon
+	}
+	return url.PathEscape(value[:end]) + strings.ReplaceAll(url.PathEscape(value[end:]), ":", "%3A")
 }
 
 func escapeLiteral(text string) string {
