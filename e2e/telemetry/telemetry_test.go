@@ -190,7 +190,9 @@ func TestAFailureIsLoggedWithinItsSpan(t *testing.T) {
 		return func(yield func(int, error) bool) { _ = yield(1, nil) && yield(0, failure) }, nil
 	})
 	for _, path := range []string{"/error", "/panic", "/middleware", "/warning", "/stream"} {
-		_, _ = io.Copy(io.Discard, o.Open(t, http.MethodGet, path, nil, "Accept", "application/x-ndjson, */*").Body)
+		response := o.Open(t, http.MethodGet, path, nil, "Accept", "application/x-ndjson, */*")
+		_, _ = io.Copy(io.Discard, response.Body)
+		response.Body.Close()
 		span := o.onlySpan(t)
 		if logged := servertest.Await(t, o.logged, "the log line"); logged != span.SpanContext.SpanID() || span.Name != "GET "+path {
 			t.Errorf("%s is logged in the span %s, and has the span %s %q", path, logged, span.SpanContext.SpanID(), span.Name)

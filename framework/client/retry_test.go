@@ -358,7 +358,9 @@ func textOf(reader io.Reader) string {
 func TestAWriteWhoseAnswerIsLostRunsOnce(t *testing.T) {
 	servicePublic, serviceKey, _ := ed25519.GenerateKey(nil)
 	callerPublic, callerKey, _ := ed25519.GenerateKey(nil)
-	for _, test := range []struct{ isWithinBody, isSealed bool }{{}, {isWithinBody: true}, {isSealed: true}, {isWithinBody: true, isSealed: true}} {
+	for _, test := range []struct{ isWithinBody, isSealed, isHTTP2 bool }{
+		{}, {isWithinBody: true}, {isSealed: true}, {isWithinBody: true, isSealed: true}, {isHTTP2: true}, {isWithinBody: true, isHTTP2: true},
+	} {
 		t.Run(fmt.Sprintf("%+v", test), func(t *testing.T) {
 			t.Parallel()
 			opener, openerErr := cose.NewServer("shop", serviceKey, []crypto.PublicKey{callerPublic})
@@ -370,7 +372,9 @@ func TestAWriteWhoseAnswerIsLostRunsOnce(t *testing.T) {
 			if test.isSealed {
 				options = append(options, client.WithEnvelope(sealer))
 			}
-			checkEachKindOfBody(t, losing(t, test.isWithinBody, framework.WithEnvelope(opener)), options)
+			s := losing(t, test.isWithinBody, framework.WithEnvelope(opener))
+			s.EnableHTTP2 = test.isHTTP2
+			checkEachKindOfBody(t, s, options)
 		})
 	}
 }

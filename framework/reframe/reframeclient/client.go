@@ -60,7 +60,7 @@ func speakReframe(c *clientconfig.Config) {
 
 // decodeError reads the error message that comes with a status of failure.
 func decodeError(status int, decode func(target any) error) error {
-	reported, ok := errors.AsType[*rpc.Failure](decode(new(rpc.Message[rpc.Skipped])))
+	reported, ok := errors.AsType[*rpc.ReportedError](decode(new(rpc.Message[rpc.Skipped])))
 	if !ok {
 		return nil
 	}
@@ -110,7 +110,7 @@ func Call[Request, Response any](ctx context.Context, c *Client, method Method[R
 func Stream[Request, Response any](ctx context.Context, c *Client, method Method[Request, Response], request Request, options ...client.Option) iter.Seq2[Response, error] {
 	return func(yield func(Response, error) bool) {
 		for received, err := range exchange(ctx, c, method, request, options) {
-			if failure, ok := errors.AsType[*rpc.Failure](err); ok {
+			if failure, ok := errors.AsType[*rpc.ReportedError](err); ok {
 				err = fmt.Errorf("%s: %w", method.Name, (*Error)(failure))
 			}
 			if !yield(received[rpc.ResponseKey(method.Name)], err) {

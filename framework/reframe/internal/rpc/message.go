@@ -34,13 +34,13 @@ func ErrorMessage(err *apierror.Error) any {
 	return Message[errorFields]{errorKey: {Code: text, Method: text, Kind: err.Code}}
 }
 
-// Failure is what an error message says.
-type Failure struct {
+// ReportedError is what an error message says.
+type ReportedError struct {
 	Code    apierror.Code
 	Message string
 }
 
-func (f *Failure) Error() string { return f.Message }
+func (e *ReportedError) Error() string { return e.Message }
 
 // codec reads messages with one given key.
 type codec struct {
@@ -95,7 +95,7 @@ func (c codec) DecoderFor(t reflect.Type) (codecs.Decoder, error) {
 	return c.Decode, err
 }
 
-// Decode fills a message. For an error message it returns an [*Failure], unless a
+// Decode fills a message. For an error message it returns an [*ReportedError], unless a
 // request is expected.
 func (c codec) Decode(data []byte, target any, options codecs.DecodeOptions) error {
 	err := c.dag.Decode(data, target, options)
@@ -129,7 +129,7 @@ func (c codec) otherCase(key string, data []byte, options codecs.DecodeOptions) 
 		return err
 	}
 	fields := failure[errorKey]
-	return &Failure{Code: fields.Kind, Message: cmp.Or(fields.Code, fields.Method, "the method failed")}
+	return &ReportedError{Code: fields.Kind, Message: cmp.Or(fields.Code, fields.Method, "the method failed")}
 }
 
 // Skipped takes any value, and keeps nothing of it.
