@@ -22,6 +22,7 @@ func WithAuthenticator[C any](authenticate func(context.Context, *http.Request) 
 			}
 			return caller, nil
 		}
+		c.AuthenticatorSource = &authenticate
 		c.ScopesOf = scopesOf[C]()
 	}
 }

@@ -164,7 +164,7 @@ func TestAFailedRunChangesNothing(t *testing.T) {
 		put    func(path string) error // puts something in the place of a generated file
 	}{
 		"an error in the schema":   {schema: "procedure pong(): Nothing"},
-		"what is not generated":    {schema: "transport rpc\n" + pong},
+		"what is not generated":    {schema: "model M {\n id Int @id\n open Boolean\n @@allow(\"all\", open)\n}\n" + pong},
 		"a user's file":            {pong, func(path string) error { return os.WriteFile(path, []byte("package api\n"), 0o644) }},
 		"a user's empty file":      {pong, func(path string) error { return os.WriteFile(path, nil, 0o644) }},
 		"a folder":                 {pong, func(path string) error { return os.Mkdir(path, 0o755) }},

@@ -44,7 +44,6 @@ func TestNew(t *testing.T) {
 func TestNewRefusesAndWritesNothing(t *testing.T) {
 	files := map[string]string{
 		"bad.cstack": "model Tag {\n  id Strng @id\n}\n",
-		"rpc.cstack": "transport rpc\n",
 		"ir.json":    `{"version":1,"types":[],"services":[],"errors":[]}`,
 		"go.mod":     "module other\n",
 	}
@@ -53,7 +52,6 @@ func TestNewRefusesAndWritesNothing(t *testing.T) {
 		"new .":                       {2, "", "already holds bad.cstack"},
 		"new go.mod":                  {2, "", "not a directory"},
 		"new a/b --schema bad.cstack": {1, "", `bad.cstack:2:6: unknown type "Strng"`},
-		"new a --schema rpc.cstack":   {1, "", "rpc.cstack:1:"},
 		"new a --schema ir.json":      {2, "", "needs a .cstack schema"},
 		"new a --schema none.cstack":  {2, "", "no such file"},
 		"new a --module a\"b":         {2, "", "choose another path for the module"},

@@ -24,7 +24,7 @@ func TestCheck(t *testing.T) {
 	dir := folder(t, schemas)
 	for args, want := range map[string]result{
 		"good.cstack api.json":                {0, "good.cstack: ok\napi.json: ok\n", ""},
-		"rpc.cstack":                          {0, "rpc.cstack: ok\n", "rpc.cstack:1:11: warning: transport rpc"},
+		"rpc.cstack":                          {0, "rpc.cstack: ok\n", ""},
 		"rows.cstack":                         {0, "rows.cstack: ok\n", "rows.cstack:4:3: warning: this rule reads a stored row"},
 		"open.cstack":                         {0, "open.cstack: ok\n", "open.cstack:1:11: warning: ping has no @allow rule"},
 		"sums.cstack":                         {0, "sums.cstack: ok\n", "sums.cstack:3:3: warning: "},
@@ -79,7 +79,7 @@ func TestGen(t *testing.T) {
 		{to + "rows.cstack", result{1, "", "rows.cstack:4:3: "}, false},
 		{to + "--store rows.cstack", result{}, true},
 		{to + "--store api.json", result{1, "", "api.json: Conjure IR has no models to store"}, false},
-		{to + "rpc.cstack", result{1, "", "rpc.cstack:1:11: transport rpc"}, false},
+		{to + "rpc.cstack", result{}, true},
 		{to + "shop.cstack", result{1, "", "shop.cstack:3:9: unknown type"}, false},
 		{to + "gone.cstack", result{2, "", "open gone.cstack"}, false},
 		{to + "good.cstack odd.cstack", result{2, "", "exactly one schema"}, false},

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"reflect"
+	"strings"
 )
 
 // Definition is a kind of error with a code and data of its own, shared by a service and
@@ -48,7 +49,7 @@ func (d Definition[D]) New(data D, format string, args ...any) *Error {
 // It reports false if that has another code, or data that is no D.
 func (d Definition[D]) As(err error) (data D, ok bool) {
 	found, _ := errors.AsType[*Error](err)
-	if found == nil || found.Code != d.code {
+	if found == nil || !strings.EqualFold(string(found.Code), string(d.code)) { // RPC sends codes in lowercase.
 		return data, false
 	}
 	switch held := found.Data.(type) {

@@ -54,7 +54,7 @@ var idempotentMethods = []string{http.MethodGet, http.MethodHead, http.MethodOpt
 // takesKey reports whether the call is one that [WithIdempotencyKeys] is for.
 func (c *call) takesKey() bool {
 	return c.config.SendsIdempotencyKeys && (c.method == http.MethodPost || c.method == http.MethodPatch) &&
-		!c.sends(shape.Sequence) && !c.asksForSequence()
+		!c.config.Protocol.IsSafe && !c.sends(shape.Sequence) && !c.asksForSequence()
 }
 
 func (c *call) asksForSequence() bool {
@@ -75,7 +75,7 @@ func (c *call) addIdempotencyKey() {
 
 // mayRepeat reports whether the call may be made again, if its body allows it.
 func (c *call) mayRepeat() bool {
-	return c.config.Attempts > 1 && (slices.Contains(idempotentMethods, c.method) || c.takesKey())
+	return c.config.Attempts > 1 && (slices.Contains(idempotentMethods, c.method) || c.config.Protocol.IsSafe || c.takesKey())
 }
 
 // retry runs attempt until it succeeds or may not be repeated, and returns its last error.

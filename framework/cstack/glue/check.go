@@ -52,6 +52,15 @@ func (c *Check) Nested(field string, err error) {
 	}
 }
 
+// Whole is Nested for a field that is the whole input, and so is left out of the paths.
+func (c *Check) Whole(err error) {
+	if invalid, ok := errors.AsType[*apierror.Error](err); ok {
+		for _, detail := range invalid.Details {
+			c.fail(detail.Field, "%s", detail.Message)
+		}
+	}
+}
+
 // Item is Nested for an item of a list.
 func (c *Check) Item(field string, index int, err error) {
 	if err != nil {

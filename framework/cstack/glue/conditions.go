@@ -3,12 +3,10 @@ package glue
 import (
 	"cmp"
 	"log/slog"
-	"net/http"
 	"slices"
 	"strings"
 	"sync"
 
-	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/cstack"
 	"github.com/cratewire/cratewire/framework/cstack/internal/precondition"
@@ -27,12 +25,11 @@ func Precondition(ifMatch cstack.Precondition, ifNoneMatch *string) cstack.Preco
 // handleUnboundConditions is for the conditions that a route's input does not take,
 // and so no store checks: those of a model without @version, those of a procedure, and
 // If-None-Match in code of version 1. A create overwrites nothing, and needs none.
-func handleUnboundConditions(c *pipeline.Config, route capabilities.RouteTransportDescriptor) {
-	changesRow := route.Method == http.MethodPatch || route.Method == http.MethodDelete
-	if changesRow {
+func handleUnboundConditions(c *pipeline.Config, kind operationKind) {
+	if kind.changesRow() {
 		c.Protocol.BeforeHandler = pipeline.InOrder(c.Protocol.BeforeHandler, unlessBound("If-None-Match", refuseWildcard))
 	}
-	if changesRow || isProcedure(route) {
+	if kind.changesRow() || kind.verb == verbProcedure {
 		c.Protocol.BeforeHandler = pipeline.InOrder(c.Protocol.BeforeHandler,
 			unlessBound("If-Match", warnOfIgnored(c, "If-Match")),
 			unlessBound("If-None-Match", warnOfIgnored(c, "If-None-Match")))

@@ -1,11 +1,10 @@
 package glue
 
 import (
+	"fmt"
 	"net/http"
 	"slices"
-	"strings"
 
-	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
 )
@@ -34,40 +33,36 @@ func NeedsIfMatch(c *pipeline.Config) {
 
 // publish says what follows from the descriptor alone, and so holds for code of every
 // version. Tags that were chosen for the API or a group win.
-func publish(c *pipeline.Config, route capabilities.RouteTransportDescriptor) {
-	if isProcedure(route) {
+func publish(c *pipeline.Config, kind operationKind) {
+	switch kind.verb {
+	case verbProcedure:
 		setDefaultTag(c, "Procedures", "Calls that do more than read or write one model.")
 		return
+	case verbBatch:
+		setDefaultTag(c, "Batch", "Several calls in one request.")
+		c.Summary = "Make several calls"
+		c.Doc = "Runs the frames in order. They share no transaction, and each has its own output or error."
+		return
 	}
-	setDefaultTag(c, route.Name, "The rows of "+route.Name+".")
-	isOneRow := strings.HasSuffix(route.Path, "/{id}")
-	if isOneRow {
+	setDefaultTag(c, kind.model, "The rows of "+kind.model+".")
+	c.Summary = fmt.Sprintf(summaries[kind.verb], kind.model)
+	if kind.verb == verbGet || kind.changesRow() {
 		addErrorStatus(c, http.StatusNotFound, "There is no such row, or the caller may not see it.")
 	}
-	switch route.Method {
-	case http.MethodGet:
-		c.Summary = "List " + route.Name + " rows"
-		if isOneRow {
-			c.Summary = "Get " + route.Name
-		}
-	case http.MethodPost:
-		c.Summary = "Create " + route.Name
+	if kind.verb == verbCreate && !kind.isRPC {
 		addResponseHeader(c, operation.Header{Name: "Location", Doc: "The path of the new row.", Required: true})
-	case http.MethodPatch:
-		c.Summary = "Update " + route.Name
-	case http.MethodDelete:
-		c.Summary = "Delete " + route.Name
 	}
-	if route.Method != http.MethodGet {
+	if kind.verb == verbCreate || kind.changesRow() {
 		addErrorStatus(c, http.StatusConflict, "The change conflicts with other rows, or with another request.")
 	}
-	if route.Method != http.MethodGet && isOneRow {
+	if kind.changesRow() {
 		addErrorStatus(c, http.StatusPreconditionFailed, "If-None-Match matches the row.")
 	}
 }
 
-func isProcedure(route capabilities.RouteTransportDescriptor) bool {
-	return strings.Contains(route.Path, "/$procs/")
+var summaries = map[string]string{
+	verbList: "List %s rows", verbGet: "Get %s", verbCreate: "Create %s", verbUpdate: "Update %s", verbDelete: "Delete %s",
+	verbSubscribe: "Follow the changes to %s",
 }
 
 func setDefaultTag(c *pipeline.Config, name, doc string) {

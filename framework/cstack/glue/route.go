@@ -46,18 +46,23 @@ func Route(name, method, path string, traits ...Trait) capabilities.RouteTranspo
 // Declared is the option that gives a route what its descriptor says. Media types
 // that were chosen for the API or a group win over the descriptor's.
 func Declared(route capabilities.RouteTransportDescriptor) func(*pipeline.Config) {
-	return func(c *pipeline.Config) {
-		c.Name = route.Name
-		c.EnvelopePolicy = cmp.Or(route.Capabilities.Envelope, c.EnvelopePolicy)
-		if len(c.Request.Types) == 0 {
-			c.Request.Types = route.Capabilities.RequestTypes
-		}
-		if len(c.Response.Types) == 0 {
-			c.Response.Types = route.Capabilities.ResponseTypes
-		}
-		handleUnboundConditions(c, route)
-		publish(c, route)
+	return func(c *pipeline.Config) { declare(c, route, restOperation(route)) }
+}
+
+func declare(c *pipeline.Config, route capabilities.RouteTransportDescriptor, kind operationKind) {
+	c.Name = route.Name
+	c.EnvelopePolicy = cmp.Or(route.Capabilities.Envelope, c.EnvelopePolicy)
+	if len(c.Request.Types) == 0 {
+		c.Request.Types = route.Capabilities.RequestTypes
 	}
+	if len(c.Response.Types) == 0 {
+		c.Response.Types = route.Capabilities.ResponseTypes
+	}
+	if route.Method == http.MethodDelete {
+		c.Protocol.BeforeBody = pipeline.InOrder(c.Protocol.BeforeBody, pipeline.IgnoreNullBody)
+	}
+	handleUnboundConditions(c, kind)
+	publish(c, kind)
 }
 
 // RefuseAnonymous is the option of a route whose policy admits no anonymous caller.

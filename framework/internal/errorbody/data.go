@@ -24,8 +24,8 @@ func AttachData(err *apierror.Error, decodeBody func(target any) error) {
 	}
 }
 
-// dataOf returns the data to send. That of another service's error is passed on in free form.
-func dataOf(err *apierror.Error) any {
+// DataOf returns the data to send, or nil. That of another service's error is passed on in free form.
+func DataOf(err *apierror.Error) any {
 	received, ok := err.Data.(*receivedData)
 	if !ok {
 		return err.Data

@@ -38,7 +38,7 @@ func (Standard) Format(selected framing.Format) framing.Format { return selected
 // Response implements [Encoding].
 func (Standard) Response(reported *apierror.Error, _ error) Response {
 	response := Response{Error: reported, Status: reported.Status, Body: Of(reported)}
-	if data := dataOf(reported); data != nil {
+	if data := DataOf(reported); data != nil {
 		response.Body = bodyWithData{Of(reported), data}
 	}
 	return response
@@ -46,7 +46,7 @@ func (Standard) Response(reported *apierror.Error, _ error) Response {
 
 // AppendItem implements [Encoding].
 func (Standard) AppendItem(dst []byte, format framing.Format, reported *apierror.Error) ([]byte, error) {
-	if data := dataOf(reported); data != nil {
+	if data := DataOf(reported); data != nil {
 		return format.AppendFailure(dst, itemWithData{Item{string(reported.Code), reported.Message}, reported.Status, data})
 	}
 	return format.AppendFailure(dst, ItemOf(reported))

@@ -69,13 +69,18 @@ func DecodeItem(decode func(target any) error) (*apierror.Error, error) {
 }
 
 func (i Item) asError() *apierror.Error {
-	if i.Code == timedOutCode {
-		return apierror.New(http.StatusGatewayTimeout, "%s", i.Message)
-	}
-	for status, code := range itemCodes {
-		if code == i.Code {
-			return apierror.New(status, "%s", i.Message)
-		}
+	if status, found := StatusOfItem(i.Code); found {
+		return apierror.New(status, "%s", i.Message)
 	}
 	return apierror.New(http.StatusInternalServerError, "%s: %s", i.Code, i.Message)
+}
+
+// StatusOfItem returns the usual status for one of an item's lowercase codes.
+func StatusOfItem(code string) (status int, found bool) {
+	for status, itemCode := range itemCodes {
+		if itemCode == code {
+			return status, true
+		}
+	}
+	return http.StatusGatewayTimeout, code == timedOutCode
 }

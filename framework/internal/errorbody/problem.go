@@ -50,7 +50,7 @@ func (s Standard) Restate(response Response, format framing.Format, accept strin
 		Details: body.Details,
 	}
 	format = framing.Format{MediaType: MediaTypeProblem, Codec: format.Codec}
-	if data := dataOf(response.Error); data != nil {
+	if data := DataOf(response.Error); data != nil {
 		return problemWithData{problem, data}, format
 	}
 	return problem, format

@@ -39,6 +39,8 @@ type Config struct {
 	Envelope           envelope.Server
 	EnvelopePolicy     capabilities.EnvelopePolicy
 	Authenticate       func(context.Context, *http.Request) (caller any, err error)
+	// AuthenticatorSource is equal for two routes that have Authenticate from the same option.
+	AuthenticatorSource any
 	// ScopesOf is nil where Authenticate's callers have no scopes.
 	ScopesOf func(caller any) []string
 	// Authorize may refuse a caller before the body is read.
@@ -49,10 +51,17 @@ type Config struct {
 	Interceptors []Interceptor
 	ErrorMappers []func(error) error
 	Logger       *slog.Logger
-	// Middleware is of the router's own type, which this package does not name.
-	Middleware []any
-	Conditions []Condition
-	Protocol   Protocol
+	Middleware   []Middleware
+	Conditions   []Condition
+	Protocol     Protocol
+}
+
+// Middleware is one of the router's.
+type Middleware struct {
+	// Wrap is of the router's own type, which this package does not name.
+	Wrap any
+	// Source is equal for two routes that have it from the same option.
+	Source any
 }
 
 // Limits mirrors the public type, which documents it.

@@ -8,6 +8,7 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/reqbody"
 	"github.com/cratewire/cratewire/framework/internal/scope"
 	"github.com/cratewire/cratewire/framework/internal/validate"
+	"github.com/cratewire/cratewire/framing"
 	"github.com/cratewire/cratewire/internal/headerlist"
 )
 
@@ -61,6 +62,9 @@ func (x *Exchange) Value(key any) any {
 	return x.Scope.Value(key)
 }
 
+// ResponseFormat returns the negotiated format, for a handler.
+func (x *Exchange) ResponseFormat() framing.Format { return x.responseType.Format }
+
 // Validator implements [validate.Env].
 func (x *Exchange) Validator() validate.Validator { return x.route.service.router.Validator() }
 
@@ -91,7 +95,9 @@ func (x *Exchange) finish(result *error) {
 
 // end stops what the request began.
 func (x *Exchange) end() {
-	x.route.service.router.Answered(x.route, &x.Scope)
+	if !x.route.isInner {
+		x.route.service.router.Answered(x.route, &x.Scope)
+	}
 	x.End()
 	if x.content != nil {
 		x.content.body.Close(x.Request)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
+	"sync"
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/negotiation"
@@ -37,6 +38,7 @@ type Router interface {
 type service struct {
 	router     Router
 	registry   *operation.Registry
+	routes     sync.Map // each *Route by its pattern
 	matchers   negotiation.Cache
 	shutdown   context.Context
 	endStreams context.CancelFunc

@@ -41,11 +41,13 @@ func (r *Route) register(method, path string, define func(*Route) (Handler, erro
 			return err
 		}
 	}
+	r.last = handler
 	r.handler = r.chain(handler)
 	if !r.config.IsAutomatic {
 		if err := r.service.registry.Add(op); err != nil {
 			return err
 		}
+		r.service.routes.Store(method+" "+path, r)
 	}
 	return r.service.router.Mount(r)
 }

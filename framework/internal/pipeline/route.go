@@ -23,6 +23,18 @@ type Route struct {
 	service *service
 	config  Config
 
+	parts
+	// isInner marks a copy that the router does not know: see [Inner].
+	isInner bool
+
+	// last is the route's own step, and handler the whole chain.
+	last, handler Handler
+	buffers       bufferPool
+	warnings      sync.Map // the messages that have been logged
+}
+
+// parts is what registration makes of a route's types.
+type parts struct {
 	source        source
 	sink          sink
 	typed         *typedHandler   // nil for a plain handler
@@ -30,11 +42,7 @@ type Route struct {
 	requestTypes  []requestType
 	sealedType    *requestType // nil where no envelope is taken
 	responseTypes []responseType
-
-	newExchange func() *Exchange
-	handler     Handler
-	buffers     bufferPool
-	warnings    sync.Map // the messages that have been logged
+	newExchange   func() *Exchange
 }
 
 // requestType is how a body of one media type is read.
@@ -91,7 +99,7 @@ func errorsOnly(s *service, config Config) *Route {
 }
 
 // Middleware returns the router's middleware for the route, outermost first.
-func (r *Route) Middleware() []any { return r.config.Middleware }
+func (r *Route) Middleware() []Middleware { return r.config.Middleware }
 
 // IsAutomatic reports whether the route yields to any other of its path.
 func (r *Route) IsAutomatic() bool { return r.config.IsAutomatic }

@@ -14,8 +14,9 @@ type middleware[C Context] func(next Handler[C]) Handler[C]
 
 // Use adds a router's middleware to a config.
 func Use[C Context, H ~func(C) error, M ~func(H) H](config *pipeline.Config, added []M) {
-	for _, wrap := range added {
-		config.Middleware = append(config.Middleware, middleware[C](func(next Handler[C]) Handler[C] { return wrap(next) }))
+	for i, wrap := range added {
+		adapted := middleware[C](func(next Handler[C]) Handler[C] { return wrap(next) })
+		config.Middleware = append(config.Middleware, pipeline.Middleware{Wrap: adapted, Source: &added[i]})
 	}
 }
 
@@ -23,7 +24,7 @@ func Use[C Context, H ~func(C) error, M ~func(H) H](config *pipeline.Config, add
 func middlewareOf[C Context](route *pipeline.Route) (middleware[C], error) {
 	var all []middleware[C]
 	for _, given := range route.Middleware() {
-		wrap, ok := given.(middleware[C])
+		wrap, ok := given.Wrap.(middleware[C])
 		if !ok {
 			return nil, errors.New("its middleware is for another version of Echo: use framework.WithMiddleware on v4, and echov5.WithMiddleware on v5")
 		}

@@ -2,8 +2,16 @@
 
 package cstackgo_test
 
-import "testing"
+import (
+	"path/filepath"
+	"strings"
+	"testing"
+)
 
 func TestSoakEveryPublicSchemaRegistersWithTheStore(t *testing.T) {
-	registerStores(t, publicRESTSchemas(t))
+	schemas := map[string]string{}
+	for _, path := range publicSchemas(t) {
+		schemas[strings.TrimSuffix(filepath.Base(path), ".cstack")] = read(t, path)
+	}
+	registerStores(t, schemas)
 }

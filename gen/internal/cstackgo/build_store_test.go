@@ -2,7 +2,6 @@ package cstackgo_test
 
 import (
 	"fmt"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -20,13 +19,12 @@ var (
 )
 
 // registerStores vets the schemas with the store, and registers their routes on it.
-func registerStores(t *testing.T, paths []string) {
+func registerStores(t *testing.T, schemas map[string]string) {
 	module := newScratchModule(t)
 	var imports, calls []string
-	for i, path := range paths {
-		folder := strings.TrimSuffix(filepath.Base(path), ".cstack")
-		files := module.add(folder, read(t, path), withStore)
-		alias := fmt.Sprint("api", i)
+	for folder, source := range schemas {
+		files := module.add(folder, source, withStore)
+		alias := fmt.Sprint("api", len(imports))
 		procedures := ""
 		if name := serviceMethod.FindSubmatch(files["store.gen.go"])[1]; len(name) > 0 {
 			procedures = fmt.Sprintf("struct{ %s.%s }{}", alias, name)
@@ -67,10 +65,11 @@ func registerStores(t *testing.T, paths []string) {
 
 // To compile every public schema takes minutes, so this draws one. The soak tests take all.
 func TestStoresPassVetAndRegister(t *testing.T) {
-	public := publicRESTSchemas(t)
+	public := publicSchemas(t)
 	for _, path := range public {
 		generated(t, read(t, path), withStore)
 	}
-	odd, _ := filepath.Glob("testdata/*.cstack")
-	registerStores(t, append(odd, public[testenv.Seed()%uint64(len(public))]))
+	schemas := oddSchemas(t)
+	schemas["drawn"] = read(t, public[testenv.Seed()%uint64(len(public))])
+	registerStores(t, schemas)
 }

@@ -8,12 +8,10 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/cratewire/cratewire/gen/internal/cstackgo"
-	"github.com/cratewire/cratewire/gen/internal/model"
 	"github.com/cratewire/cratewire/internal/testenv"
 )
 
@@ -69,10 +67,9 @@ func (m scratchModule) add(folder, source string, options cstackgo.Options) map[
 	return files
 }
 
-func publicRESTSchemas(t *testing.T) []string {
+func publicSchemas(t *testing.T) []string {
 	paths, _ := filepath.Glob(filepath.Join(testenv.Vectors(t, "cstack", "valid"), "*.cstack"))
-	paths = slices.DeleteFunc(paths, func(path string) bool { return checked(t, read(t, path)).Transport != model.REST })
-	t.Logf("%d REST schemas", len(paths))
+	t.Logf("%d schemas", len(paths))
 	if len(paths) == 0 {
 		t.Fatal("no schema was found")
 	}
@@ -81,24 +78,34 @@ func publicRESTSchemas(t *testing.T) []string {
 
 func TestPublicSchemasPassVet(t *testing.T) {
 	module := newScratchModule(t)
-	for _, path := range publicRESTSchemas(t) {
+	for _, path := range publicSchemas(t) {
 		module.add(strings.TrimSuffix(filepath.Base(path), ".cstack"), read(t, path), withRowRule)
 	}
 	module.goCommand("vet", "./...")
 }
 
 var (
-	serviceType  = regexp.MustCompile(`(?s)type (\w+) struct \{(.*?)\}`)
-	serviceField = regexp.MustCompile(`(\S+) +(\S+)`)
-	registerFunc = regexp.MustCompile(`func (Register\w*)`)
+	serviceType     = regexp.MustCompile(`(?s)type (\w+) struct \{(.*?)\}`)
+	serviceField    = regexp.MustCompile(`(\S+) +(\S+)`)
+	statusAttribute = regexp.MustCompile(`@status\(\d+\)`)
+	registerFunc    = regexp.MustCompile(`func (Register\w*)`)
 )
+
+// oddSchemas returns those of testdata by name, each also with transport rpc.
+func oddSchemas(t *testing.T) map[string]string {
+	schemas := map[string]string{}
+	for _, name := range []string{"empty", "keys", "names"} {
+		schemas[name] = read(t, "testdata/"+name+".cstack")
+		schemas[name+"rpc"] = "transport rpc\n" + statusAttribute.ReplaceAllString(schemas[name], "")
+	}
+	return schemas
+}
 
 // A route that cannot work passes go vet, and panics when it is registered.
 func TestOddSchemasPassVetAndRegister(t *testing.T) {
 	module := newScratchModule(t)
 	var imports, calls []string
-	for _, name := range []string{"empty", "keys", "names"} {
-		source := read(t, "testdata/"+name+".cstack")
+	for name, source := range oddSchemas(t) {
 		module.add(name+"-client", source, clientOnly)
 		alias := name + "API"
 		server := string(module.add(name, source, withRowRule)["server.gen.go"])

@@ -95,6 +95,8 @@ func (p *plan) writeFieldChecks(f *gosrc.File, r *record, field *field, patterns
 	held := p.nested(field.Type)
 	holdsChecked := held != nil && held.isChecked
 	switch {
+	case holdsChecked && field.isWholeInput:
+		f.Line("check.Whole(%s.Validate())", value)
 	case holdsChecked && field.Type.List:
 		f.Line("for i := range %[2]s {\ncheck.Item(%[1]s, i, %[2]s[i].Validate())\n}", name, value)
 	case holdsChecked && field.heldType().Optional:

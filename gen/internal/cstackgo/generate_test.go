@@ -88,7 +88,7 @@ func TestDiagnostics(t *testing.T) {
 		options cstackgo.Options
 		want    []string
 	}{
-		"rpc":                      {"\ntransport rpc\n", clientOnly, []string{"2 error transport rpc"}},
+		"rpc":                      {"\ntransport rpc\n", clientOnly, nil},
 		"a bad package name":       {auth, cstackgo.Options{Package: "my-api"}, []string{`0 error "my-api" cannot be the name`}},
 		"a row rule":               {post + `@@deny("read", ownerId != auth().id)` + "\n}", withServer, []string{"9 error this rule reads a stored row"}},
 		"a row rule in the store":  {post + `@@deny("read", ownerId != auth().id)` + "\n}", withRowRule, nil},

@@ -48,6 +48,9 @@ func (p *plan) writeRegister(f *gosrc.File) {
 	for _, set := range sets {
 		f.Line("%s(api, service.%s, options)", set.function, set.serviceField)
 	}
+	if p.isRPC() {
+		p.writeRPCRoutes(f)
+	}
 	f.Line("}\n")
 	for _, set := range sets {
 		f.Line("func %s(api *framework.API, %s %s, options []framework.Option) {", set.function, p.receiver(set.routes[0]), set.goType)
@@ -76,7 +79,11 @@ func (p *plan) writeHandlers(f *gosrc.File, routes []*route) {
 func (p *plan) writeServerHelpers(f *gosrc.File) {
 	f.Comment("routeOptions lets the user's options change a descriptor, but not what else the schema says.")
 	f.Line("func routeOptions(route capabilities.RouteTransportDescriptor, options []framework.Option, own ...framework.Option) []framework.Option {")
-	f.Line("return slices.Concat([]framework.Option{glue.Declared(route)}, options, own)\n}\n")
+	declared := "Declared"
+	if p.isRPC() {
+		declared = "DeclaredRPC"
+	}
+	f.Line("return slices.Concat([]framework.Option{glue.%s(route)}, options, own)\n}\n", declared)
 	f.Line("func authOf(ctx context.Context) (auth %s, signedIn bool) {", p.authType())
 	f.Line("return glue.Caller[%s](framework.Caller[any](ctx))\n}\n", p.authType())
 	if p.hasStore() && len(p.resources) > 0 {
@@ -122,7 +129,7 @@ func (p *plan) writeRoute(f *gosrc.File, r *route, handle, out, denial string, w
 
 // policyOptions returns the options that say who may call a route.
 func (p *plan) policyOptions(r *route) []string {
-	if r.refusesAnonymous && r.hasBody() {
+	if r.refusesAnonymous && r.hasBody() && !r.isRead() {
 		return []string{fmt.Sprintf("glue.RefuseAnonymous[%s](%s)", p.authType(), r.deniedAction())}
 	}
 	var options []string
@@ -148,6 +155,9 @@ func (r *route) versionOptions() []string {
 	if r.resource == nil || r.resource.Version == nil {
 		return nil
 	}
+	if r.action == model.Detail && r.hasBody() { // Only a GET has conditions.
+		return []string{"glue.SendsETag"}
+	}
 	return map[model.Action][]string{
 		model.Detail: {"glue.SendsETag"},
 		model.Create: {"glue.SendsETag"},
@@ -168,10 +178,10 @@ func (r *route) deniedAction() string {
 // in CrateStack, a read policy hides rows rather than refuse the request.
 func (p *plan) denial(r *route) string {
 	switch {
-	case r.httpMethod != http.MethodGet:
+	case !r.isRead():
 		return "out, glue.Denied(ctx, " + r.deniedAction() + ")"
 	case r.action == model.Detail:
-		return "out, glue.NotFound(" + gosrc.Quote(r.name) + ")"
+		return "out, glue.NotFound(" + gosrc.Quote(r.resource.Name) + ")"
 	case r.isPagedList():
 		return p.parameters(r)[0].fromRequest + ".Page(nil, 0), nil"
 	case r.offersSequence:
@@ -265,9 +275,11 @@ func procedureResult(r *route, call string) string {
 func (p *plan) writeRowCall(f *gosrc.File, r *route, call string) {
 	res := r.resource
 	var headers []string
-	failure := "glue.StoreError(err, " + gosrc.Quote(r.name) + ")"
+	failure := "glue.StoreError(err, " + gosrc.Quote(res.Name) + ")"
 	if r.action == model.Create {
 		failure = "err"
+	}
+	if r.action == model.Create && !p.isRPC() {
 		headers = append(headers, "glue.SetLocation(ctx, out."+p.fieldNames[res.ID]+")")
 	}
 	if res.Version != nil && r.action != model.Delete {
@@ -292,7 +304,7 @@ func (r *route) ownOptions() []string {
 		add("WithEnvelopePolicy", "capabilities.EnvelopeRequired")
 	}
 	if r.procedure == nil {
-		summary := r.summary(r.name)
+		summary := r.summary(r.resource.Name)
 		add("WithDoc", gosrc.Quote(strings.ToUpper(summary[:1])+summary[1:]))
 		return options
 	}

@@ -32,6 +32,8 @@ type plan struct {
 	service, register, procedures, client, newClient, routeList string
 	// The generated store, its constructor, and what finds it in a service; empty without [Options.Store].
 	storeType, newStore, storeOf string
+	// With transport rpc: the client's batch, the methods that make and send one, and its descriptor.
+	batch, newBatch, sendBatch, batchDescriptor string
 }
 
 // hasStore reports whether the package gets the store itself, and not only its client.
@@ -65,6 +67,8 @@ type field struct {
 	offWire string
 	// isGoOnly marks an input's field that is off the wire, and a codecs.Optional.
 	isGoOnly bool
+	// isWholeInput marks the field in which RPC has what REST has as its body.
+	isWholeInput bool
 }
 
 // resource is a model with its inputs and routes.
@@ -119,6 +123,9 @@ func newPlan(schema *model.Schema, options Options, pkg *gosrc.Package) *plan {
 	if options.Store {
 		p.nameStore()
 	}
+	if p.isRPC() {
+		p.nameBatch()
+	}
 	for _, enum := range schema.Enums {
 		p.enumCodecs[enum] = p.nameCodec(p.typeNames[&enum.Decl], "Variants")
 	}
@@ -143,6 +150,13 @@ func (p *plan) nameStore() {
 		res.row.part = new(p.nameCodec(res.row.name+"Part", "Keys"))
 		p.nameReads(res)
 	}
+}
+
+func (p *plan) nameBatch() {
+	p.batch = p.names.Claim("Batch", "CallBatch")
+	p.batchDescriptor = p.names.Claim("RPC_BATCH")
+	p.newBatch = p.methods.Claim("NewBatch", "NewCallBatch")
+	p.sendBatch = p.methods.Claim("Send", "SendBatch")
 }
 
 func (res *resource) route(action model.Action) *route {

@@ -61,17 +61,18 @@ func (p *plan) writeListView(f *gosrc.File, r *route) {
 	if res.Paged {
 		kind, stream, total, none = "Page", "StreamPage", ", total", ", 0"
 	}
-	view := func(items string) string { return fmt.Sprintf("glue.View%s(in.Query, %s%s), err", kind, items, total) }
+	query := p.parameters(r)[0].fromRequest
+	view := func(items string) string { return fmt.Sprintf("glue.View%s(%s, %s%s), err", kind, query, items, total) }
 	out := fmt.Sprintf("glue.%sView[%s]", kind, res.row.name)
-	denial := fmt.Sprintf("glue.View%s(in.Query, nil%s), nil", kind, none)
+	denial := fmt.Sprintf("glue.View%s(%s, nil%s), nil", kind, query, none)
 	p.writeRoute(f, r, "Handle", out, denial, func() {
 		if res.Stream {
-			f.Line("items, err := service.%s(ctx, in.Query)\nreturn %s", r.method, view("items"))
+			f.Line("items, err := service.%s(ctx, %s)\nreturn %s", r.method, query, view("items"))
 			return
 		}
 		f.Line("if service != %s(rows) { // It may have a method of its own.", res.store)
-		f.Line("items%s, err := service.%s(ctx, in.Query)\nreturn %s\n}", total, r.method, view("glue.Each(items)"))
-		f.Line("items%s, err := rows.%s.%s(ctx, in.Query)\nreturn %s", total, res.rowsField, stream, view("items"))
+		f.Line("items%s, err := service.%s(ctx, %s)\nreturn %s\n}", total, r.method, query, view("glue.Each(items)"))
+		f.Line("items%s, err := rows.%s.%s(ctx, %s)\nreturn %s", total, res.rowsField, stream, query, view("items"))
 	})
 }
 
@@ -79,10 +80,10 @@ func (p *plan) writeRowView(f *gosrc.File, r *route) {
 	res := r.resource
 	p.writeRoute(f, res.selectingGet, "Handle", "glue.RowView["+res.row.name+"]", p.denial(r), func() {
 		f.Line("row, err := %s", p.callCode(r))
-		f.Line("if err != nil {\nreturn out, glue.StoreError(err, %s)\n}", gosrc.Quote(r.name))
+		f.Line("if err != nil {\nreturn out, glue.StoreError(err, %s)\n}", gosrc.Quote(res.Name))
 		if res.Version != nil {
 			f.Line("glue.SetETag(ctx, row.%s)", p.fieldNames[res.Version])
 		}
-		f.Line("return glue.ViewRow(ctx, in.Query.Selection, row, rows.%s)", res.rowsField)
+		f.Line("return glue.ViewRow(ctx, %s, row, rows.%s)", p.parameters(res.selectingGet)[1].fromRequest, res.rowsField)
 	})
 }

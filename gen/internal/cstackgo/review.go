@@ -11,9 +11,6 @@ import (
 // Review says what of a schema cannot be generated, or will not be.
 func Review(schema *model.Schema, options Options) diag.List {
 	r := reviewer{Options: options}
-	if schema.Transport == model.RPC {
-		r.Errorf(schema.TransportPos, "transport rpc is not generated; remove this line to serve the schema over REST")
-	}
 	if !options.ClientOnly {
 		r.leftOut(schema)
 		for _, m := range schema.Models {

@@ -1,6 +1,7 @@
 package cstackgo
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"slices"
@@ -18,6 +19,8 @@ var standardMethods = []string{"As", "Format", "Is", "ReadFrom", "Scan", "Seek",
 type route struct {
 	resource *resource
 	action   model.Action
+	// keyed is the body of an RPC update or delete.
+	keyed *record
 
 	procedure *model.Procedure
 	args      *record // nil if the argument is streamed
@@ -56,6 +59,10 @@ func (r *route) hasBody() bool {
 }
 
 func (p *plan) nameRoute(r *route, descriptor string, methods ...string) {
+	if p.isRPC() {
+		p.moveToRPC(r)
+		descriptor = rpcDescriptorName(r)
+	}
 	r.method = p.methods.Claim(methods[0], methods[1:]...)
 	r.descriptor = p.names.Claim(strings.ToUpper(descriptor))
 	r.request = p.names.Claim(gosrc.Unexported(r.method) + "Request")
@@ -192,8 +199,9 @@ type parameter struct {
 	name, goType string
 	// fromRequest gets it out of the request struct, which is called in.
 	fromRequest string
-	// toRequest is the element of a literal that puts it there, or into the arguments.
+	// toRequest is the element of a literal that puts it there, or into its Body if isInBody.
 	toRequest string
+	isInBody  bool
 }
 
 func (p *plan) parameters(r *route) []parameter {
@@ -206,18 +214,20 @@ func (p *plan) parameters(r *route) []parameter {
 			continue
 		}
 		name := map[string]string{"ID": "id", "IfMatch": "ifMatch", "Body": "input", "Query": "query"}[in.Name]
-		next := parameter{name: name, goType: in.Type, fromRequest: "in." + in.Name, toRequest: in.Name + ": " + name}
+		at := p.placeOf(r, in)
+		next := parameter{name: name, goType: in.Type, fromRequest: at.code(), toRequest: at.element(name), isInBody: at.isInBody}
 		switch res := r.resource; {
 		case in.Name == "IfMatch":
 			next.fromRequest = "glue.Precondition(in.IfMatch, in.IfNoneMatch)"
-		case in.Name == "ID" && in.Type != p.goType(res.ID.Type):
+		case in.Name == "ID":
 			next.goType = p.goType(res.ID.Type)
-			next.fromRequest = "in.ID.Value"
-			next.toRequest = "ID: " + in.Type + "{Value: id}"
 		case in.Name == "Query" && r == res.plainList:
-			next.fromRequest = "in.Query.Query"
+			next.fromRequest += ".Query"
 		case in.Name == "Query" && r == res.selectingGet:
-			next = parameter{name: "selection", goType: "cstack.Selection[" + res.row.name + "]", toRequest: "Query: " + in.Type + "{Selection: selection}"}
+			next.name = "selection"
+			next.goType = "cstack.Selection[" + res.row.name + "]"
+			next.fromRequest += ".Selection"
+			next.toRequest = at.element(in.Type + "{Selection: selection}")
 		}
 		parameters = append(parameters, next)
 	}
@@ -240,6 +250,7 @@ func (p *plan) procedureParameters(r *route) []parameter {
 			next.goType = p.goType(arg.Type)
 			next.fromRequest = "in.Body." + p.fieldNames[arg]
 			next.toRequest = p.fieldNames[arg] + ": " + name
+			next.isInBody = true
 		case isWrapped(arg.Type):
 			next.fromRequest = "glue.UnwrapItems(in.Body)"
 			next.toRequest = "Body: glue.WrapItems(" + name + ")"
@@ -270,8 +281,11 @@ func (p *plan) writeRoutes(f *gosrc.File) {
 	for _, r := range routes {
 		f.Line("%s,", r.descriptor)
 	}
+	if p.isRPC() {
+		f.Line("%s,", p.batchDescriptor)
+	}
 	f.Line("}\n")
-	if len(routes) == 0 {
+	if len(routes) == 0 && !p.isRPC() {
 		return
 	}
 	f.Comment("The descriptor of each route, under the name that CrateStack gives it.")
@@ -279,17 +293,20 @@ func (p *plan) writeRoutes(f *gosrc.File) {
 	for _, r := range routes {
 		f.Line("%s = glue.Route(%s)", r.descriptor, strings.Join(r.descriptorArgs(), ", "))
 	}
+	if p.isRPC() {
+		f.Line(`%s = glue.Route("batch", "POST", "/rpc/batch")`, p.batchDescriptor)
+	}
 	f.Line(")\n")
 	for _, r := range routes {
-		f.Struct(r.request, r.inputs)
-		if r.args != nil {
-			p.writeStruct(f, r.args)
+		f.Struct(r.request, p.requestFields(r))
+		if body := cmp.Or(r.args, r.keyed); body != nil {
+			p.writeStruct(f, body)
 		}
 	}
 	for _, res := range p.resources {
 		for _, r := range []*route{res.selectingGet, res.plainList} {
 			if r != nil {
-				f.Struct(r.request, r.inputs)
+				f.Struct(r.request, p.requestFields(r))
 			}
 		}
 	}

@@ -86,7 +86,7 @@ func (r *route) isPagedList() bool { return r.resource != nil && r.result.Kind =
 // duties says what the schema asks of a method beyond its signature.
 func (p *plan) duties(r *route, parameters []parameter) []string {
 	if r.procedure != nil {
-		doc := append([]string{r.method + " is the procedure " + r.name + "."}, r.procedureDoc(parameters)...)
+		doc := append([]string{r.method + " is the procedure " + r.procedure.Name + "."}, r.procedureDoc(parameters)...)
 		if r.procedure.StreamRequest {
 			doc = append(doc, "Items come in as they arrive. If one is bad or the upload is cut, the iterator ends with an error.")
 		}

@@ -23,19 +23,28 @@ func exampleCalls(schema *model.Schema) []call {
 			continue
 		}
 		list := call{Path: "/" + m.Segment()}
+		createPath := list.Path
+		if schema.Transport == model.RPC {
+			list = call{Path: "/rpc/model." + m.Name + ".list", Body: "{}"}
+			createPath = "/rpc/model." + m.Name + ".create"
+		}
 		body, ok := exampleRow(m)
 		if ok {
-			return []call{{Path: list.Path, Body: body}, list}
+			return []call{{Path: createPath, Body: body}, list}
 		}
 		read = append(read, list)
 	}
 	if len(read) > 0 {
 		return read[:1]
 	}
+	prefix := "/$procs/"
+	if schema.Transport == model.RPC {
+		prefix = "/rpc/procedure."
+	}
 	for _, procedure := range schema.Procedures {
 		body, ok := exampleObject(procedure.Args, isRequired)
 		if ok && len(procedure.Policy.Allow) > 0 && procedure.Envelope != model.EnvelopeRequired && procedure.APIVersion == "" {
-			return []call{{Path: "/$procs/" + procedure.Name, Body: body}}
+			return []call{{Path: prefix + procedure.Name, Body: body}}
 		}
 	}
 	return nil

@@ -38,6 +38,7 @@ type project struct {
 	// NeedsPostgres says why SQLite will not do, or is empty.
 	NeedsPostgres string
 	HasEnvelope   bool
+	IsRPC         bool
 }
 
 // Files returns the module's files by name, but for the schema, the generated package
@@ -53,6 +54,7 @@ func Files(schema *model.Schema, module Module) (map[string][]byte, error) {
 		Calls:         exampleCalls(schema),
 		NeedsPostgres: needsPostgres,
 		HasEnvelope:   hasEnvelope(schema),
+		IsRPC:         schema.Transport == model.RPC,
 	}
 	names := []string{"go.mod", ".gitignore", "README.md", "main.go", "config.go", "main_test.go"}
 	if p.Procedures != "" {

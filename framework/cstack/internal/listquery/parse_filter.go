@@ -1,6 +1,7 @@
 package listquery
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -50,14 +51,21 @@ func (p *parser) parseLeaf(parameter string, at place, name, text string) (rowqu
 }
 
 func (p *parser) compare(parameter string, key filterKey, text string) (rowquery.Filter, error) {
-	switch {
-	case key.op != "in":
+	if key.op != "in" {
 		return p.compareWith(parameter, key, []string{text})
-	case text == "":
+	}
+	// CrateStack drops empty entries. Where the empty text is a value, it stays one.
+	if _, err := key.field.Operand(key.op).Parse(""); err != nil {
+		text = emptyEntries.ReplaceAllString(strings.Trim(text, ", "), ",")
+	}
+	if text == "" {
 		return rowquery.Filter{}, BadParameter(parameter, "%s__in needs at least one value", key.field.Name)
 	}
 	return p.compareWith(parameter, key, strings.SplitN(text, ",", MaxValues+1))
 }
+
+// emptyEntries matches a comma with any spaces and further commas around it.
+var emptyEntries = regexp.MustCompile(` *,[ ,]*`)
 
 func (p *parser) compareWith(parameter string, key filterKey, texts []string) (_ rowquery.Filter, err error) {
 	p.filters++

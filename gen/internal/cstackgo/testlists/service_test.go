@@ -118,3 +118,11 @@ func TestALongListIsReadAsItIsSent(t *testing.T) {
 		}
 	}
 }
+
+func TestADeleteTakesNullForNoBody(t *testing.T) {
+	h := serve(t)
+	h.expect(h.do(http.MethodDelete, "/comments/2", "{}"), 415, "takes no request body")
+	h.expect(h.do(http.MethodDelete, "/comments/2", "null"+strings.Repeat(" ", 100)), 415, "takes no request body")
+	h.expect(h.do(http.MethodDelete, "/comments/2", "null\n"), 200, `"id":2`)
+	h.expect(h.do(http.MethodDelete, "/comments/1", "\xf6", "Content-Type", "application/cbor"), 200, `"id":1`)
+}
