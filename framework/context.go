@@ -32,7 +32,8 @@ func SetStatus(ctx context.Context, status int) {
 }
 
 // Caller returns whom the authenticator found, and false for an anonymous
-// request or a caller that is neither a C nor a *C. See [WithAuthenticator].
+// request or a caller that is neither a C nor a *C. See [WithAuthenticator]. Echo middleware can
+// call it after next, with the context of c.Request().
 func Caller[C any](ctx context.Context) (caller C, ok bool) {
 	s := scope.From(ctx)
 	if s == nil {
@@ -72,7 +73,8 @@ func Request(ctx context.Context) *http.Request {
 	return nil
 }
 
-// Route returns the descriptor of the route that is being served, or the zero one.
+// Route returns the descriptor of the route that is being served, or the zero one. Echo
+// middleware can call it after next, with the context of c.Request().
 func Route(ctx context.Context) (route capabilities.RouteTransportDescriptor) {
 	if s := scope.From(ctx); s != nil {
 		route = s.Operation.Descriptor

@@ -56,7 +56,7 @@ func TestCheckPreconditionsAgreesWithServeContent(t *testing.T) {
 	for range 2000 {
 		var header []string
 		for i, name := range []string{"If-Match", "If-None-Match", "If-Modified-Since", "If-Unmodified-Since"} {
-			if value := []func() string{list, date}[i/2](); random.IntN(5) < 2 && !strings.Contains(value, `"1, `) && !strings.Contains(value, `"1 `) {
+			if value := []func() string{list, date}[i/2](); random.IntN(5) < 2 {
 				header = append(header, name, value)
 			}
 		}

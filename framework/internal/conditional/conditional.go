@@ -77,6 +77,9 @@ func tags(lines []string) (found []string) {
 			return found
 		}
 		found = append(found, tag)
+		if tag != "*" && !IsTag(tag) { // It may still be what a handler sent, with a space in it.
+			return found
+		}
 		list = rest
 	}
 }
