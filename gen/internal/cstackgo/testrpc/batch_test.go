@@ -29,7 +29,9 @@ const createBob = `{"id":1,"op":"model.User.create","input":{"id":2,"name":"bob"
 
 func frames(each ...string) string { return "[" + strings.Join(each, ",") + "]" }
 
-func sendFrame(id int) string { return fmt.Sprintf(`{"id":%d,"op":"procedure.send","input":{}}`, id) }
+func whoAmIFrame(id int) string {
+	return fmt.Sprintf(`{"id":%d,"op":"procedure.whoAmI","input":{}}`, id)
+}
 
 func named(name string, options ...framework.Option) framework.Option {
 	return framework.When(func(route capabilities.RouteTransportDescriptor) bool { return route.Name == name }, options...)
@@ -42,7 +44,7 @@ func TestABatchAnswersEachFrameInOrder(t *testing.T) {
 		createBob,
 		createBob,
 		`{"id":3,"op":"model.User.list","input":{"fields":["name"]}}`,
-		`{"id":4,"op":"procedure.send","input":{},"idem":null}`,
+		`{"id":4,"op":"procedure.whoAmI","input":{},"idem":null}`,
 		`{"id":5,"op":"batch","input":[]}`,
 		`{"id":6,"op":"model.User.get","input":null}`,
 		`{"id":7,"op":"procedure.count","input":{"to":2}}`,
@@ -60,7 +62,7 @@ func TestABatchAnswersEachFrameInOrder(t *testing.T) {
 		t.Errorf("got  %s\nwant %s", got.body, want)
 	}
 	h.call("batch", `[]`).has(200, "[]")
-	h.call("batch", frames(sendFrame(1)), "Accept", "application/cbor", "Caller", "7").has(200, "\x81\xa2\x62id\x01\x66output\x617")
+	h.call("batch", frames(whoAmIFrame(1)), "Accept", "application/cbor", "Caller", "7").has(200, "\x81\xa2\x62id\x01\x66output\x617")
 }
 
 func TestABadBatchRunsNoFrame(t *testing.T) {
@@ -78,7 +80,7 @@ func TestABadBatchRunsNoFrame(t *testing.T) {
 		t.Errorf("a frame ran: %s", body)
 	}
 	before := h.authentications.Load()
-	h.call("batch", frames(slices.Repeat([]string{sendFrame(1)}, 1000)...), "Caller", "7").has(200, `"output":"7"}]`)
+	h.call("batch", frames(slices.Repeat([]string{whoAmIFrame(1)}, 1000)...), "Caller", "7").has(200, `"output":"7"}]`)
 	if count := h.authentications.Load() - before; count != 1 {
 		t.Errorf("the authenticator ran %d times", count)
 	}
@@ -94,13 +96,13 @@ func TestABatchIsNoWayAroundARoutesOptions(t *testing.T) {
 			return nil, apierror.Conflict("intercepted")
 		}),
 	} {
-		h := serve(t, named("procedure.send", option))
-		h.procedures.onSend = func(context.Context) { t.Errorf("the procedure ran, in place of %s", want) }
-		h.call("batch", frames(sendFrame(1), createBob)).has(200, want, `"name":"bob"`)
+		h := serve(t, named("procedure.whoAmI", option))
+		h.procedures.onWhoAmI = func(context.Context) { t.Errorf("the procedure ran, in place of %s", want) }
+		h.call("batch", frames(whoAmIFrame(1), createBob)).has(200, want, `"name":"bob"`)
 	}
-	h := serve(t, named("procedure.send", callersIn[Caller]("Other", new(atomic.Int32))))
-	h.call("batch", frames(sendFrame(1)), "Caller", "7").has(200, `"output":null`)
-	h.call("batch", frames(sendFrame(1)), "Caller", "7", "Other", "8").has(200, `"output":"8"`)
+	h := serve(t, named("procedure.whoAmI", callersIn[Caller]("Other", new(atomic.Int32))))
+	h.call("batch", frames(whoAmIFrame(1)), "Caller", "7").has(200, `"output":null`)
+	h.call("batch", frames(whoAmIFrame(1)), "Caller", "7", "Other", "8").has(200, `"output":"8"`)
 }
 
 func TestEachFrameHasItsOwnTimeAndItsOwnLimit(t *testing.T) {
@@ -110,14 +112,14 @@ func TestEachFrameHasItsOwnTimeAndItsOwnLimit(t *testing.T) {
 		return next(ctx)
 	}))
 	var deadlines []time.Time
-	h.procedures.onSend = func(ctx context.Context) {
+	h.procedures.onWhoAmI = func(ctx context.Context) {
 		deadline, _ := ctx.Deadline()
 		deadlines = append(deadlines, deadline)
 		if len(deadlines) == 3 {
 			panic("a bug")
 		}
 	}
-	h.call("batch", frames(`{"id":0,"op":"procedure.send","input":{"bytes":9000000}}`, sendFrame(1), sendFrame(2),
+	h.call("batch", frames(`{"id":0,"op":"procedure.whoAmI","input":{"bytes":9000000}}`, whoAmIFrame(1), whoAmIFrame(2),
 		`{"id":3,"op":"procedure.count","input":{"to":2000000}}`, createBob)).
 		has(200, `{"id":0,"error":{"code":"invalid_argument","message":"the result is larger than the limit of 8 MiB`, `{"id":1,"output":null}`,
 			`{"id":2,"error":{"code":"internal"`, `{"id":3,"error":{"code":"invalid_argument"`, `"name":"bob"`)
@@ -131,11 +133,11 @@ func TestEachFrameHasItsOwnTimeAndItsOwnLimit(t *testing.T) {
 
 func TestAShutdownKeepsTheAnswersOfTheFramesThatRan(t *testing.T) {
 	h := serve(t)
-	h.procedures.onSend = func(ctx context.Context) {
+	h.procedures.onWhoAmI = func(ctx context.Context) {
 		h.service.API.EndStreams()
 		<-ctx.Done()
 	}
-	h.call("batch", frames(createBob, sendFrame(2), sendFrame(3))).
+	h.call("batch", frames(createBob, whoAmIFrame(2), whoAmIFrame(3))).
 		has(200, `"name":"bob"`, `{"id":2,"output":null}`, `{"id":3,"error":{"code":"unavailable","message":"the batch was stopped, and this frame did not run"}}`)
 }
 
@@ -160,12 +162,12 @@ func TestAClientsBatchKeepsItsTypes(t *testing.T) {
 		invalid := batch.CreateUser(CreateUserInput{ID: 2})
 		sum := batch.Sum(glue.Each([]decimal.Decimal{decimal.New(15, -1), decimal.New(2, 0)}))
 		ids := batch.IDs(id)
-		nobody := batch.Send(nil)
+		nobody := batch.WhoAmI(nil)
 		tooFar := batch.Count(3, new(int64(2)))
 		if _, err := liked.Result(); err == nil {
 			t.Error("a call had a result before its batch was sent")
 		}
-		if err := batch.SendBatch(t.Context()); err != nil {
+		if err := batch.Send(t.Context()); err != nil {
 			t.Fatal(err)
 		}
 
@@ -183,7 +185,7 @@ func TestAClientsBatchKeepsItsTypes(t *testing.T) {
 		if at, ok := errTooFar.As(err); !ok || at != 2 {
 			t.Errorf("a defined error came as %v", err)
 		}
-		if _, err := batch.GetUser(1).Result(); err == nil || batch.SendBatch(t.Context()) == nil {
+		if _, err := batch.GetUser(1).Result(); err == nil || batch.Send(t.Context()) == nil {
 			t.Error("a batch was used twice")
 		}
 	}
@@ -209,9 +211,9 @@ func TestARetryRepeatsNoWrite(t *testing.T) {
 	for id, option := range map[int64]client.Option{2: client.WithIdempotencyKeys(), 3: client.WithHeader("Idempotency-Key", "mine")} {
 		batch := lossy(option).NewBatch()
 		created := batch.CreateUser(CreateUserInput{ID: id, Name: "bob", Listed: true})
-		err := batch.SendBatch(t.Context())
+		err := batch.Send(t.Context())
 		if id == 3 && err != nil { // With a key of its own, the caller repeats it.
-			err = batch.SendBatch(t.Context())
+			err = batch.Send(t.Context())
 		}
 		if user, result := created.Result(); errors.Join(err, result) != nil || user.ID != id {
 			t.Errorf("got %+v, %v, %v", user, err, result)
@@ -222,7 +224,7 @@ func TestARetryRepeatsNoWrite(t *testing.T) {
 	}
 	batch := lossy().NewBatch()
 	created := batch.CreateUser(CreateUserInput{ID: 4, Name: "cy", Listed: true})
-	err := batch.SendBatch(t.Context())
+	err := batch.Send(t.Context())
 	if _, result := created.Result(); err == nil || !errors.Is(result, err) {
 		t.Errorf("a batch with no keys gave %v, and its call %v", err, result)
 	}

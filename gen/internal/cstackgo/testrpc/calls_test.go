@@ -28,7 +28,7 @@ func TestEachVerbOnTheWire(t *testing.T) {
 	h.call("model.Post.update", `{"id":2,"patch":{"likes":3}}`, "If-Match", `"0"`).has(200, `"likes":3`).hasHeader("ETag", `"1"`)
 	h.call("model.Post.delete", `{"id":2}`, "If-Match", `"1"`).has(200, `"title":"b"`)
 	h.call("model.Post.get", `{"id":2}`).has(404, `{"code":"not_found","message":"Post not found"}`)
-	h.call("procedure.send", `{}`).has(200, "null")
+	h.call("procedure.whoAmI", `{}`).has(200, "null")
 	send(t, h.service, http.MethodGet, "/api/posts", "").has(404, `"NOT_FOUND"`)
 }
 

@@ -331,7 +331,7 @@ func (idsArgs) Describe() codecs.Description {
 }
 
 // Describe implements [codecs.Describer].
-func (sendArgs) Describe() codecs.Description {
+func (whoAmIArgs) Describe() codecs.Description {
 	return codecs.Description{}
 }
 

@@ -230,12 +230,12 @@ func (c *Client) IDs(ctx context.Context, id uuid.UUID, options ...client.Option
 	return glue.Collect(glue.UnwrapItems(client.Stream[glue.Scalar[uuid.UUID]](ctx, c.client, "POST /rpc/procedure.ids", in, options...)))
 }
 
-// Send calls the procedure send.
+// WhoAmI calls the procedure whoAmI.
 //
 // Returns the caller's id, or null for nobody.
-func (c *Client) Send(ctx context.Context, bytes *int64, options ...client.Option) (*string, error) {
-	in := sendRequest{Body: sendArgs{Bytes: bytes}}
-	return client.Call[*string](ctx, c.client, "POST /rpc/procedure.send", in, options...)
+func (c *Client) WhoAmI(ctx context.Context, bytes *int64, options ...client.Option) (*string, error) {
+	in := whoAmIRequest{Body: whoAmIArgs{Bytes: bytes}}
+	return client.Call[*string](ctx, c.client, "POST /rpc/procedure.whoAmI", in, options...)
 }
 
 // Batch gathers up to 1,000 calls for one request. They run in order and share
@@ -250,10 +250,10 @@ func (c *Client) NewBatch() *Batch {
 	return &Batch{calls: glue.NewBatch(c.client)}
 }
 
-// SendBatch encodes the calls and sends them. It fails only if the batch as a
-// whole does, and may then be called again. With [client.WithIdempotencyKeys]
-// each write has a key of its own, so that it is not repeated.
-func (c *Batch) SendBatch(ctx context.Context, options ...client.Option) error {
+// Send encodes the calls and sends them. It fails only if the batch as a whole
+// does, and may then be called again. With [client.WithIdempotencyKeys] each
+// write has a key of its own, so that it is not repeated.
+func (c *Batch) Send(ctx context.Context, options ...client.Option) error {
 	return c.calls.Send(ctx, options)
 }
 
@@ -455,8 +455,8 @@ func (c *Batch) IDs(id uuid.UUID) cstack.BatchCall[[]uuid.UUID] {
 	return glue.Then(glue.AddWrite[[]glue.Scalar[uuid.UUID]](c.calls, "procedure.ids", in), glue.UnwrapList)
 }
 
-// Send adds a call of [Client.Send].
-func (c *Batch) Send(bytes *int64) cstack.BatchCall[*string] {
-	in := sendRequest{Body: sendArgs{Bytes: bytes}}
-	return glue.AddWrite[*string](c.calls, "procedure.send", in)
+// WhoAmI adds a call of [Client.WhoAmI].
+func (c *Batch) WhoAmI(bytes *int64) cstack.BatchCall[*string] {
+	in := whoAmIRequest{Body: whoAmIArgs{Bytes: bytes}}
+	return glue.AddWrite[*string](c.calls, "procedure.whoAmI", in)
 }

@@ -1344,11 +1344,11 @@ func decodeIDsArgs(d *wire.Decoder) (v idsArgs) {
 }
 
 // WireCodec lets package codecs do without reflection.
-func (*sendArgs) WireCodec() wire.Codec {
-	return wire.For(appendSendArgsCBOR, appendSendArgsJSON, decodeSendArgs)
+func (*whoAmIArgs) WireCodec() wire.Codec {
+	return wire.For(appendWhoAmIArgsCBOR, appendWhoAmIArgsJSON, decodeWhoAmIArgs)
 }
 
-func appendSendArgsCBOR(dst []byte, v *sendArgs) ([]byte, error) {
+func appendWhoAmIArgsCBOR(dst []byte, v *whoAmIArgs) ([]byte, error) {
 	dst = append(dst, "\xa1\x65bytes"...)
 	if v.Bytes == nil {
 		dst = wire.AppendCBORNull(dst)
@@ -1358,7 +1358,7 @@ func appendSendArgsCBOR(dst []byte, v *sendArgs) ([]byte, error) {
 	return dst, nil
 }
 
-func appendSendArgsJSON(dst []byte, v *sendArgs) ([]byte, error) {
+func appendWhoAmIArgsJSON(dst []byte, v *whoAmIArgs) ([]byte, error) {
 	dst = append(dst, `{"bytes":`...)
 	if v.Bytes == nil {
 		dst = wire.AppendJSONNull(dst)
@@ -1368,10 +1368,10 @@ func appendSendArgsJSON(dst []byte, v *sendArgs) ([]byte, error) {
 	return append(dst, '}'), nil
 }
 
-var sendArgsKeys = wire.NewFields("bytes")
+var whoAmIArgsKeys = wire.NewFields("bytes")
 
-func decodeSendArgs(d *wire.Decoder) (v sendArgs) {
-	for _, key := range d.Object(sendArgsKeys) {
+func decodeWhoAmIArgs(d *wire.Decoder) (v whoAmIArgs) {
+	for _, key := range d.Object(whoAmIArgsKeys) {
 		if key == "bytes" {
 			v.Bytes = wire.Nullable(d, (*wire.Decoder).Int)
 		}

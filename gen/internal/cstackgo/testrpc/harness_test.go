@@ -52,8 +52,8 @@ var errTooFar = apierror.Define[int64](http.StatusGone, "TOO_FAR")
 
 type procedures struct {
 	rows *Store
-	// onSend runs in the procedure send.
-	onSend func(context.Context)
+	// onWhoAmI runs in the procedure whoAmI.
+	onWhoAmI func(context.Context)
 }
 
 func (procedures) Echo(_ context.Context, post Post) (Post, error) { return post, nil }
@@ -94,9 +94,9 @@ func (procedures) IDs(_ context.Context, id uuid.UUID) ([]uuid.UUID, error) {
 	return []uuid.UUID{id, id}, nil
 }
 
-func (p procedures) Send(ctx context.Context, bytes *int64) (*string, error) {
-	if p.onSend != nil {
-		p.onSend(ctx)
+func (p procedures) WhoAmI(ctx context.Context, bytes *int64) (*string, error) {
+	if p.onWhoAmI != nil {
+		p.onWhoAmI(ctx)
 	}
 	if bytes != nil {
 		return new(strings.Repeat("x", int(*bytes))), nil

@@ -47,7 +47,7 @@ var ROUTE_TRANSPORTS = []capabilities.RouteTransportDescriptor{
 	PROCEDURE_COUNT,
 	PROCEDURE_SUM,
 	PROCEDURE_IDS,
-	PROCEDURE_SEND,
+	PROCEDURE_WHO_AM_I,
 	RPC_BATCH,
 }
 
@@ -78,7 +78,7 @@ var (
 	PROCEDURE_COUNT      = glue.Route("procedure.count", "POST", "/rpc/procedure.count", glue.SequenceResponse)
 	PROCEDURE_SUM        = glue.Route("procedure.sum", "POST", "/rpc/procedure.sum", glue.SequenceRequest)
 	PROCEDURE_IDS        = glue.Route("procedure.ids", "POST", "/rpc/procedure.ids", glue.SequenceResponse)
-	PROCEDURE_SEND       = glue.Route("procedure.send", "POST", "/rpc/procedure.send")
+	PROCEDURE_WHO_AM_I   = glue.Route("procedure.whoAmI", "POST", "/rpc/procedure.whoAmI")
 	RPC_BATCH            = glue.Route("batch", "POST", "/rpc/batch")
 )
 
@@ -239,11 +239,11 @@ type idsArgs struct {
 	ID uuid.UUID `json:"id"`
 }
 
-type sendRequest struct {
-	Body sendArgs `body:",optional"`
+type whoAmIRequest struct {
+	Body whoAmIArgs `body:",optional"`
 }
 
-type sendArgs struct {
+type whoAmIArgs struct {
 	Bytes *int64 `json:"bytes"`
 }
 

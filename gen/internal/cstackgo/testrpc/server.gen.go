@@ -140,10 +140,10 @@ type Procedures interface {
 	// IDs is the procedure ids.
 	IDs(ctx context.Context, id uuid.UUID) ([]uuid.UUID, error)
 
-	// Send is the procedure send.
+	// WhoAmI is the procedure whoAmI.
 	//
 	// Returns the caller's id, or null for nobody.
-	Send(ctx context.Context, bytes *int64) (*string, error)
+	WhoAmI(ctx context.Context, bytes *int64) (*string, error)
 }
 
 // Register adds every route of the schema to api. The options go to each route;
@@ -427,9 +427,9 @@ func registerProcedures(api *framework.API, service Procedures, options []framew
 		return glue.WrapList(service.IDs(ctx, in.Body.ID))
 	}, routeOptions(PROCEDURE_IDS, options)...)
 
-	framework.Handle(api, "POST /rpc/procedure.send", func(ctx context.Context, in sendRequest) (out *string, err error) {
-		return service.Send(ctx, in.Body.Bytes)
-	}, routeOptions(PROCEDURE_SEND, options, framework.WithDoc("Returns the caller's id, or null for nobody."))...)
+	framework.Handle(api, "POST /rpc/procedure.whoAmI", func(ctx context.Context, in whoAmIRequest) (out *string, err error) {
+		return service.WhoAmI(ctx, in.Body.Bytes)
+	}, routeOptions(PROCEDURE_WHO_AM_I, options, framework.WithDoc("Returns the caller's id, or null for nobody."))...)
 }
 
 // routeOptions lets the user's options change a descriptor, but not what else the schema says.
