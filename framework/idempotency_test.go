@@ -201,7 +201,7 @@ func TestTheFormsOfAKey(t *testing.T) {
 		keyed(t, s, "POST /pay", same[1], "").isReplay(200, fmt.Sprint(i+1))
 	}
 	for key, message := range map[string]string{
-		``: "empty", `""`: "empty", longest + "k": "at most 255", `"` + longest + `k"`: "at most 255",
+		``: "empty", `""`: "empty", longest + "k": "at most 255", `"` + longest + `k"`: "at most 255", `"` + longest + longest + `k"`: "at most 255",
 		`"`: "quote", `"a`: "quote", `"a"b"`: "quote", `"a\n"`: "quote", "é": "ASCII", "a\tb": "ASCII",
 	} {
 		keyed(t, s, "POST /pay", key, "").fails(400, "Idempotency-Key", message)

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"hash"
 	"io"
@@ -30,7 +29,7 @@ func hashBody(x *Exchange, body *spool) (keystore.Digest, error) {
 		}
 		return sha256.Sum256(data), nil
 	}
-	hasher := newBodyHasher(negotiation.ContentType(x.Request.Header))
+	hasher := newBodyHasher(negotiation.ContentType(x.Request.Header), x.route.config.Limits.MultipartParts)
 	size, err := io.Copy(io.MultiWriter(body, hasher), rawBody(x))
 	if err != nil {
 		return keystore.Digest{}, err
@@ -76,12 +75,15 @@ type bodyHasher struct {
 	delimiter   []byte // nil unless the body is multipart
 	// waiting may be the start of a delimiter.
 	waiting []byte
+	// partsLeft bounds the work for a body that is all delimiters.
+	partsLeft int
 }
 
-func newBodyHasher(contentType string) *bodyHasher {
-	h := &bodyHasher{whole: sha256.New(), part: sha256.New()}
+func newBodyHasher(contentType string, maxParts int) *bodyHasher {
+	const maxBoundary = 70 // RFC 2046, section 5.1.1
+	h := &bodyHasher{whole: sha256.New(), part: sha256.New(), partsLeft: maxParts}
 	_, parameters, _ := mime.ParseMediaType(contentType)
-	if boundary := parameters["boundary"]; boundary != "" {
+	if boundary := parameters["boundary"]; boundary != "" && len(boundary) <= maxBoundary {
 		h.delimiter = []byte("\n--" + boundary)
 		h.waiting = []byte("\n") // The first delimiter need not follow a line.
 	}
@@ -94,7 +96,7 @@ func (h *bodyHasher) Write(data []byte) (int, error) {
 	}
 	h.waiting = append(h.waiting, data...)
 	rest := h.waiting
-	for {
+	for ; h.partsLeft >= 0; h.partsLeft-- {
 		before, after, found := bytes.Cut(rest, h.delimiter)
 		if !found {
 			break
@@ -153,6 +155,7 @@ func (s *spool) reader(size int64) io.Reader {
 
 func (s *spool) remove() {
 	if s.file != nil {
-		_ = errors.Join(s.file.Close(), os.Remove(s.file.Name())) // The request's result stays what it is.
+		s.file.Close()
+		_ = os.Remove(s.file.Name()) // The request's result stays what it is.
 	}
 }

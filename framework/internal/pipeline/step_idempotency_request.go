@@ -76,7 +76,7 @@ func parseKey(lines []string) (string, error) {
 		return "", apierror.BadRequest("the request must have only one Idempotency-Key")
 	}
 	key := strings.Trim(lines[0], " \t")
-	if strings.HasPrefix(key, `"`) {
+	if strings.HasPrefix(key, `"`) && len(key) <= 2*(maxLength+1) { // Any longer one is too long, whatever its escapes.
 		if !quotedKey.MatchString(key) {
 			return "", apierror.BadRequest(`the Idempotency-Key starts with a quote, so it must end with one, and have \ only before \ or "`)
 		}
