@@ -56,8 +56,6 @@ func (p *postgres) queue(ctx context.Context, conn *pgx.Conn, batch *pgconn.Batc
 		case nil:
 		case []byte:
 			args[i] = arg
-		case string:
-			args[i] = []byte(arg)
 		case int64:
 			args[i] = binary.BigEndian.AppendUint64(nil, uint64(arg))
 		default:

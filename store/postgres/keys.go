@@ -10,6 +10,7 @@ var keysDialect = sqlkeys.Dialect{
 	HasTable:   "SELECT 1 WHERE to_regclass($1::text) IS NOT NULL",
 	SkipLocked: "FOR UPDATE SKIP LOCKED",
 	// The number is "cw keys " in ASCII.
-	LockTables: "SELECT pg_advisory_xact_lock(7167232977619481376)",
-	TryLockKey: "SELECT pg_try_advisory_xact_lock($1), set_config('idle_in_transaction_session_timeout', $2, true)",
+	LockTables:   "SELECT pg_advisory_xact_lock(7167232977619481376)",
+	TryLockKey:   "SELECT pg_try_advisory_xact_lock($1), set_config('idle_in_transaction_session_timeout', '{milliseconds}', true)",
+	LimitSilence: "SET LOCAL idle_in_transaction_session_timeout = {milliseconds}",
 }

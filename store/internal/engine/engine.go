@@ -44,7 +44,7 @@ type Statement struct {
 type Batch struct {
 	// Begins starts a transaction first, which is read committed.
 	Begins bool
-	// Statements are few and fixed. Their arguments are []byte, string, int64 or nil.
+	// Statements are few and fixed. Their arguments are []byte, int64 or nil.
 	Statements []Statement
 	// Read is given each row of a result, with the index of its statement. It may be nil
 	// if there are none.

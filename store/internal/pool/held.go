@@ -36,12 +36,14 @@ type Held struct {
 	swapping sync.Mutex
 }
 
-// Notes are the statements that go with a commit before the request's end.
+// Notes are the statements for a request that takes more than one transaction.
 type Notes struct {
 	// Running gives the last statement of the transaction that claimed the key, whose locks then go.
 	Running func() engine.Statement
 	// Written goes with the first writes, which must never be repeated.
 	Written engine.Statement
+	// Reopened, unless empty, starts each transaction after the first.
+	Reopened string
 }
 
 // claimSavepoint lets the first write be undone without the claim's locks.
@@ -203,7 +205,13 @@ func (h *Held) open(ctx context.Context, level sql.IsolationLevel) error {
 	}
 	h.swap(session)
 	h.level = h.pool.levelFor(level)
-	return nil
+	if h.notes.Reopened != "" {
+		err = session.control(ctx, h.notes.Reopened)
+	}
+	if err != nil {
+		h.rollBack(ctx, err)
+	}
+	return err
 }
 
 // swap returns the session that was in use.

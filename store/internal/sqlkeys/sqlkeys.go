@@ -10,7 +10,6 @@ import (
 	"context"
 	"encoding/binary"
 	"math/rand/v2"
-	"strconv"
 	"sync"
 	"sync/atomic"
 
@@ -87,9 +86,8 @@ type keyState struct {
 func (s *Store) lockAndFind(ctx context.Context, c *claim) (found keyState, err error) {
 	id := c.request.ID[:]
 	var batch engine.Batch
-	if s.dialect.TryLockKey != "" {
-		lock := int64(binary.BigEndian.Uint64(id))
-		batch.Statements = append(batch.Statements, statement(s.dialect.TryLockKey, lock, strconv.FormatInt(leaseTime.Milliseconds(), 10)))
+	if s.sql.tryLockKey != "" {
+		batch.Statements = append(batch.Statements, statement(s.sql.tryLockKey, int64(binary.BigEndian.Uint64(id))))
 	}
 	find := len(batch.Statements)
 	batch.Statements = append(batch.Statements, statement(s.sql.find, id))
@@ -100,7 +98,7 @@ func (s *Store) lockAndFind(ctx context.Context, c *claim) (found keyState, err 
 			found = keyState{isLocked: !row.Bool(0)}
 		}
 	}
-	c.held, err = s.pool.Hold(ctx, batch, pool.Notes{Running: c.lease, Written: c.insert(nil)})
+	c.held, err = s.pool.Hold(ctx, batch, pool.Notes{Running: c.lease, Written: c.insert(nil), Reopened: s.sql.limitSilence})
 	return found, err
 }
 

@@ -3,6 +3,7 @@ package sqlkeys
 import (
 	"context"
 	"fmt"
+	"strconv"
 	"strings"
 	"time"
 
@@ -22,11 +23,14 @@ type Dialect struct {
 	// SkipLocked ends a SELECT that passes over the rows which others are changing.
 	SkipLocked string
 
-	// The locks last until the transaction ends. Both are empty if writers always take turns.
-	//
-	// LockTables waits for others who create the tables. TryLockKey gives whether it got the
-	// lock of the number $1, and has a transaction ended whose process is silent for $2 ms.
-	LockTables, TryLockKey string
+	// The rest are empty if writers always take turns. Their effects end with the transaction.
+
+	// LockTables waits for others who create the tables.
+	LockTables string
+	// LimitSilence has the server end a transaction whose process is silent for {milliseconds}.
+	LimitSilence string
+	// TryLockKey does so too, and gives whether it got the lock of the number $1.
+	TryLockKey string
 }
 
 // The tables are a stored format. A later version may add to them, or use other names.
@@ -45,6 +49,7 @@ type statements struct {
 	create, sweep                    []string
 	find, insert, update, dropOldKey string
 	lease, dropLease                 string
+	limitSilence, tryLockKey         string
 }
 
 func newStatements(d Dialect) statements {
@@ -53,6 +58,7 @@ func newStatements(d Dialect) statements {
 		"{keys}", keysTable, "{leases}", leasesTable,
 		"{bytes}", d.Bytes, "{integer}", d.Integer, "{options}", d.TableOptions,
 		"{now}", d.Now, "{key's end}", in(keystore.Lifetime), "{lease's end}", in(leaseTime),
+		"{milliseconds}", strconv.FormatInt(leaseTime.Milliseconds(), 10),
 		"{a few}", fmt.Sprintf("LIMIT %d %s", sweptRows, d.SkipLocked),
 	).Replace
 	return statements{
@@ -74,6 +80,9 @@ func newStatements(d Dialect) statements {
 			ON CONFLICT (id) DO UPDATE SET owner = excluded.owner, expires_at = excluded.expires_at
 			WHERE lease.owner = excluded.owner OR lease.expires_at <= {now}`),
 		dropLease: expand(`DELETE FROM {leases} WHERE id = $1 AND owner = $2`),
+
+		limitSilence: expand(d.LimitSilence),
+		tryLockKey:   expand(d.TryLockKey),
 	}
 }
 
