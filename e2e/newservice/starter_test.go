@@ -64,10 +64,11 @@ func tryFlags(t *testing.T, p project, program string) {
 	}
 }
 
-// changeTheSchema adds a field, renames another, writes the procedure, and returns the new program.
+// changeTheSchema adds a field, renames another, writes the procedure and takes its keys away, and returns the new program.
 func changeTheSchema(t *testing.T, p project) string {
 	t.Helper()
 	p.edit(t, "schema.cstack", "  body String?\n", "  text String? @rename(from = \"body\")\n  color String @default(\"red\")\n")
+	p.edit(t, "schema.cstack", "procedure noteCount(): Int\n", "procedure noteCount(): Int\n  @no_idempotency\n")
 	p.edit(t, "procedures.go", `result, notWritten("noteCount")`, "p.rows.CountNotes(ctx)")
 	p.run(t, "go", "generate", "./...")
 	p.run(t, "go", "tool", "cratewire", "migrate", "--dir", "migrations", "schema.cstack")
@@ -75,12 +76,13 @@ func changeTheSchema(t *testing.T, p project) string {
 }
 
 func keepRows(t *testing.T, p project, database, program, changed string) {
+	const key = "Idempotency-Key: 1"
 	ada := p.bearer(t, `{"id":"ada"}`)
 	bob := p.bearer(t, `{"id":"bob","unknown":[1]}`)
 
 	s := p.start(t, program, database)
-	written := s.Send(t, "POST /notes", `{"title":"First","body":"kept"}`, ada, sendsJSON, wantsJSON).Expect(t, 201, `"ownerId":"ada"`)
-	s.Send(t, "POST /notes", `{"title":"Second"}`, bob, sendsJSON).Expect(t, 201)
+	written := s.Send(t, "POST /notes", `{"title":"First","body":"kept"}`, ada, key, sendsJSON, wantsJSON).Expect(t, 201, `"ownerId":"ada"`)
+	s.Send(t, "POST /notes", `{"title":"Second"}`, bob, key, sendsJSON).Expect(t, 201)
 	s.Send(t, "POST /notes", `{"title":"Nobody's"}`, sendsJSON).Expect(t, 403)
 	s.Send(t, "GET /notes", "", p.bearer(t, `{}`), wantsJSON).Expect(t, 401, "the claim 'id' is required")
 	s.Send(t, "POST /$procs/noteCount", "", ada, wantsJSON).Expect(t, 501, "noteCount is not written yet")
@@ -96,8 +98,11 @@ func keepRows(t *testing.T, p project, database, program, changed string) {
 	second := p.start(t, changed, database)
 	want := strings.Replace(written.Body, `"body":"kept"`, `"text":"kept","color":"red"`, 1)
 	first.ready(t).Send(t, "GET /notes/1", "", ada, wantsJSON).Expect(t, 200, want)
+	renewed := p.bearer(t, `{"id":"ada","jti":"2"}`)
+	first.Send(t, "POST /notes", `{"title":"First","body":"kept"}`, renewed, key, sendsJSON, wantsJSON).Expect(t, 201, written.Body)
+	first.Send(t, "POST /$procs/noteCount", "", ada, key, wantsJSON).Expect(t, 200, "1") // It has @no_idempotency.
 	first.Send(t, "POST /notes", `{"title":"Third"}`, ada, sendsJSON, wantsJSON).Expect(t, 201, `"id":3,`)
-	second.Send(t, "POST /$procs/noteCount", "", ada, wantsJSON).Expect(t, 200, "2")
+	second.Send(t, "POST /$procs/noteCount", "", ada, key, wantsJSON).Expect(t, 200, "2")
 
 	old := p.launch(t, program, "-db", database)
 	if code := old.ExitCode(t); code != 1 || !strings.Contains(old.Output(), "newer than this program") {

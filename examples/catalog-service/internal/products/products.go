@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
+	"github.com/cratewire/cratewire/framework/idempotency"
 	"github.com/cratewire/cratewire/service/database"
 	"github.com/cratewire/cratewire/store"
 	"github.com/cratewire/cratewire/store/sqlite"
@@ -59,6 +60,9 @@ func (c *Catalog) Service() catalog.Service {
 	service.Products = c
 	return service
 }
+
+// Idempotency returns the store whose keys commit with the catalog's writes.
+func (c *Catalog) Idempotency() *idempotency.Store { return c.db.Idempotency() }
 
 // Ping fails unless the database answers.
 func (c *Catalog) Ping(ctx context.Context) error { return c.db.Ping(ctx) }

@@ -41,7 +41,8 @@ func New(config Config) (http.Handler, *framework.API) {
 
 	catalog.Register(api, config.Catalog.Service(), catalogOptions(config)...)
 	service.HandleHealth(api, config.Catalog.Ping)
-	admin.Mount(api, admin.TokenGuard(config.Token), admin.WithTitle("Catalog"), admin.WithVersion("1.0.0"), admin.WithBearerScheme())
+	admin.Mount(api, admin.TokenGuard(config.Token), admin.WithTitle("Catalog"), admin.WithVersion("1.0.0"), admin.WithBearerScheme(),
+		admin.WithDescription("The products of a shop. Anyone may read them, and the operator may change them."))
 	return e, api
 }
 
@@ -49,6 +50,10 @@ func catalogOptions(config Config) []framework.Option {
 	options := []framework.Option{
 		framework.WithAuthenticator(authenticate(config.Token)),
 		framework.When(reads, framework.WithLimits(framework.Limits{BodyBytes: publicBodyBytes})),
+		// A read needs no key, and with one anybody could have its answer stored.
+		framework.When(writes, framework.WithIdempotency(config.Catalog.Idempotency())),
+		framework.When(is(catalog.PROCEDURE_PUBLISH_PRODUCT_POST), framework.WithErrorStatus(http.StatusNotFound, "There is no such product.")),
+		framework.When(is(catalog.PROCEDURE_IMPORT_PRODUCTS_POST), framework.WithErrorStatus(http.StatusConflict, "A draft's sku is taken.")),
 	}
 	if config.Envelope != nil {
 		options = append(options, framework.WithEnvelope(config.Envelope))
@@ -67,3 +72,7 @@ func reads(route capabilities.RouteTransportDescriptor) bool {
 }
 
 func writes(route capabilities.RouteTransportDescriptor) bool { return !reads(route) }
+
+func is(wanted capabilities.RouteTransportDescriptor) func(capabilities.RouteTransportDescriptor) bool {
+	return func(route capabilities.RouteTransportDescriptor) bool { return route.Name == wanted.Name }
+}
