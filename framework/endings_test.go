@@ -17,6 +17,7 @@ import (
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/client"
+	"github.com/cratewire/cratewire/framework/route"
 	"github.com/cratewire/cratewire/internal/servertest"
 	"github.com/cratewire/cratewire/internal/testenv"
 )
@@ -180,7 +181,7 @@ func TestAClientsIDCannotChooseAVerb(t *testing.T) {
 	}
 	for _, pattern := range patterns {
 		for _, id := range []string{"7", "7:cancel", "7:x", ":cancel", ":", ".", "..", "a/b%3A.pdf", "é ?#"} {
-			got, err := client.Call[string](t.Context(), c, pattern, idInput{id})
+			got, err := client.CallRoute(t.Context(), c, route.New[idInput, string](pattern), idInput{id})
 			if want := pattern + " " + id; got != want || err != nil {
 				t.Errorf("got %q, %v, want %q", got, err, want)
 			}
@@ -188,14 +189,14 @@ func TestAClientsIDCannotChooseAVerb(t *testing.T) {
 	}
 }
 
-func TestAClientLeavesAColonThatStartsNoEnding(t *testing.T) {
+func TestACallByPatternLeavesColonsAsTheyAre(t *testing.T) {
 	s := servertest.New(t)
 	s.Echo.Add("GET", "/plain/:id", func(c servertest.Context) error { return c.JSON(200, c.Param("id")) })
 	c, err := client.New(s.Address())
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, id := range []string{"2026-01-31T09:30:00Z", "urn:isbn:0451450523", "a:"} {
+	for _, id := range []string{"2026-01-31T09:30:00Z", "urn:isbn:0451450523", "a:", "user:bob"} {
 		if got, err := client.Call[string](t.Context(), c, "GET /plain/{id}", idInput{id}); got != id || err != nil {
 			t.Errorf("got %q, %v, want %q", got, err, id)
 		}

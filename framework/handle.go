@@ -9,13 +9,14 @@ import (
 )
 
 // Handle adds a route with a typed handler. The pattern is a method and a path,
-// as in "GET /products/{id}"; a last {name...} takes the rest of the path.
+// as in "GET /products/{id}"; a last {name...} takes the rest of the path. A parameter
+// may have an ending, as in /orders/{id}:cancel or /invoices/{id}.pdf.
 //
 // In is a struct. A field tagged path, query, header or cookie takes that
 // parameter, and is optional unless its tag ends in ",required". It can be text,
 // a number, a boolean, a time, a duration or an [encoding.TextUnmarshaler], a
-// pointer to one, which tells absent from zero, or a slice of them. A field
-// tagged `query:"*"` takes the whole query through its method
+// pointer to one, which tells absent from zero, or a slice of them, which with
+// ",comma" also reads ?status=a,b. A field tagged `query:"*"` takes the whole query through its method
 // UnmarshalQuery(url.Values) error, and stays zero where there is none.
 //
 // A field named Body is the body:

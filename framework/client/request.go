@@ -7,6 +7,7 @@ import (
 	"maps"
 	"mime/multipart"
 	"net/http"
+	"net/url"
 	"reflect"
 	"slices"
 	"strings"
@@ -140,7 +141,11 @@ func (c *call) locate(parameters binding.Written) error {
 		}
 	}
 	c.method = method
-	c.url = c.client.base.String() + path.Expand(parameters.Path)
+	escape := url.PathEscape
+	if c.config.Protocol.EscapesEndings || path.HasEnding() {
+		escape = pathpattern.EscapeEndings
+	}
+	c.url = c.client.base.String() + path.Expand(parameters.Path, escape)
 	if len(parameters.Query) > 0 {
 		// Not every server reads "+" as a space.
 		c.url += "?" + strings.ReplaceAll(parameters.Query.Encode(), "+", "%20")

@@ -156,8 +156,8 @@ func (p Path) Shape() string {
 	})
 }
 
-// Expand returns the path to send, with each value escaped once.
-func (p Path) Expand(values map[string]string) string {
+// Expand returns the path to send, with each value escaped by escape.
+func (p Path) Expand(values map[string]string, escape func(string) string) string {
 	return p.Join(func(segment Segment) string {
 		if !segment.IsParameter {
 			return escapeLiteral(segment.Text)
@@ -166,13 +166,13 @@ func (p Path) Expand(values map[string]string) string {
 		if value == "." || value == ".." {
 			return strings.Repeat("%2E", len(value)) + escapeLiteral(segment.Ending)
 		}
-		return escapeValue(value) + escapeLiteral(segment.Ending)
+		return escape(value) + escapeLiteral(segment.Ending)
 	})
 }
 
-// escapeValue also escapes each colon that a server could take for the start of an ending.
-// It leaves the others, since a plain Echo handler would get them still escaped.
-func escapeValue(value string) string {
+// EscapeEndings is [url.PathEscape], and also escapes each colon that a server could take for the
+// start of an ending. It leaves the others, since a plain Echo handler would get them still escaped.
+func EscapeEndings(value string) string {
 	end := len(value)
 	for {
 		colon := strings.LastIndexByte(value[:end], ':')

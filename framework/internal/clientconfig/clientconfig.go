@@ -40,6 +40,8 @@ type Protocol struct {
 	RawRequestType string
 	// AllowsEmptyPathValues sends an empty path parameter as an empty segment.
 	AllowsEmptyPathValues bool
+	// EscapesEndings keeps a path's value such as 7:cancel from reaching the route with that ending.
+	EscapesEndings bool
 	// IsSafe marks a call that only reads, whatever its method, and so may be repeated with no key.
 	IsSafe bool
 	// Token returns a call's credential, for a protocol whose routes each say

@@ -39,7 +39,8 @@ func showingRoute[C Context](route *pipeline.Route, next Handler[C]) Handler[C] 
 // there is no middleware to see that.
 func (r *Router[C]) Answered(route *pipeline.Route, s *scope.Scope) {
 	if len(route.Middleware()) > 0 || r.CountMiddleware() > r.hooks {
-		s.Store().(C).SetRequest(scope.Afterwards(s.Request, s.Operation, s.Identity()))
+		c := s.Store().(C) // Its request is the outer one, where the scope has that in an envelope.
+		c.SetRequest(scope.Afterwards(c.Request(), s.Operation, s.Identity()))
 	}
 }
 
