@@ -43,9 +43,10 @@ func newErrorSchemas(data *schema.Set) errorSchemas {
 	return errorSchemas{named: map[string]*jsonschema.Schema{}, names: map[errorKind]string{}, data: data}
 }
 
-// oneOf returns the schema of an error that is one of those defined, or has another code.
+// anyOf returns the schema of an error that is one of those defined, or has another code.
 // The latter cannot be ruled out: a handler may return any error with the same status.
-func (e errorSchemas) oneOf(form errorForm, defined []apierror.AnyDefinition) *jsonschema.Schema {
+// The alternatives exclude each other, but linters do not see that, and would warn of a oneOf.
+func (e errorSchemas) anyOf(form errorForm, defined []apierror.AnyDefinition) *jsonschema.Schema {
 	other := e.refer(errorKind{form: form})
 	if len(defined) == 0 {
 		return other
@@ -58,7 +59,7 @@ func (e errorSchemas) oneOf(form errorForm, defined []apierror.AnyDefinition) *j
 		code.Enum = append(code.Enum, definition.Code())
 	}
 	other.Not = &jsonschema.Schema{Properties: map[string]*jsonschema.Schema{"code": code}}
-	return &jsonschema.Schema{OneOf: append(alternatives, other)}
+	return &jsonschema.Schema{AnyOf: append(alternatives, other)}
 }
 
 // refer returns a reference to the schema of an error. That of an item is written in place:

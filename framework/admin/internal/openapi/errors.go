@@ -168,9 +168,9 @@ func (b *builder) errorContent(route *operation.Operation, formats []framing.For
 	described := content{}
 	for _, format := range formats {
 		if sendsProblems && errorbody.IsJSON(format) {
-			described[errorbody.MediaTypeProblem] = media{Schema: b.errors.oneOf(problemForm, defined)}
+			described[errorbody.MediaTypeProblem] = media{Schema: b.errors.anyOf(problemForm, defined)}
 		} else {
-			described[format.MediaType] = mediaOf(format, b.errors.oneOf(bodyForm, defined))
+			described[format.MediaType] = mediaOf(format, b.errors.anyOf(bodyForm, defined))
 		}
 	}
 	return described

@@ -99,8 +99,8 @@ func commonLength(a, b []string) int {
 }
 
 var (
-	// identifier takes the last part of a name such as Notes.getNote.
-	identifier = regexp.MustCompile(`^(?:\pL[\pL\pN_-]*\.)*(\pL[\pL\pN _-]*)$`)
+	// madeOfWords matches a name that can be put in words.
+	madeOfWords = regexp.MustCompile(`^\pL[\pL\pN ._-]*$`)
 	// shortSentence matches a first sentence that is short enough for a title.
 	shortSentence = regexp.MustCompile(`^([^\n]{1,80}?)(?:\.(?:\s|$)|\n\n|$)`)
 	// wordStart and acronymEnd find the words of camel case.
@@ -110,8 +110,12 @@ var (
 
 func summaryOf(route *operation.Operation, namesakes []*operation.Operation) string {
 	fromName := ""
-	if match := identifier.FindStringSubmatch(route.Name); match != nil && hasOwnName(route, namesakes) {
-		fromName = inWords(match[1])
+	if madeOfWords.MatchString(route.Name) && hasOwnName(route, namesakes) {
+		fromName = inWords(route.Name)
+		// The last part of Notes.getNote says enough, and that of orders.list does not.
+		if last := inWords(route.Name[strings.LastIndex(route.Name, ".")+1:]); strings.Contains(last, " ") {
+			fromName = last
+		}
 	}
 	fromDoc := ""
 	if match := shortSentence.FindStringSubmatch(strings.TrimSpace(route.Doc)); match != nil {
@@ -123,7 +127,7 @@ func summaryOf(route *operation.Operation, namesakes []*operation.Operation) str
 // inWords makes "Get URL info" of getURLInfo, and "List orders" of list_orders.
 func inWords(name string) string {
 	name = acronymEnd.ReplaceAllString(wordStart.ReplaceAllString(name, "$1 $2"), "$1 $2")
-	words := strings.FieldsFunc(name, func(r rune) bool { return r == ' ' || r == '_' || r == '-' })
+	words := strings.FieldsFunc(name, func(r rune) bool { return strings.ContainsRune(" ._-", r) })
 	for i, word := range words {
 		if lower := strings.ToLower(word); withFirst(unicode.ToLower, word) == lower {
 			words[i] = lower
@@ -133,6 +137,9 @@ func inWords(name string) string {
 }
 
 func withFirst(change func(rune) rune, word string) string {
+	if word == "" {
+		return ""
+	}
 	first, size := utf8.DecodeRuneInString(word)
 	return string(change(first)) + word[size:]
 }

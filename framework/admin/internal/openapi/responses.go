@@ -93,7 +93,7 @@ func (b *builder) withResult(route *operation.Operation, success response) respo
 	if slices.Contains(route.Descriptor.Capabilities.ResponseTypes, framing.MediaTypeEventStream) {
 		success.Description += ` In an event stream, that is an event named "error".`
 	}
-	success.ErrorItem = b.errors.oneOf(itemForm, route.DefinedErrors)
+	success.ErrorItem = b.errors.anyOf(itemForm, route.DefinedErrors)
 	return success
 }
 
