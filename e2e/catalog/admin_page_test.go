@@ -18,7 +18,7 @@ var screenshots = flag.String("screenshots", "", "a folder to save pictures of t
 // openAdminPage signs in through HTTP Basic.
 func openAdminPage(t *testing.T, s *sample.Service) *browser.Tab {
 	t.Helper()
-	return browser.Open(t, strings.Replace(s.URL, "://", "://operator:"+sample.Token+"@", 1)+"/_admin/routes")
+	return browser.Open(t, strings.Replace(s.TappedURL(t), "://", "://operator:"+sample.Token+"@", 1)+"/_admin/routes")
 }
 
 func pickRoute(tab *browser.Tab, filter, route string) {

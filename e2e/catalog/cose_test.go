@@ -117,7 +117,7 @@ func (w *wiretap) RoundTrip(request *http.Request) (*http.Response, error) {
 	w.body = body
 	request = request.Clone(request.Context())
 	request.Body = io.NopCloser(bytes.NewReader(w.body))
-	return http.DefaultTransport.RoundTrip(request)
+	return http.DefaultClient.Transport.RoundTrip(request)
 }
 
 func TestAnotherReplicaRefusesAReplay(t *testing.T) {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/e2e/internal/harness"
+	"github.com/cratewire/cratewire/e2e/internal/openapitest"
 	"github.com/cratewire/cratewire/e2e/internal/sample"
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
 	"github.com/cratewire/cratewire/examples/catalog-service/dbtest"
@@ -49,6 +50,7 @@ func TestReplicasBehindNginx(t *testing.T) {
 	database := postgres.NewDatabase(t)
 	first, second := sample.Launch(t, sample.Command(t, database)), sample.Launch(t, sample.Command(t, database))
 	url := documentedNginx(t, first.Ready(t), second.Ready(t))
+	openapitest.Watch(t, url, second.Checker)
 
 	raceToPatch(t, url, 1)
 	first.Logged(t, "method=PATCH")

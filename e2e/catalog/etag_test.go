@@ -27,7 +27,7 @@ func TestIfNoneMatchChangesNothing(t *testing.T) {
 func TestETagsBehindNginxWithGzip(t *testing.T) {
 	const compresses = "gzip on; gzip_types application/json; gzip_min_length 1;"
 	behindNginx := func(t *testing.T, httpDirectives, locationDirectives string) harness.Endpoint {
-		passes := "proxy_pass " + sample.Start(t).URL + "; proxy_http_version 1.1;"
+		passes := "proxy_pass " + sample.Start(t).TappedURL(t) + "; proxy_http_version 1.1;"
 		return harness.Endpoint{URL: harness.Nginx(t, compresses+httpDirectives, passes+locationDirectives)}
 	}
 	// Go's client asks for gzip by itself, as a browser does.

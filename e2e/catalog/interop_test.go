@@ -6,6 +6,7 @@ import (
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/e2e/internal/harness"
+	"github.com/cratewire/cratewire/e2e/internal/openapitest"
 	"github.com/cratewire/cratewire/e2e/internal/sample"
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/jsontp"
@@ -14,7 +15,7 @@ import (
 func TestNodeWithCBORX(t *testing.T) {
 	t.Parallel()
 	s := sample.Start(t)
-	harness.RunNode(t, "catalog.mjs", s.URL, sample.Token)
+	harness.RunNode(t, "catalog.mjs", s.TappedURL(t), sample.Token)
 	// Go reads what Node wrote.
 	s.Send(t, "GET /products/26", "", wantsJSON).Expect(t, 200, `"name":"Größe 📦","description":null,"priceCents":4294967296,"tags":["küche"]`)
 }
@@ -35,8 +36,9 @@ func TestNodeOverJSONTP(t *testing.T) {
 func TestGeneratedClientOverJSONTP(t *testing.T) {
 	t.Parallel()
 	s, addr := startWithJSONTP(t)
+	openapitest.Watch(t, "jsontp://"+addr, s.Checker)
 	for _, format := range []string{codecs.MediaTypeCBOR, codecs.MediaTypeJSON} {
-		c := operator(t, "jsontp://"+addr, client.WithHTTPClient(&http.Client{Transport: &jsontp.Transport{}}),
+		c := operator(t, "jsontp://"+addr, client.WithHTTPClient(&http.Client{Transport: openapitest.Transport(&jsontp.Transport{})}),
 			client.WithRequestType(format), client.WithAccept(format))
 		tryOneProduct(t, c, format)
 		tryManyProducts(t, c, format, format)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/e2e/internal/harness"
+	"github.com/cratewire/cratewire/e2e/internal/openapitest"
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
@@ -46,7 +47,7 @@ func (l *ledger) locked(change func()) {
 func (l *ledger) begin(t *testing.T, url string) (stop func()) {
 	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
-	c := operator(t, url, client.WithHTTPClient(&http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 5}}))
+	c := operator(t, url, client.WithHTTPClient(&http.Client{Transport: openapitest.Transport(&http.Transport{MaxIdleConnsPerHost: 5})}))
 	var workers sync.WaitGroup
 	for _, work := range []func(context.Context, *catalog.Client) error{l.write, l.write, l.write, l.write, l.importFeed} {
 		workers.Go(func() {

@@ -1,7 +1,9 @@
 package catalog_test
 
 import (
+	"bytes"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"net/http"
 	"slices"
@@ -12,6 +14,8 @@ import (
 	"github.com/cratewire/cratewire/e2e/internal/harness"
 	"github.com/cratewire/cratewire/e2e/internal/openapitest"
 	"github.com/cratewire/cratewire/e2e/internal/sample"
+	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/openapicheck"
 )
 
 func openAPIText(t *testing.T, s *sample.Service) []byte {
@@ -106,5 +110,67 @@ func TestOpenAPIBecomesTypeScript(t *testing.T) {
 		if !strings.Contains(types, want) {
 			t.Errorf("the types lack %s", want)
 		}
+	}
+}
+
+// publishedDocument is the one for customers, without the admin routes.
+func publishedDocument(t *testing.T, s *sample.Service) *openapitest.Document {
+	t.Helper()
+	text := s.Send(t, "GET /_admin/openapi.json", "", asOperator).Expect(t, 200).Body
+	if strings.Contains(strings.ToLower(text), "admin") {
+		t.Error("the document mentions the admin routes")
+	}
+	return openapitest.Read(t, []byte(text))
+}
+
+func TestOpenAPIPassesRedocly(t *testing.T) {
+	t.Parallel()
+	for _, flags := range [][]string{nil, newKeys(t).flags} {
+		if warnings := publishedDocument(t, sample.Start(t, flags...)).Lint(t); !slices.Equal(warnings, []string{"info-license"}) {
+			t.Errorf("with the flags %q, got the warnings %q", flags, warnings)
+		}
+	}
+}
+
+func TestOpenAPIClientsReadHeadersStatusesAndErrors(t *testing.T) {
+	const want = `201 /products/26 "0"
+201 true
+304
+200 "1" 3900
+412 PRECONDITION_FAILED
+403 FORBIDDEN
+`
+	t.Run("openapi-typescript", func(t *testing.T) {
+		t.Parallel()
+		s := sample.Start(t)
+		if got := publishedDocument(t, s).RunTypeScript(t, "testdata/client.mts", s.TappedURL(t)); got != want {
+			t.Errorf("got\n%swant\n%s", got, want)
+		}
+	})
+	t.Run("oapi-codegen", func(t *testing.T) {
+		t.Parallel()
+		s := sample.Start(t)
+		if got := publishedDocument(t, s).RunGo(t, "testdata/client.go", s.TappedURL(t)); got != want {
+			t.Errorf("got\n%swant\n%s", got, want)
+		}
+	})
+}
+
+// Every test of this package relies on sample.Start to check what it receives.
+func TestOpenAPIIsCheckedOnEachWayToTheService(t *testing.T) {
+	t.Parallel()
+	s := sample.Start(t)
+	s.Send(t, "GET /products/1", "", wantsJSON).Expect(t, 200)
+	_, err := visitor(t, s.URL).GetProduct(t.Context(), 1)
+	harness.NoError(t, err)
+	harness.Endpoint{URL: s.TappedURL(t)}.Send(t, "GET /products/1", "").Expect(t, 200)
+	harness.Eventually(t, "three responses are checked", func() bool { return s.Checker.Count() == 3 })
+
+	wrong, err := openapicheck.Parse(bytes.ReplaceAll(openAPIText(t, s), []byte(`"priceCents"`), []byte(`"price"`)))
+	harness.NoError(t, err)
+	for _, accept := range []string{codecs.MediaTypeJSON, codecs.MediaTypeCBOR, framing.MediaTypeCBORSeq, framing.MediaTypeNDJSON} {
+		checker := &openapicheck.Checker{Document: wrong}
+		harness.Endpoint{URL: openapitest.Tap(t, s.URL, checker)}.Send(t, "GET /products", "", "Accept: "+accept).Expect(t, 200)
+		harness.Eventually(t, "a renamed field is noticed in "+accept, func() bool { return strings.Contains(fmt.Sprint(checker.Err()), "priceCents") })
 	}
 }

@@ -18,7 +18,7 @@ import (
 // expectOutage tries every route that needs the database.
 func expectOutage(t *testing.T, s *sample.Service) {
 	t.Helper()
-	impatient := &http.Client{Timeout: harness.Timeout / 3}
+	impatient := &http.Client{Transport: http.DefaultClient.Transport, Timeout: harness.Timeout / 3}
 	var calls sync.WaitGroup
 	for request, body := range map[string]string{
 		"GET /healthz":                "",

@@ -12,6 +12,7 @@ import (
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/e2e/internal/harness"
+	"github.com/cratewire/cratewire/e2e/internal/openapitest"
 	"github.com/cratewire/cratewire/e2e/internal/sample"
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
 	"github.com/cratewire/cratewire/framework/apierror"
@@ -220,7 +221,7 @@ func TestHTTP2WithoutTLS(t *testing.T) {
 	transport := &http.Transport{Protocols: new(http.Protocols)}
 	transport.Protocols.SetUnencryptedHTTP2(true)
 	defer transport.CloseIdleConnections()
-	c := operator(t, sample.Start(t).URL, client.WithHTTPClient(&http.Client{Transport: transport}))
+	c := operator(t, sample.Start(t).URL, client.WithHTTPClient(&http.Client{Transport: openapitest.Transport(transport)}))
 	tryOneProduct(t, c, "one")
 	tryManyProducts(t, c, "many", framing.MediaTypeCBORSeq)
 }

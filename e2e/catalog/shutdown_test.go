@@ -21,6 +21,7 @@ import (
 type upload struct {
 	conn   *net.TCPConn
 	reader *bufio.Reader
+	check  func(*http.Response)
 }
 
 // beginUpload returns once the service waits for the body.
@@ -32,8 +33,10 @@ func beginUpload(t *testing.T, s *sample.Service, path, contentType string) uplo
 	harness.NoError(t, conn.SetDeadline(time.Now().Add(harness.Timeout)))
 	fmt.Fprintf(conn, "POST %s HTTP/1.1\r\nHost: catalog\r\n%s\r\n%s\r\nContent-Type: %s\r\nTransfer-Encoding: chunked\r\nExpect: 100-continue\r\n\r\n",
 		path, asOperator, wantsJSON, contentType)
-	u := upload{conn.(*net.TCPConn), bufio.NewReader(conn)}
+	u := upload{conn: conn.(*net.TCPConn), reader: bufio.NewReader(conn), check: func(*http.Response) {}}
 	u.reply(t).Expect(t, http.StatusContinue)
+	request := s.NewRequest(t, "POST "+path, "")
+	u.check = func(response *http.Response) { s.Checker.Watch(request, response) }
 	return u
 }
 
@@ -49,6 +52,7 @@ func (u upload) reply(t *testing.T) harness.Reply {
 	t.Helper()
 	response, err := http.ReadResponse(u.reader, nil)
 	harness.NoError(t, err)
+	u.check(response)
 	defer response.Body.Close()
 	got, err := harness.ReadReply(response)
 	harness.NoError(t, err)

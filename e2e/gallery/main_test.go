@@ -1,5 +1,5 @@
 // Package gallery_test calls examples/gallery with clients that are not ours:
-// Chromium, curl, and TypeScript that is made from the OpenAPI document.
+// Chromium, curl, and TypeScript and Go that are made from the OpenAPI document.
 package gallery_test
 
 import (
@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/cratewire/cratewire/e2e/internal/harness"
+	"github.com/cratewire/cratewire/e2e/internal/openapitest"
+	"github.com/cratewire/cratewire/internal/openapicheck"
 	"github.com/cratewire/cratewire/internal/testenv"
 )
 
@@ -20,6 +22,7 @@ type gallery struct {
 	temp string
 }
 
+// start runs the program. The test fails if any response differs from the OpenAPI document.
 func start(tb testing.TB) gallery {
 	tb.Helper()
 	temp := tb.TempDir()
@@ -27,7 +30,14 @@ func start(tb testing.TB) gallery {
 	command.Env = append(os.Environ(), "TMPDIR="+temp)
 	process := harness.Launch(tb, command)
 	url := process.Printed(tb, `Serving the gallery on (\S+)\n`)
-	return gallery{process, harness.Endpoint{URL: url}, temp}
+	g := gallery{process, harness.Endpoint{URL: url}, temp}
+	if _, isBenchmark := tb.(*testing.B); !isBenchmark {
+		checker := openapicheck.New(tb, []byte(g.Send(tb, "GET /openapi.json", "").Expect(tb, 200).Body))
+		checker.ListsClientErrors = true
+		checker.OtherPaths = []string{"/", "/openapi.json"}
+		g.URL = openapitest.Tap(tb, url, checker)
+	}
+	return g
 }
 
 // curl returns what curl prints, and ends the test if it fails.

@@ -1,13 +1,11 @@
 package gallery_test
 
 import (
-	"os"
-	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/cratewire/cratewire/e2e/internal/harness"
 	"github.com/cratewire/cratewire/e2e/internal/openapitest"
-	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 func (g gallery) document(t *testing.T) *openapitest.Document {
@@ -40,18 +38,58 @@ func TestATypeScriptClientNarrowsAUnionByItsKind(t *testing.T) {
 	t.Parallel()
 	g := start(t)
 	g.upload(t, "sea", []byte("pixels"))
-	types := g.document(t).TypeScript(t)
-	program, err := os.ReadFile(filepath.Join("testdata", "client.mts"))
-	harness.NoError(t, err)
-	dir := t.TempDir()
-	harness.NoError(t, os.WriteFile(filepath.Join(dir, "api.mts"), []byte(types), 0o600))
-	harness.NoError(t, os.WriteFile(filepath.Join(dir, "client.mts"), append([]byte("const baseUrl = '"+g.URL+"';\n"), program...), 0o600))
-	harness.NoError(t, os.Symlink(filepath.Join(testenv.Root(), "e2e", "interop", "node_modules"), filepath.Join(dir, "node_modules")))
-
-	harness.RunNode(t, "node_modules/typescript/bin/tsc", "--strict", "--skipLibCheck", "--module", "nodenext", "--target", "es2022", filepath.Join(dir, "client.mts"))
-	got := harness.RunNode(t, filepath.Join(dir, "client.mjs"))
+	got := g.document(t).RunTypeScript(t, "testdata/client.mts", g.URL)
 	want := "800 by card 4242424242424242\n800 from DE89\n422 payment.number\n"
 	if got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
+}
+
+func TestTheDocumentPassesRedocly(t *testing.T) {
+	t.Parallel()
+	if warnings := start(t).document(t).Lint(t); !slices.Equal(warnings, []string{"info-license"}) {
+		t.Errorf("got the warnings %q", warnings)
+	}
+}
+
+// Each client prints a status, a header or an error's data on a line.
+const ordersOutput = `201 /orders/wedding 800
+200 true
+304
+412 PRECONDITION_FAILED
+200 cancelled
+200 1
+409 NOT_FOR_SALE [2]
+`
+
+func TestGeneratedClientsReadHeadersStatusesAndErrors(t *testing.T) {
+	for name, run := range map[string]func(*testing.T, gallery) string{
+		"openapi-typescript": func(t *testing.T, g gallery) string {
+			return g.document(t).RunTypeScript(t, "testdata/orders.mts", g.URL)
+		},
+		"oapi-codegen": func(t *testing.T, g gallery) string { return g.document(t).RunGo(t, "testdata/orders.go", g.URL) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			g := start(t)
+			g.upload(t, "for sale", []byte("pixels"))
+			curl(t, "--fail", "-F", "file=@"+harness.WriteFile(t, []byte("on show")), g.URL+"/photos")
+			if got := run(t, g); got != ordersOutput {
+				t.Errorf("got\n%swant\n%s", got, ordersOutput)
+			}
+		})
+	}
+}
+
+func TestOrdersInCBORAreAsTheDocumentSays(t *testing.T) {
+	t.Parallel()
+	g := start(t)
+	g.upload(t, "for sale", []byte("pixels"))
+	curl(t, "--fail", "-F", "file=@"+harness.WriteFile(t, []byte("on show")), g.URL+"/photos")
+	headers := []string{"Content-Type: application/json", "Accept: application/cbor"}
+	const order = `{"email":"a@example.com","payment":{"iban":"DE89","kind":"transfer"},"lines":`
+	g.Send(t, "PUT /orders/a", order+`[{"photo":1}]}`, headers...).Expect(t, 201, "\x65state\x64open")
+	g.Send(t, "PUT /orders/a", order+`[{"photo":2}]}`, headers...).Expect(t, 409, "\x66photos\x81\x02")
+	g.Send(t, "PUT /orders/a", order+`[]}`, headers...).Expect(t, 422)
+	g.Send(t, "GET /orders", "", "Accept: application/cbor-seq").Expect(t, 200, "DE89")
 }

@@ -20,6 +20,7 @@ func openGallery(t *testing.T) *client.Client {
 	if err != nil {
 		t.Fatal(err)
 	}
+	handler = asDocumented(t, handler)
 	c := apitest.Client(t, handler)
 	for _, forSale := range []bool{true, false} {
 		file := client.NewFile("sea.jpg", strings.NewReader("pixels"))

@@ -1,8 +1,8 @@
-// Package openapitest checks an OpenAPI document with tools that are not ours.
+// Package openapitest checks an OpenAPI document with tools that are not ours, and
+// a running service's responses with package openapicheck.
 package openapitest
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -66,18 +66,4 @@ func join(valid bool, found []*validationerrors.ValidationError) error {
 		errs = append(errs, fmt.Errorf("%s: %s: %v", violation.Message, violation.Reason, violation.SchemaValidationErrors))
 	}
 	return errors.Join(errs...)
-}
-
-// TypeScript returns the types that npm's openapi-typescript makes of the document.
-func (d *Document) TypeScript(tb testing.TB) string {
-	tb.Helper()
-	var stderr strings.Builder
-	command := harness.Node(tb, "node_modules/openapi-typescript/bin/cli.js")
-	command.Stdin = bytes.NewReader(d.text)
-	command.Stderr = &stderr
-	types, err := command.Output()
-	if err != nil {
-		tb.Fatalf("openapi-typescript: %v\n%s", err, &stderr)
-	}
-	return string(types)
 }

@@ -3,6 +3,7 @@
 package sample
 
 import (
+	"net/http"
 	"os"
 	"os/exec"
 	"slices"
@@ -11,7 +12,9 @@ import (
 	"testing"
 
 	"github.com/cratewire/cratewire/e2e/internal/harness"
+	"github.com/cratewire/cratewire/e2e/internal/openapitest"
 	"github.com/cratewire/cratewire/examples/catalog-service/dbtest"
+	"github.com/cratewire/cratewire/internal/openapicheck"
 )
 
 const (
@@ -25,6 +28,9 @@ const (
 type Service struct {
 	*harness.Process
 	harness.Endpoint
+	// Checker compares its responses with its OpenAPI document. It is nil in a benchmark,
+	// and for a service with another token than [Token].
+	Checker *openapicheck.Checker
 }
 
 // Start runs the service on a new SQLite file with 25 products, until the test ends.
@@ -61,11 +67,29 @@ func Launch(tb testing.TB, command *exec.Cmd) *Service {
 	return &Service{Process: harness.Launch(tb, command, Token, dbtest.Password)}
 }
 
-// Ready waits until the service listens.
+// Ready waits until the service listens. From then on, the test fails if a response
+// differs from the service's OpenAPI document: see [openapitest.Watch].
 func (s *Service) Ready(tb testing.TB) *Service {
 	tb.Helper()
 	s.URL = s.Printed(tb, `Serving the catalog on (\S+)\n`)
+	if _, isBenchmark := tb.(*testing.B); isBenchmark {
+		return s
+	}
+	document := s.Send(tb, "GET /_admin/openapi.json?all=true", "", "Authorization: Bearer "+Token, "Connection: close")
+	if document.Status == http.StatusUnauthorized {
+		return s
+	}
+	s.Checker = openapicheck.New(tb, []byte(document.Expect(tb, http.StatusOK).Body))
+	s.Checker.ListsClientErrors = true
+	s.Checker.OtherPaths = []string{"/_admin", "/_admin/"}
+	openapitest.Watch(tb, s.URL, s.Checker)
 	return s
+}
+
+// TappedURL is the URL for a client in another process, so that what it receives is checked too.
+func (s *Service) TappedURL(tb testing.TB) string {
+	tb.Helper()
+	return openapitest.Tap(tb, s.URL, s.Checker)
 }
 
 // Terminate sends SIGTERM, and waits until the shutdown has begun.
