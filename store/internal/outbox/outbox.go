@@ -1,0 +1,2 @@
+// Package outbox keeps audit rows and events.
+package outbox
