@@ -47,7 +47,7 @@ It exits with 2 if either cannot be read. The fields of bodies are not compared.
 }
 
 // load reads a registry from a service, a file or standard input.
-func (r *registryReader) load(command *cobra.Command, name string) (snapshot.Snapshot, error) {
+func (r *registryReader) load(command *cobra.Command, name string) (*snapshot.Snapshot, error) {
 	source := command.InOrStdin()
 	switch {
 	case strings.Contains(name, "://"):

@@ -39,7 +39,7 @@ func (r *registryReader) addFlags(command *cobra.Command) {
 }
 
 // fetch asks the service at a base URL for its registry.
-func (r *registryReader) fetch(ctx context.Context, address string) (snapshot.Snapshot, error) {
+func (r *registryReader) fetch(ctx context.Context, address string) (*snapshot.Snapshot, error) {
 	base, err := url.Parse(address)
 	if err != nil || base.Scheme != "http" && base.Scheme != "https" || base.Host == "" || base.RawQuery != "" {
 		return nil, errors.New("write the service's base URL like http://localhost:8080 or https://example.com/api")
@@ -114,7 +114,7 @@ func readBounded(source io.Reader) ([]byte, error) {
 	return data, err
 }
 
-func parseSnapshot(complaint string, data []byte) (snapshot.Snapshot, error) {
+func parseSnapshot(complaint string, data []byte) (*snapshot.Snapshot, error) {
 	routes, err := snapshot.Parse(data)
 	if err != nil {
 		return nil, errors.New(printable(complaint + ": " + err.Error()))

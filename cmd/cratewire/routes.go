@@ -34,10 +34,9 @@ so it can be committed.`,
 				return err
 			}
 			if asJSON {
-				_, err = command.OutOrStdout().Write(routes.Format())
-				return err
+				return printSnapshot(command.OutOrStdout(), routes)
 			}
-			return printRoutes(command.OutOrStdout(), routes)
+			return printRoutes(command.OutOrStdout(), routes.Routes)
 		},
 	}
 	reader.addFlags(command)
@@ -45,7 +44,15 @@ so it can be committed.`,
 	return command
 }
 
-func printRoutes(out io.Writer, routes snapshot.Snapshot) error {
+func printSnapshot(out io.Writer, routes *snapshot.Snapshot) error {
+	text, err := routes.Format()
+	if err == nil {
+		_, err = out.Write(text)
+	}
+	return err
+}
+
+func printRoutes(out io.Writer, routes []snapshot.Route) error {
 	rows := [][]string{{"METHOD", "PATH", "NAME", "REQUEST", "RESPONSE", "DEFAULT", "SEQUENCES", "ENVELOPE"}}
 	for _, route := range routes {
 		declared := route.Capabilities

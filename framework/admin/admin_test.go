@@ -114,13 +114,15 @@ func TestRegistry(t *testing.T) {
 	s.ask(t, "GET /_admin/routes?explain=POST+/notes&accept=text/xml&content_type=text/xml", "", asAdmin).is(t, 200)
 
 	type registry struct {
-		Routes []map[string]any `json:"routes"`
+		Routes  []map[string]any `json:"routes"`
+		Schemas map[string]any   `json:"schemas"`
 	}
 	got := s.ask(t, "GET /_admin/routes", "", asAdmin).is(t, 200, `"request_types":[],`,
 		`{"name":"POST /notes","method":"POST","path":"/notes","capabilities":{"request_types":["application/cbor","application/json"],`+
 			`"response_types":["application/cbor","application/json"],"default_response_type":"application/cbor",`+
-			`"supports_sequence_response":false,"supports_sequence_request":false,"envelope":"forbidden"},`+
-			`"counters":{"responses":{"application/cbor":1,"application/json":2},"not_acceptable":1,"unsupported_media_type":1}}]}`)
+			`"supports_sequence_response":false,"supports_sequence_request":false,"envelope":"forbidden"},`,
+		`"body":{"required":true,"schema":{"$ref":"#/schemas/`, `"result":{"statuses":[200],"schema":{`,
+		`"counters":{"responses":{"application/cbor":1,"application/json":2},"not_acceptable":1,"unsupported_media_type":1}}],"schemas":{"`)
 	fromJSON := decoded[registry](t, got.body).Routes
 	if len(fromJSON) != 3 || fromJSON[0]["path"] != "/_admin/openapi.json" {
 		t.Fatalf("got the routes %v", fromJSON)

@@ -3,11 +3,15 @@ package admin
 import (
 	"context"
 
+	"github.com/google/jsonschema-go/jsonschema"
+
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/framework/admin/internal/openapi"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/operation"
+	"github.com/cratewire/cratewire/internal/snapshot"
 )
 
 type registryQuery struct {
@@ -18,8 +22,9 @@ type registryQuery struct {
 
 // The names of these types appear in the OpenAPI document, beside the service's.
 type adminRegistry struct {
-	Routes      []adminRoute      `json:"routes"`
-	Explanation *adminExplanation `json:"explanation,omitempty"`
+	Routes      []adminRoute                  `json:"routes"`
+	Schemas     map[string]*jsonschema.Schema `json:"schemas" doc:"The types that routes refer to, in JSON Schema."`
+	Explanation *adminExplanation             `json:"explanation,omitempty"`
 
 	// The page alone shows these.
 	title, ownPath string
@@ -27,9 +32,9 @@ type adminRegistry struct {
 
 type adminRoute struct {
 	capabilities.RouteTransportDescriptor
-	CallerRequired bool          `json:"caller_required,omitzero" doc:"Says that an anonymous request gets nothing."`
-	Scopes         []string      `json:"scopes,omitempty" doc:"Those that the caller needs."`
-	Counters       adminCounters `json:"counters"`
+	Doc string `json:"doc,omitempty"`
+	snapshot.Contract
+	Counters adminCounters `json:"counters"`
 }
 
 type adminCounters struct {
@@ -52,18 +57,19 @@ func countersOf(op *operation.Operation) adminCounters {
 
 func (i *inspector) list(ctx context.Context, query registryQuery) (adminRegistry, error) {
 	registry := adminRegistry{title: i.service.Title, ownPath: framework.Route(ctx).Path}
+	var listed []*operation.Operation
 	for _, op := range i.registry.All() {
 		if query.Explain == op.Descriptor.Method+" "+op.Descriptor.Path {
 			registry.Explanation = explain(op, query.Accept, query.ContentType)
 		} else if query.Explain != "" {
 			continue
 		}
-		registry.Routes = append(registry.Routes, adminRoute{
-			RouteTransportDescriptor: op.Descriptor,
-			CallerRequired:           op.IsForCallersOnly(),
-			Scopes:                   op.Access.Scopes,
-			Counters:                 countersOf(op),
-		})
+		listed = append(listed, op)
+	}
+	contracts, schemas := openapi.Contracts(openapi.Service{HasValidator: i.api.HasValidator()}, listed)
+	registry.Schemas = schemas
+	for n, op := range listed {
+		registry.Routes = append(registry.Routes, adminRoute{RouteTransportDescriptor: op.Descriptor, Doc: op.Doc, Contract: contracts[n], Counters: countersOf(op)})
 	}
 	if len(registry.Routes) == 0 {
 		return registry, apierror.NotFound(`there is no route %.200q to explain: give its method and path as listed, such as "GET /products/{id}"`, query.Explain)

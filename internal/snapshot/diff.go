@@ -18,16 +18,17 @@ type Change struct {
 }
 
 // Diff lists every change from before to after, by path and method. Routes that
-// differ only in the names of their path parameters are the same route.
-func Diff(before, after Snapshot) []Change {
+// differ only in the names of their path parameters are the same route. Contracts are
+// compared if both have them.
+func Diff(before, after *Snapshot) []Change {
 	unmatched := map[string]*Route{}
-	for i := range before {
-		unmatched[identity(&before[i])] = &before[i]
+	for i := range before.Routes {
+		unmatched[identity(&before.Routes[i])] = &before.Routes[i]
 	}
 	var changes []Change
-	for i := range after {
-		route := comparison{route: &after[i]}
-		key := identity(&after[i])
+	for i := range after.Routes {
+		route := comparison{before: before, after: after, route: &after.Routes[i]}
+		key := identity(&after.Routes[i])
 		if old := unmatched[key]; old != nil {
 			route.compare(old)
 		} else {
@@ -45,12 +46,16 @@ func Diff(before, after Snapshot) []Change {
 
 // comparison collects the changes that led to one route.
 type comparison struct {
-	route   *Route
-	changes []Change
+	before, after *Snapshot
+	route         *Route
+	changes       []Change
 }
 
 func (c *comparison) note(breaking bool, format string, args ...any) {
-	c.changes = append(c.changes, Change{Route: c.route, What: fmt.Sprintf(format, args...), Breaking: breaking})
+	change := Change{Route: c.route, What: fmt.Sprintf(format, args...), Breaking: breaking}
+	if !slices.Contains(c.changes, change) { // A list and a sequence of the same items change alike.
+		c.changes = append(c.changes, change)
+	}
 }
 
 func (c *comparison) compare(old *Route) {
@@ -68,22 +73,24 @@ func (c *comparison) compare(old *Route) {
 	if was.DefaultResponseType != is.DefaultResponseType {
 		c.note(true, "default response type changed from %s to %s", was.DefaultResponseType, is.DefaultResponseType)
 	}
-	if was.Envelope != is.Envelope {
+	if was.Envelope != is.Envelope && was.Envelope != "" && is.Envelope != "" { // A schema may leave it to the service.
 		// Only an optional envelope serves the clients of every other policy.
 		c.note(is.Envelope != capabilities.EnvelopeOptional, "envelope changed from %s to %s", was.Envelope, is.Envelope)
+	}
+	if c.before.HasContracts() && c.after.HasContracts() {
+		c.compareContracts(&old.Contract, &c.route.Contract)
 	}
 }
 
 func (c *comparison) compareTypes(side string, was, is []string) {
-	keptBefore, removed := partition(was, is)
-	keptAfter, added := partition(is, was)
+	removed, added := missingFrom(is, was), missingFrom(was, is)
 	for _, mediaType := range removed {
 		c.note(true, "%s type %s removed", side, mediaType)
 	}
 	for _, mediaType := range added {
 		c.note(false, "%s type %s added", side, mediaType)
 	}
-	if !slices.Equal(keptBefore, keptAfter) {
+	if !slices.Equal(missingFrom(removed, was), missingFrom(added, is)) {
 		c.note(false, "%s types reordered to %s", side, strings.Join(is, ", "))
 	}
 }
@@ -95,16 +102,4 @@ func (c *comparison) compareSequences(side string, was, is bool) {
 	case is && !was:
 		c.note(false, "%s sequences added", side)
 	}
-}
-
-// partition splits types by whether others has them too.
-func partition(types, others []string) (shared, own []string) {
-	for _, mediaType := range types {
-		if slices.Contains(others, mediaType) {
-			shared = append(shared, mediaType)
-		} else {
-			own = append(own, mediaType)
-		}
-	}
-	return shared, own
 }

@@ -15,8 +15,8 @@ import (
 	"github.com/cratewire/cratewire/internal/snapshot"
 )
 
-func crates() snapshot.Snapshot {
-	return snapshot.Snapshot{
+func crates() *snapshot.Snapshot {
+	descriptors := []capabilities.RouteTransportDescriptor{
 		{Name: "Größe 📦", Method: "POST", Path: "/crates", Capabilities: capabilities.RouteTransportCapabilities{
 			RequestTypes: []string{"application/cbor", "application/cbor-seq"}, SupportsSequenceRequest: true,
 			ResponseTypes: []string{"application/json"}, DefaultResponseType: "application/json", Envelope: "required",
@@ -26,6 +26,16 @@ func crates() snapshot.Snapshot {
 			DefaultResponseType: "application/cbor", Envelope: "optional",
 		}},
 	}
+	return &snapshot.Snapshot{Routes: []snapshot.Route{{RouteTransportDescriptor: descriptors[0]}, {RouteTransportDescriptor: descriptors[1]}}}
+}
+
+func formatted(tb testing.TB, s *snapshot.Snapshot) []byte {
+	tb.Helper()
+	text, err := s.Format()
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return text
 }
 
 // fixture is a file of the first release. Never change it: every release must read it.
@@ -39,7 +49,7 @@ func fixture(tb testing.TB) string {
 }
 
 func TestFormat(t *testing.T) {
-	if got := string(crates().Format()); got != fixture(t) {
+	if got := string(formatted(t, crates())); got != fixture(t) {
 		t.Errorf("got %s", got)
 	}
 }
@@ -47,14 +57,14 @@ func TestFormat(t *testing.T) {
 func TestParseTakesWhatPeopleSave(t *testing.T) {
 	text := fixture(t)
 	reversed := crates()
-	slices.Reverse(reversed)
+	slices.Reverse(reversed.Routes)
 	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(text, "\n", "\r\n"))
-	cbor, _ := codecs.CBOR().Append(nil, map[string]any{"routes": crates()})
+	cbor, _ := codecs.CBOR().Append(nil, map[string]any{"routes": crates().Routes})
 	for name, saved := range map[string]string{
 		"version 1":         text,
 		"a byte-order mark": "\ufeff" + text,
 		"UTF-16":            utf16,
-		"another order":     string(reversed.Format()),
+		"another order":     string(formatted(t, reversed)),
 		"an answer":         strings.NewReplacer(`"snapshot_version": 1,`, "", `"method"`, `"counters": {"responses": {}}, "method"`).Replace(text),
 		"an answer in CBOR": string(cbor),
 	} {
@@ -65,9 +75,9 @@ func TestParseTakesWhatPeopleSave(t *testing.T) {
 }
 
 func TestRoutesThatDifferInAnEndingAreKeptApart(t *testing.T) {
-	routes := append(crates(), crates()[1])
-	routes[2].Path = "/crates/{id}.pdf"
-	if got, err := snapshot.Parse(routes.Format()); err != nil || fmt.Sprint(got) != fmt.Sprint(routes) {
+	routes := &snapshot.Snapshot{Routes: append(crates().Routes, crates().Routes[1])}
+	routes.Routes[2].Path = "/crates/{id}.pdf"
+	if got, err := snapshot.Parse(formatted(t, routes)); err != nil || fmt.Sprint(got) != fmt.Sprint(routes) {
 		t.Errorf("got %v, %v", got, err)
 	}
 }
@@ -84,7 +94,11 @@ func TestParseRefuses(t *testing.T) {
 		{`{"routes": 1}`, "routes must be"},
 		{`{"routes": ["/a"]}`, "routes[0] must be"},
 		{`{"routes": [{"method": "GET", "path": "/a"}]}`, "routes[0] lacks capabilities."},
-		{`{"snapshot_version": 2, "routes": {}}`, "upgrade cratewire"},
+		{`{"snapshot_version": 3, "routes": {}}`, "upgrade cratewire"},
+		{`{"snapshot_version": 2, "routes": []}`, `nothing under "schemas"`},
+		{`{"routes": [], "schemas": {"A": {"items": {"$ref": "#/schemas/B"}}}}`, `the schema "A" refers to "#/schemas/B"`},
+		{`{"routes": [], "schemas": {"A": {"properties": {"a": null}}}}`, `the schema "A" lacks a schema`},
+		{edited(`"method"`, `"parameters": [{"name": "a", "in": "query"}], "method"`), "routes[0] lacks a schema"},
 		{edited(`"GET"`, `"get"`), `routes[1] has the method "get"`},
 		{edited(`"GET"`, `"GET /a"`), `routes[1] has the method "GET /a"`},
 		{edited(`"/crates"`, `"crates"`), `routes[0] has the path "crates"`},
@@ -151,7 +165,7 @@ func TestDiff(t *testing.T) {
 		},
 	} {
 		edited := crates()
-		c.edit(&edited[0], &edited[1])
+		c.edit(&edited.Routes[0], &edited.Routes[1])
 		if forth, back := describe(snapshot.Diff(crates(), edited)), describe(snapshot.Diff(edited, crates())); forth != c.forth || back != c.andBack {
 			t.Errorf("got %q and %q, want %q and %q", forth, back, c.forth, c.andBack)
 		}
@@ -167,8 +181,8 @@ func FuzzParse(f *testing.F) {
 		if err != nil {
 			return
 		}
-		second, err := snapshot.Parse(first.Format())
-		if err != nil || !bytes.Equal(first.Format(), second.Format()) || len(snapshot.Diff(first, second)) > 0 {
+		second, err := snapshot.Parse(formatted(t, first))
+		if err != nil || !bytes.Equal(formatted(t, first), formatted(t, second)) || len(snapshot.Diff(first, second)) > 0 {
 			t.Errorf("%v reads back as %v, %v", first, second, err)
 		}
 	})

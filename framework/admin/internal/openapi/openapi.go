@@ -127,7 +127,7 @@ func (b *builder) addSchemas() {
 	if !hasError {
 		named[errorName] = schema.Any() // A user's type of that name is named the same in every document.
 	}
-	b.schemas.AddTo(named)
+	b.schemas.AddTo(named, schema.RefPrefix)
 	if !hasError {
 		delete(named, errorName)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cratewire/cratewire/framework/internal/ruletag"
 	"github.com/cratewire/cratewire/internal/shape"
+	"github.com/cratewire/cratewire/internal/snapshot"
 )
 
 // applyRules adds to the schema of a value those of its own rules that JSON Schema has
@@ -19,6 +20,7 @@ func applyRules(schema *jsonschema.Schema, t *shape.Shape, rules []string) {
 		value = value.Elem
 	}
 	if !showsKind(schema, value) {
+		listRules(schema, rules...)
 		return
 	}
 	// omitempty and required ask only for nil, where a value can be that.
@@ -63,9 +65,27 @@ func applyAll(schema *jsonschema.Schema, value *shape.Shape, rules []string) {
 	for _, rule := range rules {
 		if strings.Contains(rule, "|") {
 			applyAlternatives(schema, value, strings.Split(rule, "|"))
-		} else {
-			applyRule(schema, value, rule)
+		} else if !applyRule(schema, value, rule) {
+			listRules(schema, rule)
 		}
+	}
+}
+
+// presenceRules are said by required and null.
+var presenceRules = []string{"required", "omitempty", "omitnil", "omitzero", "structonly", "nostructlevel"}
+
+// listRules names the rules that JSON Schema has no words for, so that readers and
+// cratewire diff still see them.
+func listRules(schema *jsonschema.Schema, rules ...string) {
+	for _, rule := range rules {
+		if slices.Contains(presenceRules, rule) || schema.Ref != "" {
+			continue
+		}
+		if schema.Extra == nil {
+			schema.Extra = map[string]any{}
+		}
+		listed, _ := schema.Extra[snapshot.RulesKeyword].([]string)
+		schema.Extra[snapshot.RulesKeyword] = append(listed, rule)
 	}
 }
 
@@ -75,6 +95,7 @@ func applyAlternatives(schema *jsonschema.Schema, value *shape.Shape, rules []st
 	for _, rule := range rules {
 		alternative := ofSameType(schema)
 		if !applyRule(alternative, value, rule) {
+			listRules(schema, strings.Join(rules, "|"))
 			return
 		}
 		alternatives = append(alternatives, alternative)

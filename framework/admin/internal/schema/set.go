@@ -59,7 +59,7 @@ func (s *Set) refer(u use, build func() *jsonschema.Schema) *jsonschema.Schema {
 // AddTo names the gathered schemas, adds them to named, and completes every
 // reference. Types that would share a name all take a longer one, so that none
 // owes its name to the order of the routes.
-func (s *Set) AddTo(named map[string]*jsonschema.Schema) {
+func (s *Set) AddTo(named map[string]*jsonschema.Schema, refPrefix string) {
 	withPackage := func(c *component) string { return legal(path.Base(c.PkgPath())) + "." + s.shortName(c) }
 	withPath := func(c *component) string { return legal(c.PkgPath()+"."+c.Name()) + s.suffix(c) }
 	for _, nameOf := range []func(*component) string{s.shortName, withPackage, withPath} {
@@ -82,7 +82,7 @@ func (s *Set) AddTo(named map[string]*jsonschema.Schema) {
 			named[c.name] = c.schema
 		}
 		for _, reference := range c.references {
-			reference.Ref = RefPrefix + c.name
+			reference.Ref = refPrefix + c.name
 		}
 	}
 }
