@@ -15,6 +15,7 @@ import (
 	"github.com/google/uuid"
 	"github.com/shopspring/decimal"
 
+	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/e2e/internal/harness"
 	"github.com/cratewire/cratewire/e2e/internal/openapitest"
 	"github.com/cratewire/cratewire/examples/catalog-service/catalog"
@@ -22,6 +23,7 @@ import (
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/admin"
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/cstack/glue"
 	"github.com/cratewire/cratewire/framework/idempotency"
 	"github.com/cratewire/cratewire/framework/reframe"
 	"github.com/cratewire/cratewire/internal/openapicheck"
@@ -194,6 +196,7 @@ func TestEveryKindOfRoutePassesRedocly(t *testing.T) {
 	type lookUp struct{ Key string }
 	reframe.Handle(reframe.NewServer(s.API), reframe.Method[lookUp, invoice]{Name: "Find", Cachable: true},
 		func(context.Context, lookUp) (invoice, error) { return invoice{}, nil })
+	addRPCRoutes(s.API)
 	admin.Mount(s.API, admin.TokenGuard(token))
 
 	addLicense := admin.WithEdit(func(document *openapi3.T) error {
@@ -207,6 +210,18 @@ func TestEveryKindOfRoutePassesRedocly(t *testing.T) {
 	}
 	document.has("paths /conjure/notes/{path} put security", `[{"bearer":[]}]`)
 	document.has("paths /conjure/notes/{path} put tags", `["NoteService"]`)
+}
+
+// addRPCRoutes registers a list and the batch, as the code of a schema with transport rpc does.
+func addRPCRoutes(api *framework.API) {
+	list := glue.Route("model.Product.list", "POST", "/rpc/model.Product.list")
+	framework.Handle(api, "POST "+list.Path, func(context.Context, struct {
+		Body glue.ListInput[catalog.ProductQuery]
+	}) ([]catalog.Product, error) {
+		return nil, nil
+	}, glue.DeclaredRPC(list))
+	batch := glue.NewBatchServer([]capabilities.RouteTransportDescriptor{list})
+	framework.HandleSeq(api, "POST /rpc/batch", batch.Serve, glue.DeclaredRPC(glue.Route("batch", "POST", "/rpc/batch")), batch.Configure)
 }
 
 func TestRedoclyCanFail(t *testing.T) {

@@ -2,6 +2,8 @@ package glue
 
 import (
 	"net/url"
+	"reflect"
+	"strings"
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
@@ -18,6 +20,9 @@ type ListInput[Q any] struct {
 
 // Validate returns the error that REST gives for the same query.
 func (in ListInput[Q]) Validate() error { return in.queryErr }
+
+// OpenAPIName names its schema, as in ListPostArgs.
+func (ListInput[Q]) OpenAPIName() string { return "List" + innermostName[Q]() + "Args" }
 
 // WireCodec hands the codecs the wire form of Query.
 func (*ListInput[Q]) WireCodec() wire.Codec {
@@ -60,6 +65,21 @@ type GetInput[Key, Q any] struct {
 
 // Validate returns the error that REST gives for the same query.
 func (in GetInput[Key, Q]) Validate() error { return in.queryErr }
+
+// OpenAPIName names its schema, as in GetPostArgs. With no query it is the same for every
+// model with such a key, as in GetByInt64Args.
+func (in GetInput[Key, Q]) OpenAPIName() string {
+	if _, isPlain := any(in.Query).(NoQuery); isPlain {
+		return "GetBy " + innermostName[Key]() + "Args" // The space starts a word.
+	}
+	return "Get" + innermostName[Q]() + "Args"
+}
+
+// innermostName returns Post for cstack.Query[example.com/blog.Post].
+func innermostName[T any]() string {
+	name := strings.TrimRight(reflect.TypeFor[T]().Name(), "]")
+	return name[strings.LastIndexAny(name, ".[")+1:]
+}
 
 // WireCodec hands the codecs the wire form of ID and Query.
 func (*GetInput[Key, Q]) WireCodec() wire.Codec {

@@ -7,7 +7,6 @@ import (
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"github.com/cratewire/cratewire/framework/admin/internal/schema"
-	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
@@ -19,6 +18,7 @@ type errorForm string
 const (
 	bodyForm    errorForm = errorName
 	problemForm errorForm = "Problem"
+	rpcForm     errorForm = "RPCError"
 	// itemForm ends a sequence.
 	itemForm errorForm = "Item"
 )
@@ -34,7 +34,7 @@ type errorSchemas struct {
 // errorKind is all that the schema of an error depends on. One that is not defined has only a form.
 type errorKind struct {
 	form   errorForm
-	code   apierror.Code
+	code   string
 	status int
 	data   reflect.Type
 }
@@ -46,17 +46,17 @@ func newErrorSchemas(data *schema.Set) errorSchemas {
 // anyOf returns the schema of an error that is one of those defined, or has another code.
 // The latter cannot be ruled out: a handler may return any error with the same status.
 // The alternatives exclude each other, but linters do not see that, and would warn of a oneOf.
-func (e errorSchemas) anyOf(form errorForm, defined []apierror.AnyDefinition) *jsonschema.Schema {
+func (e errorSchemas) anyOf(form errorForm, defined []errorKind) *jsonschema.Schema {
 	other := e.refer(errorKind{form: form})
 	if len(defined) == 0 {
 		return other
 	}
 	var alternatives []*jsonschema.Schema
 	code := &jsonschema.Schema{}
-	for _, definition := range defined {
-		kind := errorKind{form: form, code: definition.Code(), status: definition.Status(), data: definition.DataType()}
+	for _, kind := range defined {
+		kind.form = form
 		alternatives = append(alternatives, e.refer(kind))
-		code.Enum = append(code.Enum, definition.Code())
+		code.Enum = append(code.Enum, kind.code)
 	}
 	other.Not = &jsonschema.Schema{Properties: map[string]*jsonschema.Schema{"code": code}}
 	return &jsonschema.Schema{AnyOf: append(alternatives, other)}
@@ -81,7 +81,7 @@ func (e errorSchemas) build(kind errorKind) *jsonschema.Schema {
 		return object
 	}
 	setProperty(object, "code", &jsonschema.Schema{Type: "string", Const: new(any(kind.code))})
-	if kind.form != bodyForm {
+	if kind.form == problemForm || kind.form == itemForm {
 		setProperty(object, "status", &jsonschema.Schema{Type: "integer", Const: new(any(kind.status))})
 	}
 	setProperty(object, "data", e.data.Of(shape.Of(kind.data), schema.Response))
@@ -93,9 +93,9 @@ func (kind errorKind) name() string {
 	if kind.code == "" {
 		return string(kind.form)
 	}
-	words := string(kind.code)
+	words := strings.ReplaceAll(kind.code, "_", " ")
 	if words == strings.ToUpper(words) {
-		words = strings.ReplaceAll(strings.ToLower(words), "_", " ")
+		words = strings.ToLower(words)
 	}
 	return schema.PascalCase(strings.TrimSuffix(words, " error")) + string(kind.form)
 }
@@ -115,6 +115,10 @@ func (form errorForm) schema() *jsonschema.Schema {
 		setProperty(object, "detail", describedText("The cause, for people."))
 		setProperty(object, "code", describedText("The kind of failure, for programs, such as NOT_FOUND."))
 		setProperty(object, "details", detailsSchema())
+	case rpcForm:
+		setProperty(object, "code", describedText("The kind of failure, for programs, such as not_found."))
+		setProperty(object, "message", describedText("The cause, for people."))
+		object.Properties["details"] = detailsSchema() // It is left out where there are none.
 	case itemForm:
 		object.Description = "The last item of a sequence that failed midway."
 		setProperty(object, "code", describedText("The kind of failure, for programs, such as not_found."))

@@ -25,7 +25,7 @@ import (
 type errorStatus struct {
 	causes  []string
 	headers headers
-	defined []apierror.AnyDefinition
+	defined []errorKind
 }
 
 // errorStatuses are those of one route.
@@ -44,7 +44,7 @@ func (s errorStatuses) add(status int, cause string) *errorStatus {
 // errorResponses lists the errors that a route is known to send. Any other comes under "default".
 func (b *builder) errorResponses(route *operation.Operation) map[string]response {
 	formats := errorFormats(route)
-	if !hasStandardErrors(route) {
+	if !keepsStatuses(route) {
 		// Another protocol has a body and statuses of its own.
 		sample := route.Errors.Response(apierror.Internal(nil), nil).Body
 		body := b.schemas.Of(shape.Of(reflect.TypeOf(sample)), schema.Response)
@@ -90,9 +90,9 @@ func errorStatusesOf(route *operation.Operation) errorStatuses {
 	if route.Timeout > 0 {
 		s.add(http.StatusGatewayTimeout, fmt.Sprintf("The work took longer than %v.", route.Timeout))
 	}
-	for _, definition := range route.DefinedErrors {
-		known := s.add(definition.Status(), fmt.Sprintf("The code may be %s.", definition.Code()))
-		known.defined = append(known.defined, definition)
+	for _, kind := range definedErrors(route) {
+		known := s.add(kind.status, "The code may be "+kind.code+".")
+		known.defined = append(known.defined, kind)
 	}
 	return s
 }
@@ -132,16 +132,40 @@ func (s errorStatuses) addCallerErrors(route *operation.Operation) {
 
 func (s errorStatuses) addIdempotencyErrors() {
 	s.add(http.StatusBadRequest, "Idempotency-Key is not valid, or comes with a sequence.")
-	inUse := s.add(http.StatusConflict, "With the code IDEMPOTENCY_KEY_IN_USE, the first request with this key is still running.")
-	inUse.headers["Retry-After"] = header{Description: "How many seconds to wait.", Schema: &jsonschema.Schema{Type: "integer"}}
-	s.add(http.StatusConflict, "With IDEMPOTENCY_ANSWER_LOST, it has run, and its answer was not kept.")
+	inUse := s.add(http.StatusConflict, "The first request with this Idempotency-Key is still running, or its answer was lost.")
+	inUse.headers["Retry-After"] = header{Description: "How many seconds to wait, if the first request is still running.", Schema: &jsonschema.Schema{Type: "integer"}}
 	s.add(http.StatusTooManyRequests, "The caller has used too many keys.")
-	s.add(http.StatusUnprocessableEntity, "With the code IDEMPOTENCY_KEY_REUSED, the key came with another request before.")
+	s.add(http.StatusUnprocessableEntity, "The Idempotency-Key came with another request before.")
 }
 
-func hasStandardErrors(route *operation.Operation) bool {
+// keepsStatuses reports whether a route's errors have the framework's statuses and error items.
+func keepsStatuses(route *operation.Operation) bool {
 	_, isStandard := route.Errors.(errorbody.Standard)
-	return isStandard
+	return isStandard || isRPC(route)
+}
+
+// rpcEncoding is that of a schema with transport rpc, which this package cannot import.
+type rpcEncoding interface {
+	// DefinedCode returns the code that is sent for a defined error.
+	DefinedCode(apierror.Code) string
+}
+
+func isRPC(route *operation.Operation) bool {
+	_, ok := route.Errors.(rpcEncoding)
+	return ok
+}
+
+// definedErrors returns a route's own errors, with their codes as it sends them.
+func definedErrors(route *operation.Operation) []errorKind {
+	var kinds []errorKind
+	for _, definition := range route.DefinedErrors {
+		kind := errorKind{code: string(definition.Code()), status: definition.Status(), data: definition.DataType()}
+		if rpc, ok := route.Errors.(rpcEncoding); ok {
+			kind.code = rpc.DefinedCode(definition.Code())
+		}
+		kinds = append(kinds, kind)
+	}
+	return kinds
 }
 
 // errorFormats returns those in which a route sends an error, once it has chosen a response type.
@@ -163,14 +187,18 @@ func fallbackFormats() []framing.Format {
 }
 
 // errorContent has problem details in place of the JSON types, on a route that sends them.
-func (b *builder) errorContent(route *operation.Operation, formats []framing.Format, defined []apierror.AnyDefinition) content {
+func (b *builder) errorContent(route *operation.Operation, formats []framing.Format, defined []errorKind) content {
 	sendsProblems := route.Errors == errorbody.Standard{Problems: true}
+	form := bodyForm
+	if isRPC(route) {
+		form = rpcForm
+	}
 	described := content{}
 	for _, format := range formats {
 		if sendsProblems && errorbody.IsJSON(format) {
 			described[errorbody.MediaTypeProblem] = media{Schema: b.errors.anyOf(problemForm, defined)}
 		} else {
-			described[format.MediaType] = mediaOf(format, b.errors.anyOf(bodyForm, defined))
+			described[format.MediaType] = mediaOf(format, b.errors.anyOf(form, defined))
 		}
 	}
 	return described

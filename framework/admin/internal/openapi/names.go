@@ -129,8 +129,8 @@ func inWords(name string) string {
 	name = acronymEnd.ReplaceAllString(wordStart.ReplaceAllString(name, "$1 $2"), "$1 $2")
 	words := strings.FieldsFunc(name, func(r rune) bool { return strings.ContainsRune(" ._-", r) })
 	for i, word := range words {
-		if lower := strings.ToLower(word); withFirst(unicode.ToLower, word) == lower {
-			words[i] = lower
+		if word != strings.ToUpper(word) { // An acronym stays.
+			words[i] = withFirst(unicode.ToLower, word)
 		}
 	}
 	return withFirst(unicode.ToUpper, strings.Join(words, " "))

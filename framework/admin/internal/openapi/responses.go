@@ -86,14 +86,14 @@ func (b *builder) withResult(route *operation.Operation, success response) respo
 	success.Content = b.content(route, route.Result, func(t *shape.Shape) *jsonschema.Schema {
 		return b.schemas.Of(t, resultDirection(route))
 	})
-	if !route.Descriptor.Capabilities.SupportsSequenceResponse || !hasStandardErrors(route) {
+	if !route.Descriptor.Capabilities.SupportsSequenceResponse || !keepsStatuses(route) {
 		return success
 	}
 	success.Description += `. A sequence that fails midway ends with {code, message}, under CBOR tag 48900 or the key "$error".`
 	if slices.Contains(route.Descriptor.Capabilities.ResponseTypes, framing.MediaTypeEventStream) {
 		success.Description += ` In an event stream, that is an event named "error".`
 	}
-	success.ErrorItem = b.errors.anyOf(itemForm, route.DefinedErrors)
+	success.ErrorItem = b.errors.anyOf(itemForm, definedErrors(route))
 	return success
 }
 

@@ -4,6 +4,7 @@
 package schema
 
 import (
+	"errors"
 	"math"
 	"reflect"
 	"slices"
@@ -119,7 +120,8 @@ func formOf(t *shape.Shape, direction Direction) shape.Form {
 // goesByKind reports whether a type's kind and fields say how it looks.
 func goesByKind(t *shape.Shape, direction Direction) bool {
 	form := formOf(t, direction)
-	return !describe.IsWellKnown(t) && (form == shape.Plain || form == shape.Generated && describe.Type(t).Type == "")
+	isOpaque := errors.Is(t.Err, shape.ErrNoExportedFields)
+	return !describe.IsWellKnown(t) && (form == shape.Plain || form == shape.Generated && describe.Type(t).Type == "" && !isOpaque)
 }
 
 func (s *Set) ofKind(t *shape.Shape, w way, rules ruletag.Rules) *jsonschema.Schema {

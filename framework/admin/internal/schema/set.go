@@ -12,6 +12,7 @@ import (
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"github.com/cratewire/cratewire/framework/internal/operation"
+	"github.com/cratewire/cratewire/internal/shape"
 )
 
 // RefPrefix leads from a document's root to its named schemas.
@@ -92,8 +93,12 @@ var (
 	separators = regexp.MustCompile(`[^\pL\pN_]+`)
 )
 
-// shortName makes PageProduct of Page[example.com/shop.Product].
+// shortName makes PageProduct of Page[example.com/shop.Product]. The types of our own
+// protocols may name themselves.
 func (s *Set) shortName(c *component) string {
+	if own := shape.CallOnZero(c.Type, func(named interface{ OpenAPIName() string }) string { return named.OpenAPIName() }); own != "" {
+		return PascalCase(own) + s.suffix(c)
+	}
 	return PascalCase(strings.ReplaceAll(qualifier.ReplaceAllString(c.Name(), ""), "[]", " List ")) + s.suffix(c)
 }
 

@@ -36,10 +36,13 @@ func (Errors) Response(reported *apierror.Error, _ error) errorbody.Response {
 	return errorbody.Response{Error: reported, Status: reported.Status, Body: errorOf(reported)}
 }
 
+// DefinedCode returns the code that is sent for a defined error. OpenAPI knows RPC by this method.
+func (Errors) DefinedCode(code apierror.Code) string { return strings.ToLower(string(code)) }
+
 // AppendItem implements [errorbody.Encoding].
 func (Errors) AppendItem(dst []byte, format framing.Format, reported *apierror.Error) ([]byte, error) {
 	lowercase := *reported
-	lowercase.Code = apierror.Code(strings.ToLower(string(reported.Code)))
+	lowercase.Code = apierror.Code(Errors{}.DefinedCode(reported.Code))
 	return errorbody.Standard{}.AppendItem(dst, format, &lowercase)
 }
 
@@ -47,7 +50,7 @@ func errorOf(reported *apierror.Error) Error {
 	body := Error{Code: errorbody.ItemOf(reported).Code, Message: reported.Message, Data: errorbody.DataOf(reported)}
 	body.Details, _ = errorbody.Of(reported).Details.Get()
 	if body.Data != nil {
-		body.Code = strings.ToLower(string(reported.Code))
+		body.Code = Errors{}.DefinedCode(reported.Code)
 	}
 	return body
 }

@@ -68,6 +68,9 @@ func (ReceivedFrame) Describe() codecs.Description {
 	return codecs.Description{Fields: map[string]codecs.Description{"id": {Required: true}, "op": {Required: true}, "input": {Required: true}}}
 }
 
+// OpenAPIName names its schema.
+func (ReceivedFrame) OpenAPIName() string { return "BatchFrame" }
+
 // Frames is the body of a batch.
 type Frames []ReceivedFrame
 
@@ -92,3 +95,6 @@ type FrameResult struct {
 	// Status is ours, since one code stands for several.
 	Status int `json:"status,omitzero" doc:"The error's HTTP status, if that is not the usual one for its code."`
 }
+
+// OpenAPIName names its schema.
+func (FrameResult) OpenAPIName() string { return "BatchResult" }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
 )
 
@@ -111,3 +112,11 @@ func (l *List) add(key, value string) {
 		l.Filters = append(l.Filters, Filter{Key: key, Value: value})
 	}
 }
+
+// Describe implements [codecs.Describer].
+func (Filter) Describe() codecs.Description {
+	return codecs.Description{Fields: map[string]codecs.Description{"key": {Required: true}, "value": {Required: true}}}
+}
+
+// OpenAPIName keeps its schema apart from a model's.
+func (Filter) OpenAPIName() string { return "ListFilter" }
