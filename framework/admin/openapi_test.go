@@ -16,6 +16,7 @@ import (
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/idempotency"
 	"github.com/cratewire/cratewire/framework/validation"
+	"github.com/cratewire/cratewire/internal/snapshot"
 )
 
 // expectInDocument compares the value at each path of keys, with spaces between them, to JSON.
@@ -174,7 +175,11 @@ func TestWhoMayCall(t *testing.T) {
 		CallerRequired bool `json:"caller_required"`
 		Scopes         []string
 	}
-	got := decoded[struct{ Routes []listed }](t, s.ask(t, "GET /_admin/routes", "", asAdmin).body).Routes
+	registry := s.ask(t, "GET /_admin/routes", "", asAdmin).body
+	if saved, err := snapshot.Parse([]byte(registry)); err != nil || len(saved) != 5 || bytes.Contains(saved.Format(), []byte("a:write")) {
+		t.Errorf("as a snapshot it is %v, %v", saved, err)
+	}
+	got := decoded[struct{ Routes []listed }](t, registry).Routes
 	want := []listed{{}, {}, {CallerRequired: true, Scopes: []string{"a:write", "b"}}, {CallerRequired: true}, {}}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("the registry has %+v", got)
@@ -301,6 +306,18 @@ type withExamples struct {
 	// These are for another tool, or simply wrong.
 	Map   map[string]string `json:"map" example:"key:value" readOnly:"yes"`
 	Small int8              `json:"small" example:"300"`
+	Day   time.Time         `json:"day" example:"tomorrow"`
+	Code  quotedCode        `json:"code" example:"7"`
+}
+
+// quotedCode panics on a single digit.
+type quotedCode struct{ text string }
+
+func (c quotedCode) MarshalJSON() ([]byte, error) { return json.Marshal(c.text) }
+
+func (c *quotedCode) UnmarshalJSON(data []byte) error {
+	c.text = string(data[1 : len(data)-1])
+	return nil
 }
 
 func TestExamplesAndReadOnlyFields(t *testing.T) {
@@ -325,6 +342,8 @@ func TestExamplesAndReadOnlyFields(t *testing.T) {
 		sent + "note examples":    `[{"text":"hi"}]`,
 		sent + "free examples":    `["hello"]`,
 		sent + "map":              `{"type":"object","additionalProperties":{"type":"string"}}`,
+		sent + "day examples":     `null`,
+		sent + "code examples":    `["7"]`,
 		sent + "small examples":   `null`,
 		"paths /a post parameters": `[
 			{"name":"state","in":"query","style":"form","explode":false,"schema":{"type":"array","items":{"type":"integer","format":"int64"},"examples":[[1,2]]}},

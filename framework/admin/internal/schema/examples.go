@@ -19,16 +19,30 @@ func fieldExamples(field shape.Field, schema *jsonschema.Schema) []any {
 	if field.Example == "" {
 		return nil
 	}
+	asText := json.RawMessage(wire.AppendJSONText(nil, field.Example))
+	candidates := []json.RawMessage{field.ExampleJSON(), asText}
 	if schema.Type == "string" {
-		return []any{field.Example}
+		if field.Quoted || isOnlyWritten(field.Shape.Indirect()) { // Decoding it would show nothing.
+			return []any{asText}
+		}
+		candidates = []json.RawMessage{asText}
 	}
-	for _, example := range []json.RawMessage{field.ExampleJSON(), wire.AppendJSONText(nil, field.Example)} {
-		target := reflect.New(field.Shape.Type).Interface()
-		if codecs.JSON().Decode(example, target, codecs.DecodeOptions{}) == nil && json.Valid(example) {
-			return []any{example}
+	for _, candidate := range candidates {
+		if json.Valid(candidate) && decodes(candidate, field.Shape) {
+			return []any{candidate}
 		}
 	}
 	return nil
+}
+
+// isOnlyWritten reports a type that has a method to write itself, and none to read that.
+func isOnlyWritten(t *shape.Shape) bool {
+	return t.Encoding(wire.JSON) != shape.Plain && t.Decoding(wire.JSON) == shape.Plain
+}
+
+func decodes(text []byte, t *shape.Shape) (ok bool) {
+	defer func() { _ = recover() }() // A type's own method need not expect such input.
+	return codecs.JSON().Decode(text, reflect.New(t.Type).Interface(), codecs.DecodeOptions{}) == nil
 }
 
 // parameterExamples is [fieldExamples] for a parameter, a form's field or a header.
