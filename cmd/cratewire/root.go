@@ -40,6 +40,7 @@ Exit codes:
 		newMigrateCommand(),
 		newTokenCommand(),
 		newKeygenCommand(),
+		newCallCommand(),
 		newRoutesCommand(),
 		newDiffCommand(),
 	)
