@@ -165,7 +165,10 @@ func TestAResponseTooLargeToKeepIsSentOnceAndNotRepeated(t *testing.T) {
 	}, framework.WithResponseTypes(typeJSON))
 	framework.HandleSeq(s.API, "POST /array", func(context.Context, none) (iter.Seq2[string, error], error) {
 		return func(yield func(string, error) bool) {
-			for i := 0; i < lines && yield(line, nil); i++ {
+			for range lines {
+				if !yield(line, nil) {
+					return
+				}
 			}
 		}, nil
 	})

@@ -38,17 +38,17 @@ func sendRequestsOfKeys1(f fixture) (answers []string) {
 			caller, ok := callers[r.Header.Get("Authorization")]
 			return caller, ok, nil
 		}))
-	answer := func(ctx context.Context) (string, error) {
+	answer := func(ctx context.Context) string {
 		framework.SetStatus(ctx, http.StatusCreated)
 		framework.ResponseHeader(ctx)["Set-Cookie"] = []string{"a=1", "b=2"}
-		return fmt.Sprint("answer ", len(answers)), nil
+		return fmt.Sprint("answer ", len(answers))
 	}
 	type value struct {
 		Name string `path:"name"`
 		Body []int
 	}
-	framework.Handle(api, "POST /value/{name}", func(ctx context.Context, _ value) (string, error) { return answer(ctx) })
-	framework.Handle(api, "PUT /raw", func(ctx context.Context, _ struct{ Body io.Reader }) (string, error) { return answer(ctx) },
+	framework.Handle(api, "POST /value/{name}", func(ctx context.Context, _ value) (string, error) { return answer(ctx), nil })
+	framework.Handle(api, "PUT /raw", func(ctx context.Context, _ struct{ Body io.Reader }) (string, error) { return answer(ctx), nil },
 		framework.WithRequestTypes("text/plain", "multipart/mixed"))
 	server := httptest.NewServer(e)
 	defer server.Close()

@@ -124,7 +124,8 @@ func TestAnonymousCallersLeaveRoomForOthers(t *testing.T) {
 	s := newService(t, idempotency.WithMaxBytes(1<<20))
 	s.fill("[2001:db8::1]:1", "")
 	s.expect("[2001:db8::2]:2", "new", "", "429")
-	for host := 0; s.fill(fmt.Sprintf("192.0.2.%d:1", host), "") > 0; host++ {
+	for host := range 100 {
+		s.fill(fmt.Sprintf("192.0.2.%d:1", host), "")
 	}
 	s.expect("198.51.100.1:1", "new", "", "503")
 	s.expect("198.51.100.1:1", "192.0.2.0:10", "", "200 replay")
@@ -150,7 +151,9 @@ func TestAFullStoreStaysWithinItsBytes(t *testing.T) {
 	s := newService(t, idempotency.WithMaxBytes(maxBytes))
 	s.expect("first", "k", "", "200")
 	before := heap()
-	for caller := 0; s.call(t.Context(), fmt.Sprint(caller), "k", "") == "200"; caller++ {
+	callers := 0
+	for s.call(t.Context(), fmt.Sprint(callers), "k", "") == "200" {
+		callers++
 	}
 	if grown := heap() - before; grown > maxBytes || grown < maxBytes/2 {
 		t.Errorf("the heap grew by %d bytes for a store of %d", grown, maxBytes)
