@@ -2,9 +2,9 @@ package main_test
 
 import (
 	"context"
+	"encoding/json"
 	"testing"
 
-	"encoding/json"
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/internal/openapicheck"
 )

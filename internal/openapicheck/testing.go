@@ -2,11 +2,13 @@ package openapicheck
 
 import (
 	"errors"
+	"flag"
 	"io"
 	"log"
 	"maps"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"sync"
 	"testing"
 )
@@ -50,8 +52,8 @@ func (c *Checker) Handler(next http.Handler) http.Handler {
 }
 
 // Main runs the tests of a package whose Examples call a service with http.DefaultClient, and
-// so have no test to fail. It ends the process if a response differed from the document.
-// Call it from TestMain.
+// so have no test to fail. It ends the process if a response differed from the document,
+// or if all tests ran and there was none. Call it from TestMain.
 func Main(m *testing.M, describe func() ([]byte, error)) {
 	text, describeErr := describe()
 	document, err := Parse(text)
@@ -63,6 +65,10 @@ func Main(m *testing.M, describe func() ([]byte, error)) {
 	m.Run()
 	if err := checker.Err(); err != nil {
 		log.Fatal(err)
+	}
+	isSet := func(name string) bool { return flag.Lookup(name).Value.String() != "" }
+	if checker.Count() == 0 && !slices.ContainsFunc([]string{"test.run", "test.skip", "test.list"}, isSet) {
+		log.Fatal("no response was checked: the tests did not use http.DefaultClient")
 	}
 }
 
