@@ -5,10 +5,13 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/cratewire/cratewire/gen"
+	"github.com/cratewire/cratewire/internal/charset"
 	"github.com/cratewire/cratewire/internal/snapshot"
 )
 
@@ -18,14 +21,14 @@ func newDiffCommand() *cobra.Command {
 		Use:   "diff OLD NEW",
 		Short: "List the changes between two registries, and fail on a breaking one",
 		Long: `Diff compares two registries. Each is the base URL of a running service, a
-snapshot from 'cratewire routes --json', a saved answer of /_admin/routes, or "-"
-for standard input.
+.cstack schema, a snapshot from 'cratewire routes --json', a saved answer of
+/_admin/routes, or "-" for standard input.
 
-It exits with 1 if a client of OLD could break: a route or a media type was
-removed, a default changed, or an envelope is newly required or no longer taken.
-It exits with 2 if either cannot be read. The fields of bodies are not compared.`,
+It exits with 1 if a client of OLD could break: where a request must have more or
+may have less, a response may have less or something new, or a route, a media type
+or a way to call is gone. It exits with 2 if either cannot be read.`,
 		Example: `  cratewire diff routes.json http://localhost:8080 --token "$TOKEN"
-  git show v1.2.0:routes.json | cratewire diff - routes.json`,
+  git show v1.2.0:schema.cstack | cratewire diff --store - schema.cstack`,
 		Args: needs("an old and a new registry", 2, 2),
 		RunE: func(command *cobra.Command, args []string) error {
 			if args[0] == "-" && args[1] == "-" {
@@ -39,11 +42,25 @@ It exits with 2 if either cannot be read. The fields of bodies are not compared.
 			if err != nil {
 				return err
 			}
-			return printChanges(command.OutOrStdout(), snapshot.Diff(before, after))
+			printLimits(command.OutOrStdout(), before, after)
+			return printChanges(command.OutOrStdout(), snapshot.Diff(snapshot.Align(before, after)))
 		},
 	}
 	reader.addFlags(command)
+	command.Flags().BoolVar(&reader.store, "store", false, "read a schema as 'gen --store' does, with relations and the whole list grammar")
 	return command
+}
+
+// printLimits says what one side lacks, and so is not compared.
+func printLimits(out io.Writer, before, after *snapshot.Snapshot) {
+	for i, side := range []*snapshot.Snapshot{before, after} {
+		if !side.HasContracts() && (before.HasContracts() || after.HasContracts()) {
+			fmt.Fprintf(out, "note: %s has version 1, so only routes, media types and envelopes are compared, and no fields\n", []string{"OLD", "NEW"}[i])
+		}
+	}
+	if before.IsFromSchema != after.IsFromSchema {
+		fmt.Fprintln(out, "note: one side is a schema, so hand-written routes and the service's options are not compared")
+	}
 }
 
 // load reads a registry from a service, a file or standard input.
@@ -57,7 +74,7 @@ func (r *registryReader) load(command *cobra.Command, name string) (*snapshot.Sn
 	default:
 		file, err := os.Open(name)
 		if err != nil {
-			return nil, fmt.Errorf("%w: give a snapshot file, or a URL that starts with http:// or https://", err)
+			return nil, fmt.Errorf("%w: give a snapshot or a schema, or a URL that starts with http:// or https://", err)
 		}
 		defer file.Close()
 		source = file
@@ -66,11 +83,39 @@ func (r *registryReader) load(command *cobra.Command, name string) (*snapshot.Sn
 	if err != nil {
 		return nil, fmt.Errorf("%s is not a snapshot: %w", name, err)
 	}
+	if isSchema(name, data) {
+		data, err = r.snapshotOfSchema(command, gen.Source{Name: name, Data: data})
+		if err != nil {
+			return nil, err
+		}
+	}
 	routes, err := parseSnapshot(name+" is not a snapshot", data)
 	if err != nil {
 		return nil, fmt.Errorf("%w\nMake one with 'cratewire routes URL --json'", err)
 	}
 	return routes, nil
+}
+
+// declaration matches the start of a line that only a schema has.
+var declaration = regexp.MustCompile(`(?m)^\s*(model|procedure|mutation|type|enum|auth|datasource|transport)\s`)
+
+func isSchema(name string, data []byte) bool {
+	text, _ := charset.ToUTF8(data, "") // CBOR is no text, and no schema.
+	return strings.HasSuffix(name, ".cstack") || declaration.Match(text)
+}
+
+// snapshotOfSchema fails with exit code 2, since 1 would say that there is a breaking change.
+func (r *registryReader) snapshotOfSchema(command *cobra.Command, source gen.Source) ([]byte, error) {
+	var options []gen.Option
+	if r.store {
+		options = append(options, gen.WithStore())
+	}
+	data, diagnostics, err := gen.Snapshot(source, options...)
+	printDiagnostics(command, diagnostics)
+	if errors.Is(err, gen.ErrSchema) {
+		return nil, errFailed
+	}
+	return data, err
 }
 
 func printChanges(out io.Writer, changes []snapshot.Change) error {

@@ -31,6 +31,8 @@ const (
 type registryReader struct {
 	token   string
 	timeout time.Duration
+	// store says how a schema is read.
+	store bool
 }
 
 func (r *registryReader) addFlags(command *cobra.Command) {

@@ -42,6 +42,9 @@ func (s *Snapshot) check() error {
 		if err := cmp.Or(checkDescriptor(&route.RouteTransportDescriptor), s.checkSchemas(route.schemas())); err != nil {
 			return fmt.Errorf("routes[%d] %w", i, err)
 		}
+		if _, err := pathpattern.Parse(cmp.Or(route.SchemaPath, "/")); err != nil {
+			return fmt.Errorf("routes[%d] has the schema_path %q: %w", i, route.SchemaPath, err)
+		}
 		key := identity(route)
 		if first, twice := seen[key]; twice {
 			return fmt.Errorf("routes[%d] and routes[%d] are both %s %s", first, i, route.Method, route.Path)

@@ -73,7 +73,7 @@ func (c *comparison) compare(old *Route) {
 	if was.DefaultResponseType != is.DefaultResponseType {
 		c.note(true, "default response type changed from %s to %s", was.DefaultResponseType, is.DefaultResponseType)
 	}
-	if was.Envelope != is.Envelope && was.Envelope != "" && is.Envelope != "" { // A schema may leave it to the service.
+	if was.Envelope != is.Envelope {
 		// Only an optional envelope serves the clients of every other policy.
 		c.note(is.Envelope != capabilities.EnvelopeOptional, "envelope changed from %s to %s", was.Envelope, is.Envelope)
 	}

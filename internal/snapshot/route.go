@@ -20,6 +20,7 @@ type Route struct {
 
 // Contract is what a route takes and sends, and who may call it. /_admin/routes has the same keys.
 type Contract struct {
+	SchemaPath     string   `json:"schema_path,omitempty" doc:"The path of a generated route as its .cstack schema has it."`
 	CallerRequired bool     `json:"caller_required,omitzero" doc:"Says that an anonymous request gets nothing."`
 	Scopes         []string `json:"scopes,omitempty" doc:"Those that the caller needs."`
 	Deprecated     bool     `json:"deprecated,omitzero"`

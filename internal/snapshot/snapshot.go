@@ -25,6 +25,8 @@ const latestVersion = 2
 
 // Snapshot is the routes of one API.
 type Snapshot struct {
+	// IsFromSchema says that the routes are those of a .cstack file, and not of a service.
+	IsFromSchema bool `json:"from_schema,omitzero"`
 	// Routes are sorted by path and method.
 	Routes []Route `json:"routes"`
 	// Schemas has the types that routes refer to by name. It is nil in version 1.
@@ -105,7 +107,7 @@ func (s *Snapshot) Format() ([]byte, error) {
 		declared.RequestTypes = append([]string{}, declared.RequestTypes...)
 		declared.ResponseTypes = append([]string{}, declared.ResponseTypes...)
 	}
-	text, err := json.MarshalIndent(file{choose(s.HasContracts(), latestVersion, 1), Snapshot{routes, s.Schemas}}, "", "  ")
+	text, err := json.MarshalIndent(file{choose(s.HasContracts(), latestVersion, 1), Snapshot{s.IsFromSchema, routes, s.Schemas}}, "", "  ")
 	var ascii []byte
 	for _, unit := range utf16.Encode(bytes.Runes(text)) {
 		if unit <= '~' {

@@ -16,7 +16,12 @@ type (
 	QueryFields = listquery.Fields
 	// Field is one of them.
 	Field = listquery.Field
+	// FieldKind is its type, as a schema writes it.
+	FieldKind = listquery.Kind
 )
+
+// DescribeList lists the parameters of a list with these fields, for the generator.
+func DescribeList(fields *QueryFields) codecs.Description { return listquery.Describe(fields) }
 
 // NoQuery refuses every query parameter of a request for one row.
 type NoQuery struct{}

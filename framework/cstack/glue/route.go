@@ -51,6 +51,7 @@ func Declared(route capabilities.RouteTransportDescriptor) func(*pipeline.Config
 
 func declare(c *pipeline.Config, route capabilities.RouteTransportDescriptor, kind operationKind) {
 	c.Name = route.Name
+	c.SchemaPath = route.Path
 	c.EnvelopePolicy = cmp.Or(route.Capabilities.Envelope, c.EnvelopePolicy)
 	if len(c.Request.Types) == 0 {
 		c.Request.Types = route.Capabilities.RequestTypes

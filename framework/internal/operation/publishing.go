@@ -12,6 +12,8 @@ type Publishing struct {
 	IsHidden, IsAdmin bool
 	// Group is the path prefix of the group that has the route.
 	Group string
+	// SchemaPath is the path of a generated route as its .cstack schema has it.
+	SchemaPath string
 
 	// The rest is what a handler does that its types do not show.
 

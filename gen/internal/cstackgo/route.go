@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cratewire/cratewire/framework/cstack/glue"
 	"github.com/cratewire/cratewire/gen/internal/gosrc"
 	"github.com/cratewire/cratewire/gen/internal/model"
 	"github.com/cratewire/cratewire/gen/internal/policy"
@@ -312,20 +313,29 @@ func (p *plan) writeRoutes(f *gosrc.File) {
 	}
 }
 
+// trait is a [glue.Trait] with its name.
+type trait struct {
+	name  string
+	value glue.Trait
+}
+
+func (r *route) traits() (traits []trait) {
+	addIf := func(has bool, name string, value glue.Trait) {
+		if has {
+			traits = append(traits, trait{name, value})
+		}
+	}
+	addIf(r.procedure != nil && r.procedure.StreamRequest, "SequenceRequest", glue.SequenceRequest)
+	addIf(r.offersSequence, "SequenceResponse", glue.SequenceResponse)
+	addIf(r.envelope == model.EnvelopeOptional, "EnvelopeOptional", glue.EnvelopeOptional)
+	addIf(r.envelope == model.EnvelopeRequired, "EnvelopeRequired", glue.EnvelopeRequired)
+	return traits
+}
+
 func (r *route) descriptorArgs() []string {
 	args := []string{gosrc.QuoteAll([]string{r.name, r.httpMethod, r.path})}
-	for _, trait := range []struct {
-		name string
-		has  bool
-	}{
-		{"SequenceRequest", r.procedure != nil && r.procedure.StreamRequest},
-		{"SequenceResponse", r.offersSequence},
-		{"EnvelopeOptional", r.envelope == model.EnvelopeOptional},
-		{"EnvelopeRequired", r.envelope == model.EnvelopeRequired},
-	} {
-		if trait.has {
-			args = append(args, "glue."+trait.name)
-		}
+	for _, trait := range r.traits() {
+		args = append(args, "glue."+trait.name)
 	}
 	return args
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/gen/internal/emit"
 	"github.com/cratewire/cratewire/gen/internal/gosrc"
 	"github.com/cratewire/cratewire/gen/internal/model"
@@ -147,9 +148,22 @@ func (p *plan) writeDescribe(f *gosrc.File, r *record) {
 	emit.Describe(f, r.name, description)
 }
 
-func describeField(r *record, f *field) gosrc.Literal {
+func describeField(r *record, f *field) (entry gosrc.Literal) {
+	description := descriptionOf(r, f)
+	entry.Text("Doc", description.Doc)
+	entry.Flag("Required", description.Required)
+	entry.Flag("NotNull", description.NotNull)
+	entry.Text("Format", description.Format)
+	entry.Text("Pattern", description.Pattern)
+	entry.Bound("MinLength", description.MinLength)
+	entry.Bound("MaxLength", description.MaxLength)
+	entry.Bound("Minimum", description.Minimum)
+	entry.Bound("Maximum", description.Maximum)
+	return entry
+}
+
+func descriptionOf(r *record, f *field) codecs.Description {
 	var (
-		entry            gosrc.Literal
 		format, pattern  string
 		length, interval model.Validator
 	)
@@ -175,14 +189,15 @@ func describeField(r *record, f *field) gosrc.Literal {
 			format = "uri"
 		}
 	}
-	entry.Text("Doc", f.Doc)
-	entry.Flag("Required", !r.isPatch && isRequired(f.Type))
-	entry.Flag("NotNull", r.refusesNull(f))
-	entry.Text("Format", format)
-	entry.Text("Pattern", pattern)
-	entry.Bound("MinLength", length.Min)
-	entry.Bound("MaxLength", length.Max)
-	entry.Bound("Minimum", interval.Min)
-	entry.Bound("Maximum", interval.Max)
-	return entry
+	return codecs.Description{
+		Doc:       f.Doc,
+		Required:  !r.isPatch && isRequired(f.Type),
+		NotNull:   r.refusesNull(f),
+		Format:    format,
+		Pattern:   pattern,
+		MinLength: length.Min,
+		MaxLength: length.Max,
+		Minimum:   interval.Min,
+		Maximum:   interval.Max,
+	}
 }

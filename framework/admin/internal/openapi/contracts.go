@@ -28,7 +28,12 @@ func Contracts(service Service, routes []*operation.Operation) ([]snapshot.Contr
 }
 
 func (b *builder) contract(route *operation.Operation) snapshot.Contract {
-	contract := snapshot.Contract{CallerRequired: route.IsForCallersOnly(), Scopes: route.Access.Scopes, Deprecated: route.Deprecated}
+	contract := snapshot.Contract{
+		SchemaPath:     route.SchemaPath,
+		CallerRequired: route.IsForCallersOnly(),
+		Scopes:         route.Access.Scopes,
+		Deprecated:     route.Deprecated,
+	}
 	for _, p := range parametersOf(route, route.Path.Parameters(), b.checksOf(route)) {
 		contract.Parameters = append(contract.Parameters, snapshot.Parameter{
 			Name: p.Name, In: string(p.In), Doc: p.Description, Required: p.Required, Comma: p.Explode != nil, Schema: p.Schema,

@@ -11,6 +11,7 @@ import (
 
 	"github.com/google/jsonschema-go/jsonschema"
 
+	"github.com/cratewire/cratewire/internal/constrain"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
@@ -30,7 +31,7 @@ func applyBound(schema *jsonschema.Schema, value *shape.Shape, rule, argument st
 		lowerIf(rule == "lt", &schema.ExclusiveMaximum, bound)
 		return true
 	}
-	least, most := lengthBounds(schema)
+	least, most := constrain.LengthBounds(schema)
 	length := func(count float64) int { return int(max(count, 0)) }
 	if schema.ContentEncoding == "base64" {
 		least, most = &schema.MinLength, &schema.MaxLength

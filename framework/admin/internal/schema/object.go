@@ -10,6 +10,7 @@ import (
 
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/framework/internal/ruletag"
+	"github.com/cratewire/cratewire/internal/constrain"
 	"github.com/cratewire/cratewire/internal/shape"
 	"github.com/cratewire/cratewire/internal/shape/describe"
 )
@@ -67,7 +68,7 @@ func (s *Set) ofField(owner *shape.Shape, field shape.Field, w way) (_ *jsonsche
 	if field.Quoted {
 		schema = &jsonschema.Schema{Type: "string"}
 	}
-	constrain(schema, description)
+	constrain.By(schema, description)
 
 	omits := field.OmitEmpty || field.OmitZero
 	switch {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/ruletag"
+	"github.com/cratewire/cratewire/internal/constrain"
 	"github.com/cratewire/cratewire/internal/shape"
 	"github.com/cratewire/cratewire/internal/shape/describe"
 )
@@ -52,7 +53,7 @@ func ofText(t *shape.Shape, rules ruletag.Rules) *jsonschema.Schema {
 	case value.Kind == shape.Slice:
 		schema = ArrayOf(ofText(value.Elem, ruletag.OrNone(rules.Elements)))
 	default:
-		schema = constrain(ofScalar(value), describe.Type(value))
+		schema = constrain.By(ofScalar(value), describe.Type(value))
 	}
 	applyRules(schema, t, rules.Own)
 	return schema

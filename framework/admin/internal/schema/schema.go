@@ -11,8 +11,10 @@ import (
 
 	"github.com/google/jsonschema-go/jsonschema"
 
+	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/framework/internal/ruletag"
+	"github.com/cratewire/cratewire/internal/constrain"
 	"github.com/cratewire/cratewire/internal/shape"
 	"github.com/cratewire/cratewire/internal/shape/describe"
 )
@@ -79,7 +81,7 @@ func (s *Set) ofValue(t *shape.Shape, w way, rules ruletag.Rules) (_ *jsonschema
 	}
 	if value := describe.NullableValue(t); value != nil && !goesByKind(t, w.Direction) {
 		schema, _ := s.ofValue(value, way{Direction: w.Direction}, ruletag.Rules{})
-		return constrain(schema, describe.Type(t)), true
+		return constrain.By(schema, describe.Type(t)), true
 	}
 	w = w.into(t, rules)
 	alone := func() *jsonschema.Schema { return s.build(t, w, ruletag.Rules{}) }
@@ -107,7 +109,7 @@ func (s *Set) build(t *shape.Shape, w way, rules ruletag.Rules) *jsonschema.Sche
 	default:
 		schema = Any()
 	}
-	return constrain(schema, description)
+	return constrain.By(schema, description)
 }
 
 func formOf(t *shape.Shape, direction Direction) shape.Form {
@@ -188,11 +190,14 @@ func holdsItself(t *shape.Shape) bool {
 	return false
 }
 
-const anyValue = "Any value."
-
 // Any returns a schema that takes every value. An empty one would be written as
 // true, which not every tool reads.
-func Any() *jsonschema.Schema { return &jsonschema.Schema{Description: anyValue} }
+func Any() *jsonschema.Schema { return &jsonschema.Schema{Description: constrain.AnyValue} }
+
+// Described returns the schema of a value of which only a description is known.
+func Described(description codecs.Description) *jsonschema.Schema {
+	return constrain.By(&jsonschema.Schema{Type: "string"}, description)
+}
 
 // ArrayOf returns the schema of a list.
 func ArrayOf(item *jsonschema.Schema) *jsonschema.Schema {

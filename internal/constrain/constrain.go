@@ -1,4 +1,5 @@
-package schema
+// Package constrain puts a [codecs.Description] into JSON Schema, for a running service and for the generator.
+package constrain
 
 import (
 	"cmp"
@@ -8,16 +9,14 @@ import (
 	"github.com/cratewire/cratewire/codecs"
 )
 
-// Described returns the schema of a value of which only a description is known.
-func Described(description codecs.Description) *jsonschema.Schema {
-	return constrain(&jsonschema.Schema{Type: "string"}, description)
-}
+// AnyValue is the description of a schema that has no type.
+const AnyValue = "Any value."
 
-// constrain adds a description to a schema, and returns that.
-func constrain(schema *jsonschema.Schema, description codecs.Description) *jsonschema.Schema {
+// By adds a description to a schema, and returns that.
+func By(schema *jsonschema.Schema, description codecs.Description) *jsonschema.Schema {
 	if description.Type != "" && schema.Ref == "" {
 		schema.Type = description.Type
-		if schema.Description == anyValue {
+		if schema.Description == AnyValue {
 			schema.Description = ""
 		}
 	}
@@ -33,7 +32,7 @@ func constrain(schema *jsonschema.Schema, description codecs.Description) *jsons
 	if description.Maximum != nil {
 		schema.Maximum = new(float64(*description.Maximum))
 	}
-	least, most := lengthBounds(schema)
+	least, most := LengthBounds(schema)
 	if least != nil && description.MinLength != nil {
 		*least = new(int(*description.MinLength))
 	}
@@ -43,8 +42,8 @@ func constrain(schema *jsonschema.Schema, description codecs.Description) *jsons
 	return schema
 }
 
-// lengthBounds returns the keywords that bound a schema's length, or nil.
-func lengthBounds(schema *jsonschema.Schema) (least, most **int) {
+// LengthBounds returns the keywords that bound a schema's length, or nil.
+func LengthBounds(schema *jsonschema.Schema) (least, most **int) {
 	switch {
 	case schema.Type == "string" && schema.ContentEncoding == "":
 		return &schema.MinLength, &schema.MaxLength
