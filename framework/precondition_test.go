@@ -39,7 +39,7 @@ func serveResource(s *service, options ...framework.Option) *atomic.Int32 {
 }
 
 func TestCheckPreconditionsAgreesWithServeContent(t *testing.T) {
-	random := rand.New(rand.NewPCG(uint64(testenv.Seed()), 0))
+	random := rand.New(rand.NewPCG(testenv.Seed(), 0))
 	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
 	tag := func() string { return pick(`"1"`, `"2"`, `W/"1"`, `W/"2"`, `"1,2"`, `""`, `"*"`) }
 	list := func() string {

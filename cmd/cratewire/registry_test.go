@@ -134,3 +134,50 @@ func TestTheCommandLinksNoEcho(t *testing.T) {
 		t.Errorf("go list gave %v:\n%s", err, packages)
 	}
 }
+
+func TestDiffOfSchemas(t *testing.T) {
+	const before = `auth Caller {
+  id Int
+}
+model Post {
+  id Int @id
+  title String @length(max: 80)
+  draft Boolean
+  parentId Int?
+  parent Post? @relation(fields: [parentId], references: [id])
+
+  @@allow("all", draft == false)
+}
+`
+	edited := func(old, replacement string) string { return strings.Replace(before, old, replacement, 1) }
+	dir := folder(t, map[string]string{
+		"old.cstack":      before,
+		"renamed.cstack":  edited("auth Caller", "/// Who calls.\nauth User"),
+		"shorter.cstack":  edited("max: 80", "max: 40"),
+		"closed.cstack":   edited("draft == false", "auth() != null"),
+		"added.cstack":    edited("  draft", "  note String?\n  draft"),
+		"orphaned.cstack": edited("  parent Post? @relation(fields: [parentId], references: [id])\n", ""),
+		"bad.cstack":      edited("Boolean", "Bool"),
+	})
+	for args, want := range map[string]result{
+		"old.cstack renamed.cstack":          {0, "no changes\n", ""},
+		"- shorter.cstack":                   {1, "BREAKING    POST /posts         request body: title has a tighter maximum length: 40, was 80\n", ""},
+		"old.cstack closed.cstack":           {1, "a caller is now required", ""},
+		"old.cstack added.cstack":            {0, "response body: [].note added\n", ""},
+		"added.cstack old.cstack":            {1, "query parameter note__isNull removed", ""},
+		"old.cstack orphaned.cstack":         {0, "no changes\n", ""},
+		"--store old.cstack orphaned.cstack": {1, "response body: parent removed", ""},
+		"old.cstack bad.cstack":              {2, "", `bad.cstack:7:9: unknown type "Bool"`},
+	} {
+		run(t, dir, before, append([]string{"diff"}, strings.Fields(args)...)...).expect(t, want)
+	}
+}
+
+func TestDiffSaysWhatItCannotCompare(t *testing.T) {
+	t.Setenv("CRATEWIRE_TOKEN", adminToken)
+	const version1 = "../../internal/snapshot/testdata/version1.json"
+	run(t, ".", "", "diff", version1, serveNotes(t)).expect(t, result{1, "note: OLD has version 1, so only routes, media types and envelopes are compared", ""})
+	run(t, ".", "", "diff", version1, version1).expect(t, result{0, "no changes\n", ""})
+	run(t, ".", "procedure ping(): Int\n  @allow(true)\n", "diff", serveNotes(t), "-").
+		expect(t, result{0, "hand-written routes and the service's options are not compared\ncompatible  POST /$procs/ping  route added\n", ""})
+}

@@ -176,6 +176,7 @@ func TestDiff(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add([]byte(fixture(f)))
 	f.Add([]byte("\xa1\x66routes\x80"))
+	f.Add([]byte(`{"routes":[],"schemas":{"A":{"$ref":"#/schemas/A"}}}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		first, err := snapshot.Parse(data)
 		if err != nil {
@@ -186,4 +187,24 @@ func FuzzParse(f *testing.F) {
 			t.Errorf("%v reads back as %v, %v", first, second, err)
 		}
 	})
+}
+
+// The catalog sample's registry, as the first release with version 2 saved it. Never change it.
+func TestVersion2StillOpens(t *testing.T) {
+	data, err := os.ReadFile("testdata/version2.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	text := strings.ReplaceAll(string(data), "\r\n", "\n")
+	saved, err := snapshot.Parse([]byte(text))
+	if err != nil || string(formatted(t, saved)) != text {
+		t.Fatalf("it does not read back as it was written: %v", err)
+	}
+	edited, err := snapshot.Parse([]byte(strings.ReplaceAll(text, `"maxLength": 64`, `"maxLength": 32`)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := describe(snapshot.Diff(saved, edited)); !strings.Contains(got, "!POST request body: sku has a tighter maximum length: 32, was 64") {
+		t.Errorf("got %s", got)
+	}
 }

@@ -55,7 +55,7 @@ func (sequenceSink) streams(*operation.Operation) bool { return true }
 // send also takes a [binding.Items] as its result, which needs no reflection.
 func (s sequenceSink) send(x *Exchange, result any, t *responseType) error {
 	if s.result.Kind == shape.Slice {
-		defer x.SetHandlerContext(nil)() // The handler's work is done, so its timeout cuts nothing off.
+		defer x.SetHandlerContext(x)() // The handler's work is done, so its timeout cuts nothing off.
 	}
 	items, ok := result.(binding.Items)
 	if !ok {

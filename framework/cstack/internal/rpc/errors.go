@@ -62,7 +62,7 @@ func DecodeError(status int, decode func(target any) error) error {
 		Code    string `json:"code"`
 		Message string `json:"message"`
 	}
-	if decode(&body) != nil || body.Code == "" {
+	if isOurs := decode(&body) == nil && body.Code != ""; !isOurs {
 		return nil
 	}
 	reported := apierror.New(status, "%s", body.Message)
