@@ -194,3 +194,29 @@ func TestAnInterceptorMayLeaveNextRunning(t *testing.T) {
 		servertest.Await(t, ended, "next to return")
 	}
 }
+
+func TestAPlainHandlerHasInterceptorsAndATimeout(t *testing.T) {
+	seen := make(chan string, 1)
+	s := servertest.New(t, framework.WithTimeout(shortTimeout), framework.WithInterceptor(func(ctx context.Context, in any, next nextFunc) (any, error) {
+		result, err := next(context.WithValue(ctx, trailKey{}, "passed on"))
+		seen <- fmt.Sprint(in, result, err)
+		return result, err
+	}))
+	servertest.Add(s.API, posting("/typed"), func(c servertest.Context) error {
+		return servertest.Respond(c, http.StatusAccepted, traced{TraceID: c.Request().Context().Value(trailKey{}).(string)})
+	})
+	servertest.Add(s.API, posting("/slow"), func(c servertest.Context) error {
+		<-c.Request().Context().Done()
+		return c.Request().Context().Err()
+	})
+	servertest.Add(s.API, posting("/refused"), bindAndRespond[item], instead(nil, apierror.Forbidden("not you")))
+	for _, c := range []struct {
+		path, seen string
+		status     int
+	}{{"/typed", "<nil> <nil> <nil>", 202}, {"/slow", "<nil> <nil> context deadline exceeded", 504}, {"/refused", "<nil> <nil> FORBIDDEN: not you", 403}} {
+		got := post(t, s, c.path, "")
+		if saw := servertest.Await(t, seen, "the interceptor"); got.status != c.status || saw != c.seen {
+			t.Errorf("%s: got %d, and the interceptor saw %s", c.path, got.status, saw)
+		}
+	}
+}

@@ -8,8 +8,10 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/cstack/glue"
 	"github.com/cratewire/cratewire/store"
 )
@@ -125,4 +127,29 @@ func TestADeleteTakesNullForNoBody(t *testing.T) {
 	h.expect(h.do(http.MethodDelete, "/comments/2", "null"+strings.Repeat(" ", 100)), 415, "takes no request body")
 	h.expect(h.do(http.MethodDelete, "/comments/2", "null\n"), 200, `"id":2`)
 	h.expect(h.do(http.MethodDelete, "/comments/1", "\xf6", "Content-Type", "application/cbor"), 200, `"id":1`)
+}
+
+func TestAnInterceptorSeesARowAndOutlastsAList(t *testing.T) {
+	rows := newStore(t)
+	h := serveService(t, rows.Service(procedures{rows}), framework.WithInterceptor(func(ctx context.Context, _ any, next func(context.Context) (any, error)) (any, error) {
+		ctx, cancel := context.WithCancel(ctx)
+		defer cancel()
+		result, err := next(ctx)
+		if user, ok := result.(User); ok {
+			user.Name = "hidden"
+			return user, err
+		}
+		return result, err
+	}))
+	h.expect(h.get("/users/1?fields=name"), 200, `{"name":"hidden"}`)
+	h.expect(h.get("/users?fields=id"), 200, `[{"id":1},{"id":2}]`)
+	h.expect(h.get("/users/3"), 404, "User not found")
+}
+
+func TestATimeoutInTheStoreIs504(t *testing.T) {
+	rows := newStore(t)
+	h := serveService(t, rows.Service(procedures{rows}), framework.WithTimeout(time.Nanosecond))
+	h.expect(h.get("/users/1"), 504, "GATEWAY_TIMEOUT")
+	h.expect(h.get("/users"), 504, "GATEWAY_TIMEOUT")
+	h.expect(h.do(http.MethodDelete, "/comments/2", ""), 504, "GATEWAY_TIMEOUT")
 }
