@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/internal/eventstream"
 )
 
 const (
@@ -31,6 +32,9 @@ var events = layout{
 func appendEvent(dst []byte, encode codecs.Encoder, pointer any) ([]byte, error) {
 	if item, ok := methodsOf[interface{ EventID() string }](pointer); ok {
 		dst = appendEventField(dst, "id: ", item.EventID())
+		if eventstream.IsCheckpoint(item) {
+			return bytes.TrimSuffix(dst, []byte("\n")), nil // The item's end follows.
+		}
 	}
 	if item, ok := methodsOf[interface{ EventName() string }](pointer); ok {
 		if name := item.EventName(); name != failureEvent { // An item must not pass for a failure.
@@ -91,6 +95,9 @@ type eventSplitter struct {
 
 	data      []byte // failureMark, and then each data line with a line feed
 	isFailure bool
+
+	// id is the last one that was read, and lastID that of the last event which has ended.
+	id, lastID string
 }
 
 func (s *eventSplitter) split(data []byte, atEOF bool) (int, []byte, error) {
@@ -140,6 +147,10 @@ func (s *eventSplitter) addLine(line []byte) {
 	name, value, _ := bytes.Cut(line, []byte(":"))
 	value = bytes.TrimPrefix(value, []byte(" "))
 	switch string(name) {
+	case "id":
+		if bytes.IndexByte(value, 0) < 0 {
+			s.id = string(value)
+		}
 	case "event":
 		s.isFailure = string(value) == failureEvent
 	case "data":
@@ -158,6 +169,7 @@ func (s *eventSplitter) endEvent() (item []byte) {
 			item = item[len(failureMark):]
 		}
 	}
+	s.lastID = s.id
 	s.data = s.data[:0]
 	s.isFailure = false
 	return item

@@ -80,6 +80,15 @@ func (r *Reader) Next() ([]byte, error) {
 	return nil, r.err
 }
 
+// LastEventID returns the id from which to resume server-sent events after what [Reader.Next] has
+// read. It is empty before the first id, and for any other framing.
+func (r *Reader) LastEventID() string {
+	if events, ok := r.splitter.(*eventSplitter); ok {
+		return events.lastID
+	}
+	return ""
+}
+
 func (r *Reader) fill() {
 	wasFull := len(r.buffer) == cap(r.buffer)
 	if r.start > 0 {

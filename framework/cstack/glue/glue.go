@@ -22,7 +22,7 @@ const (
 	SupportsVersion2 = true
 	// SupportsVersion3 adds [BytesKey], and what a package with the store needs.
 	SupportsVersion3 = true
-	// SupportsVersion4 adds [ForCallers] and the other options that only OpenAPI reads, and RPC.
+	// SupportsVersion4 adds [ForCallers] and the other options that only OpenAPI reads, RPC and subscriptions.
 	SupportsVersion4 = true
 )
 

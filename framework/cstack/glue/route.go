@@ -20,6 +20,7 @@ const (
 	SequenceResponse
 	EnvelopeOptional
 	EnvelopeRequired
+	EventStream
 )
 
 // Route returns the descriptor of a route that speaks CBOR and JSON. A POST or
@@ -31,6 +32,11 @@ func Route(name, method, path string, traits ...Trait) capabilities.RouteTranspo
 		SupportsSequenceResponse: slices.Contains(traits, SequenceResponse),
 	}
 	can.ResponseTypes = mediaTypes(can.SupportsSequenceResponse)
+	if slices.Contains(traits, EventStream) {
+		can.ResponseTypes = []string{framing.MediaTypeEventStream}
+		can.DefaultResponseType = framing.MediaTypeEventStream
+		can.SupportsSequenceResponse = true
+	}
 	if method == http.MethodPost || method == http.MethodPatch {
 		can.RequestTypes = mediaTypes(can.SupportsSequenceRequest)
 	}

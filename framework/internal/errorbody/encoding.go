@@ -17,6 +17,11 @@ type Encoding interface {
 	AppendItem(dst []byte, format framing.Format, reported *apierror.Error) ([]byte, error)
 }
 
+// Counting is an [Encoding] whose error item says how many items came before it.
+type Counting interface {
+	After(items int) Encoding
+}
+
 // Response is an error as a protocol sends it.
 type Response struct {
 	// Error is for the log and for middleware.

@@ -9,8 +9,10 @@ import (
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/internal/batch"
 	"github.com/cratewire/cratewire/framework/internal/binding"
+	"github.com/cratewire/cratewire/framework/internal/errorbody"
 	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/framing"
+	"github.com/cratewire/cratewire/internal/eventstream"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
@@ -120,7 +122,14 @@ func sendItems(x *Exchange, items binding.Items, t *responseType, frame Frame) e
 		sender.KeepAlive(eventSilence, []byte(eventComment))
 	}
 	defer sender.Stop() //nolint:errcheck // For a panic that aborts the response.
-	count, failure := drain(x, items, func(pointer any) error { return sender.Append(t.encode, pointer) })
+	sent := 0
+	count, failure := drain(x, items, func(pointer any) error {
+		err := sender.Append(t.encode, pointer)
+		if err == nil && t.Framing == framing.Events && !eventstream.IsCheckpoint(pointer) {
+			sent++
+		}
+		return err
+	})
 
 	sendErr := sender.Stop()
 	switch {
@@ -131,7 +140,11 @@ func sendItems(x *Exchange, items binding.Items, t *responseType, frame Frame) e
 	case !t.IsSequence(), !x.isAnswered && count == 0 && x.content.err() != nil:
 		return failure
 	}
-	return endWithError(x, writer.Close(), failure)
+	encoding := x.Operation.Errors
+	if counting, ok := encoding.(errorbody.Counting); ok {
+		encoding = counting.After(sent)
+	}
+	return endWithError(x, encoding, writer.Close(), failure)
 }
 
 // drain passes each item to take. It returns their count, and why they did not end well.
@@ -166,11 +179,11 @@ func drain(x *Exchange, items binding.Items, take func(pointer any) error) (coun
 }
 
 // endWithError ends a sequence with the item that reports failure.
-func endWithError(x *Exchange, waiting []byte, failure error) error {
+func endWithError(x *Exchange, encoding errorbody.Encoding, waiting []byte, failure error) error {
 	reported := x.Resolve(failure)
-	withItem, err := x.Operation.Errors.AppendItem(waiting, x.responseType.Format, reported)
+	withItem, err := encoding.AppendItem(waiting, x.responseType.Format, reported)
 	if err != nil && reported.Data != nil {
-		return endWithError(x, waiting, dataError(reported, err))
+		return endWithError(x, encoding, waiting, dataError(reported, err))
 	}
 	waiting = withItem
 	switch isStorable := isStorableSequence(x); {
