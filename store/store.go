@@ -54,5 +54,9 @@ func (db *DB) Ping(ctx context.Context) error {
 	})
 }
 
-// Close closes the connections. Later calls fail.
-func (db *DB) Close() error { return db.open().Engine.Close() }
+// Close stops the handlers of events, and closes the connections. Later calls fail.
+func (db *DB) Close() error {
+	p := db.open()
+	p.Outbox.Close()
+	return p.Engine.Close()
+}

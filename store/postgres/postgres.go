@@ -16,6 +16,7 @@ import (
 	"github.com/jackc/pgx/v5/stdlib"
 
 	"github.com/cratewire/cratewire/store"
+	"github.com/cratewire/cratewire/store/internal/outbox"
 	"github.com/cratewire/cratewire/store/internal/pool"
 	"github.com/cratewire/cratewire/store/internal/sqlkeys"
 )
@@ -72,14 +73,20 @@ func open(ctx context.Context, url string) (*store.DB, error) {
 	db := stdlib.OpenDB(*config, stdlib.OptionShouldPing(isDead))
 	db.SetConnMaxLifetime(connectionLifetime)
 	connections := pool.NewConnections(db, size)
+	e := &postgres{config: config, db: db, pooled: pooled}
 	p := &pool.Pool{
-		Engine:  &postgres{config: config, db: db, pooled: pooled},
+		Engine:  e,
 		Lookups: connections.Lane(size),
 		Scans:   connections.Lane(size * 2 / 5),
 		Writes:  connections.Lane(size * 2 / 5),
 		Probe:   db.PingContext,
 	}
 	p.Keys = sqlkeys.New(p, keysDialect, p.Lookups)
+	var listen outbox.Listen
+	if !pooled { // A pooler would hand the listening session to others.
+		listen = e.listen
+	}
+	p.Outbox = outbox.New(p, outbox.Postgres, p.Lookups, listen)
 	return (*store.DB)(p.Handle()), nil
 }
 

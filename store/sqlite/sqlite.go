@@ -15,6 +15,7 @@ import (
 	driver "modernc.org/sqlite"
 
 	"github.com/cratewire/cratewire/store"
+	"github.com/cratewire/cratewire/store/internal/outbox"
 	"github.com/cratewire/cratewire/store/internal/pool"
 	"github.com/cratewire/cratewire/store/internal/sqlkeys"
 )
@@ -89,6 +90,7 @@ func open(ctx context.Context, path string, s settings) (*store.DB, error) {
 	e.log = newLogTrimmer(file+"-wal", e.writer, p.Scans, p.Writes)
 	p.AfterCommit = e.log.trimIfLong
 	p.Keys = sqlkeys.New(p, keysDialect, p.Writes)
+	p.Outbox = outbox.New(p, outbox.SQLite, p.Writes, nil)
 	if err := checkIntact(ctx, e.readers); err != nil {
 		_ = e.Close()
 		return nil, err

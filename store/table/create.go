@@ -56,5 +56,8 @@ func (r *Rows[M]) insertOne(ctx context.Context, session pool.Session, w query.W
 	if err != nil {
 		return created, err
 	}
-	return created, r.checkParents(ctx, session, w, row)
+	if err := r.checkParents(ctx, session, w, row); err != nil || r.recorder == nil {
+		return created, err
+	}
+	return created, r.recorder.created(ctx, session, created)
 }

@@ -98,7 +98,7 @@ func (b *batch[M]) flush(ctx context.Context) error {
 func (b *batch[M]) insertPending(ctx context.Context, session pool.Session) error {
 	r := b.rows
 	if len(b.pending[0]) > 0 && b.writer.Caller.Decide(r.table, r.table.Create) == query.Admitted {
-		if _, err := session.Exec(ctx, b.writer.InsertAll(r.table, b.pending)); err != nil {
+		if err := b.insertTogether(ctx, session); err != nil {
 			return err
 		}
 		return r.checkParents(ctx, session, b.writer, b.pending...)
@@ -109,6 +109,28 @@ func (b *batch[M]) insertPending(ctx context.Context, session pool.Session) erro
 		}
 	}
 	return nil
+}
+
+// insertTogether has the rows returned only if they are to be recorded.
+func (b *batch[M]) insertTogether(ctx context.Context, session pool.Session) error {
+	r := b.rows
+	insert := b.writer.InsertAll(r.table, b.pending)
+	if r.recorder == nil {
+		_, err := session.Exec(ctx, insert)
+		return err
+	}
+	insert.SQL += " RETURNING " + r.results
+	created := make([]M, 0, len(b.pending))
+	err := session.Query(ctx, insert, func(result Row) error {
+		var row M
+		r.scan(result, &row)
+		created = append(created, row)
+		return nil
+	})
+	if err != nil || len(created) == 0 {
+		return err
+	}
+	return r.recorder.created(ctx, session, created...)
 }
 
 // insertOneByOne finds the row for which a batch failed.

@@ -16,12 +16,11 @@ func (r *Rows[M]) Delete(ctx context.Context, key any, ifMatch cstack.Preconditi
 		return deleted, err
 	}
 	err = r.write(ctx, c.writer, c.target.Rule, func(ctx context.Context, session pool.Session) error {
-		if _, err := r.lock(ctx, session, c, nil); err != nil {
-			return err
-		}
-		deleted, err = r.one(ctx, session, c.writer.Delete(c.target, r.results))
-		if errors.Is(err, errNoRow) {
-			return r.refusal(ctx, session, c)
+		remove := func() (M, error) { return r.delete(ctx, session, c) }
+		if r.recorder == nil {
+			deleted, err = remove()
+		} else {
+			deleted, err = r.recorder.delete(ctx, session, c, remove)
 		}
 		return err
 	})
@@ -29,4 +28,15 @@ func (r *Rows[M]) Delete(ctx context.Context, key any, ifMatch cstack.Preconditi
 		return *new(M), r.explainWrite(ctx, c.writer, err, nil, c.target.Key)
 	}
 	return deleted, nil
+}
+
+func (r *Rows[M]) delete(ctx context.Context, session pool.Session, c change) (deleted M, err error) {
+	if _, err := r.lock(ctx, session, c, nil); err != nil {
+		return deleted, err
+	}
+	deleted, err = r.one(ctx, session, c.writer.Delete(c.target, r.results))
+	if errors.Is(err, errNoRow) {
+		return deleted, r.refusal(ctx, session, c)
+	}
+	return deleted, err
 }

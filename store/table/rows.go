@@ -25,13 +25,15 @@ type Rows[M cstack.Model] struct {
 	relations map[string]relation[M]
 	// takesTurns is set if writes must wait for those of tables like it.
 	takesTurns bool
+	// recorder is nil unless the model has @@audit or @@emit.
+	recorder *recorder[M]
 }
 
 // NewRows returns the rows of one of a schema's tables. The function scan fills a row,
 // and key returns its primary key, or a field on which a relation joins.
 func NewRows[M cstack.Model](db *store.DB, s *Schema, t *Table, scan func(Row, *M), key func(row *M, field string) any) *Rows[M] {
 	p := poolOf(db)
-	return &Rows[M]{
+	r := &Rows[M]{
 		pool:       p,
 		schema:     s,
 		table:      t,
@@ -41,6 +43,8 @@ func NewRows[M cstack.Model](db *store.DB, s *Schema, t *Table, scan func(Row, *
 		relations:  make(map[string]relation[M]),
 		takesTurns: t.IsInRuleCycle() && p.Engine.TakeTurns() != "",
 	}
+	r.recorder = newRecorder(r)
+	return r
 }
 
 func poolOf(db *store.DB) *pool.Pool { return (*pool.Handle)(db).Pool() }

@@ -60,9 +60,11 @@ func ScanVector(row Row, i int) []float32 {
 	return scanJSONText(row, i, func(d *wire.Decoder) []float32 { return wire.List(d, (*wire.Decoder).Float32) })
 }
 
+// maxJSONDepth is more than can be written.
+const maxJSONDepth = 10_000
+
 func scanJSONText[T any](row Row, i int, decode func(*wire.Decoder) T) (value T) {
-	const maxDepth = 10_000 // more than can be written
-	err := wire.Decode(wire.JSON, []byte(row.Text(i)), wire.Options{MaxDepth: maxDepth}, func(d *wire.Decoder) {
+	err := wire.Decode(wire.JSON, []byte(row.Text(i)), wire.Options{MaxDepth: maxJSONDepth}, func(d *wire.Decoder) {
 		value = decode(d)
 	})
 	if err != nil {

@@ -13,9 +13,13 @@ import (
 	"github.com/cratewire/cratewire/store/internal/schema"
 )
 
-// SupportsVersion1 is named by generated code, so that a runtime which is too old or
-// too new for it breaks the build.
-const SupportsVersion1 = true
+// Generated code names one of these, so that a runtime which is too old or too new for
+// it breaks the build.
+const (
+	SupportsVersion1 = true
+	// SupportsVersion2 adds audit rows and events.
+	SupportsVersion2 = true
+)
 
 type (
 	// Table describes where a model's rows are kept.
@@ -77,33 +81,47 @@ func Literal[T bool | int64 | string](value T) schema.Operand { return schema.Li
 
 // Schema is the tables of a generated package, and the way to its caller.
 type Schema struct {
-	callerOf func(auth any) query.Caller
+	callerOf func(found any) query.Caller
+	// authOf returns the caller as the auth block, or nil for nobody.
+	authOf func(found any) any
 }
 
 // NewSchema looks up the names in the tables. The function claim returns the claim of a
 // caller at a path, or nil.
 func NewSchema[Auth any](claim func(auth *Auth, path string) any, tables ...*Table) *Schema {
 	schema.Link(tables...)
-	return &Schema{callerOf: func(found any) query.Caller {
+	callerOf := func(found any) query.Caller {
 		auth, signedIn := glue.Caller[Auth](found, found != nil)
 		if !signedIn {
 			return query.Caller{}
 		}
 		return query.Caller{SignedIn: true, Claims: func(path string) any { return claim(&auth, path) }}
-	}}
+	}
+	authOf := func(found any) any {
+		if auth, signedIn := glue.Caller[Auth](found, found != nil); signedIn {
+			return auth
+		}
+		return nil
+	}
+	return &Schema{callerOf: callerOf, authOf: authOf}
 }
 
 // caller returns whom a call is made for.
 func (s *Schema) caller(ctx context.Context) (found query.Caller) {
 	override := caller.From(ctx)
-	switch {
-	case override.System:
+	if override.System {
 		found = query.Caller{SignedIn: true, System: true}
-	case override.Replaced:
-		found = s.callerOf(override.Caller)
-	default:
-		found = s.callerOf(glue.CallerOf(ctx))
+	} else {
+		found = s.callerOf(callerIn(ctx, override))
 	}
 	found.Unchecked = override.Unchecked
 	return found
+}
+
+// callerIn returns the caller that server code has named, or else the request's.
+func callerIn(ctx context.Context, override caller.Override) any {
+	if override.Replaced {
+		return override.Caller
+	}
+	return glue.CallerOf(ctx)
 }

@@ -26,7 +26,13 @@ func (r *Rows[M]) Update(ctx context.Context, key any, ifMatch cstack.Preconditi
 		return updated, err
 	}
 	err = r.write(ctx, c.writer, rule, func(ctx context.Context, session pool.Session) (err error) {
-		updated, err = r.update(ctx, session, c, assignments)
+		update := func() (M, error) { return r.update(ctx, session, c, assignments) }
+		// With nothing to assign and no version, nothing is written.
+		if r.recorder == nil || len(assignments) == 0 && r.table.Version() == nil {
+			updated, err = update()
+		} else {
+			updated, err = r.recorder.update(ctx, session, c, update)
+		}
 		return err
 	})
 	if err != nil {

@@ -113,6 +113,7 @@ func (c *checker) modelAttribute(m *model.Model, a *syntax.Attribute, indexes ma
 		m.Emit = pos
 		for _, event := range c.labels(a) {
 			c.oneOf("event", event, "created", "updated", "deleted")
+			m.Events = append(m.Events, event.Text)
 		}
 	case "@@retain":
 		m.Retain = pos

@@ -29,6 +29,9 @@ func (p *plan) writeClient(f *gosrc.File) {
 	for _, r := range routes {
 		p.writeClientMethod(f, r)
 	}
+	for _, r := range p.subscriptions() {
+		p.writeSubscribeMethod(f, r)
+	}
 	if p.isRPC() {
 		p.writeBatch(f, routes)
 	}

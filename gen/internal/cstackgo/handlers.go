@@ -74,6 +74,9 @@ func (p *plan) writeHandlers(f *gosrc.File, routes []*route) {
 			p.writeHandler(f, r)
 		}
 	}
+	if res := routes[0].resource; res != nil && res.subscription != nil {
+		p.writeSubscribeHandler(f, res.subscription)
+	}
 }
 
 func (p *plan) writeServerHelpers(f *gosrc.File) {

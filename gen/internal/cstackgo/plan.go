@@ -84,6 +84,8 @@ type resource struct {
 	rowsField, getWith string
 	// selectingGet is the get with a selection, and plainList the list of a hand-written store.
 	selectingGet, plainList *route
+	// subscription is the route of @@subscribe, or nil.
+	subscription *route
 }
 
 func newPlan(schema *model.Schema, options Options, pkg *gosrc.Package) *plan {
@@ -125,6 +127,7 @@ func newPlan(schema *model.Schema, options Options, pkg *gosrc.Package) *plan {
 	}
 	if p.isRPC() {
 		p.nameBatch()
+		p.nameSubscriptions()
 	}
 	for _, enum := range schema.Enums {
 		p.enumCodecs[enum] = p.nameCodec(p.typeNames[&enum.Decl], "Variants")

@@ -44,9 +44,12 @@ func (r *reviewer) leftOut(schema *model.Schema) {
 		warn(view.Pos, "views are not generated; they have no routes")
 	}
 	for _, m := range schema.Models {
-		warn(m.Emit, "events are not generated; publish them from the store")
-		warn(m.Audit, "audit rows are not generated; write them from the store")
-		warn(m.Retain, "@@retain is not enforced; remove old rows yourself")
+		if !r.Store {
+			warn(m.Emit, "events are not generated without --store; pass that, or publish them from your own store")
+			warn(m.Audit, "audit rows are not generated without --store; pass that, or write them from your own store")
+			warn(m.Subscribe, "@@subscribe needs --store, which keeps the events; without it the subscription answers 404")
+		}
+		warn(m.Retain, "@@retain deletes nothing, as in CrateStack; remove old rows yourself")
 	}
 	for _, record := range schema.Types {
 		for _, f := range record.Fields {

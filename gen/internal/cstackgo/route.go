@@ -276,7 +276,7 @@ func (p *plan) allRoutes() []*route {
 func (p *plan) writeRoutes(f *gosrc.File) {
 	f.Comment("These break the build if the runtime does not suit this code: generate it again.")
 	f.Line("const (\n_ = glue.SupportsVersion4\n_ = wire.SupportsVersion1\n)\n")
-	routes := p.allRoutes()
+	routes := append(p.allRoutes(), p.subscriptions()...)
 	f.Comment(p.routeList + " lists the routes as the schema declares them. An API's registry lists them as they are served, with its prefix and options.")
 	f.Line("var %s = []capabilities.RouteTransportDescriptor{", p.routeList)
 	for _, r := range routes {
@@ -298,7 +298,7 @@ func (p *plan) writeRoutes(f *gosrc.File) {
 		f.Line(`%s = glue.Route("batch", "POST", "/rpc/batch")`, p.batchDescriptor)
 	}
 	f.Line(")\n")
-	for _, r := range routes {
+	for _, r := range p.allRoutes() {
 		f.Struct(r.request, p.requestFields(r))
 		if body := cmp.Or(r.args, r.keyed); body != nil {
 			p.writeStruct(f, body)
@@ -327,6 +327,7 @@ func (r *route) traits() (traits []trait) {
 	}
 	addIf(r.procedure != nil && r.procedure.StreamRequest, "SequenceRequest", glue.SequenceRequest)
 	addIf(r.offersSequence, "SequenceResponse", glue.SequenceResponse)
+	addIf(r.resource != nil && r == r.resource.subscription, "EventStream", glue.EventStream)
 	addIf(r.envelope == model.EnvelopeOptional, "EnvelopeOptional", glue.EnvelopeOptional)
 	addIf(r.envelope == model.EnvelopeRequired, "EnvelopeRequired", glue.EnvelopeRequired)
 	return traits

@@ -24,6 +24,9 @@ func Snapshot(schema *model.Schema, options Options) *snapshot.Snapshot {
 	for _, r := range p.allRoutes() {
 		result.Routes = append(result.Routes, snapshot.Route{RouteTransportDescriptor: r.describe(), Contract: d.contract(r)})
 	}
+	for _, r := range p.subscriptions() { // Its rows are those of the model's get.
+		result.Routes = append(result.Routes, snapshot.Route{RouteTransportDescriptor: r.describe()})
+	}
 	if p.isRPC() {
 		batch := snapshot.Route{RouteTransportDescriptor: glue.Route("batch", http.MethodPost, "/rpc/batch")}
 		result.Routes = append(result.Routes, batch) // Its frames are the same for every schema.

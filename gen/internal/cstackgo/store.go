@@ -43,6 +43,7 @@ func (p *plan) writeStore(methods, tables *gosrc.File) {
 	for _, m := range w.models {
 		w.writeReads(methods, m)
 		w.writeWrites(methods, m)
+		w.writeOnEvent(methods, m)
 	}
 	w.writeCheckedProcedures(methods)
 	w.writeTables(tables)

@@ -15,7 +15,11 @@ const maxIndexBytes = 2600
 
 func (w *storeWriter) writeTables(f *gosrc.File) {
 	f.Comment("This breaks the build if the runtime does not suit this code: generate it again.")
-	f.Line("const _ = table.SupportsVersion1\n")
+	version := 1
+	if slices.ContainsFunc(w.schema.Models, isRecorded) {
+		version = 2
+	}
+	f.Line("const _ = table.SupportsVersion%d\n", version)
 	if len(w.models) == 0 {
 		return
 	}
@@ -60,6 +64,7 @@ func (w *storeWriter) writeTable(f *gosrc.File, m *storedModel, rules *ruleWrite
 		table.Add("Uniques", "[][]string"+uniques.String())
 	}
 	table.Flag("SoftDelete", m.SoftDelete)
+	addRecording(&table, m.Model)
 	for _, action := range model.Actions {
 		table.Add(gosrc.Exported(action.String()), rules.code(policy.Simplify(policy.ForStore(m.Model, action))))
 	}
@@ -100,6 +105,7 @@ func (w *storeWriter) column(m *storedModel, f *field, rules *ruleWriter) gosrc.
 	if limit := w.maxBytes(m.Model, f.Field); limit > 0 {
 		column.Add("MaxBytes", strconv.Itoa(limit))
 	}
+	column.Text("Redacted", redaction(m.Model, f.Field))
 	switch source := tables.DefaultOf(f.Field); {
 	case source.Kind == tables.FromCaller:
 		column.Text("Claim", rules.claim(f.Default.Auth))

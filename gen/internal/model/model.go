@@ -71,6 +71,8 @@ type Model struct {
 
 	// Where @@audit, @@emit, @@subscribe and @@retain are; zero if absent.
 	Audit, Emit, Subscribe, Retain diag.Pos
+	// Events are the arguments of @@emit: "created", "updated" or "deleted".
+	Events []string
 
 	// Policies has the rules of each action, with "read" and "all" spread out.
 	Policies [len(Actions)]Policy

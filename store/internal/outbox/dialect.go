@@ -3,6 +3,8 @@ package outbox
 // Dialect is the SQL that differs between the engines.
 type Dialect struct {
 	create []string
+	// isEmbedded is set if the database runs in this process.
+	isEmbedded bool
 	// lockTables is empty where writers always take turns.
 	lockTables string
 	// hasTable gives a row if there is a table of the name $1.
@@ -35,6 +37,7 @@ var Postgres = &Dialect{
 // SQLite gives an event its position when it is inserted.
 var SQLite = &Dialect{
 	create:        sqliteTables,
+	isEmbedded:    true,
 	hasTable:      `SELECT 1 FROM sqlite_schema WHERE type = 'table' AND name = $1`,
 	now:           `strftime('%Y-%m-%dT%H:%M:%f000Z')`,
 	dayAgo:        `strftime('%Y-%m-%dT%H:%M:%f000Z', 'now', '-24 hours')`,

@@ -10,9 +10,8 @@ import (
 const (
 	auditTable  = "cratestack_audit"
 	eventsTable = "cratestack_event_outbox"
-	// handlersTable has how far each handler has come, and which process is running it.
-	handlersTable = "cratewire_event_handlers"
-	// stateTable has one row. It is created with the others, so it shows that they are there.
+	// stateTable has one row. It is created with the others, so it shows that they are there. A
+	// fourth table has how far each handler has come, and which process is running it.
 	stateTable = "cratewire_event_state"
 )
 
@@ -28,7 +27,7 @@ func (d *Dialect) CreateTables(ctx context.Context, exec func(ctx context.Contex
 }
 
 // lockTables waits for others who create them. The number is "cw event" in ASCII.
-const lockTables = `SELECT pg_advisory_xact_lock(7167232952134364788)`
+const lockTables = `SELECT pg_advisory_xact_lock(7167232952133578356)`
 
 var postgresTables = append([]string{
 	lockTables,

@@ -7,6 +7,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/singleflight"
@@ -29,8 +30,12 @@ type Pool struct {
 	AfterCommit func()
 	// Keys is the database as a store of idempotency keys.
 	Keys keystore.Store
+	// Outbox keeps audit rows and events. It is closed before the connections are.
+	Outbox interface{ Close() }
 
-	probes singleflight.Group
+	// afterRelease has the functions of [Session.AfterRelease], by connection.
+	afterRelease sync.Map
+	probes       singleflight.Group
 	// answers counts the statements that the database has finished.
 	answers atomic.Int64
 }

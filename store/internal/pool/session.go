@@ -31,7 +31,15 @@ func (s Session) release(err error) {
 	}
 	_ = s.conn.Close() // It fails only for one that was discarded.
 	s.lane.leave()
+	if notify, ok := s.pool.afterRelease.Load(s.conn); ok {
+		s.pool.afterRelease.Delete(s.conn)
+		notify.(func())()
+	}
 }
+
+// AfterRelease has notify called once the session's outermost transaction has ended, in whatever
+// way. It replaces any function that was given before.
+func (s Session) AfterRelease(notify func()) { s.pool.afterRelease.Store(s.conn, notify) }
 
 // discard closes the connection, which rolls back what it had begun.
 func (s Session) discard() {

@@ -79,9 +79,7 @@ func (b *builder) comparison(row source, compare schema.Compare, denies bool) {
 	if otherField, ok := other.(schema.Field); ok {
 		right = row.table.Path(otherField)
 	}
-	// A deny rule refuses at a null column, also where to-one relations lead to it.
-	steps := slices.Concat(left.Steps, right.Steps)
-	nullCounts := denies && len(steps) > 0 && !slices.ContainsFunc(steps, func(step schema.Step) bool { return step.Many })
+	nullCounts := denies && nullDenies(left, right)
 
 	b.follow(row, left.Steps, func(leftRow source) {
 		b.follow(row, right.Steps, func(rightRow source) {
@@ -98,6 +96,13 @@ func (b *builder) comparison(row source, compare schema.Compare, denies bool) {
 			}
 		})
 	})
+}
+
+// nullDenies reports paths of to-one relations. A deny rule refuses at a null column behind them,
+// as at one of the row's own.
+func nullDenies(left, right schema.Path) bool {
+	steps := slices.Concat(left.Steps, right.Steps)
+	return len(steps) > 0 && !slices.ContainsFunc(steps, func(step schema.Step) bool { return step.Many })
 }
 
 // compareWithCaller is for a claim, which Decide has found to fit, or a literal.

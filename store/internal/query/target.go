@@ -28,6 +28,13 @@ func (w Writer) Get(target Target, results string) engine.Statement {
 	return b.statement()
 }
 
+// GetForChange is [Writer.Get] that locks the row for a write.
+func (w Writer) GetForChange(target Target, results string) engine.Statement {
+	statement := w.Get(target, results)
+	statement.SQL += w.Dialect.Lock(engine.ForChange)
+	return statement
+}
+
 // Hold gives a row if the target is there. It locks that, and keeps the rows which its
 // rule found from being changed.
 func (w Writer) Hold(target Target, lock engine.Lock) engine.Statement {

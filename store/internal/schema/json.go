@@ -43,6 +43,11 @@ func storedJSON(value any) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("cannot be written as JSON: %w", err)
 	}
+	return WithNumbersWrittenOut(text)
+}
+
+// WithNumbersWrittenOut returns JSON text in the form that both engines keep as it is.
+func WithNumbersWrittenOut(text []byte) (string, error) {
 	var stored []byte
 	copied := 0
 	decoder := jsontext.NewDecoder(bytes.NewBuffer(text))

@@ -124,6 +124,15 @@ func (t *Table) Key() *Column { return t.key }
 // Version returns the @version column, or nil.
 func (t *Table) Version() *Column { return t.version }
 
+// DeclaredDeletedAt returns the column that marks a soft-deleted row if that is a field, or else nil.
+func (t *Table) DeclaredDeletedAt() *Column {
+	i := slices.IndexFunc(t.Columns, func(column Column) bool { return column.Name == DeletedAt })
+	if i < 0 || !t.SoftDelete {
+		return nil
+	}
+	return &t.Columns[i]
+}
+
 // Column returns the column of a field, or nil.
 func (t *Table) Column(field string) *Column { return t.columns[field] }
 

@@ -1,6 +1,10 @@
 package schema
 
-import "github.com/cratewire/cratewire/internal/rowquery"
+import (
+	"slices"
+
+	"github.com/cratewire/cratewire/internal/rowquery"
+)
 
 // Rule is a condition on the caller and a row: [All], [Any], or a leaf with or without
 // a [Not] around it. The leaves are [Const], [SignedIn], [System], [HasClaim] and [Compare].
@@ -88,6 +92,16 @@ func (c Compare) readsClaim() bool {
 	_, left := c.Left.(Claim)
 	_, right := c.Right.(Claim)
 	return left || right
+}
+
+// FieldsOf returns each field that a rule reads, once.
+func FieldsOf(rule Rule) []Field {
+	var fields []Field
+	for _, compare := range comparisons(rule) {
+		fields = append(fields, compare.Fields()...)
+	}
+	slices.Sort(fields)
+	return slices.Compact(fields)
 }
 
 // comparisons returns those within the rules.

@@ -18,6 +18,10 @@ type Table struct {
 	Uniques    [][]string
 	SoftDelete bool
 
+	// Audit and Subscribe are set by those attributes, and Emits has the arguments of @@emit.
+	Audit, Subscribe bool
+	Emits            []string
+
 	// The rule of each action. Nil admits nobody.
 	List, Detail, Create, Update, Delete Rule
 
@@ -34,6 +38,8 @@ type Column struct {
 	Variants []string
 	// MaxBytes, unless 0, bounds text or bytes that an index must hold.
 	MaxBytes int
+	// Redacted is "pii" or "sensitive" if audit rows must not have the value.
+	Redacted string
 
 	// Claim is the path of the claim from which a new row takes its value.
 	Claim string

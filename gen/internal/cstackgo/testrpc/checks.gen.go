@@ -295,6 +295,40 @@ func (deleteBlobArgs) Describe() codecs.Description {
 	}}
 }
 
+// Describe implements [codecs.Describer].
+func (Ping) Describe() codecs.Description {
+	return codecs.Description{Fields: map[string]codecs.Description{
+		"id": {Required: true},
+	}}
+}
+
+// Describe implements [codecs.Describer].
+func (CreatePingInput) Describe() codecs.Description {
+	return codecs.Description{Fields: map[string]codecs.Description{
+		"id": {Required: true},
+	}}
+}
+
+// Describe implements [codecs.Describer].
+func (UpdatePingInput) Describe() codecs.Description {
+	return codecs.Description{}
+}
+
+// Describe implements [codecs.Describer].
+func (updatePingArgs) Describe() codecs.Description {
+	return codecs.Description{Fields: map[string]codecs.Description{
+		"id":    {Required: true},
+		"patch": {Required: true},
+	}}
+}
+
+// Describe implements [codecs.Describer].
+func (deletePingArgs) Describe() codecs.Description {
+	return codecs.Description{Fields: map[string]codecs.Description{
+		"id": {Required: true},
+	}}
+}
+
 // Validate returns a 422 error that lists each field which breaks a rule.
 func (v echoArgs) Validate() error {
 	var check glue.Check
@@ -397,4 +431,14 @@ var blobQueryFields = glue.QueryFields{Model: "Blob", Key: "id", Fields: []glue.
 }, Row: &glue.RowFields{
 	Fields: []string{"id", "text"},
 	Codec:  &glue.PartCodec[Blob]{CBOR: appendBlobPartCBOR, JSON: appendBlobPartJSON, Decode: decodeBlobPart},
+}}
+
+// QueryFields implements [cstack.Model].
+func (Ping) QueryFields() *glue.QueryFields { return &pingQueryFields }
+
+var pingQueryFields = glue.QueryFields{Model: "Ping", Key: "id", Fields: []glue.Field{
+	{Name: "id", Kind: "Int"},
+}, Row: &glue.RowFields{
+	Fields: []string{"id"},
+	Codec:  &glue.PartCodec[Ping]{CBOR: appendPingPartCBOR, JSON: appendPingPartJSON, Decode: decodePingPart},
 }}

@@ -198,6 +198,48 @@ func (c *Client) DeleteBlob(ctx context.Context, id cstack.Bytes, options ...cli
 	return client.Call[Blob](ctx, c.client, "POST /rpc/model.Blob.delete", in, options...)
 }
 
+// ListPings returns the rows of [Ping] that the query asks for.
+func (c *Client) ListPings(ctx context.Context, query PingQuery, options ...client.Option) ([]Ping, error) {
+	in := listPingsRequest{Body: glue.ListInput[PingQuery]{Query: query}}
+	if glue.Selects(query.Selection()) {
+		return glue.TrimmedRows(client.Call[[]glue.Trimmed[Ping]](ctx, c.client, "POST /rpc/model.Ping.list", in, glue.Safe(options)...))
+	}
+	return client.Call[[]Ping](ctx, c.client, "POST /rpc/model.Ping.list", in, glue.Safe(options)...)
+}
+
+// GetPing returns one row of [Ping].
+func (c *Client) GetPing(ctx context.Context, id int64, options ...client.Option) (Ping, error) {
+	in := getPingRequest{Body: glue.GetInput[int64, glue.NoQuery]{ID: id}}
+	return client.Call[Ping](ctx, c.client, "POST /rpc/model.Ping.get", in, glue.Safe(options)...)
+}
+
+// GetPingWith returns one row of [Ping], with the fields and the related rows that are selected.
+func (c *Client) GetPingWith(ctx context.Context, id int64, selection cstack.Selection[Ping], options ...client.Option) (Ping, error) {
+	in := getPingWithRequest{Body: glue.GetInput[int64, glue.GetQuery[Ping]]{ID: id, Query: glue.GetQuery[Ping]{Selection: selection}}}
+	if glue.Selects(selection) {
+		return glue.TrimmedRow(client.Call[glue.Trimmed[Ping]](ctx, c.client, "POST /rpc/model.Ping.get", in, glue.Safe(options)...))
+	}
+	return client.Call[Ping](ctx, c.client, "POST /rpc/model.Ping.get", in, glue.Safe(options)...)
+}
+
+// CreatePing adds a row of [Ping], and returns it.
+func (c *Client) CreatePing(ctx context.Context, input CreatePingInput, options ...client.Option) (Ping, error) {
+	in := createPingRequest{Body: input}
+	return client.Call[Ping](ctx, c.client, "POST /rpc/model.Ping.create", in, options...)
+}
+
+// UpdatePing changes a row of [Ping], and returns it as it is then.
+func (c *Client) UpdatePing(ctx context.Context, id int64, input UpdatePingInput, options ...client.Option) (Ping, error) {
+	in := updatePingRequest{Body: updatePingArgs{ID: id, Patch: input}}
+	return client.Call[Ping](ctx, c.client, "POST /rpc/model.Ping.update", in, options...)
+}
+
+// DeletePing removes a row of [Ping], and returns it as it was.
+func (c *Client) DeletePing(ctx context.Context, id int64, options ...client.Option) (Ping, error) {
+	in := deletePingRequest{Body: deletePingArgs{ID: id}}
+	return client.Call[Ping](ctx, c.client, "POST /rpc/model.Ping.delete", in, options...)
+}
+
 // Echo calls the procedure echo.
 func (c *Client) Echo(ctx context.Context, post Post, options ...client.Option) (Post, error) {
 	in := echoRequest{Body: echoArgs{Post: post}}
@@ -236,6 +278,18 @@ func (c *Client) IDs(ctx context.Context, id uuid.UUID, options ...client.Option
 func (c *Client) WhoAmI(ctx context.Context, bytes *int64, options ...client.Option) (*string, error) {
 	in := whoAmIRequest{Body: whoAmIArgs{Bytes: bytes}}
 	return client.Call[*string](ctx, c.client, "POST /rpc/procedure.whoAmI", in, options...)
+}
+
+// SubscribePings returns the changes to the rows of [Ping] that the caller
+// could get. They start after the event whose Cursor is after, or if that is
+// empty when the call returns.
+//
+// The loop connects again by itself after an outage, and misses no event. It
+// ends only with an error: that of ctx, a 401 once the caller's token has
+// expired, or a 412 if the events are not kept any more. Range over the result
+// or cancel ctx, to free the connection.
+func (c *Client) SubscribePings(ctx context.Context, after string, options ...client.Option) (iter.Seq2[cstack.Event[Ping], error], error) {
+	return glue.Subscribe[Ping](ctx, c.client, "GET /rpc/subscribe/model.Ping.subscribe", after, options)
 }
 
 // Batch gathers up to 1,000 calls for one request. They run in order and share
@@ -423,6 +477,48 @@ func (c *Batch) UpdateBlob(id cstack.Bytes, input UpdateBlobInput) cstack.BatchC
 func (c *Batch) DeleteBlob(id cstack.Bytes) cstack.BatchCall[Blob] {
 	in := deleteBlobRequest{Body: deleteBlobArgs{ID: id}}
 	return glue.AddWrite[Blob](c.calls, "model.Blob.delete", in)
+}
+
+// ListPings adds a call of [Client.ListPings].
+func (c *Batch) ListPings(query PingQuery) cstack.BatchCall[[]Ping] {
+	in := listPingsRequest{Body: glue.ListInput[PingQuery]{Query: query}}
+	if glue.Selects(query.Selection()) {
+		return glue.Then(glue.AddRead[[]glue.Trimmed[Ping]](c.calls, "model.Ping.list", in), glue.TrimmedRows)
+	}
+	return glue.AddRead[[]Ping](c.calls, "model.Ping.list", in)
+}
+
+// GetPing adds a call of [Client.GetPing].
+func (c *Batch) GetPing(id int64) cstack.BatchCall[Ping] {
+	in := getPingRequest{Body: glue.GetInput[int64, glue.NoQuery]{ID: id}}
+	return glue.AddRead[Ping](c.calls, "model.Ping.get", in)
+}
+
+// GetPingWith adds a call of [Client.GetPingWith].
+func (c *Batch) GetPingWith(id int64, selection cstack.Selection[Ping]) cstack.BatchCall[Ping] {
+	in := getPingWithRequest{Body: glue.GetInput[int64, glue.GetQuery[Ping]]{ID: id, Query: glue.GetQuery[Ping]{Selection: selection}}}
+	if glue.Selects(selection) {
+		return glue.Then(glue.AddRead[glue.Trimmed[Ping]](c.calls, "model.Ping.get", in), glue.TrimmedRow)
+	}
+	return glue.AddRead[Ping](c.calls, "model.Ping.get", in)
+}
+
+// CreatePing adds a call of [Client.CreatePing].
+func (c *Batch) CreatePing(input CreatePingInput) cstack.BatchCall[Ping] {
+	in := createPingRequest{Body: input}
+	return glue.AddWrite[Ping](c.calls, "model.Ping.create", in)
+}
+
+// UpdatePing adds a call of [Client.UpdatePing].
+func (c *Batch) UpdatePing(id int64, input UpdatePingInput) cstack.BatchCall[Ping] {
+	in := updatePingRequest{Body: updatePingArgs{ID: id, Patch: input}}
+	return glue.AddWrite[Ping](c.calls, "model.Ping.update", in)
+}
+
+// DeletePing adds a call of [Client.DeletePing].
+func (c *Batch) DeletePing(id int64) cstack.BatchCall[Ping] {
+	in := deletePingRequest{Body: deletePingArgs{ID: id}}
+	return glue.AddWrite[Ping](c.calls, "model.Ping.delete", in)
 }
 
 // Echo adds a call of [Client.Echo].

@@ -1213,6 +1213,166 @@ func decodeDeleteBlobArgs(d *wire.Decoder) (v deleteBlobArgs) {
 }
 
 // WireCodec lets package codecs do without reflection.
+func (*Ping) WireCodec() wire.Codec {
+	return wire.For(appendPingCBOR, appendPingJSON, decodePing)
+}
+
+func appendPingCBOR(dst []byte, v *Ping) ([]byte, error) {
+	dst = wire.AppendCBORInt(append(dst, "\xa1\x62id"...), v.ID)
+	return dst, nil
+}
+
+func appendPingPartCBOR(dst []byte, v *Ping, part glue.Part) (_ []byte, err error) {
+	dst = wire.AppendCBORMap(dst, part.Count(1))
+	if part.Has(0) {
+		dst = wire.AppendCBORInt(append(dst, "\x62id"...), v.ID)
+	}
+	return dst, nil
+}
+
+func appendPingJSON(dst []byte, v *Ping) ([]byte, error) {
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	return append(dst, '}'), nil
+}
+
+func appendPingPartJSON(dst []byte, v *Ping, part glue.Part) (_ []byte, err error) {
+	start := len(dst)
+	if part.Has(0) {
+		dst = wire.AppendJSONInt(append(dst, `,"id":`...), v.ID)
+	}
+	return wire.CloseJSONObject(dst, start), nil
+}
+
+var pingKeys = glue.NewRowKeys(
+	[]string{"id"},
+	[]string{"id"},
+)
+
+func decodePing(d *wire.Decoder) Ping {
+	return decodePingPart(d, false)
+}
+
+func decodePingPart(d *wire.Decoder, isTrimmed bool) (v Ping) {
+	for _, key := range d.Object(pingKeys.For(isTrimmed)) {
+		if key == "id" {
+			v.ID = d.Int()
+		}
+	}
+	return v
+}
+
+// WireCodec lets package codecs do without reflection.
+func (*CreatePingInput) WireCodec() wire.Codec {
+	return wire.For(appendCreatePingInputCBOR, appendCreatePingInputJSON, decodeCreatePingInput)
+}
+
+func appendCreatePingInputCBOR(dst []byte, v *CreatePingInput) ([]byte, error) {
+	dst = wire.AppendCBORInt(append(dst, "\xa1\x62id"...), v.ID)
+	return dst, nil
+}
+
+func appendCreatePingInputJSON(dst []byte, v *CreatePingInput) ([]byte, error) {
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	return append(dst, '}'), nil
+}
+
+var createPingInputKeys = wire.NewFields("id").Require("id")
+
+func decodeCreatePingInput(d *wire.Decoder) (v CreatePingInput) {
+	for _, key := range d.Object(createPingInputKeys) {
+		if key == "id" {
+			v.ID = d.Int()
+		}
+	}
+	return v
+}
+
+// WireCodec lets package codecs do without reflection.
+func (*UpdatePingInput) WireCodec() wire.Codec {
+	return wire.For(appendUpdatePingInputCBOR, appendUpdatePingInputJSON, decodeUpdatePingInput)
+}
+
+func appendUpdatePingInputCBOR(dst []byte, _ *UpdatePingInput) ([]byte, error) {
+	return append(dst, "\xa0"...), nil
+}
+
+func appendUpdatePingInputJSON(dst []byte, _ *UpdatePingInput) ([]byte, error) {
+	return append(dst, "{}"...), nil
+}
+
+var updatePingInputKeys = wire.NewFields("id")
+
+func decodeUpdatePingInput(d *wire.Decoder) (v UpdatePingInput) {
+	for range d.Object(updatePingInputKeys) {
+		d.Skip()
+	}
+	return v
+}
+
+// WireCodec lets package codecs do without reflection.
+func (*updatePingArgs) WireCodec() wire.Codec {
+	return wire.For(appendUpdatePingArgsCBOR, appendUpdatePingArgsJSON, decodeUpdatePingArgs)
+}
+
+func appendUpdatePingArgsCBOR(dst []byte, v *updatePingArgs) (_ []byte, err error) {
+	dst = wire.AppendCBORInt(append(dst, "\xa2\x62id"...), v.ID)
+	dst, err = appendUpdatePingInputCBOR(append(dst, "\x65patch"...), &v.Patch)
+	if err != nil {
+		return dst, err
+	}
+	return dst, nil
+}
+
+func appendUpdatePingArgsJSON(dst []byte, v *updatePingArgs) (_ []byte, err error) {
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	dst, err = appendUpdatePingInputJSON(append(dst, `,"patch":`...), &v.Patch)
+	if err != nil {
+		return dst, err
+	}
+	return append(dst, '}'), nil
+}
+
+var updatePingArgsKeys = wire.NewFields("id", "patch").Require("id", "patch")
+
+func decodeUpdatePingArgs(d *wire.Decoder) (v updatePingArgs) {
+	for _, key := range d.Object(updatePingArgsKeys) {
+		switch key {
+		case "id":
+			v.ID = d.Int()
+		case "patch":
+			v.Patch = decodeUpdatePingInput(d)
+		}
+	}
+	return v
+}
+
+// WireCodec lets package codecs do without reflection.
+func (*deletePingArgs) WireCodec() wire.Codec {
+	return wire.For(appendDeletePingArgsCBOR, appendDeletePingArgsJSON, decodeDeletePingArgs)
+}
+
+func appendDeletePingArgsCBOR(dst []byte, v *deletePingArgs) ([]byte, error) {
+	dst = wire.AppendCBORInt(append(dst, "\xa1\x62id"...), v.ID)
+	return dst, nil
+}
+
+func appendDeletePingArgsJSON(dst []byte, v *deletePingArgs) ([]byte, error) {
+	dst = wire.AppendJSONInt(append(dst, `{"id":`...), v.ID)
+	return append(dst, '}'), nil
+}
+
+var deletePingArgsKeys = wire.NewFields("id").Require("id")
+
+func decodeDeletePingArgs(d *wire.Decoder) (v deletePingArgs) {
+	for _, key := range d.Object(deletePingArgsKeys) {
+		if key == "id" {
+			v.ID = d.Int()
+		}
+	}
+	return v
+}
+
+// WireCodec lets package codecs do without reflection.
 func (*echoArgs) WireCodec() wire.Codec {
 	return wire.For(appendEchoArgsCBOR, appendEchoArgsJSON, decodeEchoArgs)
 }

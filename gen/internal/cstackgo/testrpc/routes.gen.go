@@ -42,12 +42,18 @@ var ROUTE_TRANSPORTS = []capabilities.RouteTransportDescriptor{
 	MODEL_BLOB_CREATE,
 	MODEL_BLOB_UPDATE,
 	MODEL_BLOB_DELETE,
+	MODEL_PING_LIST,
+	MODEL_PING_GET,
+	MODEL_PING_CREATE,
+	MODEL_PING_UPDATE,
+	MODEL_PING_DELETE,
 	PROCEDURE_ECHO,
 	PROCEDURE_SEARCH,
 	PROCEDURE_COUNT,
 	PROCEDURE_SUM,
 	PROCEDURE_IDS,
 	PROCEDURE_WHO_AM_I,
+	MODEL_PING_SUBSCRIBE,
 	RPC_BATCH,
 }
 
@@ -73,12 +79,18 @@ var (
 	MODEL_BLOB_CREATE    = glue.Route("model.Blob.create", "POST", "/rpc/model.Blob.create")
 	MODEL_BLOB_UPDATE    = glue.Route("model.Blob.update", "POST", "/rpc/model.Blob.update")
 	MODEL_BLOB_DELETE    = glue.Route("model.Blob.delete", "POST", "/rpc/model.Blob.delete")
+	MODEL_PING_LIST      = glue.Route("model.Ping.list", "POST", "/rpc/model.Ping.list")
+	MODEL_PING_GET       = glue.Route("model.Ping.get", "POST", "/rpc/model.Ping.get")
+	MODEL_PING_CREATE    = glue.Route("model.Ping.create", "POST", "/rpc/model.Ping.create")
+	MODEL_PING_UPDATE    = glue.Route("model.Ping.update", "POST", "/rpc/model.Ping.update")
+	MODEL_PING_DELETE    = glue.Route("model.Ping.delete", "POST", "/rpc/model.Ping.delete")
 	PROCEDURE_ECHO       = glue.Route("procedure.echo", "POST", "/rpc/procedure.echo")
 	PROCEDURE_SEARCH     = glue.Route("procedure.search", "POST", "/rpc/procedure.search", glue.SequenceResponse)
 	PROCEDURE_COUNT      = glue.Route("procedure.count", "POST", "/rpc/procedure.count", glue.SequenceResponse)
 	PROCEDURE_SUM        = glue.Route("procedure.sum", "POST", "/rpc/procedure.sum", glue.SequenceRequest)
 	PROCEDURE_IDS        = glue.Route("procedure.ids", "POST", "/rpc/procedure.ids", glue.SequenceResponse)
 	PROCEDURE_WHO_AM_I   = glue.Route("procedure.whoAmI", "POST", "/rpc/procedure.whoAmI")
+	MODEL_PING_SUBSCRIBE = glue.Route("model.Ping.subscribe", "GET", "/rpc/subscribe/model.Ping.subscribe", glue.EventStream)
 	RPC_BATCH            = glue.Route("batch", "POST", "/rpc/batch")
 )
 
@@ -202,6 +214,35 @@ type deleteBlobArgs struct {
 	ID cstack.Bytes `json:"id"`
 }
 
+type listPingsRequest struct {
+	Body glue.ListInput[PingQuery]
+}
+
+type getPingRequest struct {
+	Body glue.GetInput[int64, glue.NoQuery]
+}
+
+type createPingRequest struct {
+	Body CreatePingInput
+}
+
+type updatePingRequest struct {
+	Body updatePingArgs
+}
+
+type updatePingArgs struct {
+	ID    int64           `json:"id"`
+	Patch UpdatePingInput `json:"patch"`
+}
+
+type deletePingRequest struct {
+	Body deletePingArgs
+}
+
+type deletePingArgs struct {
+	ID int64 `json:"id"`
+}
+
 type echoRequest struct {
 	Body echoArgs
 }
@@ -277,4 +318,12 @@ type getBlobWithRequest struct {
 
 type listBlobsPlainRequest struct {
 	Body glue.ListInput[glue.PlainQuery[Blob]]
+}
+
+type getPingWithRequest struct {
+	Body glue.GetInput[int64, glue.GetQuery[Ping]]
+}
+
+type listPingsPlainRequest struct {
+	Body glue.ListInput[glue.PlainQuery[Ping]]
 }

@@ -22,6 +22,7 @@ type Service struct {
 	Posts      PostStore
 	Comments   CommentStore
 	Blobs      BlobStore
+	Pings      PingStore
 	Procedures Procedures
 
 	store *Store
@@ -118,6 +119,27 @@ type BlobStore interface {
 	DeleteBlob(ctx context.Context, id cstack.Bytes) (Blob, error)
 }
 
+// PingStore keeps the rows of [Ping]. Its methods get only valid input, and
+// return [cstack.ErrNotFound] for a row that is not there. [Store] implements
+// it: embed that to replace a method. Rules that read a row, and defaults from
+// the caller, are applied there and nowhere else.
+type PingStore interface {
+	// ListPings returns the rows of [Ping] that the query asks for.
+	ListPings(ctx context.Context, query PingQuery) ([]Ping, error)
+
+	// GetPing returns one row of [Ping].
+	GetPing(ctx context.Context, id int64) (Ping, error)
+
+	// CreatePing adds a row of [Ping], and returns it.
+	CreatePing(ctx context.Context, input CreatePingInput) (Ping, error)
+
+	// UpdatePing changes a row of [Ping], and returns it as it is then.
+	UpdatePing(ctx context.Context, id int64, input UpdatePingInput) (Ping, error)
+
+	// DeletePing removes a row of [Ping], and returns it as it was.
+	DeletePing(ctx context.Context, id int64) (Ping, error)
+}
+
 // Procedures runs the schema's procedures. Its methods get only valid arguments.
 type Procedures interface {
 	// Echo is the procedure echo.
@@ -154,11 +176,13 @@ func Register(api *framework.API, service Service, options ...framework.Option) 
 	glue.Require(service.Posts, "Posts")
 	glue.Require(service.Comments, "Comments")
 	glue.Require(service.Blobs, "Blobs")
+	glue.Require(service.Pings, "Pings")
 	glue.Require(service.Procedures, "Procedures")
 	registerUsers(api, service.Users, options)
 	registerPosts(api, service.Posts, options)
 	registerComments(api, service.Comments, options)
 	registerBlobs(api, service.Blobs, options)
+	registerPings(api, service.Pings, options)
 	registerProcedures(api, service.Procedures, options)
 	batch := glue.NewBatchServer(ROUTE_TRANSPORTS)
 	framework.HandleSeq(api, "POST /rpc/batch", batch.Serve, routeOptions(RPC_BATCH, options, batch.Configure)...)
@@ -404,6 +428,88 @@ func registerBlobs(api *framework.API, service BlobStore, options []framework.Op
 		return out, glue.StoreError(err, "Blob")
 	}, routeOptions(MODEL_BLOB_DELETE, options, glue.RefuseAnonymous[Caller]("delete"),
 		framework.WithDoc("Removes a row of Blob, and returns it as it was."))...)
+}
+
+func registerPings(api *framework.API, service PingStore, options []framework.Option) {
+	rows := storeOf(service)
+	if rows == nil {
+		framework.Handle(api, "POST /rpc/model.Ping.list", func(ctx context.Context, in listPingsPlainRequest) (out []Ping, err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return nil, nil
+			}
+			return service.ListPings(ctx, in.Body.Query.Query)
+		}, routeOptions(MODEL_PING_LIST, options, glue.ForCallers,
+			framework.WithDoc("Returns the rows of Ping that the query asks for."))...)
+	} else {
+		framework.Handle(api, "POST /rpc/model.Ping.list", func(ctx context.Context, in listPingsRequest) (out glue.ListView[Ping], err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return glue.ViewList(in.Body.Query, nil), nil
+			}
+			if service != PingStore(rows) { // It may have a method of its own.
+				items, err := service.ListPings(ctx, in.Body.Query)
+				return glue.ViewList(in.Body.Query, glue.Each(items)), err
+			}
+			items, err := rows.pings.Stream(ctx, in.Body.Query)
+			return glue.ViewList(in.Body.Query, items), err
+		}, routeOptions(MODEL_PING_LIST, options, glue.ForCallers,
+			framework.WithDoc("Returns the rows of Ping that the query asks for."))...)
+	}
+
+	if rows == nil {
+		framework.Handle(api, "POST /rpc/model.Ping.get", func(ctx context.Context, in getPingRequest) (out Ping, err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return out, glue.NotFound("Ping")
+			}
+			out, err = service.GetPing(ctx, in.Body.ID)
+			return out, glue.StoreError(err, "Ping")
+		}, routeOptions(MODEL_PING_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Ping."))...)
+	} else {
+		framework.Handle(api, "POST /rpc/model.Ping.get", func(ctx context.Context, in getPingWithRequest) (out glue.RowView[Ping], err error) {
+			if _, signedIn := authOf(ctx); !signedIn {
+				return out, glue.NotFound("Ping")
+			}
+			row, err := service.GetPing(ctx, in.Body.ID)
+			if err != nil {
+				return out, glue.StoreError(err, "Ping")
+			}
+			return glue.ViewRow(ctx, in.Body.Query.Selection, row, rows.pings)
+		}, routeOptions(MODEL_PING_GET, options, glue.ForCallers, framework.WithDoc("Returns one row of Ping."))...)
+	}
+
+	framework.Handle(api, "POST /rpc/model.Ping.create", func(ctx context.Context, in createPingRequest) (out Ping, err error) {
+		if _, signedIn := authOf(ctx); !signedIn {
+			return out, glue.Denied(ctx, "create")
+		}
+		out, err = service.CreatePing(ctx, in.Body)
+		return out, err
+	}, routeOptions(MODEL_PING_CREATE, options, glue.RefuseAnonymous[Caller]("create"), framework.WithStatus(201),
+		framework.WithDoc("Adds a row of Ping, and returns it."))...)
+
+	framework.Handle(api, "POST /rpc/model.Ping.update", func(ctx context.Context, in updatePingRequest) (out Ping, err error) {
+		if _, signedIn := authOf(ctx); !signedIn {
+			return out, glue.Denied(ctx, "update")
+		}
+		out, err = service.UpdatePing(ctx, in.Body.ID, in.Body.Patch)
+		return out, glue.StoreError(err, "Ping")
+	}, routeOptions(MODEL_PING_UPDATE, options, glue.RefuseAnonymous[Caller]("update"),
+		framework.WithDoc("Changes a row of Ping, and returns it as it is then."))...)
+
+	framework.Handle(api, "POST /rpc/model.Ping.delete", func(ctx context.Context, in deletePingRequest) (out Ping, err error) {
+		if _, signedIn := authOf(ctx); !signedIn {
+			return out, glue.Denied(ctx, "delete")
+		}
+		out, err = service.DeletePing(ctx, in.Body.ID)
+		return out, glue.StoreError(err, "Ping")
+	}, routeOptions(MODEL_PING_DELETE, options, glue.RefuseAnonymous[Caller]("delete"),
+		framework.WithDoc("Removes a row of Ping, and returns it as it was."))...)
+
+	framework.HandleSeq(api, "GET /rpc/subscribe/model.Ping.subscribe", func(ctx context.Context, in glue.SubscribeInput) (iter.Seq2[glue.Frame[Ping], error], error) {
+		if rows == nil {
+			return nil, glue.NoEvents("Ping")
+		}
+		return rows.pings.Subscribe(ctx, in.LastEventID)
+	}, routeOptions(MODEL_PING_SUBSCRIBE, options, glue.Subscription, glue.ForCallers,
+		framework.WithDoc("Sends each change to a row of Ping that the caller could get."))...)
 }
 
 func registerProcedures(api *framework.API, service Procedures, options []framework.Option) {

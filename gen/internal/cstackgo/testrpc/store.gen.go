@@ -23,6 +23,7 @@ type Store struct {
 	posts    *table.Rows[Post]
 	comments *table.Rows[Comment]
 	blobs    *table.Rows[Blob]
+	pings    *table.Rows[Ping]
 }
 
 // NewStore returns the store in db, which must have been migrated before it is used.
@@ -33,6 +34,7 @@ func NewStore(db *store.DB) *Store {
 		posts:    table.NewRows(db, storeSchema, &postTable, scanPost, keyOfPost),
 		comments: table.NewRows(db, storeSchema, &commentTable, scanComment, keyOfComment),
 		blobs:    table.NewRows(db, storeSchema, &blobTable, scanBlob, keyOfBlob),
+		pings:    table.NewRows(db, storeSchema, &pingTable, scanPing, keyOfPing),
 	}
 	table.ToMany(s.users, "posts", s.posts, func(v *User, related []Post) { v.Posts = related })
 	table.ToMany(s.users, "watched", s.posts, func(v *User, related []Post) { v.Watched = related })
@@ -56,6 +58,7 @@ func (s *Store) Service(procedures Procedures) Service {
 		Posts:      s,
 		Comments:   s,
 		Blobs:      s,
+		Pings:      s,
 		Procedures: procedures,
 		store:      s,
 	}
@@ -265,4 +268,67 @@ func (s *Store) UpdateBlob(ctx context.Context, id cstack.Bytes, input UpdateBlo
 // DeleteBlob removes a row of [Blob], and returns it as it was.
 func (s *Store) DeleteBlob(ctx context.Context, id cstack.Bytes) (Blob, error) {
 	return s.blobs.Delete(ctx, id, cstack.AnyVersion())
+}
+
+// ListPings returns the rows of [Ping] that the query asks for. Those that the
+// caller may not list are left out.
+func (s *Store) ListPings(ctx context.Context, query PingQuery) ([]Ping, error) {
+	return s.pings.List(ctx, query)
+}
+
+// AllPings is for every row that passes the filters, in the order of the key.
+// It has no limit, reads in pieces, and holds no connection while the loop
+// runs.
+func (s *Store) AllPings(ctx context.Context, filters ...cstack.Filter[Ping]) (iter.Seq2[Ping, error], error) {
+	return s.pings.All(ctx, filters)
+}
+
+// CountPings returns how many rows the caller may list that pass the filters.
+func (s *Store) CountPings(ctx context.Context, filters ...cstack.Filter[Ping]) (int64, error) {
+	return s.pings.Count(ctx, filters)
+}
+
+// GetPing returns one row of [Ping]. One that is missing or hidden is [cstack.ErrNotFound].
+func (s *Store) GetPing(ctx context.Context, id int64) (Ping, error) {
+	return s.pings.Get(ctx, id)
+}
+
+// GetPingWith is [Store.GetPing] with the related rows that the selection
+// names. Every row has all of its own fields.
+func (s *Store) GetPingWith(ctx context.Context, id int64, selection cstack.Selection[Ping]) (Ping, error) {
+	return s.pings.GetWith(ctx, id, selection)
+}
+
+// CreatePing adds a row of [Ping], and returns it.
+func (s *Store) CreatePing(ctx context.Context, input CreatePingInput) (Ping, error) {
+	return s.pings.Create(ctx, valuesOfNewPing(input))
+}
+
+// CreatePings adds a row for each input, or none at all, and returns their
+// number. A transaction is open while it waits for inputs, so do not pass those
+// of an upload as they arrive.
+func (s *Store) CreatePings(ctx context.Context, inputs iter.Seq2[CreatePingInput, error]) (int64, error) {
+	return table.CreateAll(ctx, s.pings, inputs, valuesOfNewPing)
+}
+
+// UpdatePing changes a row of [Ping], and returns it as it is then.
+func (s *Store) UpdatePing(ctx context.Context, id int64, input UpdatePingInput) (Ping, error) {
+	return s.pings.Update(ctx, id, cstack.AnyVersion(), changesToPing(input))
+}
+
+// DeletePing removes a row of [Ping], and returns it as it was.
+func (s *Store) DeletePing(ctx context.Context, id int64) (Ping, error) {
+	return s.pings.Delete(ctx, id, cstack.AnyVersion())
+}
+
+// OnPingEvent has handle called in the background with each event of [Ping],
+// until ctx ends or the database is closed. No rule applies. It fails if the
+// name is empty, or cannot be stored.
+//
+// The database keeps how far the handler of this name has come. It gets each
+// event at least once and in order, in one replica at a time, also those from
+// while it was not running. If it returns an error or panics, it gets the same
+// event again after a pause, and its later events wait.
+func (s *Store) OnPingEvent(ctx context.Context, name string, handle func(context.Context, cstack.Event[Ping]) error) error {
+	return s.pings.OnEvent(ctx, name, handle)
 }

@@ -7,9 +7,9 @@ import (
 )
 
 // This breaks the build if the runtime does not suit this code: generate it again.
-const _ = table.SupportsVersion1
+const _ = table.SupportsVersion2
 
-var storeSchema = table.NewSchema(claimOf, &userTable, &postTable, &commentTable, &blobTable)
+var storeSchema = table.NewSchema(claimOf, &userTable, &postTable, &commentTable, &blobTable, &pingTable)
 
 var userTable = table.Table{
 	Model: "User",
@@ -242,6 +242,37 @@ func changesToBlob(in UpdateBlobInput) table.Input {
 	return table.Input{Invalid: in.Validate(), Values: table.Values{
 		"text": table.IfSet(in.Text),
 	}}
+}
+
+var pingTable = table.Table{
+	Model: "Ping",
+	Name:  "pings",
+	Columns: []table.Column{
+		{Field: "id", Name: "id", Kind: table.Int, Key: true},
+	},
+	Emits:     []string{"created"},
+	Subscribe: true,
+	List:      table.SignedIn{},
+	Detail:    table.SignedIn{},
+	Create:    table.SignedIn{},
+	Update:    table.SignedIn{},
+	Delete:    table.SignedIn{},
+}
+
+func scanPing(row table.Row, v *Ping) {
+	v.ID = row.Int(0)
+}
+
+func keyOfPing(v *Ping, _ string) any { return v.ID }
+
+func valuesOfNewPing(in CreatePingInput) table.Input {
+	return table.Input{Values: table.Values{
+		"id": in.ID,
+	}}
+}
+
+func changesToPing(in UpdatePingInput) table.Input {
+	return table.Input{}
 }
 
 func claimOf(auth *Caller, path string) any {

@@ -177,3 +177,24 @@ const (
 	BlobFieldID   cstack.Field[Blob, cstack.Bytes] = "id"
 	BlobFieldText cstack.Field[Blob, string]       = "text"
 )
+
+type Ping struct {
+	ID int64 `json:"id"`
+}
+
+// CreatePingInput is what a caller gives to create a row of [Ping].
+type CreatePingInput struct {
+	ID int64 `json:"id"`
+}
+
+// UpdatePingInput is a change to a row of [Ping]. An absent field is kept, and
+// a null one cleared; all may be absent.
+type UpdatePingInput struct{}
+
+// PingQuery says which rows of [Ping] a list request wants.
+type PingQuery = cstack.Query[Ping]
+
+// The fields and relations of [Ping], for filters, sorts and selections.
+const (
+	PingFieldID cstack.Field[Ping, int64] = "id"
+)
