@@ -157,7 +157,7 @@ func TestSnapshotFormat1IsRead(t *testing.T) {
 func TestMigrateNamesWhatIsWrongWithAFolder(t *testing.T) {
 	for snapshot, want := range map[string]string{
 		"<<<<<<< HEAD":                  "is not a snapshot",
-		`{"format": 2, "more": 1}`:      "has format 2",
+		`{"format": 3, "more": 1}`:      "has format 3",
 		`{"format": 1, "more": 1}`:      "is damaged",
 		`{}`:                            "lacks its format",
 		`{"format": 1, "migration": 2}`: "includes migration 2, whose files are gone",

@@ -111,6 +111,9 @@ func (dialect) TakeTurns() string { return "" }
 // Page finds all the keys before the first row, since the driver watches the context only
 // until then. CROSS JOIN keeps them as the outer loop, and so the rows in their order.
 func (dialect) Page(page engine.Page) string {
+	if page.Key == "" {
+		return `WITH "the page" AS MATERIALIZED (SELECT *` + page.Clauses + `) SELECT ` + page.Results + ` FROM "the page"`
+	}
 	key := page.Alias + "." + page.Key
 	return `WITH "the page" ("the key") AS MATERIALIZED (SELECT ` + key + page.Clauses + `) ` +
 		`SELECT ` + page.Results + ` FROM "the page" CROSS JOIN ` + page.Table + ` AS ` + page.Alias + ` ON ` + key + ` = "the key"`

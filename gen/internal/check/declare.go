@@ -92,7 +92,7 @@ func (c *checker) declare(blocks []*syntax.Block) []func() {
 			fills = append(fills, func() { c.fill(&record, block, onAuthField) })
 		case "view":
 			c.claim(views, "view", block.Name)
-			fills = append(fills, func() { c.view(&model.View{Record: record}, block) })
+			fills = append(fills, func() { c.view(&model.View{Model: model.Model{Record: record}}, block) })
 		}
 		if declared.Kind == model.KindInvalid || !c.claimTypeName(names, block.Name) {
 			continue

@@ -63,8 +63,6 @@ func (c *checker) field(owner *model.Record, source *syntax.Field, where place) 
 			field.PII = true
 		case "@sensitive":
 			field.Sensitive = true
-		case "@custom":
-			field.Custom = true
 		case "@default":
 			c.fieldDefault(field, a)
 		case "@rename":

@@ -2,7 +2,6 @@ package check
 
 import (
 	"maps"
-	"strings"
 
 	"github.com/cratewire/cratewire/gen/internal/model"
 	"github.com/cratewire/cratewire/gen/internal/syntax"
@@ -177,37 +176,5 @@ func (c *checker) index(m *model.Model, a *syntax.Attribute) {
 	m.Uniques = append(m.Uniques, fields)
 	if len(names) == 1 {
 		c.Errorf(a.Name.Pos, "@@unique needs two or more fields; put @unique on %s itself", names[0].Text)
-	}
-}
-
-func (c *checker) view(view *model.View, block *syntax.Block) {
-	c.schema.Views = append(c.schema.Views, view)
-	c.fill(&view.Record, block, onViewField)
-	for _, name := range block.Sources {
-		view.Sources = append(view.Sources, c.modelNamed(name))
-	}
-	has := map[string]bool{}
-	for _, a := range c.admit(block.Attributes, onView) {
-		has[a.Name.Text] = true
-		switch name := a.Name.Text; {
-		case name == "@@allow", name == "@@deny":
-			c.rules = append(c.rules, func() { c.viewRule(view, a) })
-		case strings.HasSuffix(name, "sql"):
-			c.text(c.only(a))
-		}
-	}
-	key := c.sole(&view.Record, "@id", func(f *model.Field) bool { return f.ID })
-	if block.Broken {
-		return
-	}
-	hasServerSQL := has["@@sql"] || has["@@server_sql"]
-	if !hasServerSQL && !has["@@embedded_sql"] {
-		c.Errorf(view.Pos, "view %s has no SQL; add @@sql, @@server_sql or @@embedded_sql", view.Name)
-	}
-	if key == nil && !has["@@no_unique"] {
-		c.Errorf(view.Pos, "view %s has no key; mark one field with @id, or add @@no_unique", view.Name)
-	}
-	if has["@@materialized"] && (!hasServerSQL || has["@@no_unique"]) {
-		c.Errorf(view.Pos, "a @@materialized view needs @@sql or @@server_sql, and cannot be @@no_unique")
 	}
 }

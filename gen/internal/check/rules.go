@@ -41,13 +41,15 @@ func (c *checker) modelRule(m *model.Model, a *syntax.Attribute) {
 	}
 }
 
-// viewRule only checks the rule: a view has no route to enforce it on.
 func (c *checker) viewRule(view *model.View, a *syntax.Attribute) {
 	if args, _, ok := c.arguments(a, 2); ok {
 		if name, _ := label(args[0]); name.Text != "read" {
 			c.Errorf(args[0].Start(), `a view is read-only, so its rules take only "read"`)
 		}
-		c.rule(scope{record: &view.Record}, a, args[1])
+		rule := c.rule(scope{record: &view.Record}, a, args[1])
+		for _, action := range ruleActions["read"] {
+			addRule(&view.Policies[action], a, rule)
+		}
 	}
 }
 

@@ -94,7 +94,7 @@ var (
 // oddSchemas returns those of testdata by name, each also with transport rpc.
 func oddSchemas(t *testing.T) map[string]string {
 	schemas := map[string]string{}
-	for _, name := range []string{"empty", "keys", "names"} {
+	for _, name := range []string{"empty", "keys", "names", "views"} {
 		schemas[name] = read(t, "testdata/"+name+".cstack")
 		schemas[name+"rpc"] = "transport rpc\n" + statusAttribute.ReplaceAllString(schemas[name], "")
 	}

@@ -62,6 +62,9 @@ func (p *plan) writeChecks(f *gosrc.File) {
 	for _, res := range p.resources {
 		p.writeQueryFields(f, res)
 	}
+	for _, v := range p.views {
+		p.writeQueryFields(f, v.resource)
+	}
 }
 
 // writePatterns declares those of r's patterns that have no variable yet.

@@ -24,6 +24,7 @@ type plan struct {
 	enumCodecs map[*model.Enum]codec
 	resources  []*resource
 	calls      []*route
+	views      []*view // only in a package that has the store
 	// methods is shared by all stores and procedures, so that one Go type can
 	// implement them all, and by the client.
 	methods *gosrc.Scope
@@ -128,6 +129,9 @@ func newPlan(schema *model.Schema, options Options, pkg *gosrc.Package) *plan {
 	if p.isRPC() {
 		p.nameBatch()
 		p.nameSubscriptions()
+	}
+	if p.hasStore() {
+		p.addViews()
 	}
 	for _, enum := range schema.Enums {
 		p.enumCodecs[enum] = p.nameCodec(p.typeNames[&enum.Decl], "Variants")

@@ -41,7 +41,9 @@ func (r *reviewer) leftOut(schema *model.Schema) {
 		}
 	}
 	for _, view := range schema.Views {
-		warn(view.Pos, "views are not generated; they have no routes")
+		if !r.Store {
+			warn(view.Pos, "views are not generated without --store; they have no routes")
+		}
 	}
 	for _, m := range schema.Models {
 		if !r.Store {
@@ -50,13 +52,6 @@ func (r *reviewer) leftOut(schema *model.Schema) {
 			warn(m.Subscribe, "@@subscribe needs --store, which keeps the events; without it the subscription answers 404")
 		}
 		warn(m.Retain, "@@retain deletes nothing, as in CrateStack; remove old rows yourself")
-	}
-	for _, record := range schema.Types {
-		for _, f := range record.Fields {
-			if f.Custom {
-				warn(f.Pos, "resolvers for @custom fields are not generated; set such a field in the procedure")
-			}
-		}
 	}
 }
 

@@ -45,6 +45,9 @@ func (p *plan) writeStore(methods, tables *gosrc.File) {
 		w.writeWrites(methods, m)
 		w.writeOnEvent(methods, m)
 	}
+	for _, v := range w.views {
+		w.writeViewMethods(methods, v)
+	}
 	w.writeCheckedProcedures(methods)
 	w.writeTables(tables)
 }
@@ -56,12 +59,18 @@ func (w *storeWriter) writeType(f *gosrc.File) {
 	for _, m := range w.models {
 		f.Line("%s *table.Rows[%s]", m.rowsField, m.row.name)
 	}
+	for _, v := range w.views {
+		f.Line("%s *table.View[%s]", v.rowsField, v.row.name)
+	}
 	f.Line("}\n")
 
 	f.Comment(w.newStore + " returns the store in db, which must have been migrated before it is used.")
 	f.Line("func %s(db *store.DB) *%s {\ns := &%[2]s{\ndb: db,", w.newStore, w.storeType)
 	for _, m := range w.models {
 		f.Line("%s: table.NewRows(db, %s, &%s, %s, %s),", m.rowsField, w.schemaName, m.table, m.scan, m.key)
+	}
+	for _, v := range w.views {
+		f.Line("%s: %s,", v.rowsField, w.newViewCode(v))
 	}
 	f.Line("}")
 	for _, m := range w.models {

@@ -22,6 +22,9 @@ func reviewStore(schema *model.Schema) diag.List {
 			}
 		}
 	}
+	for _, v := range schema.Views {
+		reviewView(&found, v)
+	}
 	for _, procedure := range schema.Procedures {
 		for _, rule := range procedure.Policy.Deny {
 			reviewRule(&found, rule, true)

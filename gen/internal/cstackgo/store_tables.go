@@ -28,6 +28,9 @@ func (w *storeWriter) writeTables(f *gosrc.File) {
 	for _, m := range w.models {
 		arguments = append(arguments, "&"+m.table)
 	}
+	for _, v := range w.views {
+		arguments = append(arguments, "&"+v.table)
+	}
 	f.Line("var %s = table.NewSchema(%s)\n", w.schemaName, gosrc.JoinWrapped(arguments, ", "))
 	rules := &ruleWriter{plan: w.plan}
 	for _, m := range w.models {
@@ -36,6 +39,10 @@ func (w *storeWriter) writeTables(f *gosrc.File) {
 		w.writeKey(f, m)
 		w.writeValues(f, m.createValues, m.create)
 		w.writeValues(f, m.updateValues, m.update)
+	}
+	for _, v := range w.views {
+		w.writeViewTable(f, v, rules)
+		w.writeScan(f, v.storedModel)
 	}
 	rules.writeClaims(f, claimOf)
 }
@@ -90,7 +97,8 @@ func relationCode(m *model.Model, f *model.Field) string {
 	return relation.String()
 }
 
-func (w *storeWriter) column(m *storedModel, f *field, rules *ruleWriter) gosrc.Literal {
+// readColumn returns what it takes to read a column.
+func (w *storeWriter) readColumn(f *field) gosrc.Literal {
 	var column gosrc.Literal
 	column.Text("Field", f.Name)
 	column.Text("Name", model.SnakeCase(f.Name))
@@ -102,6 +110,11 @@ func (w *storeWriter) column(m *storedModel, f *field, rules *ruleWriter) gosrc.
 	if f.Type.Kind == model.KindEnum {
 		column.Add("Variants", w.variantsOf(f.Type.Enum))
 	}
+	return column
+}
+
+func (w *storeWriter) column(m *storedModel, f *field, rules *ruleWriter) gosrc.Literal {
+	column := w.readColumn(f)
 	if limit := w.maxBytes(m.Model, f.Field); limit > 0 {
 		column.Add("MaxBytes", strconv.Itoa(limit))
 	}

@@ -27,6 +27,10 @@ func (p *plan) writeTypes(f *gosrc.File) {
 		}
 		p.writeQuery(f, res)
 	}
+	for _, v := range p.views {
+		p.writeStruct(f, v.row)
+		p.writeQuery(f, v.resource)
+	}
 }
 
 func (p *plan) writeEnum(f *gosrc.File, enum *model.Enum) {
@@ -111,7 +115,8 @@ func (p *plan) writeQueryFields(f *gosrc.File, res *resource) {
 	table := p.names.Claim(gosrc.Unexported(res.row.name) + "QueryFields")
 	f.Comment("QueryFields implements [cstack.Model].")
 	f.Line("func (%s) QueryFields() *glue.QueryFields { return &%s }\n", res.row.name, table)
-	f.Line("var %s = glue.QueryFields{Model: %s, Key: %s, Fields: []glue.Field{", table, gosrc.Quote(res.Name), gosrc.Quote(res.ID.Name))
+	key := cmp.Or(res.ID, &model.Field{}) // A view may have none.
+	f.Line("var %s = glue.QueryFields{Model: %s, Key: %s, Fields: []glue.Field{", table, gosrc.Quote(res.Name), gosrc.Quote(key.Name))
 	for _, field := range queryFields(res) {
 		var entry gosrc.Literal
 		entry.Text("Name", field.Name)

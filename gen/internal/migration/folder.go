@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -98,7 +99,7 @@ type Step struct {
 // Next returns the step to a schema in which [tables.Review] finds no error. If a
 // change is refused, the step is due and has no files.
 func (f *Folder) Next(schema *model.Schema, request Request) (Step, diag.List) {
-	next := snapshot{Migration: f.snapshot.Migration, Tables: tables.Of(schema)}
+	next := snapshot{Migration: f.snapshot.Migration, Tables: tables.Of(schema), Views: tables.ViewsOf(schema)}
 	change := Compare(f.snapshot.Tables, next.Tables)
 	found := change.Review(request.AllowDataLoss)
 	if found.HasErrors() {
@@ -137,22 +138,23 @@ func (f *Folder) bodies(change *Change, next snapshot) map[string]string {
 	for _, loss := range change.review().losses {
 		losses.comment("Data loss: %s.", loss.what)
 	}
-	bodies := map[string]string{"postgres": paragraphs(losses.text.String(), change.postgres())}
+	postgres := change.withViews(change.postgres(), postgresViews, f.snapshot.Views, next.Views)
+	bodies := map[string]string{"postgres": paragraphs(losses.text.String(), postgres)}
 	switch {
 	case next.NoSQLite:
 	case f.snapshot.NoSQLite:
-		bodies["sqlite"] = Compare(nil, next.Tables).sqlite()
+		everything := Compare(nil, next.Tables)
+		bodies["sqlite"] = everything.withViews(everything.sqlite(), sqliteViews, nil, next.Views)
 	default:
-		bodies["sqlite"] = paragraphs(losses.text.String(), change.sqlite())
+		sqlite := change.withViews(change.sqlite(), sqliteViews, f.snapshot.Views, next.Views)
+		bodies["sqlite"] = paragraphs(losses.text.String(), sqlite)
 	}
 	return bodies
 }
 
-func paragraphs(first, second string) string {
-	if first == "" || second == "" {
-		return first + second
-	}
-	return first + "\n" + second
+// paragraphs puts an empty line between the texts that are not empty.
+func paragraphs(texts ...string) string {
+	return strings.Join(slices.DeleteFunc(texts, func(text string) bool { return text == "" }), "\n")
 }
 
 func migrationFiles(bodies map[string]string, number int64, request Request) []File {

@@ -123,7 +123,7 @@ func (s *postgresScript) alterColumn(tableName string, p columnPair) {
 	counted, counts := p.old.Default.Kind == tables.NextNumber, p.new.Default.Kind == tables.NextNumber
 	converts := p.old.Type != p.new.Type
 	if counted && !counts {
-		alter("DROP IDENTITY")
+		alter("DROP IDENTITY IF EXISTS") // An adopted table may count with a default of its own.
 	}
 	if before != "" && (after == "" || converts) {
 		alter("DROP DEFAULT")

@@ -11,8 +11,13 @@ import (
 	"github.com/cratewire/cratewire/gen/internal/tables"
 )
 
-// snapshotFormat is the version that is written. Every earlier one stays readable.
-const snapshotFormat = 1
+// The versions of the format, which all stay readable. The lowest that can hold a
+// snapshot is written.
+const (
+	tablesFormat = 1
+	viewsFormat  = 2
+	latestFormat = viewsFormat
+)
 
 // A snapshot is the state in which the migrations leave a database.
 type snapshot struct {
@@ -23,6 +28,7 @@ type snapshot struct {
 	// no migration has been written for SQLite.
 	NoSQLite bool            `json:"noSQLite,omitempty"`
 	Tables   []*tables.Table `json:"tables"`
+	Views    []*tables.View  `json:"views,omitempty"`
 }
 
 func decodeSnapshot(data []byte) (snapshot, error) {
@@ -31,8 +37,8 @@ func decodeSnapshot(data []byte) (snapshot, error) {
 	if err := json.Unmarshal(data, &head); err != nil {
 		return snapshot{}, fmt.Errorf("is not a snapshot (%w); restore it from version control", err)
 	}
-	if head.Format > snapshotFormat {
-		return snapshot{}, fmt.Errorf("has format %d, and this cratewire reads up to %d; use a newer one", head.Format, snapshotFormat)
+	if head.Format > latestFormat {
+		return snapshot{}, fmt.Errorf("has format %d, and this cratewire reads up to %d; use a newer one", head.Format, latestFormat)
 	}
 	var s snapshot
 	decoder := json.NewDecoder(bytes.NewReader(data))
@@ -49,6 +55,14 @@ func (s *snapshot) validate() error {
 	}
 	if !areDistinct(s.Tables) {
 		return errors.New("a table is there twice, or has no name")
+	}
+	if !areDistinct(s.Views) {
+		return errors.New("a view is there twice, or has no name")
+	}
+	for _, view := range s.Views {
+		if !areDistinct(view.Columns) {
+			return fmt.Errorf("%q has a column twice, or one without a name", view.Name)
+		}
 	}
 	for _, t := range s.Tables {
 		if !areDistinct(t.Columns) || !slices.ContainsFunc(t.Columns, func(c *tables.Column) bool { return c.Key }) {
@@ -77,7 +91,14 @@ func areDistinct[T named](items []T) bool {
 
 // encode writes the same bytes however the schema is ordered.
 func (s snapshot) encode() []byte {
-	s.Format = snapshotFormat
+	s.Format = tablesFormat
+	if len(s.Views) > 0 {
+		s.Format = viewsFormat
+	}
+	s.Views = canonical(s.Views)
+	for _, view := range s.Views {
+		view.Columns = canonical(view.Columns)
+	}
 	s.Tables = canonical(s.Tables)
 	for _, t := range s.Tables {
 		t.Columns = canonical(t.Columns)

@@ -3,8 +3,8 @@ package model
 import "github.com/cratewire/cratewire/gen/internal/diag"
 
 // Field is a field of a record or an argument of a procedure. Only fields of
-// models and mixins have a Default, a Relation, or a flag other than Custom,
-// PII and Sensitive; a view's key has ID.
+// models and mixins have a Default, a Relation, or a flag other than PII and
+// Sensitive; a view's field may also have ID and ServerOnly.
 type Field struct {
 	Decl
 	Type Type
@@ -16,7 +16,6 @@ type Field struct {
 	ServerOnly bool // in no input and no response
 	PII        bool
 	Sensitive  bool
-	Custom     bool // on a field of a type: the application works out the value
 	DBEnforce  bool // the database checks @range, @length and @iso4217 too
 
 	Rename     Rename

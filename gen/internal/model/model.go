@@ -87,8 +87,14 @@ type Index struct {
 
 // View is a read-only query. It has no routes.
 type View struct {
-	Record
+	// Model has only the record, the policies of List and Detail, and an ID, which
+	// is nil with @@no_unique.
+	Model
 	Sources []*Model
+
+	// The query for PostgreSQL and for SQLite. One of them may be empty.
+	ServerSQL, EmbeddedSQL string
+	Materialized           bool
 }
 
 // Envelope says whether a route's bodies are sealed.

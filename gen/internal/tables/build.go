@@ -60,15 +60,12 @@ func (b builder) columns() []*Column {
 func (b builder) column(f *model.Field) *Column {
 	c := &Column{
 		Named:      Named{Name: model.SnakeCase(f.Name), RenamedFrom: model.SnakeCase(f.Rename.From), Label: b.model.Name + "." + f.Name, Pos: f.Pos},
-		Type:       Type{Scalar: Scalar(f.Type.Kind.String()), List: f.Type.List, Dimensions: f.Type.Dimensions},
+		Type:       typeOf(f),
 		Key:        f.ID,
 		Nullable:   f.Type.Optional,
 		Default:    DefaultOf(f),
 		Checks:     checksOf(f),
 		References: b.references(f),
-	}
-	if f.Type.IsText() {
-		c.Type.Scalar = String
 	}
 	// The store gives a version and a list these values anyway. As defaults they
 	// also serve the rows that are there when the column is added.
@@ -84,6 +81,14 @@ func (b builder) column(f *model.Field) *Column {
 		c.Checks[i].Name = b.names.name(b.table, c.Name+"_"+string(check.Kind), "check")
 	}
 	return c
+}
+
+func typeOf(f *model.Field) Type {
+	t := Type{Scalar: Scalar(f.Type.Kind.String()), List: f.Type.List, Dimensions: f.Type.Dimensions}
+	if f.Type.IsText() {
+		t.Scalar = String
+	}
+	return t
 }
 
 var enforced = map[model.ValidatorKind]CheckKind{model.Range: RangeCheck, model.Length: LengthCheck, model.ISO4217: CurrencyCheck}

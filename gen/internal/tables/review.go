@@ -46,7 +46,7 @@ func NeedsPostgres(schema *model.Schema) (pos diag.Pos, reason string, needed bo
 			}
 		}
 	}
-	return diag.Pos{}, "", false
+	return viewsNeedPostgres(schema)
 }
 
 // Review returns the errors and warnings that a schema has only when its models
@@ -60,6 +60,9 @@ func Review(schema *model.Schema) diag.List {
 	for _, m := range schema.Models {
 		r.claim(tables, "table", m.Segment(), m.Decl)
 		r.model(m)
+	}
+	for _, view := range schema.Views {
+		r.view(view, tables)
 	}
 	return r.Sorted()
 }
@@ -75,12 +78,17 @@ func (r *reviewer) claim(taken map[string]string, what, name string, owner model
 	taken[short] = owner.Name
 }
 
-func (r *reviewer) model(m *model.Model) {
+// refuseReservedName is for a model or a view, as kind says.
+func (r *reviewer) refuseReservedName(m *model.Model, kind string) {
 	for _, prefix := range reservedPrefixes {
 		if strings.HasPrefix(m.Segment(), prefix) {
-			r.Errorf(m.Pos, "%s would have the table %s, but names that start with %s are reserved; rename the model", m.Name, m.Segment(), prefix)
+			r.Errorf(m.Pos, "%s would have the table %s, but names that start with %s are reserved; rename the %s", m.Name, m.Segment(), prefix, kind)
 		}
 	}
+}
+
+func (r *reviewer) model(m *model.Model) {
+	r.refuseReservedName(m, "model")
 	columns := map[string]string{}
 	for _, f := range m.Fields {
 		r.fieldDefault(m, f)

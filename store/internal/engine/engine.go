@@ -84,7 +84,8 @@ type Dialect interface {
 // Page is the parts of a query, as SQL.
 type Page struct {
 	// Clauses go from FROM to LIMIT, and give Table the name Alias.
-	Clauses           string
+	Clauses string
+	// Table and Key are empty for a view, whose rows are not to be looked up twice.
 	Table, Alias, Key string
 	Results           string
 }

@@ -36,6 +36,9 @@ func (b *builder) orderBy(row source, sort []rowquery.Sort) error {
 // withKey ends a sort with the key. As in CrateStack, that takes the direction of the
 // first term that follows a relation.
 func withKey(t *schema.Table, sort []rowquery.Sort) []rowquery.Sort {
+	if t.Key() == nil {
+		return withEveryColumn(t, sort)
+	}
 	key := rowquery.Sort{Field: t.Key().Field}
 	if slices.ContainsFunc(sort, func(term rowquery.Sort) bool { return len(term.Relations) == 0 && term.Field == key.Field }) {
 		return sort

@@ -118,7 +118,7 @@ func (t *Table) tablesRead(rules ...Rule) []*Table {
 	return tables
 }
 
-// Key returns the column of the primary key.
+// Key returns the column of the primary key. It is nil for a view without one.
 func (t *Table) Key() *Column { return t.key }
 
 // Version returns the @version column, or nil.
