@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 
@@ -25,10 +26,11 @@ type bodyError struct {
 }
 
 func (e *bodyError) Error() string {
+	cause := strings.TrimPrefix(e.err.Error(), "jsontext: ")
 	if e.index == 0 {
-		return fmt.Sprintf("the body is not valid JSON: %v", e.err)
+		return "the body is not valid JSON: " + cause
 	}
-	return fmt.Sprintf("value %d of the body is not valid JSON, so the call was cut off: %v", e.index+1, e.err)
+	return fmt.Sprintf("value %d of the body is not valid JSON, so the call was cut off: %s", e.index+1, cause)
 }
 
 // attachBody sends one value whole, and several as a sequence while they are read.
