@@ -109,7 +109,7 @@ func (f *callFlags) send(command *cobra.Command, request call.Request) error {
 		return nil
 	}
 	fmt.Fprintln(command.ErrOrStderr(), "cratewire:", printable(err.Error()))
-	if _, isFailure := errors.AsType[*call.Failure](err); isFailure {
+	if _, isFailure := errors.AsType[*call.AnswerError](err); isFailure {
 		return errFound
 	}
 	return errFailed

@@ -3,6 +3,7 @@ package snapshot
 import (
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"math"
 	"slices"
 
@@ -149,9 +150,10 @@ func (r *rules) add(s *jsonschema.Schema, isInteger bool) {
 	if s.Not != nil {
 		r.others = append(r.others, "not "+jsonOf(s.Not))
 	}
-	var unlisted []string
-	_ = json.Unmarshal([]byte(jsonOf(s.Extra[RulesKeyword])), &unlisted) // Most have none.
-	r.others = append(r.others, unlisted...)
+	named, _ := s.Extra[RulesKeyword].([]any)
+	for _, rule := range named {
+		r.others = append(r.others, fmt.Sprint(rule))
+	}
 	for _, part := range s.AllOf {
 		r.add(part, isInteger)
 	}

@@ -28,13 +28,13 @@ var itemCodes = map[int]string{
 }
 
 // ErrTimedOut is the cause with which a route's timeout ends the handler's context.
-var ErrTimedOut = error(timedOut{})
+var ErrTimedOut = error(timeoutError{})
 
-type timedOut struct{}
+type timeoutError struct{}
 
-func (timedOut) Error() string { return "the route's timeout has passed" }
+func (timeoutError) Error() string { return "the route's timeout has passed" }
 
-func (timedOut) Unwrap() error { return context.DeadlineExceeded }
+func (timeoutError) Unwrap() error { return context.DeadlineExceeded }
 
 // timedOutCode is for a route's own timeout. Any other 504 is "internal", as clients expect.
 const timedOutCode = "deadline_exceeded"

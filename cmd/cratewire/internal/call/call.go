@@ -30,13 +30,13 @@ type Request struct {
 	Envelope envelope.Client
 }
 
-// Failure is an answer that says the call failed. What it holds has been printed.
-type Failure struct{ Reason string }
+// AnswerError is an answer that says the call failed. What it holds has been printed.
+type AnswerError struct{ Reason string }
 
-func (f *Failure) Error() string { return f.Reason }
+func (f *AnswerError) Error() string { return f.Reason }
 
 // Do sends a request and prints the answer. It follows no redirect, which could take the
-// headers elsewhere. Any error but a [*Failure] means that there is no whole answer.
+// headers elsewhere. Any error but an [*AnswerError] means that there is no whole answer.
 func Do(ctx context.Context, request Request, printer *Printer) error {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
@@ -81,9 +81,9 @@ func statusFailure(response *http.Response) error {
 	status := fmt.Sprintf("the service answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
 	switch code := response.StatusCode; {
 	case code >= http.StatusBadRequest:
-		return &Failure{status}
+		return &AnswerError{status}
 	case code/100 == 3 && code != http.StatusSeeOther && code != http.StatusNotModified:
-		return &Failure{status + ": redirects are not followed, and this one leads to " + response.Header.Get("Location")}
+		return &AnswerError{status + ": redirects are not followed, and this one leads to " + response.Header.Get("Location")}
 	}
 	return nil
 }

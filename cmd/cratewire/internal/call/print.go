@@ -119,7 +119,7 @@ func (p *Printer) printSequence(format framing.Format, body io.Reader) error {
 			if p.Diagnostic && isCBOR(format) {
 				before, after = "48900(", ")\n"
 			}
-			return cmp.Or(p.printValue(format, before, failure, after, false), error(&Failure{"the sequence ended with an error"}))
+			return cmp.Or(p.printValue(format, before, failure, after, false), error(&AnswerError{"the sequence ended with an error"}))
 		}
 		if err := p.printValue(format, "", item, "\n", false); err != nil {
 			return err

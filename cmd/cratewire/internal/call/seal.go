@@ -2,6 +2,7 @@ package call
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -76,7 +77,7 @@ func unsignedError(response *http.Response, body []byte) error {
 	}
 	reason := fmt.Sprintf("the answer is not signed, and says %d %s: %.300s", response.StatusCode, http.StatusText(response.StatusCode), body)
 	if response.StatusCode >= http.StatusBadRequest {
-		return &Failure{reason}
+		return &AnswerError{reason}
 	}
-	return fmt.Errorf("%s", reason)
+	return errors.New(reason)
 }

@@ -188,10 +188,9 @@ func (a answer) has(status int, parts ...string) answer {
 	return a
 }
 
-func (a answer) hasHeader(name, value string) answer {
+func (a answer) hasHeader(name, value string) {
 	a.Helper()
 	if got := a.header.Get(name); got != value {
 		a.Errorf("%s is %q, want %q", name, got, value)
 	}
-	return a
 }
