@@ -38,6 +38,7 @@ Exit codes:
 		newCheckCommand(),
 		newGenCommand(),
 		newMigrateCommand(),
+		newAdoptCommand(),
 		newTokenCommand(),
 		newKeygenCommand(),
 		newCallCommand(),

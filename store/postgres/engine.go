@@ -92,9 +92,14 @@ func abandon(rows pgx.Rows, cause error) error {
 func (*postgres) Argument(value any) any { return value }
 
 func (p *postgres) Migrate(ctx context.Context, migrations fs.FS) error {
-	config := *p.config
-	config.DefaultQueryExecMode = pgx.QueryExecModeExec // A migration changes what a statement means.
-	db := stdlib.OpenDB(config)
+	db := openForDDL(p.config)
 	defer db.Close()
 	return migrate.Postgres(ctx, db, migrations)
+}
+
+// openForDDL keeps no prepared statements, since a migration changes what they mean.
+func openForDDL(config *pgx.ConnConfig) *sql.DB {
+	unprepared := *config
+	unprepared.DefaultQueryExecMode = pgx.QueryExecModeExec
+	return stdlib.OpenDB(unprepared)
 }

@@ -14,7 +14,8 @@ import (
 
 const (
 	// goose's own number, so that its command and older programs wait for us too.
-	tryLock = `SELECT pg_try_advisory_xact_lock(4097083626)`
+	lockKey = "4097083626"
+	tryLock = `SELECT pg_try_advisory_xact_lock(` + lockKey + `)`
 
 	// A migration may take longer than the server allows a request.
 	liftTimeouts = `SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0`
@@ -91,6 +92,10 @@ func advance(ctx context.Context, db *sql.DB, h *history) (done bool, err error)
 	} else {
 		err = run(ctx, batch, execOn(tx))
 	}
+	// CrateStack's own tables appear only when it first uses them.
+	if sqlState(err) == duplicateTable && len(pending) == len(h.files) {
+		return false, fmt.Errorf("%w; if CrateStack made this database, %s", err, adoptIt)
+	}
 	if err != nil {
 		return false, err
 	}
@@ -111,8 +116,21 @@ func runOutside(ctx context.Context, db *sql.DB, files []file) error {
 	return nil
 }
 
+const (
+	duplicateTable   = "42P07"
+	lockNotAvailable = "55P03"
+	deadlockDetected = "40P01"
+)
+
 func isBlocked(err error) bool {
-	const lockNotAvailable, deadlockDetected = "55P03", "40P01"
+	return sqlState(err) == lockNotAvailable || sqlState(err) == deadlockDetected
+}
+
+// sqlState is empty unless the error is the server's.
+func sqlState(err error) string {
 	var server interface{ SQLState() string }
-	return errors.As(err, &server) && (server.SQLState() == lockNotAvailable || server.SQLState() == deadlockDetected)
+	if errors.As(err, &server) {
+		return server.SQLState()
+	}
+	return ""
 }

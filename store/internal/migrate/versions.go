@@ -27,38 +27,52 @@ func newHistory(files []file, dialect database.Dialect, listTables string) (*his
 	return &history{files: files, versions: versions, listTables: listTables}, err
 }
 
+// state is what a database has had.
+type state struct {
+	tables  []string
+	applied map[int64]bool
+	latest  int64 // 0 if it has had no migration
+}
+
+func (h *history) read(ctx context.Context, db database.DBTxConn) (state, error) {
+	tables, err := texts(ctx, db, h.listTables)
+	if err != nil || !slices.Contains(tables, versionTable) {
+		return state{tables: tables}, err
+	}
+	records, err := h.versions.ListMigrations(ctx, db)
+	if err != nil {
+		return state{}, err
+	}
+	s := state{tables: tables, applied: map[int64]bool{}}
+	for _, record := range slices.Backward(records) { // They come newest first.
+		s.applied[record.Version] = record.IsApplied
+	}
+	for version, isApplied := range s.applied {
+		if isApplied {
+			s.latest = max(s.latest, version)
+		}
+	}
+	return s, nil
+}
+
+const adoptIt = "take it over with `cratewire adopt --dir DIR URL`, which is for PostgreSQL"
+
 // pending returns the files that db lacks.
 func (h *history) pending(ctx context.Context, db database.DBTxConn) ([]file, error) {
-	tables, err := texts(ctx, db, h.listTables)
+	s, err := h.read(ctx, db)
 	if err != nil {
 		return nil, err
 	}
-	applied := map[int64]bool{}
-	if slices.Contains(tables, versionTable) {
-		records, err := h.versions.ListMigrations(ctx, db)
-		if err != nil {
-			return nil, err
-		}
-		for _, record := range slices.Backward(records) { // They come newest first.
-			applied[record.Version] = record.IsApplied
-		}
-	}
-	var latest int64
-	for version, isApplied := range applied {
-		if isApplied {
-			latest = max(latest, version)
-		}
-	}
 	isCrateStacks := func(table string) bool { return strings.HasPrefix(table, "cratestack_") }
-	if latest == 0 && slices.ContainsFunc(tables, isCrateStacks) {
-		return nil, errors.New("CrateStack made this database, and the migrations would create its tables again; use an empty database")
+	if s.latest == 0 && slices.ContainsFunc(s.tables, isCrateStacks) {
+		return nil, errors.New("CrateStack made this database, and the migrations would create its tables again; " + adoptIt)
 	}
-	if known := h.files[len(h.files)-1].version; latest > known {
-		return nil, fmt.Errorf("the database is newer than this program: it has had migration %d, and the program's last is %d; run the newer program", latest, known)
+	if known := h.files[len(h.files)-1].version; s.latest > known {
+		return nil, fmt.Errorf("the database is newer than this program: it has had migration %d, and the program's last is %d; run the newer program", s.latest, known)
 	}
-	pending := slices.DeleteFunc(slices.Clone(h.files), func(f file) bool { return applied[f.version] })
-	if len(pending) > 0 && pending[0].version < latest {
-		return nil, fmt.Errorf("the database has had migration %d but not %s; give that file the next free number", latest, pending[0].name)
+	pending := slices.DeleteFunc(slices.Clone(h.files), func(f file) bool { return s.applied[f.version] })
+	if len(pending) > 0 && pending[0].version < s.latest {
+		return nil, fmt.Errorf("the database has had migration %d but not %s; give that file the next free number", s.latest, pending[0].name)
 	}
 	return pending, nil
 }

@@ -1,0 +1,228 @@
+package migrate_test
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/cratewire/cratewire/examples/catalog-service/dbtest"
+	"github.com/cratewire/cratewire/store/postgres"
+)
+
+func (db database) adopt(p project, options postgres.AdoptOptions) (postgres.Adoption, error) {
+	return postgres.Adopt(db.t.Context(), db.location, p.files(), options)
+}
+
+func (db database) mustAdopt(p project) postgres.Adoption {
+	db.t.Helper()
+	adoption, err := db.adopt(p, postgres.AdoptOptions{})
+	if err != nil {
+		db.t.Fatal(err, adoption.Differences)
+	}
+	return adoption
+}
+
+// layout lists what the schema of a PostgreSQL database holds, and how far its sequences are.
+func (db database) layout() string {
+	return strings.Join(db.lines(`
+		SELECT concat_ws(' ', table_name, column_name, column_default, is_identity) FROM information_schema.columns WHERE table_schema = current_schema()
+		UNION ALL SELECT indexdef FROM pg_indexes WHERE schemaname = current_schema()
+		UNION ALL SELECT conname::text FROM pg_constraint WHERE connamespace = current_schema()::regnamespace
+		UNION ALL SELECT concat_ws(' ', sequencename, last_value) FROM pg_sequences WHERE schemaname = current_schema()
+		UNION ALL SELECT nspname::text FROM pg_namespace WHERE nspname LIKE 'cratewire%' ORDER BY 1`), "\n")
+}
+
+var (
+	shopModel = model("Shop", "id Int @id @default(dbgenerated())|slug String @unique @length(min: 1, max: 9) @db_enforce|items Item[] @relation(fields: [id], references: [shopId])")
+	itemModel = model("Item", "id Cuid @id @default(dbgenerated())|shopId Int|shop Shop @relation(fields: [shopId], references: [id])|"+
+		"state State @default(Open)|price Decimal @range(min: -1, max: 50) @db_enforce|version Int @version|@@soft_delete")
+	shopSchema = "enum State {\nOpen\nClosed\n}\n" + shopModel + itemModel +
+		view("Stock", "Item", `shopId Int @id|items Int|@@materialized|@@server_sql("SELECT shop_id, count(price)::int AS items FROM items GROUP BY shop_id")`)
+)
+
+// shopTables is shopSchema as CrateStack's migrations make it, with rows.
+const shopTables = `
+	CREATE TABLE shops (id BIGINT NOT NULL, slug TEXT NOT NULL, PRIMARY KEY (id));
+	CREATE TABLE items (id TEXT NOT NULL, shop_id BIGINT NOT NULL, state TEXT NOT NULL DEFAULT 'Open', price NUMERIC NOT NULL,
+		version BIGINT NOT NULL, PRIMARY KEY (id));
+	CREATE UNIQUE INDEX shops_slug_key ON shops (slug);
+	ALTER TABLE shops ADD CONSTRAINT shops_slug_length_check CHECK (length(slug) BETWEEN 1 AND 9);
+	ALTER TABLE items ADD CONSTRAINT items_state_enum_check CHECK (state IN ('Open', 'Closed'));
+	ALTER TABLE items ADD CONSTRAINT items_price_range_check CHECK (price >= -1 AND price <= 50);
+	ALTER TABLE items ADD CONSTRAINT items_shop_id_fkey FOREIGN KEY (shop_id) REFERENCES shops (id);
+	INSERT INTO shops VALUES (1, 'a'), (40, 'b');
+	INSERT INTO items VALUES ('c1', 40, 'Closed', 5, 3);
+	CREATE MATERIALIZED VIEW stocks AS SELECT shop_id, count(price)::int AS items FROM items GROUP BY shop_id;
+	CREATE UNIQUE INDEX stocks_pkey ON stocks (shop_id);`
+
+// changeEverything migrates to a schema that needs each name, and then to one with no item.
+func changeEverything(db database, p project) {
+	db.t.Helper()
+	db.mustMigrate(p.change(strings.NewReplacer(
+		"Closed", "Closed\nLost",
+		" @unique", "",
+		"max: 9", "max: 20",
+		"price Decimal @range(min: -1, max: 50) @db_enforce", "price String",
+		"references: [id])", "references: [id], onDelete: Cascade)",
+		"Int @id @default(dbgenerated())", "Int @id",
+	).Replace(shopSchema)))
+	db.exec(`INSERT INTO shops VALUES (99, 'a'), (98, 'a longer name'); UPDATE items SET state = 'Lost'; DELETE FROM shops WHERE id = 40`)
+	db.expect(`SELECT count(*) FROM items WHERE shop_id = 40`, "0")
+	db.mustMigrate(p.change(model("Store", `id Int @id|name String @rename(from = "slug")|@@rename(from = "Shop")`)))
+}
+
+func TestAdoptedDatabasesTakeLaterMigrations(t *testing.T) {
+	for name, c := range map[string]struct{ edit, nextID, kept string }{
+		"as made": {nextID: "41"},
+		"other names": {
+			edit: `ALTER TABLE items RENAME CONSTRAINT items_shop_id_fkey TO "My Key"; ALTER INDEX shops_slug_key RENAME TO by_slug;
+				ALTER TABLE items RENAME CONSTRAINT items_state_enum_check TO states; CREATE INDEX by_shop ON items (shop_id);
+				ALTER INDEX shops_pkey RENAME TO old_shops_pkey`,
+			nextID: "41",
+		},
+		"a unique constraint": {edit: `DROP INDEX shops_slug_key; ALTER TABLE shops ADD UNIQUE (slug)`, nextID: "41"},
+		"a sequence ahead": {
+			edit:   `CREATE SEQUENCE numbers START 500; ALTER TABLE shops ALTER id SET DEFAULT nextval('numbers')`,
+			nextID: "500",
+			kept:   "the default nextval('numbers'::regclass) of shops.id",
+		},
+		"a sequence behind": {
+			edit:   `CREATE SEQUENCE numbers START 40; ALTER TABLE shops ALTER id SET DEFAULT nextval('numbers')`,
+			nextID: "41",
+			kept:   "the default nextval('numbers'::regclass) of shops.id",
+		},
+		"an identity behind": {edit: `ALTER TABLE shops ALTER id ADD GENERATED BY DEFAULT AS IDENTITY`, nextID: "41"},
+		"a trigger": {
+			edit: `CREATE FUNCTION number() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN IF NEW.id IS NULL THEN NEW."id" := 777; END IF; RETURN NEW; END';
+				CREATE TRIGGER numbers BEFORE INSERT ON shops FOR EACH ROW EXECUTE FUNCTION number()`,
+			nextID: "777",
+			kept:   "the trigger numbers of shops",
+		},
+		"additions": {
+			edit: `ALTER TABLE items ADD deleted_at TIMESTAMPTZ, ADD CONSTRAINT mine CHECK (version < 9); CREATE INDEX by_state ON items (state);
+				CREATE TABLE other (a INT)`,
+			nextID: "41",
+			kept:   "the constraint mine of items, the index by_state of items",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			db, p := newPostgres(t), newProject(t, shopSchema)
+			db.exec(shopTables + c.edit)
+			expectError(t, db.migrate(p.files()), "cratewire adopt")
+
+			before := db.layout()
+			planned, err := db.adopt(p, postgres.AdoptOptions{DryRun: true})
+			if err != nil || db.layout() != before {
+				t.Fatalf("the dry run gave %v %q, and left\n%s", err, planned.Differences, db.layout())
+			}
+			done := db.mustAdopt(p)
+			if !slices.Equal(done.Changes, planned.Changes) || strings.Join(done.Kept, ", ") != c.kept {
+				t.Errorf("planned %+v\ngot %+v", planned, done)
+			}
+			before = db.layout()
+			if again := db.mustAdopt(p); !again.WasAdopted || db.layout() != before {
+				t.Errorf("the second run gave %+v", again)
+			}
+			db.mustMigrate(p.files())
+			db.expect(`INSERT INTO shops (slug) VALUES ('c') RETURNING id`, c.nextID)
+			db.expect(`INSERT INTO items (shop_id, price) VALUES (1, 1) RETURNING length(id), state, version, deleted_at`, "25 Open 0 null")
+			changeEverything(db, p)
+		})
+	}
+}
+
+func TestNewTextJoinsWithAdoptedText(t *testing.T) {
+	t.Parallel()
+	db, p := newPostgres(t), newProject(t, shopSchema)
+	db.exec(shopTables)
+	db.mustAdopt(p)
+	db.mustMigrate(p.change(shopSchema + model("Note", "id Int @id|itemId Cuid|item Item @relation(fields: [itemId], references: [id])")))
+	db.exec(`INSERT INTO notes VALUES (1, 'c1')`)
+	db.expect(`SELECT pg_collation_for(items.id), pg_collation_for(item_id) FROM notes JOIN items ON item_id = items.id`, `"default" "C"`)
+}
+
+func TestDatabasesThatDifferAreLeftAlone(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, shopSchema)
+	for edit, want := range map[string]string{
+		`ALTER TABLE items DROP version`:                                "the column items.version is missing",
+		`ALTER TABLE items ADD note TEXT`:                               "the column items.note is in no migration",
+		`ALTER TABLE items ADD deleted_at TIMESTAMP`:                    "items.deleted_at is timestamp without time zone, and should be timestamp with time zone",
+		`ALTER TABLE items ALTER version DROP NOT NULL`:                 "items.version is bigint, and should be bigint NOT NULL",
+		`ALTER TABLE items DROP CONSTRAINT items_pkey`:                  "PRIMARY KEY (id)",
+		`ALTER TABLE items DROP CONSTRAINT items_shop_id_fkey`:          "add it with: ALTER TABLE items ADD CONSTRAINT items_shop_id_fkey FOREIGN KEY",
+		`DROP INDEX shops_slug_key`:                                     "add it with: CREATE UNIQUE INDEX shops_slug_key ON shops",
+		`CREATE INDEX items_shop_id_idx ON items (price)`:               "the index items_shop_id_idx",
+		`DROP MATERIALIZED VIEW stocks`:                                 "the materialized view stocks is missing",
+		`DROP MATERIALIZED VIEW stocks; CREATE VIEW stocks AS SELECT 1`: "stocks is a view, and should be a materialized view",
+		`ALTER TABLE items DROP CONSTRAINT items_state_enum_check,
+			ADD CONSTRAINT items_state_enum_check CHECK (state IN ('Open', 'Closed', 'Lost'))`: "'Lost'",
+	} {
+		db := newPostgres(t)
+		db.exec(shopTables + edit)
+		before := db.layout()
+		got, err := db.adopt(p, postgres.AdoptOptions{})
+		if !errors.Is(err, postgres.ErrTablesDiffer) || len(got.Differences) != 1 || !strings.Contains(got.Differences[0], want) {
+			t.Errorf("%s: got %v %q, want %q", edit, err, got.Differences, want)
+		}
+		if db.layout() != before {
+			t.Errorf("%s: the database changed", edit)
+		}
+	}
+}
+
+func TestAdoptionThatFailsHalfwayChangesNothing(t *testing.T) {
+	t.Parallel()
+	db := newPostgres(t)
+	db.exec(shopTables + `CREATE TABLE items_shop_id_idx (a INT)`)
+	before := db.layout()
+	_, err := db.adopt(newProject(t, shopSchema), postgres.AdoptOptions{})
+	expectError(t, err, "CREATE INDEX items_shop_id_idx")
+	if db.layout() != before {
+		t.Errorf("it left\n%s", db.layout())
+	}
+}
+
+func TestAdoptionComparesWithMigrationsOfYourOwn(t *testing.T) {
+	t.Parallel()
+	db := newPostgres(t)
+	p := newProject(t, model("User", "id Int @id|name String @unique")+
+		model("Post", "id Int @id|author String|user User @relation(fields: [author], references: [name])"))
+	own := "-- +goose NO TRANSACTION\n-- +goose Up\nALTER TABLE users ADD note TEXT;\nINSERT INTO users VALUES (1, 'a');\nCREATE INDEX CONCURRENTLY notes ON users (note);\n"
+	if err := os.WriteFile(filepath.Join(p.dir, "postgres", "00002_own.sql"), []byte(own), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	db.exec(`CREATE TABLE users (id BIGINT PRIMARY KEY, name TEXT NOT NULL UNIQUE, note TEXT);
+		CREATE TABLE posts (id BIGINT PRIMARY KEY, author TEXT NOT NULL CONSTRAINT by_name REFERENCES users (name))`)
+	db.mustAdopt(p)
+	db.expect(`SELECT count(*), max(version_id), 'notes'::regclass FROM goose_db_version WHERE NOT EXISTS (SELECT FROM users)`, "3 2 notes")
+	db.mustMigrate(p.change(model("User", "id Int @id|name String") + model("Post", "id Int @id|author String")))
+}
+
+func TestOneOfManyAdoptsThroughAPooler(t *testing.T) {
+	t.Parallel()
+	location := databases.Postgres(t)
+	dbtest.Exec(t, location, shopTables)
+	pooled := dbtest.Bouncer(t, location)
+	p := newProject(t, shopSchema)
+	var group sync.WaitGroup
+	wasAdopted := make([]bool, 3)
+	for i := range wasAdopted {
+		group.Go(func() {
+			adoption, err := postgres.Adopt(t.Context(), pooled, p.files(), postgres.AdoptOptions{})
+			if err != nil {
+				t.Error(err)
+			}
+			wasAdopted[i] = adoption.WasAdopted
+		})
+	}
+	group.Wait()
+	if first := slices.Index(wasAdopted, false); first < 0 || slices.Contains(wasAdopted[first+1:], false) {
+		t.Errorf("found it adopted: %v", wasAdopted)
+	}
+}
