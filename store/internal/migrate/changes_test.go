@@ -255,13 +255,16 @@ func TestPublicSchemas(t *testing.T) {
 			}
 			seen[string(snapshot)] = true
 			file := database{t: t, location: dbtest.SQLite(t)}
-			if !strings.Contains(string(text), " Vector(") {
-				file.mustMigrate(p.files())
-			} else {
+			switch {
+			case strings.Contains(string(text), " Vector("):
 				expectError(t, file.migrate(p.files()), "is a Vector")
 				if !hasVectors {
 					return
 				}
+			case strings.Count(string(text), "@@server_sql(") > strings.Count(string(text), "@@embedded_sql("):
+				expectError(t, file.migrate(p.files()), "has only @@server_sql")
+			default:
+				file.mustMigrate(p.files())
 			}
 			server.exec(fmt.Sprintf(`DROP SCHEMA %s CASCADE; CREATE SCHEMA %[1]s`, schema))
 			database{t: t, location: server.location}.mustMigrate(p.files())
