@@ -64,7 +64,7 @@ func (p *plan) writeSubscribeHandler(f *gosrc.File, r *route) {
 func (p *plan) writeSubscribeMethod(f *gosrc.File, r *route) {
 	row := r.resource.row.name
 	f.Comment(fmt.Sprintf("%s returns the changes to the rows of [%s] that the caller could get. They start after the event whose Cursor is after, or if that is empty when the call returns.", r.method, row),
-		"The loop connects again by itself after an outage, and misses no event. It ends only with an error: that of ctx, a 401 once the caller's token has expired, or a 412 if the events are not kept any more. Range over the result or cancel ctx, to free the connection.")
+		"The loop connects again by itself after an outage, and misses no event. It ends only with an error: that of ctx, a 401 once the caller's token has expired, or a 412 if the events are not kept any more. The event beside that error has only the Cursor to go on from. Range over the result or cancel ctx, to free the connection.")
 	f.Line("func (c *%s) %s(ctx context.Context, after string, options ...client.Option) (%s, error) {", p.client, r.method, sequenceOf("cstack.Event["+row+"]"))
 	f.Line("return glue.Subscribe[%s](ctx, c.client, %s, after, options)\n}\n", row, r.pattern())
 }

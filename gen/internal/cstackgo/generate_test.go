@@ -99,6 +99,14 @@ func TestDiagnostics(t *testing.T) {
 		"a rule on a stream":       {"type T {\n n Int\n}\nprocedure p(args: T[]): Int\n@stream_request\n@allow(args.n == 1)", withRowRule, []string{"6 error this rule reads a streamed argument"}},
 		"a procedure with no rule": {"procedure p(): Int\n@deny(false)", withServer, []string{"1 warning p has no @allow rule"}},
 		"actions with no rule":     {"model M {\n id Int @id\n @@allow(\"read\", true)\n}", withServer, []string{"1 warning M has no @@allow rule for create, update, delete"}},
+		"events without the store": {
+			"transport rpc\nmodel M {\n id Int @id\n@@emit(created)\n@@subscribe\n@@allow(\"all\", true)\n}",
+			withServer, []string{"4 warning events are not generated without --store", "5 warning @@subscribe needs --store"},
+		},
+		"events with the store": {
+			"transport rpc\nmodel M {\n id Int @id\n@@audit\n@@emit(created)\n@@subscribe\n@@retain(days: 1)\n@@allow(\"all\", true)\n}",
+			withStore, []string{"7 warning @@retain deletes nothing"},
+		},
 		"what is left out": {
 			post + "@@audit\n@@emit(created)\n}\nmodel M {\n id Int @id\n@@audit\n@@allow(\"all\", true)\n}\nview V from M {\n id Int @id\n@@sql(\"SELECT 1\")\n}",
 			withServer, []string{"9 warning audit rows", "10 warning events", "17 warning views"},

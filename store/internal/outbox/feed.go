@@ -1,9 +1,7 @@
 package outbox
 
 import (
-	"cmp"
 	"context"
-	"slices"
 	"sync"
 	"time"
 )
@@ -21,8 +19,7 @@ type Feed[T any] struct {
 	model  string
 	decode func(Event) T
 
-	mutex     sync.Mutex
-	followers int
+	mutex sync.Mutex
 	// window is nil while there are no followers.
 	window *window[T]
 }
@@ -35,6 +32,10 @@ func NewFeed[T any](o *Outbox, model string, decode func(Event) T) *Feed[T] {
 // window has every event of the model after the position start, up to through.
 type window[T any] struct {
 	stop context.CancelFunc
+	// rewinds is the outbox's count when the window began. After another, its positions mean nothing.
+	rewinds int64
+	// The feed's mutex guards followers.
+	followers int
 
 	mutex          sync.RWMutex
 	start, through int64
@@ -53,23 +54,26 @@ type entry[T any] struct {
 func (f *Feed[T]) join() *window[T] {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
-	f.followers++
-	if f.window == nil {
+	if rewinds := f.outbox.rewinds.Load(); f.window == nil || f.window.rewinds != rewinds {
 		head, _ := f.outbox.knownHead()
 		ctx, stop := context.WithCancel(f.outbox.ctx)
-		w := &window[T]{stop: stop, start: head, through: head, changed: make(chan struct{})}
+		w := &window[T]{stop: stop, rewinds: rewinds, start: head, through: head, changed: make(chan struct{})}
 		f.window = w
 		f.outbox.spawn(func() { f.fill(ctx, w, head) })
 	}
+	f.window.followers++
 	return f.window
 }
 
-func (f *Feed[T]) leave() {
+func (f *Feed[T]) leave(w *window[T]) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
-	f.followers--
-	if f.followers == 0 {
-		f.window.stop()
+	w.followers--
+	if w.followers > 0 {
+		return
+	}
+	w.stop()
+	if f.window == w {
 		f.window = nil
 	}
 }
@@ -77,11 +81,14 @@ func (f *Feed[T]) leave() {
 // fill adds the events after a position to w, until ctx ends. It outlasts an outage of the database.
 func (f *Feed[T]) fill(ctx context.Context, w *window[T], position int64) {
 	defer f.outbox.addReader()()
-	defer w.add(page{}, nil, true) // The followers then see that the outbox is closed.
+	defer w.add(page{}, nil, true) // The followers then see why it has ended.
 	events := f.outbox.newReader(f.model)
 	failures := failureLog{message: "subscribers wait, since the events of " + f.model + " cannot be read"}
 	for ctx.Err() == nil {
 		head, moved := f.outbox.knownHead()
+		if w.rewinds != f.outbox.rewinds.Load() {
+			return
+		}
 		var retry <-chan time.Time
 		if head > position {
 			p, err := events.read(ctx, position)
@@ -130,97 +137,4 @@ func (w *window[T]) add(p page, entries []entry[T], wakesFollowers bool) {
 		close(w.changed)
 		w.changed = make(chan struct{})
 	}
-}
-
-// Follower reads a feed from one position on. It holds no connection, and is for one goroutine.
-type Follower[T any] struct {
-	feed     *Feed[T]
-	window   *window[T]
-	replay   *reader
-	position int64
-	// isLive is set if the last read was from the window.
-	isLive bool
-	values []T
-}
-
-// Follow returns a follower of the events after a position from [Outbox.Resume]. Close it.
-func (f *Feed[T]) Follow(position int64) *Follower[T] {
-	return &Follower[T]{feed: f, window: f.join(), replay: f.outbox.newReader(f.model), position: position}
-}
-
-// Close must be called once.
-func (f *Follower[T]) Close() { f.feed.leave() }
-
-// Position returns how far the reads have come.
-func (f *Follower[T]) Position() int64 { return f.position }
-
-// atOnce is always ready.
-var atOnce = func() chan struct{} {
-	closed := make(chan struct{})
-	close(closed)
-	return closed
-}()
-
-// Read returns the next events, which may be none and are valid until the next call, and a
-// channel that is closed once there may be more.
-func (f *Follower[T]) Read(ctx context.Context) (values []T, more <-chan struct{}, err error) {
-	clear(f.values)
-	f.values = f.values[:0]
-	more, f.isLive = f.readWindow()
-	switch {
-	case f.feed.outbox.ctx.Err() != nil:
-		return nil, nil, errClosed
-	case f.isLive:
-		return f.values, more, nil
-	}
-	err = f.readDatabase(ctx)
-	return f.values, atOnce, err
-}
-
-func (f *Follower[T]) readWindow() (more <-chan struct{}, isWithin bool) {
-	w := f.window
-	w.mutex.RLock()
-	defer w.mutex.RUnlock()
-	if f.position < w.start {
-		return nil, false
-	}
-	next, _ := slices.BinarySearchFunc(w.entries, f.position+1, func(e entry[T], position int64) int { return cmp.Compare(e.position, position) })
-	bytes := 0
-	for _, e := range w.entries[next:] {
-		if bytes >= pageBytes || len(f.values) == pageEvents {
-			return atOnce, true
-		}
-		f.values = append(f.values, e.value)
-		f.position = e.position
-		bytes += e.size
-	}
-	f.position = max(f.position, w.through)
-	return w.changed, true
-}
-
-func (f *Follower[T]) readDatabase(ctx context.Context) error {
-	replays := f.feed.outbox.replays
-	if err := replays.Acquire(ctx, 1); err != nil {
-		return err
-	}
-	defer replays.Release(1)
-	p, err := f.replay.read(ctx, f.position)
-	switch {
-	case err != nil:
-		return err
-	case p.hasGap:
-		return errExpired
-	}
-	for _, event := range p.events {
-		f.values = append(f.values, f.feed.decode(event))
-	}
-	f.position = p.through
-	return nil
-}
-
-// IsLeftBehind reports whether the window has moved past the follower since its last read.
-func (f *Follower[T]) IsLeftBehind() bool {
-	f.window.mutex.RLock()
-	defer f.window.mutex.RUnlock()
-	return f.isLive && f.position < f.window.start
 }

@@ -120,7 +120,7 @@ func (h *handler) handleAll(ctx, callCtx context.Context, l *lease) (*failure, e
 				}
 			}
 			if callCtx.Err() != nil {
-				return nil, nil
+				return nil, nil //nolint:nilerr // To be stopped is no failure.
 			}
 			if err := callSafely(callCtx, call); err != nil {
 				return failureUnlessStopped(callCtx, event, err), nil

@@ -90,11 +90,15 @@ func (o *Outbox) refresh(ctx context.Context) (head int64, err error) {
 	if err := o.prepare(); err != nil {
 		return 0, err
 	}
+	known, _ := o.knownHead()
 	var hasMore bool
 	err = o.query(ctx, statement("SELECT "+o.dialect.head+", "+o.dialect.hasUnnumbered), func(row engine.Row) {
 		head = row.Int(0)
 		hasMore = row.Bool(1)
 	})
+	if err == nil && head < known {
+		o.rewind(known, head)
+	}
 	for err == nil {
 		o.setHead(head)
 		if !hasMore {
@@ -131,10 +135,25 @@ func (o *Outbox) setHead(head int64) {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
 	if head > o.head {
-		o.head = head
-		close(o.moved)
-		o.moved = make(chan struct{})
+		o.moveTo(head)
 	}
+}
+
+// rewind is for a database that has lost events, and will give their positions to others.
+func (o *Outbox) rewind(known, head int64) {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	if o.head >= known { // Else another call has seen it first.
+		o.rewinds.Add(1)
+		o.moveTo(head)
+	}
+}
+
+// moveTo needs the mutex.
+func (o *Outbox) moveTo(head int64) {
+	o.head = head
+	close(o.moved)
+	o.moved = make(chan struct{})
 }
 
 // knownHead also returns a channel that is closed when the head moves on.

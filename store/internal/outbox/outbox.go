@@ -60,6 +60,8 @@ type Outbox struct {
 	// head is the last position that is known to be taken. When it moves, moved is closed and replaced.
 	head  int64
 	moved chan struct{}
+	// rewinds counts the times that the head went back, as when a backup is restored.
+	rewinds atomic.Int64
 }
 
 // New returns the outbox of a database. Listen is nil where there are no notifications.

@@ -122,4 +122,5 @@ func (p *page) add(model string, after int64, row engine.Row) {
 	p.bytes += event.size()
 }
 
-func (e Event) size() int { return len(e.Payload) + len(e.Facts) }
+// size is about how much memory the event takes once it is decoded. Facts are many small values.
+func (e Event) size() int { return len(e.Payload) + 8*len(e.Facts) }

@@ -55,6 +55,8 @@ var postgresTables = append([]string{
 		WHERE cratewire_position IS NULL AND cratewire_serial <> 0`,
 	`CREATE UNIQUE INDEX IF NOT EXISTS cratewire_events_position ON cratestack_event_outbox (cratewire_position)
 		WHERE cratewire_position IS NOT NULL`,
+	`CREATE INDEX IF NOT EXISTS cratewire_events_model ON cratestack_event_outbox (model, cratewire_position)
+		WHERE cratewire_position IS NOT NULL`,
 	`CREATE TABLE IF NOT EXISTS cratewire_event_handlers (
 		model TEXT NOT NULL, name TEXT NOT NULL, position BIGINT NOT NULL, owner BIGINT NOT NULL DEFAULT 0,
 		busy_until BIGINT NOT NULL DEFAULT 0, failures BIGINT NOT NULL DEFAULT 0, PRIMARY KEY (model, name))`,
@@ -72,6 +74,7 @@ var sqliteTables = append([]string{
 		event_id TEXT NOT NULL UNIQUE, model TEXT NOT NULL, operation TEXT NOT NULL, occurred_at TEXT NOT NULL,
 		payload TEXT NOT NULL, delivered_at TEXT, attempts INTEGER NOT NULL DEFAULT 0, last_error TEXT,
 		cratewire_position INTEGER PRIMARY KEY AUTOINCREMENT, cratewire_facts TEXT) STRICT`,
+	`CREATE INDEX IF NOT EXISTS cratewire_events_model ON cratestack_event_outbox (model, cratewire_position)`,
 	`CREATE TABLE IF NOT EXISTS cratewire_event_handlers (
 		model TEXT NOT NULL, name TEXT NOT NULL, position INTEGER NOT NULL, owner INTEGER NOT NULL DEFAULT 0,
 		busy_until INTEGER NOT NULL DEFAULT 0, failures INTEGER NOT NULL DEFAULT 0, PRIMARY KEY (model, name)) STRICT`,
@@ -81,8 +84,6 @@ var sqliteTables = append([]string{
 
 var sharedTables = []string{
 	`CREATE INDEX IF NOT EXISTS cratestack_audit_model_idx ON cratestack_audit (schema_name, model, occurred_at DESC)`,
-	`CREATE INDEX IF NOT EXISTS cratewire_events_model ON cratestack_event_outbox (model, cratewire_position)
-		WHERE cratewire_position IS NOT NULL`,
 	`CREATE INDEX IF NOT EXISTS cratewire_events_delivery ON cratestack_event_outbox (delivered_at, cratewire_position)
 		WHERE cratewire_position IS NOT NULL`,
 	`INSERT INTO cratewire_event_state (id) VALUES (1) ON CONFLICT DO NOTHING`,

@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -17,7 +18,7 @@ import (
 // applied to any caller without the database. Nil stands for a row that nobody could get.
 //
 // A fact is a value's text from [FactOf], nil for a null, or for each step of the path a []any
-// with the facts of the related rows. As JSON they are a stored format.
+// with the distinct facts of the related rows, sorted. As JSON they are a stored format.
 type Facts map[schema.Field]any
 
 // FactOf returns a text that is equal for two operands of a column just if the database takes them for equal.
@@ -210,18 +211,32 @@ func (found *FoundFacts) Of(key any) Facts {
 	return facts
 }
 
-// fact has each value of the last step once, since no quantifier counts them.
+// fact leaves out a related row whose fact equals another's, since no quantifier counts rows.
 func (t *factTree) fact(steps int) any {
 	if steps == 0 {
 		return t.value
 	}
 	facts := make([]any, 0, len(t.related))
-	seen := make(map[any]bool)
 	for _, related := range t.related {
-		if steps > 1 || !seen[related.value] {
-			facts = append(facts, related.fact(steps-1))
-		}
-		seen[related.value] = true
+		facts = append(facts, related.fact(steps-1))
 	}
-	return slices.Clip(facts)
+	slices.SortFunc(facts, compareFacts)
+	return slices.CompactFunc(facts, func(a, b any) bool { return compareFacts(a, b) == 0 })
+}
+
+// compareFacts orders two facts of the same step, with a null first.
+func compareFacts(a, b any) int {
+	if related, isList := a.([]any); isList {
+		others, _ := b.([]any)
+		return slices.CompareFunc(related, others, compareFacts)
+	}
+	left, hasLeft := a.(string)
+	right, hasRight := b.(string)
+	switch {
+	case hasLeft && !hasRight:
+		return 1
+	case hasRight && !hasLeft:
+		return -1
+	}
+	return strings.Compare(left, right)
 }

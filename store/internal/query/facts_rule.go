@@ -68,63 +68,76 @@ func (c Caller) testOfTerms(t *schema.Table, terms []schema.Rule, settling bool)
 func (c Caller) comparisonOf(t *schema.Table, compare schema.Compare, denies bool) func(Facts) truth {
 	field, other, _ := fieldFirst(compare)
 	left := t.Path(field)
-	var right schema.Path
 	otherField, readsOtherField := other.(schema.Field)
-	compareValues := func(a, b any) truth {
-		if a == nil || b == nil {
-			return isUnknown
-		}
-		return truthOf((a == b) != compare.NotEqual)
+	right := t.Path(otherField)
+	values := valueComparison{notEqual: compare.NotEqual, nullCounts: denies && nullDenies(left, right)}
+	if !readsOtherField {
+		return c.comparisonWithCaller(field, left, values, other)
 	}
-	if readsOtherField {
-		right = t.Path(otherField)
-	} else {
-		compareValues = c.comparisonWithCaller(left.Column, compare.NotEqual, other)
-	}
-	nullCounts := denies && nullDenies(left, right)
 	return func(facts Facts) truth {
 		leftFact, hasLeft := facts[field]
 		rightFact, hasRight := facts[otherField]
-		if !hasLeft || readsOtherField && !hasRight {
+		if !hasLeft || !hasRight {
 			return isUnknown
 		}
-		return follow(leftFact, left.Steps, func(a any) truth {
-			return follow(rightFact, right.Steps, func(b any) truth {
-				result := compareValues(a, b)
-				if nullCounts {
-					return truthOf(result != isFalse)
-				}
-				return result
-			})
+		return follow(leftFact, left.Steps, nil, func(a any) truth {
+			return follow(rightFact, right.Steps, a, func(b any) truth { return values.compare(a, b) })
 		})
 	}
 }
 
-// comparisonWithCaller returns a comparison that ignores its second value.
-func (c Caller) comparisonWithCaller(column *schema.Column, notEqual bool, other schema.Operand) func(a, b any) truth {
-	value := c.valueOf(other)
-	if value == nil {
-		return func(any, any) truth { return isFalse }
+// noValue stands for a literal that no column can hold, and so equals no fact.
+type noValue struct{}
+
+func (c Caller) comparisonWithCaller(field schema.Field, path schema.Path, values valueComparison, other schema.Operand) func(Facts) truth {
+	var wanted any = noValue{}
+	last := func(any) truth { return isFalse }
+	if value := c.valueOf(other); value != nil {
+		if operand, fits := path.Column.ClaimOperand(value); fits {
+			wanted = FactOf(path.Column, operand)
+		}
+		last = func(fact any) truth { return values.compare(fact, wanted) }
 	}
-	var wanted any // It stays nil for a literal that no column can hold.
-	if operand, fits := column.ClaimOperand(value); fits {
-		wanted = FactOf(column, operand)
-	}
-	return func(fact, _ any) truth {
-		if fact == nil {
+	return func(facts Facts) truth {
+		fact, isKnown := facts[field]
+		if !isKnown {
 			return isUnknown
 		}
-		return truthOf((fact == wanted) != notEqual)
+		return follow(fact, path.Steps, wanted, last)
 	}
 }
 
-// follow is never unknown past a step, as EXISTS is not.
-func follow(fact any, steps []schema.Step, last func(value any) truth) truth {
+// valueComparison is the innermost condition of a comparison.
+type valueComparison struct{ notEqual, nullCounts bool }
+
+func (v valueComparison) compare(a, b any) truth {
+	switch {
+	case a != nil && b != nil:
+		return truthOf((a == b) != v.notEqual)
+	case v.nullCounts:
+		return isTrue
+	}
+	return isUnknown
+}
+
+// follow is never unknown past a step, as EXISTS is not. Unless compared is nil, last does
+// nothing but compare a value with that.
+func follow(fact any, steps []schema.Step, compared any, last func(value any) truth) truth {
 	if len(steps) == 0 {
 		return last(fact)
 	}
 	sought := truthOf(steps[0].Quantifier != rowquery.Every)
+	matches := func(fact any) bool { return follow(fact, steps[1:], compared, last) == sought }
 	related, _ := fact.([]any)
-	isFound := slices.ContainsFunc(related, func(fact any) bool { return follow(fact, steps[1:], last) == sought })
+	// Among many values only three can differ in their result: a null, the one that is compared,
+	// and any other. The first three include a null and another, if there are such.
+	const kinds = 3
+	isFound := false
+	if len(steps) == 1 && len(related) > kinds && compared != nil {
+		i, isThere := slices.BinarySearchFunc(related, compared, compareFacts)
+		isFound = isThere && matches(related[i])
+		related = related[:kinds]
+	}
+	isFound = isFound || slices.ContainsFunc(related, matches)
 	return truthOf(isFound != holdsWithoutMatch(steps[0]))
 }

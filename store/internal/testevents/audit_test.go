@@ -122,7 +122,7 @@ func TestWhatIsUndoneLeavesNoRecord(t *testing.T) {
 			statusOf(errorOf(r.UpdateNote(r.as("ann"), 1, cstack.AnyVersion(), UpdateNoteInput{Owner: codecs.Some("bob")}))),
 			statusOf(errorOf(r.DeleteNote(r.as("bob"), 1, cstack.AnyVersion()))),
 			statusOf(errorOf(r.DeleteNote(r.as("ann"), 1, cstack.IfVersion(5)))),
-			statusOf(errorOf(r.CreateNotes(r.unchecked, notes(-5, 7, "ann", "")))),
+			statusOf(errorOf(r.CreateNotes(r.unchecked, notes(-5, 7, "")))),
 			statusOf(errorOf(r.client("ann").AddPair(r.Context(), 20, true))),
 		}, []int{409, 404, 412, 403, 404, 412, 409, 400})
 		r.expectRecords(1)
@@ -142,7 +142,7 @@ func TestAWriteFailsWithItsRecord(t *testing.T) {
 
 func TestEveryWayOfWritingIsRecordedOnce(t *testing.T) {
 	onBoth(t, func(r replica) {
-		r.equal(must(r.CreateNotes(r.as("ann"), notes(1000, 450, "ann", ""))), int64(450))
+		r.equal(must(r.CreateNotes(r.as("ann"), notes(1000, 450, ""))), int64(450))
 		ann := r.client("ann", client.WithRetry(10), client.WithIdempotencyKeys())
 		for range 2 {
 			must(ann.CreateNote(r.Context(), CreateNoteInput{ID: 1, Owner: "ann"}, client.WithHeader("Idempotency-Key", "once")))

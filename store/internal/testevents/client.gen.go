@@ -254,8 +254,9 @@ func (c *Client) AddPair(ctx context.Context, id int64, fail bool, options ...cl
 //
 // The loop connects again by itself after an outage, and misses no event. It
 // ends only with an error: that of ctx, a 401 once the caller's token has
-// expired, or a 412 if the events are not kept any more. Range over the result
-// or cancel ctx, to free the connection.
+// expired, or a 412 if the events are not kept any more. The event beside that
+// error has only the Cursor to go on from. Range over the result or cancel ctx,
+// to free the connection.
 func (c *Client) SubscribeNotes(ctx context.Context, after string, options ...client.Option) (iter.Seq2[cstack.Event[Note], error], error) {
 	return glue.Subscribe[Note](ctx, c.client, "GET /rpc/subscribe/model.Note.subscribe", after, options)
 }
@@ -266,8 +267,9 @@ func (c *Client) SubscribeNotes(ctx context.Context, after string, options ...cl
 //
 // The loop connects again by itself after an outage, and misses no event. It
 // ends only with an error: that of ctx, a 401 once the caller's token has
-// expired, or a 412 if the events are not kept any more. Range over the result
-// or cancel ctx, to free the connection.
+// expired, or a 412 if the events are not kept any more. The event beside that
+// error has only the Cursor to go on from. Range over the result or cancel ctx,
+// to free the connection.
 func (c *Client) SubscribeTasks(ctx context.Context, after string, options ...client.Option) (iter.Seq2[cstack.Event[Task], error], error) {
 	return glue.Subscribe[Task](ctx, c.client, "GET /rpc/subscribe/model.Task.subscribe", after, options)
 }
@@ -278,8 +280,9 @@ func (c *Client) SubscribeTasks(ctx context.Context, after string, options ...cl
 //
 // The loop connects again by itself after an outage, and misses no event. It
 // ends only with an error: that of ctx, a 401 once the caller's token has
-// expired, or a 412 if the events are not kept any more. Range over the result
-// or cancel ctx, to free the connection.
+// expired, or a 412 if the events are not kept any more. The event beside that
+// error has only the Cursor to go on from. Range over the result or cancel ctx,
+// to free the connection.
 func (c *Client) SubscribeSamples(ctx context.Context, after string, options ...client.Option) (iter.Seq2[cstack.Event[Sample], error], error) {
 	return glue.Subscribe[Sample](ctx, c.client, "GET /rpc/subscribe/model.Sample.subscribe", after, options)
 }

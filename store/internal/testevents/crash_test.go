@@ -63,6 +63,11 @@ func (p *process) kill() {
 	_ = p.command.Wait() // It reports the signal.
 }
 
+func (p *process) restart() {
+	p.kill()
+	p.start()
+}
+
 // writeAtRandom makes calls that commit, fail or are cut off, until ctx ends.
 func writeAtRandom(ctx context.Context, c *Client) {
 	for ctx.Err() == nil {
@@ -104,20 +109,24 @@ func TestNothingIsLostOrMadeUpWhenReplicasAreKilled(t *testing.T) {
 		for i := range 8 {
 			writers.Go(func() { writeAtRandom(writing, clientOf(replicas[i%2].url, people[i/2%2])) })
 		}
-		for round := range 4 {
+		restartBoth := func() {
+			for _, p := range replicas {
+				p.kill()
+			}
+			// This spares the wait for the handler's lease to run out.
+			must(r.db.Exec(t.Context(), "UPDATE cratewire_event_handlers SET busy_until = 0"))
+			for _, p := range replicas {
+				p.start()
+			}
+		}
+		for _, restart := range []func(){replicas[0].restart, restartBoth, replicas[1].restart, restartBoth} {
 			before := r.count("cratestack_audit")
 			r.eventually("more is written", func() bool { return r.count("cratestack_audit") > before+60 })
-			replicas[round%2].kill()
-			replicas[round%2].start()
+			restart()
 		}
 		stopWriting()
 		writers.Wait()
-		for _, p := range replicas { // This ends the requests that are still running.
-			p.kill()
-			p.start()
-		}
-		// A killed process keeps its lease for ten seconds.
-		must(r.db.Exec(t.Context(), "UPDATE cratewire_event_handlers SET owner = 0, busy_until = 0"))
+		restartBoth() // This ends the requests that are still running.
 		for i, person := range people {
 			r.note(last-int64(i), person)
 		}

@@ -77,7 +77,7 @@ func TestAFailingHandlerHoldsUpOnlyItself(t *testing.T) {
 			}
 			return failing.add(ctx, event)
 		}))
-		must(r.CreateNotes(r.unchecked, notes(1, 3, "ann", "")))
+		must(r.CreateNotes(r.unchecked, notes(1, 3, "")))
 		want := []string{"Created 1 v0", "Created 2 v0", "Created 3 v0"}
 		r.equal(other.await(r, 3), want)
 		r.eventually("the failure is noted", func() bool {
@@ -105,6 +105,35 @@ func TestAHandlerMayWriteAndIsStoppedWithItsContext(t *testing.T) {
 		r.equal(handled.await(r, 1), []string{"Created 1 v0"})
 		r.equal([]int{r.count("teams"), r.count("cratestack_event_outbox WHERE attempts = 0")}, []int{1, 1})
 	})
+}
+
+func TestAHandlerWhoseLeaseIsTakenOverStops(t *testing.T) {
+	t.Parallel()
+	r := start(t, databases.Postgres(t))
+	began, stopped := make(chan struct{}), make(chan struct{})
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	r.succeed(r.OnNoteEvent(ctx, "journal", func(ctx context.Context, _ cstack.Event[Note]) error {
+		close(began)
+		<-ctx.Done()
+		cancel()
+		close(stopped)
+		return nil
+	}))
+	must(r.CreateNotes(r.unchecked, notes(1, 2, "")))
+	<-began
+	var handled journal
+	r.succeed(start(t, r.location).OnNoteEvent(t.Context(), "journal", handled.add))
+	time.Sleep(200 * time.Millisecond)
+	r.equal(len(handled.all()), 0)
+
+	r.eventually("the other replica takes over", func() bool {
+		must(r.db.Exec(t.Context(), "UPDATE cratewire_event_handlers SET busy_until = 0")) // as after a long silence
+		return len(handled.all()) == 2
+	})
+	<-stopped
+	r.succeed(r.db.Close())
+	r.equal(dbtest.Count(t, r.location, "SELECT position FROM cratewire_event_handlers"), 2)
 }
 
 func TestAHandlerNeedsAName(t *testing.T) {

@@ -140,8 +140,8 @@ func (r replica) as(person string) context.Context {
 	return store.WithCaller(r.Context(), Person{ID: person})
 }
 
-func (r replica) note(id int64, owner string) Note {
-	return must(r.CreateNote(r.unchecked, CreateNoteInput{ID: id, Owner: owner}))
+func (r replica) note(id int64, owner string) {
+	must(r.CreateNote(r.unchecked, CreateNoteInput{ID: id, Owner: owner}))
 }
 
 func (r replica) succeed(err error) {
@@ -273,11 +273,11 @@ func describe(event cstack.Event[Note]) string {
 	return fmt.Sprintf("%s %d v%d", event.Operation, event.Data.ID, event.Data.Version)
 }
 
-// notes yields so many of an owner, from an id on.
-func notes(first, count int64, owner, body string) iter.Seq2[CreateNoteInput, error] {
+// notes yields so many of ann's, from an id on.
+func notes(first, count int64, body string) iter.Seq2[CreateNoteInput, error] {
 	return func(yield func(CreateNoteInput, error) bool) {
 		for id := first; id < first+count; id++ {
-			if !yield(CreateNoteInput{ID: id, Owner: owner, Body: body}, nil) {
+			if !yield(CreateNoteInput{ID: id, Owner: "ann", Body: body}, nil) {
 				return
 			}
 		}

@@ -34,7 +34,7 @@ func maybe[T any](random *rand.Rand, values ...T) *T {
 	return nil
 }
 
-func (w *world) person() *string { return maybe(w.random, "ann", "bob") }
+func (w *world) person() *string { return maybe(w.random, "abe", "al", "ann", "ann", "bob", "cy") }
 
 func (w *world) amount() *decimal.Decimal {
 	return maybe(w.random, decimal.RequireFromString("1.50"), decimal.RequireFromString("1.5"), decimal.RequireFromString("20"))
@@ -43,7 +43,7 @@ func (w *world) amount() *decimal.Decimal {
 // change may be refused, as for a row that has been deleted.
 func (w *world) change(step int64) {
 	ctx := w.unchecked
-	team := step/40*3 + w.random.Int64N(3)
+	team := step/50*3 + w.random.Int64N(3)*w.random.Int64N(2)
 	recent := step - w.random.Int64N(worldRows)
 	switch w.random.IntN(14) {
 	case 0, 1, 2:

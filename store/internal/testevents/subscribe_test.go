@@ -16,6 +16,7 @@ import (
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/examples/catalog-service/dbtest"
 	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/cstack"
 	"github.com/cratewire/cratewire/framework/jwtauth"
 )
@@ -140,7 +141,7 @@ func TestABurstReachesASubscriberWhole(t *testing.T) {
 	onBoth(t, func(r replica) {
 		const count = 2500
 		next := follow(r, start(r, r.location).client("ann").SubscribeNotes, "")
-		must(r.CreateNotes(r.unchecked, notes(0, count, "ann", "")))
+		must(r.CreateNotes(r.unchecked, notes(0, count, "")))
 		for id := range int64(count) {
 			if event := next(); event.Data.ID != id {
 				r.Fatalf("got note %d, want %d", event.Data.ID, id)
@@ -156,7 +157,7 @@ func TestASubscriberWhoStopsReadingIsCutOffAndCanResume(t *testing.T) {
 	stalled := r.open("Note")
 	reading := follow(t, r.client("ann").SubscribeNotes, "")
 	for id := range int64(count) {
-		must(r.CreateNotes(r.unchecked, notes(id, 1, "ann", strings.Repeat("x", 300<<10))))
+		must(r.CreateNotes(r.unchecked, notes(id, 1, strings.Repeat("x", 300<<10))))
 		r.equal(reading().Data.ID, id)
 	}
 	time.Sleep(300 * time.Millisecond)
@@ -178,9 +179,13 @@ func TestASubscriptionEndsWithItsToken(t *testing.T) {
 	token := must(jwt.NewWithClaims(jwt.SigningMethodHS256, jwt.MapClaims{"id": "ann", "exp": expiry.Unix()}).SignedString([]byte(secret)))
 	s := r.open("Note", "Authorization", "Bearer "+token)
 	r.equal(s.frame(), "id: 0\n")
+	events := must(r.client("").SubscribeNotes(t.Context(), "", client.WithHeader("Authorization", "Bearer "+token)))
 	time.Sleep(time.Until(expiry) + time.Second)
 	r.note(1, "ann")
 	r.equal(s.rest(), "event: error\n"+`data: {"id":1,"err":{"code":"unauthenticated","message":"the bearer token has expired"}}`+"\n\n")
+	for event, err := range events {
+		r.equal([]any{statusOf(err), event.Cursor}, []any{401, "0"})
+	}
 }
 
 func TestASubscriptionFollowsWhatTheAuthenticatorSaysNow(t *testing.T) {
@@ -207,6 +212,20 @@ func TestAClientThatIsCutOffBeforeItsFirstEventMissesNone(t *testing.T) {
 	r.server.CloseClientConnections()
 	r.note(1, "ann")
 	r.equal(next().Data.ID, int64(1))
+}
+
+func TestASubscriberIsToldWhenTheDatabaseLosesEvents(t *testing.T) {
+	t.Parallel()
+	r := start(t, databases.Postgres(t))
+	must(r.CreateNotes(r.unchecked, notes(1, 5, "")))
+	s := r.open("Note")
+	r.equal(s.frame(), "id: 5\n")
+	dbtest.Exec(t, r.location, "DELETE FROM cratestack_event_outbox WHERE cratewire_position > 1; UPDATE cratewire_event_state SET head = 1")
+	r.equal(strings.Contains(s.rest(), `"code":"failed_precondition"`), true)
+
+	next := follow(t, r.client("ann").SubscribeNotes, "")
+	r.note(6, "ann")
+	r.equal(next().Data.ID, int64(6))
 }
 
 func TestEventsGoOnAfterPostgreSQLCrashes(t *testing.T) {

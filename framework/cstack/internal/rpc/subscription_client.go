@@ -28,6 +28,8 @@ const (
 	maxPause   = 5 * time.Second
 )
 
+var errExpired = errors.New("the subscription's credentials have expired")
+
 var eventStream = framing.Format{MediaType: framing.MediaTypeEventStream, Codec: codecs.JSON(), Framing: framing.Events}
 
 // SubscribeInput is the request of a subscription.
@@ -65,7 +67,7 @@ func Subscribe[M any](ctx context.Context, c *client.Client, pattern, cursor str
 		conn := first
 		first = nil // A second loop connects again, and goes on where the first one stopped.
 		if err := s.follow(ctx, conn, func(event cstack.Event[M]) bool { return yield(event, nil) }); err != nil {
-			yield(cstack.Event[M]{}, err)
+			yield(cstack.Event[M]{Cursor: s.cursor}, err)
 		}
 	}, nil
 }
@@ -82,6 +84,9 @@ func (s *subscription[M]) follow(ctx context.Context, conn *connection, yield fu
 			conn = nil
 			if s.cursor != start {
 				pause = firstPause
+			}
+			if apierror.CodeOf(err) == apierror.CodeUnauthorized && s.cursor != "" {
+				err = errExpired // The client's transport may have a newer token.
 			}
 		}
 		if err == nil || ctx.Err() == nil && !s.mayResume(err) {

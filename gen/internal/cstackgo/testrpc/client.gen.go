@@ -286,8 +286,9 @@ func (c *Client) WhoAmI(ctx context.Context, bytes *int64, options ...client.Opt
 //
 // The loop connects again by itself after an outage, and misses no event. It
 // ends only with an error: that of ctx, a 401 once the caller's token has
-// expired, or a 412 if the events are not kept any more. Range over the result
-// or cancel ctx, to free the connection.
+// expired, or a 412 if the events are not kept any more. The event beside that
+// error has only the Cursor to go on from. Range over the result or cancel ctx,
+// to free the connection.
 func (c *Client) SubscribePings(ctx context.Context, after string, options ...client.Option) (iter.Seq2[cstack.Event[Ping], error], error) {
 	return glue.Subscribe[Ping](ctx, c.client, "GET /rpc/subscribe/model.Ping.subscribe", after, options)
 }
