@@ -25,15 +25,17 @@ const (
 
 // These run on PostgreSQL only.
 var (
-	// A process that freezes while it has this lock loses it after five seconds.
-	lockHead = `SELECT head, set_config('idle_in_transaction_session_timeout', '5000', true) FROM cratewire_event_state FOR UPDATE`
+	// A process that freezes while it has this lock loses it after five seconds. The other settings
+	// keep a plan that is made while the outbox is small from reading all of it later.
+	lockHead = `SELECT head, set_config('idle_in_transaction_session_timeout', '5000', true), set_config('enable_seqscan', 'off', true),
+		set_config('enable_hashjoin', 'off', true), set_config('enable_mergejoin', 'off', true) FROM cratewire_event_state FOR UPDATE`
 	// The events of one row are in the order of their serials, since its writers take turns.
 	numberEvents = fmt.Sprintf(`UPDATE cratestack_event_outbox AS event SET cratewire_position = $1::bigint + next.place
 		FROM (SELECT event_id, row_number() OVER (ORDER BY cratewire_serial) AS place FROM (
 			SELECT event_id, cratewire_serial FROM cratestack_event_outbox
 			WHERE cratewire_position IS NULL AND cratewire_serial <> 0 ORDER BY cratewire_serial LIMIT %d FOR UPDATE) AS oldest) AS next
 		WHERE event.event_id = next.event_id`, numberedRows)
-	moveHead = `WITH moved AS (UPDATE cratewire_event_state SET head = $1) SELECT pg_notify('` + channel + `', '')`
+	moveHead = `WITH moved AS (UPDATE cratewire_event_state SET head = $1 WHERE id = 1) SELECT pg_notify('` + channel + `', '')`
 )
 
 // wake has the head looked at soon.

@@ -99,12 +99,20 @@ func NewFactFinder(t *schema.Table) *FactFinder {
 	return f
 }
 
-// Statement selects the facts of the rows with these keys. It passes over those that are soft-deleted.
+// Statement selects the facts of the rows with these keys, of which there is at least one. It
+// passes over rows that are soft-deleted.
 func (f *FactFinder) Statement(dialect engine.Dialect, keys []any) engine.Statement {
 	b := Writer{Dialect: dialect}.newBuilder()
 	row := root(f.table)
-	b.write(`WITH "the rows" AS (SELECT * FROM `, row.from(), " WHERE ")
-	b.in(row, f.table.Key(), keys)
+	b.write(`WITH "the rows" AS (SELECT * FROM `, row.from(), " WHERE ", b.column(row, f.table.Key()))
+	// For one array of keys, PostgreSQL would keep a plan from when the table was small, and
+	// read all of that for each batch of a bulk insert.
+	separator := " IN ("
+	for _, key := range keys {
+		b.write(separator, b.value(f.table.Key(), key))
+		separator = ", "
+	}
+	b.write(")")
 	b.andLive(row)
 	b.write(") ")
 	f.selectPart(b, ownFields, nil)
