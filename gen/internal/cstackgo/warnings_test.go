@@ -9,7 +9,7 @@ import (
 )
 
 // Each of these is about what the schema itself asks for or lacks, and none about a part
-// of it that the generator leaves out. docs/cratestack.md lists them.
+// of it that the generator leaves out.
 var expectedWarning = regexp.MustCompile(`has no @@?allow rule` +
 	`|^the store is for PostgreSQL alone` +
 	`|has only @@embedded_sql` +
