@@ -122,7 +122,8 @@ func TestRegistry(t *testing.T) {
 			`"response_types":["application/cbor","application/json"],"default_response_type":"application/cbor",`+
 			`"supports_sequence_response":false,"supports_sequence_request":false,"envelope":"forbidden"},`,
 		`"body":{"required":true,"schema":{"$ref":"#/schemas/`, `"result":{"statuses":[200],"schema":{`,
-		`"counters":{"responses":{"application/cbor":1,"application/json":2},"not_acceptable":1,"unsupported_media_type":1}}],"schemas":{"`)
+		`"counters":{"responses":{"application/cbor":1,"application/json":2},"not_acceptable":1,"unsupported_media_type":1,`+
+			`"successes":2,"errors":{"406":1,"415":1}}}],"schemas":{"`)
 	fromJSON := decoded[registry](t, got.body).Routes
 	if len(fromJSON) != 3 || fromJSON[0]["path"] != "/_admin/openapi.json" {
 		t.Fatalf("got the routes %v", fromJSON)

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/cratewire/cratewire/capabilities"
+	"github.com/cratewire/cratewire/envelope"
 	"github.com/cratewire/cratewire/framework"
 )
 
@@ -62,4 +63,29 @@ func TestExplanationGoesRangeByRange(t *testing.T) {
 		`"reason":"its range refuses it with q=0"`, `"status":415,"reason":"the body has no Content-Type`)
 	s.explain(t, "GET /_admin/routes", "", "text/plain").is(t, 200, `"content_type":{"reason":"the route takes no body`)
 	s.explain(t, "GET /notes", "", "").is(t, 404, `there is no route \"GET /notes\"`)
+}
+
+func TestExplanationsOfCodingsCharsetsAndEnvelopesComeTrue(t *testing.T) {
+	s := newMounted(t)
+	bodies := map[string]string{"application/json": "{}", "application/cbor": "\xa0", "text/plain": "text"}
+	seen := map[int]bool{}
+	for mediaType, body := range bodies {
+		for _, parameter := range []string{"", "; charset=latin1", "; charset=Shift_JIS"} {
+			for _, coding := range []string{"", "identity", "br", "gzip, gzip"} {
+				for _, other := range []string{"X-Other", strings.ToLower(envelope.Header)} {
+					query := url.Values{"explain": {"POST /notes"}, "content_type": {mediaType + parameter}, "content_encoding": {coding}, "header": {other}}
+					explained := s.ask(t, "GET /_admin/routes?"+query.Encode(), "", asAdmin).is(t, 200)
+					said := decoded[struct{ Explanation explanation }](t, explained.body).Explanation.ContentType
+					got := s.ask(t, "POST /notes", body, "Content-Type: "+mediaType+parameter, "Content-Encoding: "+coding, other+": 1")
+					seen[got.StatusCode] = true
+					if got.StatusCode != cmp.Or(said.Status, 200) {
+						t.Errorf("%v: explained as %+v, but got %d", query, said, got.StatusCode)
+					}
+				}
+			}
+		}
+	}
+	if !seen[200] || !seen[400] || !seen[415] {
+		t.Errorf("only the statuses %v were seen", seen)
+	}
 }

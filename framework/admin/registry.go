@@ -1,7 +1,10 @@
 package admin
 
 import (
+	"cmp"
 	"context"
+	"strconv"
+	"time"
 
 	"github.com/google/jsonschema-go/jsonschema"
 
@@ -15,9 +18,11 @@ import (
 )
 
 type registryQuery struct {
-	Explain     string `query:"explain" doc:"A route, such as GET /products/{id}: list it alone, and explain how it negotiates."`
-	Accept      string `query:"accept" doc:"The Accept header to explain."`
-	ContentType string `query:"content_type" doc:"The Content-Type header to explain."`
+	Explain         string   `query:"explain" doc:"A route, such as GET /products/{id}: list it alone, and explain how it negotiates."`
+	Accept          string   `query:"accept" doc:"The Accept header to explain."`
+	ContentType     string   `query:"content_type" doc:"The Content-Type header to explain."`
+	ContentEncoding string   `query:"content_encoding" doc:"The Content-Encoding header to explain."`
+	OtherHeaders    []string `query:"header" doc:"The name of another header that the request has, such as that of an envelope."`
 }
 
 // The names of these types appear in the OpenAPI document, beside the service's.
@@ -34,13 +39,36 @@ type adminRoute struct {
 	capabilities.RouteTransportDescriptor
 	Doc string `json:"doc,omitempty"`
 	snapshot.Contract
-	Counters adminCounters `json:"counters"`
+	Sunset        time.Time          `json:"sunset,omitzero" doc:"When the route is to be removed."`
+	ErrorStatuses []adminErrorStatus `json:"error_statuses,omitempty" doc:"The errors without data that the route declares."`
+	Counters      adminCounters      `json:"counters"`
+}
+
+type adminErrorStatus struct {
+	Status int    `json:"status"`
+	Doc    string `json:"doc"`
+}
+
+func routeOf(op *operation.Operation, contract snapshot.Contract) adminRoute {
+	route := adminRoute{
+		RouteTransportDescriptor: op.Descriptor,
+		Doc:                      cmp.Or(op.Doc, op.Summary),
+		Contract:                 contract,
+		Sunset:                   op.SunsetAt.UTC(),
+		Counters:                 countersOf(op),
+	}
+	for _, declared := range op.ErrorStatuses {
+		route.ErrorStatuses = append(route.ErrorStatuses, adminErrorStatus(declared))
+	}
+	return route
 }
 
 type adminCounters struct {
 	Responses            map[string]uint64 `json:"responses" doc:"Responses by their negotiated type, errors included."`
 	NotAcceptable        uint64            `json:"not_acceptable"`
 	UnsupportedMediaType uint64            `json:"unsupported_media_type"`
+	Successes            uint64            `json:"successes" doc:"Responses with a status below 400."`
+	Errors               map[string]uint64 `json:"errors" doc:"The other responses, by their status."`
 }
 
 func countersOf(op *operation.Operation) adminCounters {
@@ -48,9 +76,15 @@ func countersOf(op *operation.Operation) adminCounters {
 		Responses:            map[string]uint64{},
 		NotAcceptable:        op.Counters.NotAcceptable.Load(),
 		UnsupportedMediaType: op.Counters.UnsupportedMediaType.Load(),
+		Errors:               map[string]uint64{},
+	}
+	for status, count := range op.Counters.Errors() {
+		counters.Errors[strconv.Itoa(status)] = count
 	}
 	for i, mediaType := range op.Descriptor.Capabilities.ResponseTypes {
-		counters.Responses[mediaType] = op.Counters.Responses[i].Load()
+		successes, errors := op.Counters.OfType(i)
+		counters.Responses[mediaType] = successes + errors
+		counters.Successes += successes
 	}
 	return counters
 }
@@ -60,7 +94,7 @@ func (i *inspector) list(ctx context.Context, query registryQuery) (adminRegistr
 	var listed []*operation.Operation
 	for _, op := range i.registry.All() {
 		if query.Explain == op.Descriptor.Method+" "+op.Descriptor.Path {
-			registry.Explanation = explain(op, query.Accept, query.ContentType)
+			registry.Explanation = explain(op, query.header())
 		} else if query.Explain != "" {
 			continue
 		}
@@ -69,7 +103,7 @@ func (i *inspector) list(ctx context.Context, query registryQuery) (adminRegistr
 	contracts, schemas := openapi.Contracts(openapi.Service{HasValidator: i.api.HasValidator()}, listed)
 	registry.Schemas = schemas
 	for n, op := range listed {
-		registry.Routes = append(registry.Routes, adminRoute{RouteTransportDescriptor: op.Descriptor, Doc: op.Doc, Contract: contracts[n], Counters: countersOf(op)})
+		registry.Routes = append(registry.Routes, routeOf(op, contracts[n]))
 	}
 	if len(registry.Routes) == 0 {
 		return registry, apierror.NotFound(`there is no route %.200q to explain: give its method and path as listed, such as "GET /products/{id}"`, query.Explain)

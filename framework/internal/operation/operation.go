@@ -4,7 +4,6 @@ package operation
 
 import (
 	"net/http"
-	"sync/atomic"
 	"time"
 
 	"github.com/cratewire/cratewire/capabilities"
@@ -95,13 +94,6 @@ type Content struct {
 	// Shape is that of the value, or under a sequence type of each item. It is nil
 	// for raw bytes, for no content and for a plain handler.
 	Shape *shape.Shape
-}
-
-// Counters is what a route has answered since the process began.
-type Counters struct {
-	// Responses counts by the index of the negotiated type, errors included.
-	Responses                           []atomic.Uint64
-	NotAcceptable, UnsupportedMediaType atomic.Uint64
 }
 
 // StatusAllowsBody reports whether HTTP lets a response with this status have content.

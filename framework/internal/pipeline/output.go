@@ -103,7 +103,9 @@ func allowsBody(x *Exchange, status int) bool {
 func writeStatus(x *Exchange, status int) {
 	x.isAnswered = true
 	if x.responseType != nil {
-		x.Operation.Counters.Responses[x.responseType.index].Add(1)
+		x.Operation.Counters.Count(x.responseType.index, status)
+	} else if x.Operation.Counters != nil { // A request that matches no route has none.
+		x.Operation.Counters.Count(operation.NoType, status)
 	}
 	x.writer.WriteHeader(status)
 }

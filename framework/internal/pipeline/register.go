@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
-	"sync/atomic"
 
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/codecs"
@@ -163,7 +162,7 @@ func (r *Route) planEnvelope() error {
 
 func (r *Route) planOffers() (err error) {
 	op := r.Operation
-	op.Counters = &operation.Counters{Responses: make([]atomic.Uint64, len(op.Offers.Responses))}
+	op.Counters = operation.NewCounters(len(op.Offers.Responses))
 	op.Offers, err = negotiation.New(op.Offers.Spec, &r.service.matchers)
 	return err
 }

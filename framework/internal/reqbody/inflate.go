@@ -22,15 +22,24 @@ func isGzipped(r *http.Request) (bool, error) {
 	if IsAbsent(r) {
 		return false, nil
 	}
-	coding := strings.ToLower(strings.TrimSpace(strings.Join(r.Header["Content-Encoding"], ",")))
+	isNamed, err := NamesGzip(r.Header)
+	if !isNamed {
+		return false, err
+	}
+	// Echo's Decompress inflates the body, drops its length and leaves the headers.
+	_, isInflated := r.Body.(interface{ Multistream(bool) })
+	lostLength := r.ContentLength < 0 && r.Header["Content-Length"] != nil
+	return !isInflated && !lostLength, nil
+}
+
+// NamesGzip reads Content-Encoding. It fails with a [CodingError] for any other coding.
+func NamesGzip(header http.Header) (bool, error) {
+	coding := strings.ToLower(strings.TrimSpace(strings.Join(header["Content-Encoding"], ",")))
 	switch coding {
 	case "", "identity":
 		return false, nil
 	case "gzip", "x-gzip":
-		// Echo's Decompress inflates the body, drops its length and leaves the headers.
-		_, isInflated := r.Body.(interface{ Multistream(bool) })
-		lostLength := r.ContentLength < 0 && r.Header["Content-Length"] != nil
-		return !isInflated && !lostLength, nil
+		return true, nil
 	}
 	return false, &CodingError{coding}
 }
