@@ -15,7 +15,7 @@ import (
 
 	"github.com/chromedp/chromedp/kb"
 
-	"github.com/cratewire/cratewire/e2e/internal/browser"
+	"github.com/cratewire/cratewire/e2e/internal/adminpage"
 	"github.com/cratewire/cratewire/e2e/internal/harness"
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/admin"
@@ -24,13 +24,15 @@ import (
 
 const token = "the-token"
 
+var input = adminpage.Input
+
 // openPage mounts the admin routes in a group, and opens them through a proxy's prefix.
-func openPage(t *testing.T, s *harness.Server, options ...admin.Option) *browser.Tab {
+func openPage(t *testing.T, s *harness.Server, options ...admin.Option) adminpage.Page {
 	t.Helper()
 	admin.Mount(s.API.Group("/ops"), admin.TokenGuard(token), options...)
 	proxy := httptest.NewServer(http.StripPrefix("/behind/proxy", s.Handler))
 	t.Cleanup(proxy.Close)
-	return browser.Open(t, strings.Replace(proxy.URL, "://", "://me:"+token+"@", 1)+"/behind/proxy/ops/_admin/routes")
+	return adminpage.Open(t, proxy.URL+"/behind/proxy/ops/_admin/routes", token)
 }
 
 type mirrorInput struct {
@@ -62,7 +64,7 @@ func TestTextStaysText(t *testing.T) {
 	tab.Await("#route", "/$it's<b>/{key}")
 	tab.Fill("#accept", text+", */*")
 	tab.Await("#weighing", text)
-	tab.Fill("#path-values input", text)
+	tab.Fill(input("key"), text)
 	tab.Fill("#query", "q=[1]'{a}")
 	tab.Fill("#headers", "X-Note: "+text)
 	tab.Fill("#token", "t0ken")
@@ -76,12 +78,12 @@ func TestTextStaysText(t *testing.T) {
 	} {
 		tab.Fill("#content-type", body.contentType)
 		tab.Fill("#body", body.typed)
-		tab.Click("#send")
+		tab.Send()
 		want := strings.Join([]string{text, "[1]'{a}", text, "Bearer t0ken", body.contentType, body.sent}, "|")
 		tab.Await("#items", want)
 		tab.Await("#response-headers", "x-note: "+text)
 
-		line := tab.Await("#curl")
+		line := tab.CurlLine()
 		command := exec.CommandContext(t.Context(), shell, "-c", line)
 		command.Dir = t.TempDir()
 		command.Env = append(command.Environ(), "TOKEN=t0ken", "no_proxy=*")
@@ -96,12 +98,13 @@ func TestTextStaysText(t *testing.T) {
 	for _, mistake := range [][3]string{
 		{"#body", "{", "JSON"},
 		{"#body", "18446744073709551616", "does not fit in 64 bits"},
+		{"#content-type", "text/plain; charset=utf-16", "cannot send this text as utf-16"},
 		{"#content-type", "text/plain", ""},
 		{"#headers", "Cookie: a=b", "does not let a page set Cookie"},
 		{"#headers", "@file", "as Name: value"},
 	} {
 		tab.Fill(mistake[0], mistake[1])
-		tab.Click("#send")
+		tab.Send()
 		tab.Await("#problem", mistake[2])
 	}
 }
@@ -112,7 +115,7 @@ func TestResponsesAreShownExactly(t *testing.T) {
 		Hex string `path:"hex"`
 	}) (io.Reader, error) {
 		return hex.NewDecoder(strings.NewReader(in.Hex)), nil
-	}, framework.WithResponseTypes("application/cbor", "application/cbor-seq", "application/json", "application/x-ndjson", "image/png"))
+	}, framework.WithResponseTypes("application/cbor", "application/cbor-seq", "application/json", "application/x-ndjson", "text/event-stream", "image/png"))
 	tab := openPage(t, s)
 	ofText := func(text string) string { return hex.EncodeToString([]byte(text)) }
 	for _, c := range []struct{ accept, hex, shown, problem string }{
@@ -126,13 +129,15 @@ func TestResponsesAreShownExactly(t *testing.T) {
 		{"application/json", ofText(`{"b":9007199254740993,"1":1.0,"]":"\\"}`), `{"b": 9007199254740993, "1": 1.0, "]": "\\"}`, ""},
 		{"application/json", ofText(`{"cut`), `{"cut`, "not valid application/json"},
 		{"application/x-ndjson", ofText("1\r\n\n[2]"), "1\n[2]", ""},
+		{"text/event-stream", ofText(": hi\n\nid: 1\r\ndata: {\"a\":1}\r\n\r\ndata: <b>\n\n"), "id: 1\ndata: {\"a\": 1}\ndata: <b>", ""},
+		{"text/event-stream", ofText("data: 1\n\ndata: cut"), "data: 1\ndata: cut", "not valid text/event-stream"},
+		{"application/x-ndjson", ofText(`{"$error":{}}`), `{"$error": {}}`, "ended with an error"},
 		{"image/png", "89504e47", "h'89504e47'", ""},
 	} {
 		tab.Fill("#accept", c.accept)
-		tab.Fill("#path-values input", c.hex)
-		tab.Click("#send")
+		tab.Fill(input("hex"), c.hex)
+		tab.Send()
 		tab.Await("#status", fmt.Sprintf("%s · %d bytes", c.accept, len(c.hex)/2))
-		tab.Await("#stop[hidden]", "Stop")
 		if shown, problem := tab.Await("#items li"), tab.Await("#problem", c.problem); shown != c.shown || c.problem == "" && problem != "" {
 			t.Errorf("%s is shown as %q with the problem %q, want %q", c.hex, shown, problem, c.shown)
 		}
@@ -165,22 +170,25 @@ func TestSequencesByKeyboard(t *testing.T) {
 	tab := openPage(t, s)
 	tab.Press("/feed" + kb.ArrowDown + kb.ArrowDown + kb.Enter)
 	tab.Await("#route:focus", "GET /feed/slow")
-	tab.Press(kb.Tab + "application/cbor-seq" + kb.Enter)
+	tab.Press(kb.Tab + kb.Tab + "application/cbor-seq" + kb.Enter)
 	tab.Await("#verdicts", "application/cbor-seq")
-	tab.Await("#result[hidden]", "Copy")
-	tab.Press(strings.Repeat(kb.Tab, 5) + kb.Enter)
+	tab.Await("#result[hidden]", "Answer")
+	tab.Press(strings.Repeat(kb.Tab, 4) + kb.Enter)
 	tab.Await("#items", `"first"`)
 	release <- errors.New("the source failed")
 	tab.Await("#items li:nth-child(2)", `48900({"code": "internal"`)
+	tab.Await("#problem", "ended with an error")
 
 	tab.Press(kb.Enter)
 	tab.Await("#status", "1 item")
 	tab.Press(kb.Tab + kb.Enter)
-	tab.Await("#problem", "Stopped")
+	tab.Await("#note", "Stopped")
+	tab.Await("#send:focus", "Send")
 
 	tab.Fill("#filter", "endless")
 	tab.Press(kb.Enter)
-	tab.Click("#send")
-	tab.Await("#problem", "too long to show")
-	tab.Await("#status", "1,000 items")
+	tab.Fill("#accept", "application/cbor-seq")
+	tab.Send("200 OK", "1,000 items")
+	tab.Await("#note", "too long to show", "cut after 1,000 items")
+	tab.ExpectText("#problem", "")
 }

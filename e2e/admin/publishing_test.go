@@ -277,8 +277,12 @@ func TestThePageShowsCallersAndSendsSuffixedTypes(t *testing.T) {
 	tab.Await("#routes .caller", "caller required: pay")
 	tab.Click("#routes a")
 	tab.Await("#doc", "Deprecated. To be removed on 2040-01-02.")
+	tab.Await("#needs", "a caller's token with the scope pay")
+	tab.ExpectText("#body", "{}") // In a PATCH, an example is only a hint.
+	tab.Expect(`document.querySelector("#body-fields input").placeholder`, "such as 100")
+	tab.Fill(input("cents"), "100")
 	tab.Await("#body", `"cents": 100`)
-	tab.Fill("#path-values input", "a:b")
+	tab.Fill(input("id"), "a:b")
 	tab.Fill("#token", "pay")
 	for contentType, accept := range map[string]string{
 		"application/merge-patch+json": "application/vnd.shop+cbor",
@@ -286,8 +290,7 @@ func TestThePageShowsCallersAndSendsSuffixedTypes(t *testing.T) {
 	} {
 		tab.Fill("#content-type", contentType)
 		tab.Fill("#accept", accept)
-		tab.Click("#send")
-		tab.Await("#status", "202", accept)
+		tab.Send("202", accept)
 		tab.Await("#items", `"cents": 100`)
 		tab.Await("#curl", "/invoices/a%3Ab:pay")
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"github.com/cratewire/cratewire/e2e/internal/harness"
 	"github.com/cratewire/cratewire/internal/testenv"
@@ -84,6 +85,61 @@ func (t *Tab) Eval(expression string) string {
 func (t *Tab) Click(selector string) {
 	t.tb.Helper()
 	run(t, chromedp.Click(chromedp.CSS(selector)))
+}
+
+// SecondClick is the second half of a double click on an element.
+func (t *Tab) SecondClick(selector string) {
+	t.tb.Helper()
+	middle := run(t, chromedp.Evaluate[[2]float64](fmt.Sprintf(`(e => {
+		e.scrollIntoView({block: "nearest"});
+		const box = e.getBoundingClientRect();
+		return [box.x + box.width / 2, box.y + box.height / 2];
+	})(document.querySelector(%q))`, selector)))
+	run(t, chromedp.MouseClickXY(middle[0], middle[1], chromedp.ClickCount(2)))
+}
+
+// Activate gives an element the focus, and presses Enter.
+func (t *Tab) Activate(selector string) {
+	t.tb.Helper()
+	t.Eval(fmt.Sprintf("document.querySelector(%q).focus()", selector))
+	t.Press(kb.Enter)
+}
+
+// Choose picks the option of a menu that has a value.
+func (t *Tab) Choose(selector, value string) {
+	t.tb.Helper()
+	t.Eval(fmt.Sprintf(`(menu => {
+		menu.value = %q;
+		for (const type of ["input", "change"]) menu.dispatchEvent(new Event(type, {bubbles: true}));
+	})(document.querySelector(%q))`, value, selector))
+}
+
+// Upload puts files into a file input.
+func (t *Tab) Upload(selector string, paths ...string) {
+	t.tb.Helper()
+	run(t, chromedp.SetUploadFiles(chromedp.CSS(selector), paths))
+}
+
+// Reload loads the page again.
+func (t *Tab) Reload() {
+	t.tb.Helper()
+	run(t, chromedp.Reload())
+}
+
+// Expect fails the test unless a JavaScript expression has this value, as text.
+func (t *Tab) Expect(expression, want string) {
+	t.tb.Helper()
+	if got := t.Eval(expression); got != want {
+		t.tb.Errorf("%s is %q, want %q", expression, got, want)
+	}
+}
+
+// ExpectText fails the test unless the selected elements have exactly this text, as [Tab.Await] reads it.
+func (t *Tab) ExpectText(selector, want string) {
+	t.tb.Helper()
+	if got := t.Await(selector); got != want {
+		t.tb.Errorf("%s says %q, want %q", selector, got, want)
+	}
 }
 
 // Fill replaces the text of a field.

@@ -14,14 +14,14 @@ import (
 	"strings"
 )
 
-//go:embed *.html page.css script/*.js
+//go:embed *.html style/*.css script/*.js
 var assets embed.FS
 
 // Page is the assembled document.
 type Page struct{ style, script string }
 
 // New assembles the page. The files in the folder script become one module.
-func New() Page { return Page{join("page.css"), join("script/*.js") + "start();\n"} }
+func New() Page { return Page{join("style/*.css"), join("script/*.js") + "start();\n"} }
 
 // Policy returns the Content-Security-Policy, under which the page's own style and
 // script run, no text can become markup, and only its origin can be called.

@@ -30,12 +30,25 @@ function cborScalar(token) {
   return [0xfb, ...new Uint8Array(view.buffer)];
 }
 
-const cborFromJSON = (text) =>
-  foldJSON(text, {
-    scalar: cborScalar,
-    array: (items) => [...cborHead(Major.array, items.length), ...items.flat()],
-    map: (pairs) => [...cborHead(Major.map, pairs.length), ...pairs.flat(2)],
-  });
+function cborBytes(base64) {
+  const bytes = Array.from(atob(base64), (character) => character.charCodeAt(0));
+  return [...cborHead(Major.bytes, bytes.length), ...bytes];
+}
+
+// cborFromJSON needs the schema to tell text from bytes, which JSON has in base64.
+function cborFromJSON(text, schema = {}) {
+  const encode = (node, type = {}) => {
+    if (Array.isArray(node)) return [...cborHead(Major.array, node.length), ...node.flatMap((item) => encode(item, elementOf(type)))];
+    if (!node.pairs) return type.contentEncoding === "base64" && node.startsWith('"') ? cborBytes(JSON.parse(node)) : cborScalar(node);
+    const { properties = {} } = variantIn(type, new Map(node.pairs))?.schema ?? type;
+    const typeOf = (key) => (Object.hasOwn(properties, key) ? resolve(properties[key]) : elementOf(type));
+    const encodePair = ([key, value]) => [...cborScalar(JSON.stringify(key)), ...encode(value, typeOf(key))];
+    return [...cborHead(Major.map, node.pairs.length), ...node.pairs.flatMap(encodePair)];
+  };
+  // Unlike a Map, pairs keep a key that was typed twice.
+  const map = (pairs) => ({ pairs: pairs.map(([key, value]) => [JSON.parse(key), value]) });
+  return encode(foldJSON(text, { scalar: (token) => token, array: (items) => items, map }), schema);
+}
 
 // Incomplete is thrown where the bytes end inside an item.
 class Incomplete extends Error {}

@@ -1,5 +1,6 @@
 // A format turns what was typed into a body, and a body into text. Its read
 // returns the next item's text and length, or nothing until more has arrived.
+// In a sequence, errorItem matches the text of an item that reports a failure.
 
 const lines = (text) => text.split("\n").filter((line) => line.trim());
 
@@ -20,27 +21,50 @@ function readLine(bytes, ended) {
   if (length) return [line && formatJSON(line), length];
 }
 
+// readEvent reads a server-sent event. A comment has no text.
+function readEvent(bytes) {
+  let length = 0;
+  const fields = [];
+  for (;;) {
+    const end = bytes.indexOf(0x0a, length) + 1;
+    if (!end) return;
+    const line = utf8(bytes.subarray(length, end)).replace(/\r?\n$/, "");
+    length = end;
+    if (!line) return [fields.join("\n"), length];
+    if (!line.startsWith(":")) fields.push(eventField(line));
+  }
+}
+
+function eventField(line) {
+  const data = line.match(/^data:(.*)$/s)?.[1];
+  return treeOf(data) ? `data: ${formatJSON(data)}` : visible(line);
+}
+
 const whenEnded = (show) => (bytes, ended) => (ended ? [show(bytes), bytes.length] : undefined);
 
 // rawText shows bytes as text if they are text, and else in hexadecimal.
 function rawText(bytes) {
-  const text = utf8(bytes);
-  return /[\0-\x08\ufffd]/.test(text) ? `h'${hex(bytes)}'` : visible(text);
+  const maxHexBytes = 1024;
+  const text = new TextDecoder().decode(bytes, { stream: true }); // The last character may be cut.
+  if (text && !/[\0-\x08\ufffd]/.test(text)) return visible(utf8(bytes));
+  const rest = bytes.length - maxHexBytes;
+  return `h'${hex(bytes.subarray(0, maxHexBytes))}'${rest > 0 ? ` and ${plural(rest, "byte")} more` : ""}`;
 }
 
 const diagnostic = "CBOR in diagnostic notation";
 
 const formats = [
   {
-    matches: /cbor-seq$/, isSequence: true, hint: "JSON lines, sent as CBOR", notation: diagnostic,
-    write: (text) => Uint8Array.from(lines(text).flatMap(cborFromJSON)), read: readCBOR,
+    matches: /cbor-seq$/, isSequence: true, hint: "JSON lines, sent as CBOR", notation: diagnostic, errorItem: /^48900\(/,
+    write: (text, schema) => Uint8Array.from(lines(text).flatMap((line) => cborFromJSON(line, schema))), read: readCBOR,
   },
   {
     matches: /[/+.-]cbor$|\/cose$/, hint: "JSON, sent as CBOR", notation: diagnostic,
-    write: (text) => Uint8Array.from(text.trim() ? cborFromJSON(text) : []),
+    write: (text, schema) => Uint8Array.from(text.trim() ? cborFromJSON(text, schema) : []),
     read: (bytes, ended) => (ended ? readCBOR(bytes) : undefined),
   },
-  { matches: /ndjson$/, isSequence: true, hint: "one item a line", write: encodeText, read: readLine },
+  { matches: /ndjson$/, isSequence: true, hint: "one item a line", errorItem: /^\{\s*"\$error":/, write: encodeText, read: readLine },
+  { matches: /^text\/event-stream$/, isSequence: true, noun: "event", errorItem: /^event: ?error$/m, write: encodeText, read: readEvent },
   { matches: /[/+.-]json$/, hint: "sent as typed", write: encodeText, read: whenEnded((bytes) => formatJSON(utf8(bytes))) },
   { matches: /^/, hint: "sent as typed", write: encodeText, read: whenEnded(rawText) },
 ];

@@ -1,53 +1,39 @@
-// The table of routes.
-
-const shortType = (mediaType) => mediaType.replace(/^application\//, "");
+// The list of routes.
 
 const routeLink = (route) => `#${encodeURIComponent(routeKey(route))}`;
-
-const sequenceSides = ({ supports_sequence_request: takes, supports_sequence_response: gives }) =>
-  [takes && "request", gives && "response"].filter(Boolean).join(", ");
 
 const callerNote = ({ caller_required: isRequired, scopes }) =>
   (isRequired ? `caller required${scopes ? `: ${scopes.join(", ")}` : ""}` : "");
 
+const countLabel = (count) => count > 0 && element("b", {}, `×${count.toLocaleString("en")}`);
+
 function typeChip(mediaType, isDefault, count) {
-  const chip = element("span", { class: isDefault ? "type default" : "type", title: mediaType }, shortType(mediaType));
-  if (isDefault) chip.append(element("span", { class: "unseen" }, " (default) "));
-  if (count) chip.append(element("b", {}, count.toLocaleString("en")));
-  return chip;
+  return element("span", { class: isDefault ? "type default" : "type", title: mediaType },
+    shortType(mediaType), isDefault && element("span", { class: "unseen" }, " (default) "), countLabel(count));
+}
+
+// outcomeChips count the successes, and the errors of each status.
+function outcomeChips({ successes, errors }) {
+  const chip = (tone, text, count) => element("span", { class: `type ${tone}` }, text, countLabel(count));
+  const failures = Object.entries(errors).map(([status, count]) => chip("bad", status, count));
+  return successes > 0 ? [chip("good", "ok", successes), ...failures] : failures;
 }
 
 function routeRow(route) {
   const { capabilities, counters } = route;
-  const cell = (label, content, quietText = "–") =>
-    element("td", { "data-label": label, class: content ? "" : "quiet" }, content || quietText);
-  const chips = (types, chip) => types.length && element("div", { class: "types" }, ...types.map(chip));
-  const refusals = (label, count) =>
-    element("td", { "data-label": label, class: count ? "number refused" : "number quiet" }, count.toLocaleString("en"));
-
-  const link = element("a", { href: routeLink(route) }, methodLabel(route.method), element("code", {}, route.path));
-  if (route.name !== routeKey(route)) link.append(element("small", {}, route.name));
-  if (route.caller_required) link.append(element("small", { class: "caller" }, callerNote(route)));
-  const row = element("tr", {},
-    element("td", {}, link),
-    cell("Takes", chips(capabilities.request_types, (type) => typeChip(type))),
-    cell("Answers", chips(capabilities.response_types, (type) =>
+  const line = (label, chips) =>
+    (chips.length > 0 ? [element("span", { class: "side" }, label), element("span", { class: "types" }, ...chips)] : []);
+  const name = element("span", { class: "name" },
+    element("code", {}, route.path),
+    !routeKey(route).endsWith(route.name) && element("small", {}, route.name),
+    route.caller_required && element("small", { class: "caller" }, callerNote(route)),
+    capabilities.envelope !== "forbidden" && element("small", {}, `envelope ${capabilities.envelope}`));
+  return element("li", {}, element("a", { href: routeLink(route) },
+    methodLabel(route.method), name,
+    ...line("takes", capabilities.request_types.map((type) => typeChip(type))),
+    ...line("answers", capabilities.response_types.map((type) =>
       typeChip(type, type === capabilities.default_response_type, counters.responses[type]))),
-    cell("Sequences", sequenceSides(capabilities)),
-    cell("Envelope", capabilities.envelope !== "forbidden" && capabilities.envelope, "forbidden"),
-    refusals("406", counters.not_acceptable),
-    refusals("415", counters.unsupported_media_type));
-  row.addEventListener("click", (event) => link.contains(event.target) || link.click());
-  return row;
-}
-
-// matches reports whether every word of the filter appears somewhere in a route.
-function matches(route, filter) {
-  const { method, path, name, capabilities } = route;
-  const { request_types, response_types, envelope } = capabilities;
-  const text = [method, path, name, callerNote(route), ...request_types, ...response_types, envelope, sequenceSides(capabilities) && "sequences"];
-  const searched = text.join(" ").toLowerCase();
-  return filter.toLowerCase().split(/\s+/).every((word) => searched.includes(word));
+    ...line("so far", outcomeChips(counters))));
 }
 
 function showRoutes(routes, selected) {
@@ -57,7 +43,7 @@ function showRoutes(routes, selected) {
   $("no-routes").hidden = shown.length > 0;
   $("shown").textContent = (shown.length < routes.length ? `${shown.length} of ` : "") + plural(routes.length, "route");
   for (const link of $("routes").querySelectorAll("a")) {
-    if (link.hash === routeLink(selected)) link.setAttribute("aria-current", "true");
+    if (selected && link.hash === routeLink(selected)) link.setAttribute("aria-current", "true");
     if (link.hash === focused) link.focus({ preventScroll: true });
   }
 }
@@ -69,4 +55,11 @@ function moveFocus(event) {
   if (!step || !stops.includes(event.target)) return;
   event.preventDefault();
   stops[stops.indexOf(event.target) + step]?.focus();
+}
+
+function focusFilter(event) {
+  if (event.key !== "/" || event.target.matches("input, textarea, select")) return;
+  event.preventDefault();
+  $("filter").focus();
+  $("filter").select();
 }

@@ -18,7 +18,7 @@ const hex = (bytes) => Array.from(bytes, (byte) => byte.toString(16).padStart(2,
 
 const utf8 = (bytes) => new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
 
-// foldJSON builds a result from JSON text, keeping the spelling of its numbers and
+// foldJSON builds a result from JSON text, keeping the digits of its numbers and
 // the order of its keys. It throws if the text is not JSON.
 function foldJSON(text, build) {
   JSON.parse(text);
@@ -46,3 +46,11 @@ const asText = {
 };
 
 const formatJSON = (text) => foldJSON(text, asText);
+
+// parseExactly is JSON.parse, but a long integer becomes a BigInt.
+const parseExactly = (text) =>
+  foldJSON(text, {
+    scalar: (token) => (/^-?\d{16,}$/.test(token) ? BigInt(token) : JSON.parse(token)),
+    array: (items) => items,
+    map: Object.fromEntries,
+  });
