@@ -122,7 +122,7 @@ func TestRulesOfParameters(t *testing.T) {
 	describe(t, s).has("paths /x get parameters", `[
 		{"name":"text","in":"query","schema":{"type":"string","anyOf":[{"const":""},{"type":"string","minLength":3}]}},
 		{"name":"short","in":"query","schema":{"type":"string","maxLength":3}},
-		{"name":"wait","in":"query","schema":{"type":"string","examples":["1m30s"]}},
+		{"name":"wait","in":"query","schema":{"type":"string","examples":["1m30s"],"x-rules":["min=1000"]}},
 		{"name":"address","in":"query","required":true,"schema":{"type":"string"}},
 		{"name":"If-Modified-Since","in":"header","schema":{"type":"string","format":"http-date"}}]`)
 }
