@@ -164,3 +164,13 @@ func TestJoinedInvalidErrorsAreOne422(t *testing.T) {
 	}
 	get(t, s, "/first").fails(404, "gone")
 }
+
+func TestManyJoinedInvalidErrorsAreEachCountedOnce(t *testing.T) {
+	s := servertest.New(t)
+	errs := make([]error, 200_000)
+	for i := range errs {
+		errs[i] = invalidField("a")
+	}
+	constant(s.API, "GET /", 0, errors.Join(errors.Join(errs...), errs[0]))
+	get(t, s, "/").fails(422, "(and 199999 more)")
+}

@@ -3,7 +3,6 @@ package pipeline
 import (
 	"errors"
 	"net/http"
-	"slices"
 
 	"github.com/cratewire/cratewire/framework/apierror"
 )
@@ -15,7 +14,7 @@ func firstKnown(err error) (*apierror.Error, bool) {
 	if !ok || !listsInvalidFields(first) {
 		return first, ok
 	}
-	all := appendInvalid(nil, err)
+	all := appendInvalid(nil, err, map[*apierror.Error]bool{})
 	if len(all) < 2 {
 		return first, true
 	}
@@ -32,18 +31,20 @@ func listsInvalidFields(err *apierror.Error) bool {
 	return err != nil && err.Status == http.StatusUnprocessableEntity && err.Code == apierror.CodeValidation && len(err.Details) > 0
 }
 
-// appendInvalid does not look at an apierror's cause, which is not for the client.
-func appendInvalid(found []*apierror.Error, err error) []*apierror.Error {
+// appendInvalid does not look at an apierror's cause, which is not for the client. A request
+// can cause an error for each of its items, so seen is a set.
+func appendInvalid(found []*apierror.Error, err error, seen map[*apierror.Error]bool) []*apierror.Error {
 	switch err := err.(type) { //nolint:errorlint // This walks the tree itself.
 	case *apierror.Error:
-		if listsInvalidFields(err) && !slices.Contains(found, err) {
+		if listsInvalidFields(err) && !seen[err] {
+			seen[err] = true
 			found = append(found, err)
 		}
 	case interface{ Unwrap() error }:
-		found = appendInvalid(found, err.Unwrap())
+		found = appendInvalid(found, err.Unwrap(), seen)
 	case interface{ Unwrap() []error }:
 		for _, joined := range err.Unwrap() {
-			found = appendInvalid(found, joined)
+			found = appendInvalid(found, joined, seen)
 		}
 	}
 	return found
