@@ -15,6 +15,7 @@ import (
 
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/idempotency"
 	"github.com/cratewire/cratewire/internal/servertest"
 )
@@ -181,6 +182,21 @@ func TestWhichFailuresFreeAKey(t *testing.T) {
 				again.isFirst(200, "2")
 			}
 		})
+	}
+}
+
+func TestAConflictThatAsksForARetryFreesAKey(t *testing.T) {
+	s := withKeys(t)
+	countRuns(s, "POST /pay", func(ctx context.Context, run int32) error {
+		if run > 1 {
+			return nil
+		}
+		framework.ResponseHeader(ctx).Set("Retry-After", "0")
+		return apierror.Conflict("the order is locked")
+	})
+	c := clientOf(t, s, client.WithRetry(2), client.WithIdempotencyKeys())
+	if run, err := client.Call[int](t.Context(), c, "POST /pay", none{}); run != 2 || err != nil {
+		t.Errorf("got run %d and %v, want the second run", run, err)
 	}
 }
 

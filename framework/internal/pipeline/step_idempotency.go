@@ -109,7 +109,8 @@ func runClaimed(x *Exchange, claim keystore.Claim, next Handler) (*heldResponse,
 	held.stepAside(x)
 
 	isFailure := status >= errClientGone.Status
-	didNothing := (isPassingConflict(err) || asksToRepeat(status)) && !claim.HasWrites()
+	isBusy := isPassingConflict(err) || status == http.StatusConflict && held.setsRetryAfter(x)
+	didNothing := (isBusy || asksToRepeat(status)) && !claim.HasWrites()
 	if isFailure || didNothing {
 		return held, adviseRetry(x, err)
 	}

@@ -71,6 +71,12 @@ func (h *heldResponse) stepAside(x *Exchange) {
 	}
 }
 
+// setsRetryAfter reports whether the handler, and not middleware, has set that header.
+func (h *heldResponse) setsRetryAfter(x *Exchange) bool {
+	wait := x.writer.Header().Get("Retry-After")
+	return wait != "" && wait != h.headerBefore.Get("Retry-After")
+}
+
 // finishClaim keeps the key, with the response if that is short enough. It fails if the
 // response must not be sent, because the writes that it reports are not committed.
 func (h *heldResponse) finishClaim(x *Exchange) error {
