@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cratewire/cratewire/envelope"
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
@@ -170,6 +171,49 @@ func TestAResponseThatCannotBeSentIs500AndSetsNothing(t *testing.T) {
 		if !strings.Contains(s.Log.String(), cause) {
 			t.Errorf("the log lacks %q: %s", cause, s.Log)
 		}
+	}
+}
+
+type withSession[T any] struct {
+	framework.Response
+	Session *http.Cookie `cookie:"session"`
+	Body    T
+}
+
+func sessionAnd[T any](body T) withSession[T] {
+	return withSession[T]{Session: &http.Cookie{Value: "s"}, Body: body}
+}
+
+type panickingText struct{}
+
+func (panickingText) MarshalText() ([]byte, error) { panic("a bug") }
+
+// checkedSeal is an envelope whose seal can fail, as that of a remote signer does.
+type checkedSeal struct {
+	wrapper
+	check func(context.Context) error
+}
+
+func (c checkedSeal) Seal(ctx context.Context, opened *envelope.Opened, response *envelope.Response) error {
+	if err := c.check(ctx); err != nil {
+		return err
+	}
+	return c.wrapper.Seal(ctx, opened, response)
+}
+
+func TestALateFailureSetsNoCookie(t *testing.T) {
+	s := withKeys(t)
+	constant(s.API, "POST /encoder", sessionAnd(panickingText{}), nil)
+	constant(s.API, "POST /reader", sessionAnd[io.Reader](readerFunc(func([]byte) (int, error) { panic("a bug") })), nil)
+	constant(s.API, "POST /interceptor", sessionAnd[io.Reader](strings.NewReader("a")), nil, afterwards(func(any, error) (any, error) { panic("a bug") }))
+	for _, path := range []string{"/encoder", "/reader"} {
+		send(t, s, "POST "+path, "").fails(500).has("Set-Cookie", "")
+	}
+	send(t, s, "POST /interceptor", "", keyHeader, "k").fails(500).has("Set-Cookie", "")
+
+	constant(s.API, "POST /sealed", sessionAnd(1), nil, framework.WithEnvelope(checkedSeal{check: func(context.Context) error { return io.ErrClosedPipe }}))
+	for range 2 { // The second is a replay.
+		send(t, s, "POST /sealed", "ann||", keyHeader, "k", "Content-Type", typeWrapped).fails(500).has("Set-Cookie", "").has(replayedHeader, "")
 	}
 }
 

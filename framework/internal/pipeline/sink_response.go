@@ -35,10 +35,14 @@ func (s responseSink) send(x *Exchange, result any, t *responseType) error {
 		closeReader(s.output.Body, body)
 		return apierror.Internal(err)
 	}
+	hasFailed := true // So it stays if the body's encoder or reader panics.
+	defer func() {
+		if hasFailed && !x.isAnswered {
+			undo() // An error is not the result, and must not set its cookies.
+		}
+	}()
 	err = s.sink.send(x, body, t)
-	if err != nil && !x.isAnswered {
-		undo() // An error is not the result, and must not set its cookies.
-	}
+	hasFailed = err != nil
 	return err
 }
 

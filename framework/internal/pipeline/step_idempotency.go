@@ -76,7 +76,7 @@ func serveKeyed(x *Exchange, keys keystore.Store, next Handler) error {
 		switch {
 		case held != nil:
 			claim.Release(x) // The client may be back at once.
-			return cmp.Or(x.output.send(x, held.status, held.body), err)
+			return cmp.Or(sendKept(x, held.status, held.body, held.headerBefore), err)
 		case !canRunAgain || !errors.Is(err, keystore.ErrRunAgain):
 			return adviseRetry(x, err)
 		}
@@ -94,7 +94,7 @@ func runClaimed(x *Exchange, claim keystore.Claim, next Handler) (*heldResponse,
 	addCommonHeaders(x, nil) // A replay sets them too, so they need not be kept.
 	held := &heldResponse{ctx: ctx, claim: claim, next: x.output, headerBefore: x.writer.Header().Clone()}
 	x.output = held
-	defer held.stepAside(x)
+	defer held.dropIfHeld(x)
 
 	err := next(x)
 	if held.isPassedOn || !held.handlerStarted {
@@ -150,9 +150,10 @@ func replay(x *Exchange, stored []byte) error {
 	x.Freeze()
 	header := x.writer.Header()
 	addCommonHeaders(x, nil)
+	headerBefore := header.Clone()
 	answer.ApplyTo(header)
 	header.Set(replayedHeader, "true")
-	return x.output.send(x, answer.Status, answer.Body)
+	return sendKept(x, answer.Status, answer.Body, headerBefore)
 }
 
 // outliveClient returns a context that goes on for a while after the client has left. The

@@ -71,6 +71,28 @@ func (h *heldResponse) stepAside(x *Exchange) {
 	}
 }
 
+// dropIfHeld is deferred, for a panic that comes after the response was made.
+func (h *heldResponse) dropIfHeld(x *Exchange) {
+	if x.output == output(h) && x.isAnswered {
+		resetHeader(x, h.headerBefore)
+	}
+	h.stepAside(x)
+}
+
+// sendKept sends a response that was held or stored. If that fails, the error has none of its headers.
+func sendKept(x *Exchange, status int, body []byte, headerBefore http.Header) error {
+	err := x.output.send(x, status, body)
+	if err != nil {
+		resetHeader(x, headerBefore)
+	}
+	return err
+}
+
+func resetHeader(x *Exchange, to http.Header) {
+	clear(x.writer.Header())
+	maps.Copy(x.writer.Header(), to)
+}
+
 // setsRetryAfter reports whether the handler, and not middleware, has set that header.
 func (h *heldResponse) setsRetryAfter(x *Exchange) bool {
 	wait := x.writer.Header().Get("Retry-After")
@@ -89,8 +111,7 @@ func (h *heldResponse) finishClaim(x *Exchange) error {
 	switch {
 	case err == nil:
 	case hasWrites:
-		clear(x.writer.Header())
-		maps.Copy(x.writer.Header(), h.headerBefore)
+		resetHeader(x, h.headerBefore)
 		return err
 	default:
 		// What the handler did cannot be undone, and an error would have the client repeat it.
