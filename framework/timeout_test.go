@@ -64,6 +64,15 @@ func TestALateResultIsSentWhole(t *testing.T) {
 	send(t, s, "GET /file", "").is(200, "whole")
 }
 
+func TestALateResultIsSealed(t *testing.T) {
+	s := servertest.New(t, framework.WithTimeout(shortTimeout), framework.WithEnvelope(checkedSeal{check: context.Context.Err}))
+	framework.Handle(s.API, "POST /", func(ctx context.Context, _ none) (int, error) {
+		<-ctx.Done()
+		return 1, nil
+	})
+	send(t, s, "POST /", "ann||", "Content-Type", typeWrapped, "Accept", typeJSON).is(200, "200|application/json|1")
+}
+
 func TestATimeoutEndsAStreamWithAnErrorItem(t *testing.T) {
 	servertest.OnBothProtocols(t, func(t *testing.T, s *service) {
 		produce(s, "/", func(ctx context.Context, yield func(item, error) bool) {

@@ -136,6 +136,11 @@ func (x *Exchange) ctx() context.Context {
 	if x.handlerContext != nil {
 		return x.handlerContext
 	}
+	return x.requestContext()
+}
+
+// requestContext is [Exchange.ctx] without the handler's timeout, for work on a result.
+func (x *Exchange) requestContext() context.Context {
 	if x.live != nil {
 		return x.live
 	}

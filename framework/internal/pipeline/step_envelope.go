@@ -148,7 +148,7 @@ func (s sealer) send(x *Exchange, status int, body []byte) error {
 	if !response.Bodiless {
 		response.Body = body
 	}
-	if err := x.route.config.Envelope.Seal(x.ctx(), s.opened, response); err != nil {
+	if err := x.route.config.Envelope.Seal(x.requestContext(), s.opened, response); err != nil {
 		x.output = connection{} // The client gets a plain 500.
 		return apierror.Internal(err)
 	}
