@@ -16,9 +16,9 @@ import (
 // error for the handler to return, which answers 304 or 412. Call it before the work, and for
 // a write under the same lock or transaction.
 //
-// The etag has its quotes, as in `"7"` or `W/"7"`; any other text is a 500. An empty one
-// means that nothing exists yet, so that "If-None-Match: *" passes. With a zero modifiedAt,
-// the conditions on dates are ignored.
+// The etag has its quotes, as in `"7"` or `W/"7"`; any other text is a 500. It is empty for
+// a resource that has none. With a zero modifiedAt, the conditions on dates are ignored. With
+// neither, nothing exists yet, so that "If-None-Match: *" passes.
 //
 // For a GET it also sets ETag and Last-Modified: see [ResponseHeader]. Outside a request it
 // returns nil.

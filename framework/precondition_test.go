@@ -63,6 +63,9 @@ func TestCheckPreconditionsAgreesWithServeContent(t *testing.T) {
 		method := pick("GET", "HEAD", "PUT", "DELETE")
 		current := tag()
 		modified := []time.Time{modifiedAt, modifiedAt, {}, time.Unix(0, 0).UTC()}[random.IntN(4)]
+		if modified.Equal(modifiedAt) {
+			current = pick(current, current, "") // A time alone says that the resource exists.
+		}
 
 		request := httptest.NewRequest(method, "/", nil)
 		for i := 0; i < len(header); i += 2 {

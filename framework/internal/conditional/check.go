@@ -12,12 +12,14 @@ import (
 // ErrNotModified is answered 304, with no body.
 var ErrNotModified = &apierror.Error{Status: http.StatusNotModified, Code: "NOT_MODIFIED", Message: "the client's copy is current"}
 
-// Resource is the state that conditions are compared with. An empty Tag means that nothing
-// exists, and a zero Modified that there is no such time.
+// Resource is the state that conditions are compared with. It may lack either field, and the
+// zero value means that nothing exists.
 type Resource struct {
 	Tag      string
 	Modified time.Time
 }
+
+func (r Resource) exists() bool { return r.Tag != "" || !r.Modified.IsZero() }
 
 // Check evaluates a request's conditions in the order of RFC 9110, section 13.2.2. It
 // returns nil, [ErrNotModified] or a 412.
@@ -30,10 +32,12 @@ func (r Resource) Check(request *http.Request) error {
 	switch {
 	case lines == nil && isRead && r.isNotNewerThan(request.Header["If-Modified-Since"]):
 		return ErrNotModified
-	case lines == nil || r.Tag == "" || !matchesWeakly(lines, r.Tag):
+	case lines == nil || !r.exists() || !matchesWeakly(lines, r.Tag):
 		return nil
 	case isRead:
 		return ErrNotModified
+	case r.Tag == "":
+		return apierror.PreconditionFailed("If-None-Match is *, and the resource exists")
 	}
 	return apierror.PreconditionFailed("If-None-Match matches the resource, whose ETag is %s", r.Tag)
 }
@@ -41,8 +45,10 @@ func (r Resource) Check(request *http.Request) error {
 func (r Resource) checkIsUnchanged(request http.Header) error {
 	lines := request["If-Match"]
 	switch {
-	case lines != nil && r.Tag == "":
+	case lines != nil && !r.exists():
 		return apierror.PreconditionFailed("If-Match asks for a resource, and none exists")
+	case lines != nil && r.Tag == "" && !matchesStrongly(lines, ""):
+		return apierror.PreconditionFailed("If-Match asks for an ETag, and the resource has none")
 	case lines != nil && !matchesStrongly(lines, r.Tag):
 		return apierror.PreconditionFailed("If-Match has no strong tag that equals the current ETag, %s", r.Tag)
 	case lines == nil && r.isNewerThan(request["If-Unmodified-Since"]):
