@@ -2,6 +2,7 @@ package main_test
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"iter"
 	"net/http"
@@ -170,6 +171,51 @@ model Post {
 		"old.cstack bad.cstack":              {2, "", `bad.cstack:7:9: unknown type "Bool"`},
 	} {
 		run(t, dir, before, append([]string{"diff"}, strings.Fields(args)...)...).expect(t, want)
+	}
+}
+
+func TestDiffOfSubscriptionsAndBytes(t *testing.T) {
+	const before = `transport rpc
+auth Caller {
+  id Int
+}
+model Post {
+  id Int @id
+  title String
+
+  @@emit(created)
+  @@subscribe
+  @@allow("all", true)
+}
+procedure read(): Part
+  @allow(true)
+type Part {
+  data Int[]
+}
+`
+	for _, c := range []struct{ old, replacement, want string }{
+		{`"all", true`, `"all", auth() != null`, "model.Post.subscribe  a caller is now required"},
+		{"title String", "title String?", "model.Post.subscribe  response body: [].next.data.title may now be null"},
+		{"data Int[]", "data Bytes", "response body: data changed from array to bytes"},
+	} {
+		dir := folder(t, map[string]string{"new.cstack": strings.Replace(before, c.old, c.replacement, 1)})
+		run(t, dir, before, "diff", "--store", "-", "new.cstack").expect(t, result{1, c.want, ""})
+	}
+}
+
+func TestDiffFindsASchemasRoutesInVersion1(t *testing.T) {
+	const ping = "procedure ping(): Int\n  @api_version(\"v2\")\n  @allow(true)\n"
+	route := func(name, method, path string) string {
+		const types = `["application/cbor","application/json"]`
+		return fmt.Sprintf(`{"name":%q,"method":%q,"path":%q,"capabilities":{"request_types":%s,"response_types":%[4]s,`+
+			`"default_response_type":"application/cbor","envelope":"forbidden"}}`, name, method, path, types)
+	}
+	for _, prefix := range []string{"", "/api", "/t/{tenant}"} {
+		same := route("ping", "POST", prefix+"/v2/$procs/ping") + "," + route("health", "GET", "/healthz") + "," + route("status", "GET", prefix+"/status")
+		more := same + "," + route("BlogEntry", "GET", prefix+"/blog_entries/{id}") + "," + route("pong", "POST", prefix+"/$procs/pong")
+		dir := folder(t, map[string]string{"same.json": `{"routes":[` + same + `]}`, "more.json": `{"routes":[` + more + `]}`})
+		run(t, dir, ping, "diff", "same.json", "-").expect(t, result{0, "no changes\n", ""})
+		run(t, dir, ping, "diff", "more.json", "-").expect(t, result{1, "GET /blog_entries/{id}  route removed\n2 breaking, 0 compatible\n", ""})
 	}
 }
 

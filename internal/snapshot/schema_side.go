@@ -2,6 +2,7 @@ package snapshot
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/internal/pathpattern"
@@ -15,29 +16,70 @@ func Align(a, b *Snapshot) (_, _ *Snapshot) {
 	case a.IsFromSchema == b.IsFromSchema:
 		return a, b
 	case a.IsFromSchema:
-		service := b.generatedPart()
+		service := b.generatedPart(a)
 		return a.asServedBy(service), service
 	}
-	service := a.generatedPart()
+	service := a.generatedPart(b)
 	return service, b.asServedBy(service)
 }
 
-// generatedPart is all of version 1, which does not tell its routes apart, but for the admin routes.
-func (s *Snapshot) generatedPart() *Snapshot {
+func (s *Snapshot) generatedPart(schema *Snapshot) *Snapshot {
+	routes := s.Routes
+	if !s.HasContracts() {
+		routes = withSchemaPaths(routes, schema.Routes)
+	}
 	part := &Snapshot{Schemas: s.Schemas}
-	for _, route := range s.Routes {
-		switch {
-		case !s.HasContracts() && route.Name != "admin.routes" && route.Name != "admin.openapi":
-		case route.SchemaPath == "":
+	for _, route := range routes {
+		if route.SchemaPath == "" {
 			continue
-		default:
-			inPrefix := countParameters(route.Path) - countParameters(route.SchemaPath)
-			route.Parameters = route.Parameters[min(max(inPrefix, 0), len(route.Parameters)):]
-			route.Path = route.SchemaPath
 		}
+		inPrefix := countParameters(route.Path) - countParameters(route.SchemaPath)
+		route.Parameters = route.Parameters[min(max(inPrefix, 0), len(route.Parameters)):]
+		route.Path = route.SchemaPath
 		part.Routes = append(part.Routes, route)
 	}
 	return part
+}
+
+// withSchemaPaths works out what version 1 does not say: which routes are generated, and under what prefix.
+func withSchemaPaths(served, declared []Route) []Route {
+	prefix := sharedPrefix(served, declared)
+	served = slices.Clone(served)
+	for i, route := range served {
+		path, isBelow := strings.CutPrefix(route.Path, prefix+"/")
+		path = "/" + path
+		isDeclared := slices.ContainsFunc(declared, func(other Route) bool { return other.Method == route.Method && other.Path == path })
+		if isBelow && (isDeclared || looksGenerated(route.Name, path)) {
+			served[i].SchemaPath = path
+		}
+	}
+	return served
+}
+
+// sharedPrefix returns the one under which most of the declared routes are served.
+func sharedPrefix(served, declared []Route) (best string) {
+	counts := map[string]int{}
+	for _, route := range served {
+		for _, other := range declared {
+			prefix, found := strings.CutSuffix(route.Path, other.Path)
+			if !found || route.Method != other.Method || route.Name != other.Name {
+				continue
+			}
+			counts[prefix]++
+			if counts[prefix] > counts[best] {
+				best = prefix
+			}
+		}
+	}
+	return best
+}
+
+// looksGenerated reports whether a procedure or a model of this name would have this path.
+func looksGenerated(name, path string) bool {
+	letters := func(text string) string { return strings.ToLower(strings.ReplaceAll(text, "_", "")) }
+	singular := "/" + letters(name)
+	plurals := []string{singular + "s", singular + "es", strings.TrimSuffix(singular, "y") + "ies"}
+	return strings.Contains(path, "/$procs/") || slices.Contains(plurals, letters(strings.TrimSuffix(path, "/{id}")))
 }
 
 func countParameters(path string) int {

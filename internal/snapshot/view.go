@@ -53,10 +53,17 @@ func (v view) typeName() string {
 		return "map"
 	case name == "string" && v.ContentEncoding != "":
 		return "bytes"
+	case name == "array" && isByte(v.Items):
+		return "bytes (an array in JSON)"
 	case name == "string" && slices.Contains(typeFormats, v.Format):
 		return v.Format
 	}
 	return cmp.Or(name, anyType)
+}
+
+// isByte tells the items of a schema's Bytes, which CBOR has as a byte string, from other integers.
+func isByte(item *jsonschema.Schema) bool {
+	return item != nil && item.Type == "integer" && item.Format == "" && jsonOf(item.Minimum) == "0" && jsonOf(item.Maximum) == "255"
 }
 
 // mapValues is nil for a struct, which may have the schema false for other keys.

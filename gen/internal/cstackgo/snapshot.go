@@ -24,8 +24,8 @@ func Snapshot(schema *model.Schema, options Options) *snapshot.Snapshot {
 	for _, r := range p.allRoutes() {
 		result.Routes = append(result.Routes, snapshot.Route{RouteTransportDescriptor: r.describe(), Contract: d.contract(r)})
 	}
-	for _, r := range p.subscriptions() { // Its rows are those of the model's get.
-		result.Routes = append(result.Routes, snapshot.Route{RouteTransportDescriptor: r.describe()})
+	for _, r := range p.subscriptions() {
+		result.Routes = append(result.Routes, snapshot.Route{RouteTransportDescriptor: r.describe(), Contract: d.subscription(r)})
 	}
 	if p.isRPC() {
 		batch := snapshot.Route{RouteTransportDescriptor: glue.Route("batch", http.MethodPost, "/rpc/batch")}
@@ -82,6 +82,22 @@ func (d *describer) contract(r *route) snapshot.Contract {
 		contract.Parameters = append(contract.Parameters, header("If-Match", true), header("If-None-Match", false))
 	}
 	return contract
+}
+
+func (d *describer) subscription(r *route) snapshot.Contract {
+	event := object(map[string]*jsonschema.Schema{
+		"event_id":    ofScalar(model.Type{Kind: model.KindUUID}),
+		"model":       ofJSONType("string"),
+		"operation":   ofJSONType("string"),
+		"occurred_at": ofScalar(model.Type{Kind: model.KindDateTime}),
+		"data":        d.ofRecord(r.resource.row, sent),
+	}, "event_id", "model", "operation", "occurred_at", "data")
+	frame := object(map[string]*jsonschema.Schema{"id": ofScalar(model.Type{Kind: model.KindInt}), "next": event}, "id", "next")
+	return snapshot.Contract{
+		CallerRequired: r.refusesAnonymous,
+		Parameters:     []snapshot.Parameter{header("Last-Event-ID", false)},
+		Result:         &snapshot.Result{Statuses: []int{http.StatusOK}, Content: snapshot.Content{ItemSchema: frame}},
+	}
 }
 
 func header(name string, required bool) snapshot.Parameter {
