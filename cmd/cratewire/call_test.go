@@ -92,6 +92,8 @@ func TestCallPrintsAnyAnswer(t *testing.T) {
 		{answer{200, seq, failure}, "--diag", result{1, `48900({"code": "x"})` + "\n", "ended with an error"}},
 		{answer{200, seq, "\x01\x82\x01"}, "", result{2, "1\n", "not whole"}},
 		{answer{200, "text/event-stream", ": hi\n\nid: 1\ndata: 1\n\nevent: error\ndata: {}\n\n"}, "", result{1, "1\n" + `{"$error":{}}` + "\n", "ended with an error"}},
+		{answer{200, "text/event-stream", "id: 7\ndata: 1\n\nid: 8\n\nid: 9\ndata: 2"}, "", result{2, "1\n", "Last-Event-ID: 8\n"}},
+		{answer{200, "text/event-stream", "id: 7\n\nevent: error\ndata: {}\n\n"}, "", result{1, `{"$error":{}}` + "\n", "Last-Event-ID: 7\n"}},
 		{answer{404, "application/problem+json", `{"code": "NOT_FOUND"}`}, "", result{1, `{"code":"NOT_FOUND"}` + "\n", "404 Not Found"}},
 		{answer{502, "application/json", `<html>`}, "", result{1, "", "502 Bad Gateway"}},
 		{answer{307, "", ""}, "", result{1, "", "this one leads to /elsewhere"}},

@@ -87,7 +87,8 @@ func (p *Printer) printValues(format framing.Format, body *bufio.Reader) error {
 	first, _ := body.Peek(1) // The reader below reports any error.
 	switch {
 	case format.IsSequence():
-		return p.printSequence(format, body)
+		items := framing.NewReader(format, body, maxValueBytes)
+		return withLastEventID(p.printSequence(format, items), items)
 	case len(first) > 0 && (isCBOR(format) && first[0]>>5 == cborArray || !isCBOR(format) && first[0] == '['):
 		return p.printList(format, body)
 	}
@@ -107,8 +108,7 @@ func readWhole(body io.Reader) ([]byte, error) {
 }
 
 // printSequence prints each item on a line, as it arrives.
-func (p *Printer) printSequence(format framing.Format, body io.Reader) error {
-	items := framing.NewReader(format, body, maxValueBytes)
+func (p *Printer) printSequence(format framing.Format, items *framing.Reader) error {
 	for {
 		item, err := items.Next()
 		if err != nil {
@@ -125,6 +125,14 @@ func (p *Printer) printSequence(format framing.Format, body io.Reader) error {
 			return err
 		}
 	}
+}
+
+// withLastEventID says where to resume an event stream that has failed, since ids are not printed.
+func withLastEventID(err error, items *framing.Reader) error {
+	if err == nil || items.LastEventID() == "" {
+		return err
+	}
+	return fmt.Errorf("%w; to resume, send the header Last-Event-ID: %.200s", err, items.LastEventID())
 }
 
 // printList prints an array with each item on a line, so that a long one is never held whole.
