@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"reflect"
@@ -19,6 +20,9 @@ var (
 	errNotSent = errors.New("the call's batch has not been sent")
 	errSent    = errors.New("the batch has been sent: make another")
 )
+
+// maxKeyStem leaves room for a frame's number in the 255 characters of an idempotency key.
+const maxKeyStem = 250
 
 // Batch gathers calls, and sends them in one request.
 type Batch struct {
@@ -120,6 +124,9 @@ func (b *Batch) addKeys(frames []Frame, config *clientconfig.Config) {
 	key := config.Header.Get("Idempotency-Key")
 	if key == "" && !config.SendsIdempotencyKeys {
 		return
+	}
+	if len(key) > maxKeyStem {
+		key = fmt.Sprintf("%x", sha256.Sum256([]byte(key)))
 	}
 	for i, call := range b.calls {
 		if call.isWrite {

@@ -89,6 +89,9 @@ func (s *BatchServer) answer(x *pipeline.Exchange, frame ReceivedFrame) FrameRes
 	default:
 		return failedFrame(x, frame, apierror.Conflict("the answer to this key is neither CBOR nor JSON: make the call by itself"))
 	}
+	if answerFormat(x) == wire.JSON && body.hasByteString() {
+		return failedFrame(x, frame, apierror.Conflict("the call with this key was answered in CBOR, with bytes or a UUID: accept CBOR to get that answer"))
+	}
 	if answer.Status < http.StatusBadRequest {
 		return FrameResult{ID: frame.ID, Output: body}
 	}

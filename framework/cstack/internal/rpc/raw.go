@@ -2,6 +2,8 @@ package rpc
 
 import (
 	"bytes"
+	"maps"
+	"slices"
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
@@ -29,6 +31,24 @@ func (r Raw) IsZero() bool { return r.data == nil }
 
 func (r Raw) decode(target any) error {
 	return CodecOf(r.format).Decode(r.data, target, codecs.DecodeOptions{MaxDepth: maxDepth, AllowUnknownFields: true, AllowNonFinite: true})
+}
+
+// hasByteString reports what cannot be translated without its type: JSON has Bytes as an array, and a Uuid as text.
+func (r Raw) hasByteString() bool {
+	var value any
+	return r.format == wire.CBOR && r.decode(&value) == nil && holdsBytes(value)
+}
+
+func holdsBytes(value any) bool {
+	switch value := value.(type) {
+	case []byte:
+		return true
+	case []any:
+		return slices.ContainsFunc(value, holdsBytes)
+	case map[string]any:
+		return slices.ContainsFunc(slices.Collect(maps.Values(value)), holdsBytes)
+	}
+	return false
 }
 
 // WireCodec hands the codecs the bytes, and has them keep those that they read.

@@ -152,6 +152,16 @@ func TestAFramesIdemIsAnIdempotencyKey(t *testing.T) {
 	h.call("batch", frames(strings.Replace(keyed, `"k"`, `"a\r\nb"`, 1)), "Caller", "7").has(200, "printable ASCII")
 }
 
+func TestAReplayInAnotherFormatChangesNoValue(t *testing.T) {
+	h := serve(t, framework.WithIdempotency(idempotency.InMemory()))
+	batch := frames(
+		`{"id":1,"op":"model.Blob.create","input":{"id":[1,2],"text":"a"},"idem":"blob"}`,
+		`{"id":2,"op":"model.Ping.create","input":{"id":5},"idem":"ping"}`)
+	first := h.call("batch", batch, "Caller", "7", "Accept", "application/cbor").has(200, "\x42\x01\x02")
+	h.call("batch", batch, "Caller", "7").has(200, `{"id":1,"error":{"code":"conflict"`, "accept CBOR", `{"id":2,"output":{"id":5}}`)
+	h.call("batch", batch, "Caller", "7", "Accept", "application/cbor").has(200, first.body)
+}
+
 func TestAClientsBatchKeepsItsTypes(t *testing.T) {
 	for _, mediaType := range []string{"application/cbor", "application/json"} {
 		batch := serve(t).withAnn().client(client.WithRequestType(mediaType), client.WithAccept(mediaType)).NewBatch()
@@ -208,11 +218,15 @@ func TestARetryRepeatsNoWrite(t *testing.T) {
 	lossy := func(options ...client.Option) *Client {
 		return h.client(append(options, client.WithRetry(2), client.WithHeader("Caller", "1"), client.WithHTTPClient(&http.Client{Transport: new(losing)}))...)
 	}
-	for id, option := range map[int64]client.Option{2: client.WithIdempotencyKeys(), 3: client.WithHeader("Idempotency-Key", "mine")} {
+	for id, option := range map[int64]client.Option{
+		2: client.WithIdempotencyKeys(),
+		3: client.WithHeader("Idempotency-Key", "mine"),
+		4: client.WithHeader("Idempotency-Key", strings.Repeat("k", 255)),
+	} {
 		batch := lossy(option).NewBatch()
 		created := batch.CreateUser(CreateUserInput{ID: id, Name: "bob", Listed: true})
 		err := batch.Send(t.Context())
-		if id == 3 && err != nil { // With a key of its own, the caller repeats it.
+		if id != 2 && err != nil { // With a key of its own, the caller repeats it.
 			err = batch.Send(t.Context())
 		}
 		if user, result := created.Result(); errors.Join(err, result) != nil || user.ID != id {
