@@ -1,7 +1,6 @@
 package admin_test
 
 import (
-	"bufio"
 	"context"
 	"io"
 	"iter"
@@ -118,10 +117,16 @@ func TestAnEventStreamThatNeverEnds(t *testing.T) {
 	tab.Start()
 	tab.Await("#status", "1 event", "receiving")
 	tab.Await("#items", "event: tick", "id: 7", "data: 7")
-	line := tab.CurlLine()
+	awaitInTerminal(t, tab.CurlLine(), "data: 7")
+	tab.Fill("#accept", "application/cbor-seq")
+	awaitInTerminal(t, tab.CurlLine(), "^G") // It goes through a pipe, where curl would hold it back.
 	tab.Pick("GET /ops/_admin/routes")
 	harness.Eventually(t, "the stream of the route that was left is closed", func() bool { return open.Load() == 0 })
+}
 
+// awaitInTerminal runs a line that never ends, until it has printed want.
+func awaitInTerminal(t *testing.T, line, want string) {
+	t.Helper()
 	command := adminpage.InTerminal(t, t.TempDir(), line)
 	output, err := command.StdoutPipe()
 	harness.NoError(t, err)
@@ -130,10 +135,10 @@ func TestAnEventStreamThatNeverEnds(t *testing.T) {
 		_ = command.Process.Kill() // The terminal goes, and curl with it.
 		_ = command.Wait()
 	}()
-	for lines := bufio.NewScanner(output); lines.Scan(); {
-		if lines.Text() == "data: 7" {
-			return
+	var printed strings.Builder
+	for !strings.Contains(printed.String(), want) {
+		if _, err := io.CopyN(&printed, output, 1); err != nil {
+			t.Fatalf("%s\nprinted %q, want %q in it", line, printed.String(), want)
 		}
 	}
-	t.Errorf("%s printed no event", line)
 }

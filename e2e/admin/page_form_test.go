@@ -72,6 +72,12 @@ func TestAnOrderFromTheFormAlone(t *testing.T) {
 	tab.Send("201")
 	tab.Await("#items", `"photo": 9007199254740993`, `"size": "large"`, `"copies": 1`, `{"kind": "transfer", "iban": "0012"}`)
 
+	order := tab.Await("#body")
+	tab.Fill("#body", `{"lines": [{}`+strings.Repeat(", {}", 99)+`]}`)
+	tab.Await("#body-fields", "100 items: edit them as text")
+	tab.Await("#missing", "lines.4.photo and 96 more")
+	tab.Fill("#body", order)
+
 	tab.Pick("POST /orders/{id}:cancel")
 	tab.Send("200")
 	tab.ExpectText("#items", `"first \"v1\""`)

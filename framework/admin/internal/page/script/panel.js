@@ -95,7 +95,7 @@ class Panel {
     const lacksToken = route.caller_required && !find("token").value.trim() && !headers.get("Authorization");
     const unset = parameters.filter(({ source, name }) => source !== "header" || !headers.get(name));
     const missing = [...missingAmong(unset), ...body.missing(), ...(lacksToken ? ["a bearer token"] : [])];
-    find("missing").textContent = missing.length > 0 ? `Still missing: ${missing.join(", ")}` : "";
+    find("missing").textContent = missingNote(missing);
     this.#showCurl();
   }
 
@@ -121,4 +121,11 @@ class Panel {
     const isCopied = await navigator.clipboard?.writeText(this.find("curl").textContent).then(() => true, () => false);
     this.find("copy").textContent = isCopied ? "Copied" : "Selected";
   }
+}
+
+// missingNote is short, since it stays on the screen beside Send.
+function missingNote(names) {
+  const maxNamed = 6;
+  const rest = names.length > maxNamed ? ` and ${names.length - maxNamed} more` : "";
+  return names.length > 0 ? `Still missing: ${names.slice(0, maxNamed).join(", ")}${rest}` : "";
 }
