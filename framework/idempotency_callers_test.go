@@ -99,6 +99,7 @@ func TestWhoIsTheSameCaller(t *testing.T) {
 		"a value with no fields": {struct{}{}, struct{}{}, other},
 		"the same CallerID":      {namedByHand{Login: "ann", Balance: 9}, &namedByHand{Login: "ann", Balance: 8}, same},
 		"another CallerID":       {namedByHand{Login: "ann"}, namedByHand{Login: "bob"}, other},
+		"an empty CallerID":      {namedByHand{}, namedByHand{}, other},
 		"a lock":                 {1, &lockedUser{}, unusable},
 		"a cycle":                {1, selfLinked, unusable},
 	} {

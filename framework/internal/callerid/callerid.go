@@ -45,7 +45,11 @@ func Of(caller any) (ID, error) {
 		return ID{}, nil
 	}
 	typeName := reflect.Indirect(value).Type().String()
-	if name, ok := ownName(value); ok {
+	name, hasOwnName := ownName(value)
+	switch {
+	case hasOwnName && name == "":
+		return ID{}, nil // Otherwise all who lack a name would share their keys.
+	case hasOwnName:
 		return ID{Name: typeName + strconv.Quote(name)}, nil
 	}
 	var w writer
