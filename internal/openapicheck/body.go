@@ -86,8 +86,8 @@ func (b body) checkEvent(event []byte) error {
 			fields[name] = strings.TrimPrefix(value, " ")
 		}
 	}
-	if len(fields) == 0 {
-		return nil
+	if fields["data"] == nil {
+		return nil // A client makes no event of it.
 	}
 	if err := b.document.validate(b.media.ItemSchema, fields); err != nil {
 		return err

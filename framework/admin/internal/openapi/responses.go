@@ -10,6 +10,7 @@ import (
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"github.com/cratewire/cratewire/framework/admin/internal/schema"
+	"github.com/cratewire/cratewire/framework/internal/errorbody"
 	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/framing"
 	"github.com/cratewire/cratewire/internal/shape"
@@ -87,6 +88,13 @@ func (b *builder) withResult(route *operation.Operation, success response) respo
 		return b.schemas.Of(t, resultDirection(route))
 	})
 	if !route.Descriptor.Capabilities.SupportsSequenceResponse || !keepsStatuses(route) {
+		return success
+	}
+	if _, isSubscription := route.Errors.(errorbody.Counting); isSubscription {
+		success.Description += `. A subscription that fails ends with {id, err: {code, message}}, in an event named "error".`
+		success.ErrorItem = &jsonschema.Schema{Type: "object"}
+		setProperty(success.ErrorItem, "id", &jsonschema.Schema{Type: "integer"})
+		setProperty(success.ErrorItem, "err", b.errors.anyOf(itemForm, nil))
 		return success
 	}
 	success.Description += `. A sequence that fails midway ends with {code, message}, under CBOR tag 48900 or the key "$error".`
