@@ -18,29 +18,51 @@ const StoreKeyed = "store-keyed"
 
 const keyedCreateLimit = 1.5
 
-// probeKeyed creates posts over loopback, with and without an Idempotency-Key. PostgreSQL
-// runs with fsync off: a wait for the disk would add the same time to both.
-func probeKeyed(ctx context.Context, plan Plan, server *posts.Server) (results.Check, error) {
+// probeKeyed creates posts with and without an Idempotency-Key, in process and over loopback.
+// PostgreSQL runs with fsync off: a wait for the disk would add the same time to both.
+func probeKeyed(ctx context.Context, plan Plan, server *posts.Server) ([]results.Check, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	check := results.Check{Title: "Time to create a post over loopback with an Idempotency-Key, over that without", Limit: keyedCreateLimit}
 	url, err := server.NewDatabase(ctx, postCount)
 	if err != nil {
-		return check, err
+		return nil, err
 	}
 	handler, err := posts.ServeWithKeys(ctx, url)
 	if err != nil {
-		return check, err
+		return nil, err
 	}
-	c := &creator{server: httptest.NewServer(handler), lastID: postCount}
-	defer c.server.Close()
-	check.Value, err = c.keyedOverPlain(ctx, plan)
-	return check, err
+	listening := httptest.NewServer(handler)
+	defer listening.Close()
+	inProcess := func(request *http.Request) (*http.Response, error) {
+		recorder := httptest.NewRecorder()
+		handler.ServeHTTP(recorder, request)
+		return recorder.Result(), nil
+	}
+
+	c := &creator{url: listening.URL, lastID: postCount}
+	var checks []results.Check
+	for _, way := range []struct {
+		name string
+		send func(*http.Request) (*http.Response, error)
+	}{
+		{"in process", inProcess},
+		{"over loopback", listening.Client().Do},
+	} {
+		c.send = way.send
+		ratio, err := c.keyedOverPlain(ctx, plan)
+		if err != nil {
+			return nil, err
+		}
+		title := "Time to create a post " + way.name + " with an Idempotency-Key, over that without"
+		checks = append(checks, results.Check{Title: title, Value: ratio, Limit: keyedCreateLimit})
+	}
+	return checks, nil
 }
 
 // creator adds posts, one at a time.
 type creator struct {
-	server *httptest.Server
+	url    string
+	send   func(*http.Request) (*http.Response, error)
 	lastID int64
 }
 
@@ -69,7 +91,7 @@ func (c *creator) keyedOverPlain(ctx context.Context, plan Plan) (float64, error
 // create sends the post with the last id, and the key unless that is empty.
 func (c *creator) create(ctx context.Context, key string) error {
 	call := posts.Create(c.lastID)
-	request, err := http.NewRequestWithContext(ctx, call.Method, c.server.URL+call.Path, bytes.NewReader(call.Body))
+	request, err := http.NewRequestWithContext(ctx, call.Method, c.url+call.Path, bytes.NewReader(call.Body))
 	if err != nil {
 		return err
 	}
@@ -77,7 +99,7 @@ func (c *creator) create(ctx context.Context, key string) error {
 	if key != "" {
 		request.Header.Set("Idempotency-Key", key)
 	}
-	response, err := c.server.Client().Do(request)
+	response, err := c.send(request)
 	if err != nil {
 		return err
 	}

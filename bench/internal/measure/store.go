@@ -73,11 +73,11 @@ func (s StoreRun) Measure(plan Plan, announce func(name string)) (results.Result
 	}
 	if s.Keyed {
 		announce(StoreKeyed)
-		check, err := probeKeyed(ctx, plan, server)
+		checks, err := probeKeyed(ctx, plan, server)
 		if err != nil {
 			return measured, fmt.Errorf("%s: %w", StoreKeyed, err)
 		}
-		measured.Checks = append(measured.Checks, check)
+		measured.Checks = append(measured.Checks, checks...)
 	}
 	return measured, nil
 }
