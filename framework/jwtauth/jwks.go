@@ -15,10 +15,10 @@ import (
 // forms, or EdDSA. Use an https URL: whoever can change its answer can make any caller.
 //
 // The set is fetched through [http.DefaultClient] when a token first needs it, once it is
-// five minutes old, and for an unknown key id, but no more than ten times a minute after
-// the first three. Nothing runs between fetches, so there is nothing to close. While
-// fetches fail, which is logged, the keys from before keep working. With no key at all,
-// a request that has a token is answered 503.
+// five minutes old, and for an unknown key id or a wrong signature, but no more than ten
+// times a minute after the first three. Nothing runs between fetches, so there is nothing
+// to close. While fetches fail, which is logged, the keys from before keep working. With
+// no key at all, a request that has a token is answered 503.
 //
 // JWKS panics if url is no HTTP URL, if issuer or audience is empty, or if claims cannot
 // be decoded into C.
@@ -31,5 +31,7 @@ func JWKS[C any](url, issuer, audience string) func(context.Context, *http.Reque
 		panic(fmt.Sprintf("jwtauth: the issuer is %q and the audience %q: give JWKS both, or tokens for other services would pass", issuer, audience))
 	}
 	keys := newKeyCache(address)
-	return newVerifier[C](keys.find, jwt.WithValidMethods(publicKeyAlgorithms), jwt.WithIssuer(issuer), jwt.WithAudience(audience)).authenticate
+	v := newVerifier[C](keys.find, jwt.WithValidMethods(publicKeyAlgorithms), jwt.WithIssuer(issuer), jwt.WithAudience(audience))
+	v.renewKeys = keys.renew
+	return v.authenticate
 }

@@ -348,3 +348,29 @@ func TestJWKSPanicsForASetupThatCannotWork(t *testing.T) {
 		})
 	}
 }
+
+func TestJWKSFollowsARotationThatGivesNoNewKeyID(t *testing.T) {
+	for _, id := range []string{"", "same"} {
+		p := newProvider(t, jwk(id, oldKey, ""))
+		p.takes(token("EdDSA", id, oldKey, nil))
+		p.publish(jwk(id, newKey, ""))
+		p.takes(token("EdDSA", id, newKey, nil))
+		p.hasFetched(2)
+		for range 20 {
+			p.expect(token("EdDSA", id, oldKey, nil), 401, "is not signed with")
+		}
+		p.hasFetched(3)
+	}
+}
+
+func TestJWKSIgnoresAKeysCertificate(t *testing.T) {
+	for _, more := range []string{`,"x5t":"2jmj7l5rSw0yVb/vlWAYkK/YBwk="`, `,"x5t#S256":"AAAA"`, `,"x5c":["AAAA"]`, `,"x5u":":"`} {
+		newProvider(t, jwk("old", oldKey, more)).takes(oldToken)
+	}
+}
+
+func TestJWKSObeysAKeysOperations(t *testing.T) {
+	p := newProvider(t, jwk("old", oldKey, `,"key_ops":["verify"]`), jwk("rsa", rsaKey(), `,"key_ops":["encrypt","wrapKey"]`))
+	p.takes(oldToken)
+	p.expect(token("RS256", "rsa", rsaKey(), nil), 401, "is not signed with")
+}

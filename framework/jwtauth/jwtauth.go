@@ -30,6 +30,8 @@ type verifier[C any] struct {
 	parser  *jwt.Parser
 	findKey keyFinder
 	claims  claimsReader[C]
+	// renewKeys, unless nil, looks for other keys after a wrong signature, and reports whether it has fetched any.
+	renewKeys func(context.Context) bool
 }
 
 // keyFinder is a [jwt.Keyfunc] with the request's context.
@@ -65,12 +67,18 @@ func setResponseHeader(ctx context.Context, name, value string) {
 
 func (v *verifier[C]) verify(ctx context.Context, text string) (C, error) {
 	var nobody C
+	var key any
 	var keyErr error
-	// A map, since jwt.RegisteredClaims would refuse a sub that is a number.
-	token, err := v.parser.Parse(text, func(token *jwt.Token) (key any, _ error) {
+	findKey := func(token *jwt.Token) (any, error) {
 		key, keyErr = v.findKey(ctx, token)
 		return key, keyErr
-	})
+	}
+	// A map, since jwt.RegisteredClaims would refuse a sub that is a number.
+	token, err := v.parser.Parse(text, findKey)
+	failsWithKey := key != nil && errors.Is(err, jwt.ErrTokenSignatureInvalid)
+	if failsWithKey && v.renewKeys != nil && v.renewKeys(ctx) {
+		token, err = v.parser.Parse(text, findKey)
+	}
 	if keyErr != nil {
 		return nobody, keyErr
 	}

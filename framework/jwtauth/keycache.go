@@ -92,11 +92,7 @@ func (c *keyCache) fetchFor(ctx context.Context, token *jwt.Token) (running *fet
 	if isKnown && time.Since(c.fetchedAt) < c.timing.maxAge {
 		return nil, until
 	}
-	if c.running == nil && c.limiter.Allow() {
-		c.running = &fetch{startedAt: time.Now(), done: make(chan struct{})}
-		// Other requests may wait for it, so it outlives this one.
-		go c.refresh(context.WithoutCancel(ctx), pipeline.Logger(ctx))
-	}
+	c.startFetch(ctx)
 	switch {
 	case c.running == nil, isKnown && c.err != nil:
 		return nil, until
@@ -105,6 +101,34 @@ func (c *keyCache) fetchFor(ctx context.Context, token *jwt.Token) (running *fet
 	}
 	// The fetch ends before this, unless a transport ignores its context.
 	return c.running, c.running.startedAt.Add(2 * c.timing.timeout)
+}
+
+// renew is for an issuer that replaces a key under the same id, or gives its keys none. It
+// reports whether a fetch has ended.
+func (c *keyCache) renew(ctx context.Context) bool {
+	c.mutex.Lock()
+	c.startFetch(ctx)
+	running := c.running
+	c.mutex.Unlock()
+	if running == nil {
+		return false
+	}
+	select {
+	case <-running.done:
+		return true
+	case <-time.After(time.Until(running.startedAt.Add(c.timing.patience))):
+	case <-ctx.Done():
+	}
+	return false
+}
+
+// startFetch does nothing if one is running, or if the rate does not allow it. It needs the mutex.
+func (c *keyCache) startFetch(ctx context.Context) {
+	if c.running == nil && c.limiter.Allow() {
+		c.running = &fetch{startedAt: time.Now(), done: make(chan struct{})}
+		// Other requests may wait for it, so it outlives this one.
+		go c.refresh(context.WithoutCancel(ctx), pipeline.Logger(ctx))
+	}
 }
 
 func (c *keyCache) refresh(ctx context.Context, logger *slog.Logger) {

@@ -106,13 +106,30 @@ func parseKeySet(body []byte) (keySet, error) {
 	}
 	var keys keySet
 	for _, text := range document.Keys {
-		var key jose.JSONWebKey
-		if key.UnmarshalJSON(text) != nil {
-			continue
-		}
-		if slices.ContainsFunc(publicKeyAlgorithms, func(algorithm string) bool { return allows(key, algorithm) }) {
+		key, ok := parseKey(text)
+		if ok && slices.ContainsFunc(publicKeyAlgorithms, func(algorithm string) bool { return allows(key, algorithm) }) {
 			keys = append(keys, key)
 		}
 	}
 	return keys, nil
+}
+
+// parseKey reports false for a key that cannot be read, or whose key_ops lack "verify".
+func parseKey(text []byte) (key jose.JSONWebKey, ok bool) {
+	var members map[string]any
+	if json.Unmarshal(text, &members) != nil {
+		return key, false
+	}
+	if operations, isListed := members["key_ops"].([]any); isListed && !slices.Contains(operations, any("verify")) {
+		return key, false
+	}
+	// The certificate is not used, and jose would reject the key for a flaw in it, such as a padded thumbprint.
+	for _, name := range []string{"x5c", "x5t", "x5t#S256", "x5u"} {
+		delete(members, name)
+	}
+	text, err := json.Marshal(members)
+	if err == nil {
+		err = key.UnmarshalJSON(text)
+	}
+	return key, err == nil
 }
