@@ -110,7 +110,7 @@ func (h *heldResponse) finishClaim(x *Exchange) error {
 	err := h.claim.Finish(h.ctx, answer)
 	switch {
 	case err == nil:
-	case hasWrites:
+	case hasWrites, h.claim.HasWrites(): // A goroutine of the handler may have written meanwhile.
 		resetHeader(x, h.headerBefore)
 		return err
 	default:

@@ -30,8 +30,8 @@ type Held struct {
 	// hasCommitted is set once writes have been committed early.
 	hasCommitted bool
 
-	// These two may be read without the turn.
-	hasWrites, isClaiming atomic.Bool
+	// These may be read without the turn.
+	hasWrites, isClaiming, hasLostWrites atomic.Bool
 	// swapping is held to change the session, and to use it without the turn.
 	swapping sync.Mutex
 }
@@ -95,6 +95,9 @@ func (h *Held) Context(ctx context.Context) context.Context {
 
 // HasWrites reports whether there are writes to commit. It is false for nil.
 func (h *Held) HasWrites() bool { return h != nil && h.hasWrites.Load() }
+
+// HasLostWrites reports whether [Held.Commit] has failed with writes, or with a call still running that may make some.
+func (h *Held) HasLostWrites() bool { return h.hasLostWrites.Load() }
 
 // IsClaiming reports whether the transaction that claimed the key is still open.
 func (h *Held) IsClaiming() bool { return h.isClaiming.Load() }

@@ -38,14 +38,16 @@ func (h *Held) KeepAlive() {
 func (h *Held) Commit(ctx context.Context, first, later engine.Statement) error {
 	ctx = context.WithoutCancel(ctx)
 	if err := h.takeRootTurn(ctx); err != nil {
-		return err
+		h.hasLostWrites.Store(true)
+		return unavailable(fmt.Errorf("store: the answer to an Idempotency-Key cannot be committed while a transaction "+
+			"with the request's context is running: give work that outlasts the handler a context of its own: %w", err))
 	}
 	defer h.root.endTurn()
 	last := first
 	if h.hasCommitted {
 		last = later
 	}
-	isRepeatable := h.isRepeatable && h.hasWrites.Load()
+	hadWrites := h.hasWrites.Load()
 	err := h.root.broken
 	if err == nil {
 		err = h.open(ctx, sql.LevelReadCommitted)
@@ -53,7 +55,7 @@ func (h *Held) Commit(ctx context.Context, first, later engine.Statement) error 
 	if err == nil {
 		err = h.commit(ctx, last)
 	}
-	if isRepeatable && engine.ReasonOf(err) == engine.Rival {
+	if h.isRepeatable && hadWrites && engine.ReasonOf(err) == engine.Rival {
 		h.rollBack(ctx, err)
 		h.root.broken = nil
 		return fmt.Errorf("%w: %w", keystore.ErrRunAgain, err)
@@ -61,6 +63,7 @@ func (h *Held) Commit(ctx context.Context, first, later engine.Statement) error 
 	if err == nil {
 		h.root.ended.Store(true)
 	}
+	h.hasLostWrites.Store(err != nil && hadWrites)
 	return err
 }
 

@@ -91,7 +91,7 @@ func (c *claim) keepUp(ctx context.Context) {
 
 func (c *claim) Context(ctx context.Context) context.Context { return c.held.Context(ctx) }
 
-func (c *claim) HasWrites() bool { return c.held.HasWrites() }
+func (c *claim) HasWrites() bool { return c.held.HasWrites() || c.held.HasLostWrites() }
 
 func (c *claim) Finish(ctx context.Context, answer []byte) error {
 	err := c.held.Commit(ctx, c.insert(answer), statement(c.store.sql.update, c.request.ID[:], nullIfNil(answer)))
