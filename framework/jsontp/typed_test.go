@@ -23,6 +23,7 @@ import (
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/jsontp"
+	"github.com/cratewire/cratewire/framework/route"
 )
 
 const (
@@ -151,7 +152,7 @@ func refusedWith(t *testing.T, err error, status int) apierror.Error {
 func TestPathsWithEndings(t *testing.T) {
 	c := typedClient(t, startNoteService(t))
 	for _, pattern := range []string{"GET /notes/{key}", "POST /notes/{key}:touch", "GET /notes/{key}.txt"} {
-		got, err := client.Call[note](t.Context(), c, pattern, keyInput{"a/b:touch"})
+		got, err := client.CallRoute(t.Context(), c, route.New[keyInput, note](pattern), keyInput{"a/b:touch"})
 		must(t, err)
 		equal(t, got.Key, "a/b:touch")
 	}
