@@ -70,7 +70,7 @@ class AnswerView {
   #showHead({ status, statusText, headers }, format) {
     const summary = element("span", { class: "muted" });
     this.find("status").replaceChildren(badge(status < 400 ? "good" : "bad", `${status} ${statusText}`.trim()), " ", summary);
-    this.find("response-headers").textContent = Array.from(headers, (header) => header.join(": ")).join("\n");
+    this.find("response-headers").textContent = Array.from(headers, ([name, value]) => `${name}: ${visible(decodeHeader(value))}`).join("\n");
     this.find("header-list").hidden = false;
     this.find("notation").textContent = format.notation ?? "";
     this.items.className = format.isSequence ? "sequence" : "";

@@ -38,7 +38,8 @@ function curlInput({ content: { bytes, file, parts }, isGzipped }) {
 
 function formWords([name, value]) {
   if (!(value instanceof File)) return ["--form-string", quote(`${name}=${value}`)];
-  return ["--form", quote(`${name}=@"./${value.name.replace(/["\\]/g, "\\$&")}"`)];
+  const fileName = value.name.replace(/["\\]/g, "\\$&");
+  return ["--form", quote(`${name}=@"./${fileName}";type=${value.type || "application/octet-stream"}`)];
 }
 
 // curlOutput deals with answers that curl refuses to write to a terminal.

@@ -45,7 +45,7 @@ function remember({ route, base }, target, response, text) {
   const { ids, resource } = created ?? target;
   for (const [collection, id] of [...target.ids, ...ids]) lastIDs.set(collection, id);
   if (isDelete(route)) lastIDs.delete(ids.at(-1)?.[0]);
-  const etag = response.headers.get("ETag");
+  const etag = decodeHeader(response.headers.get("ETag"));
   if (etag && !isDelete(route)) etags.set(resource, etag);
   else if (!isRead(route)) etags.delete(resource);
 }
@@ -56,7 +56,7 @@ function createdBy(route, base, target, response, id) {
   if (inRPC) return typeof id === "string" ? { ids: [[inRPC, id]], resource: inRPC + id } : undefined;
   const inPath = (collection, value) => ({ ids: [[collection, value]], resource: collection + encodeURIComponent(value) });
   if (response.status !== 201 || route.method !== "POST") return undefined;
-  const location = response.headers.get("Location");
+  const location = decodeHeader(response.headers.get("Location"));
   if (!location) return typeof id === "string" ? inPath(`${target.resource}/`, plainText(id)) : undefined;
   const path = new URL(location, response.url).href.replace(base, "").replace(/^\w+:\/\/[^/]*/, "");
   const [, collection, last] = path.match(/^([^?#]*\/)([^?#]*)/) ?? [];

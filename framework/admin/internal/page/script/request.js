@@ -31,6 +31,10 @@ function readHeaders(find, parameters) {
   return headers;
 }
 
+// fetch has a header's value as one character for each byte. Those bytes are UTF-8, as curl's are.
+const encodeHeader = (text) => Array.from(encodeText(text), (byte) => String.fromCharCode(byte)).join("");
+const decodeHeader = (value) => value && utf8(Uint8Array.from(value, (character) => character.charCodeAt(0)));
+
 function headerLine(line) {
   const [, name, value] = line.match(/^\s*([\w!#$%&'*+.^`|~-]+)\s*:(.*)$/) ?? [];
   if (!name) throw new Error(`write the header ${JSON.stringify(line)} as Name: value`);
@@ -67,7 +71,8 @@ async function fetchRequest({ method, url, headers, token, content, isGzipped },
   const sent = Array.from(headers.values()).filter(([, value]) => value);
   if (token) sent.push(["Authorization", `Bearer ${token}`]);
   const body = isGzipped ? await gzip(fetchBody(content)) : content && fetchBody(content);
-  const request = new Request(url, { method, headers: sent, body, signal, cache: "no-store", redirect: "manual" });
+  const encoded = sent.map(([name, value]) => [name, encodeHeader(value)]);
+  const request = new Request(url, { method, headers: encoded, body, signal, cache: "no-store", redirect: "manual" });
   const dropped = sent.find(([name]) => !request.headers.has(name));
   if (dropped) throw new Error(`a browser does not let a page set ${dropped[0]}: use the curl line`);
   return request;
