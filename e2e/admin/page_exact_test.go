@@ -35,3 +35,25 @@ func TestThePageAndCurlSendTheSame(t *testing.T) {
 		expectInTerminal(t, tab, dir, want)
 	}
 }
+
+func TestTheConfirmationShowsWhatIsSent(t *testing.T) {
+	s := harness.Serve(t)
+	framework.Handle(s.API, "DELETE /notes/{id}", func(context.Context, struct {
+		ID      string `path:"id"`
+		Reason  string `query:"reason"`
+		IfMatch string `header:"If-Match"`
+	}) (bool, error) {
+		return true, nil
+	})
+	tab := openPage(t, s)
+	tab.Fill(input("id"), "7")
+	tab.Fill(input("reason"), "old")
+	tab.Fill(input("If-Match"), `"3"`)
+	tab.Fill("#query", "cascade=true")
+	tab.Fill("#headers", "no colon")
+	tab.Start()
+	tab.Await("#problem", "as Name: value")
+	tab.Fill("#headers", "If-Match: *")
+	tab.Start()
+	tab.ExpectText("dialog[open] #doomed", "DELETE /notes/7?reason=old&cascade=true\nIf-Match: *")
+}

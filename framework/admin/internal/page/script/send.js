@@ -17,8 +17,17 @@ class Sender {
 
   submit() {
     if (this.#sending) return;
-    if (isDelete(this.form.route)) confirmDeletion(this.form, () => this.#send());
+    if (isDelete(this.form.route)) this.#confirm();
     else this.#send();
+  }
+
+  #confirm() {
+    try {
+      confirmDeletion(readRequest(this.form), this.form.body.id, () => this.#send());
+    } catch (error) {
+      this.answer.clear();
+      this.answer.showProblem(`Failed: ${error.message}`);
+    }
   }
 
   async #send() {
@@ -65,9 +74,10 @@ class Sender {
 }
 
 // confirmDeletion asks with Cancel in focus, so that a second Enter deletes nothing.
-function confirmDeletion({ route, parameters, body }, onConfirm) {
-  const inputs = [...pairsIn(parameters, "query"), ...pairsIn(parameters, "header"), ...(body.id ? [["id", textOf(body.id)]] : [])];
-  $("doomed").textContent = [`${route.method} ${pathOf(route.path, parameters)}`, ...inputs.map((pair) => pair.join(": "))].join("\n");
+function confirmDeletion({ method, url, path, headers }, id, onConfirm) {
+  const inputs = Array.from(headers.values()).filter(([name]) => !/^(accept|content-type|authorization)$/i.test(name));
+  if (id) inputs.push(["id", textOf(id)]);
+  $("doomed").textContent = [`${method} ${path}${new URL(url).search}`, ...inputs.map((pair) => pair.join(": "))].join("\n");
   // The property holds one handler, so a question that was cancelled leaves none behind.
   $("confirmation").onsubmit = ({ submitter }) => {
     if (submitter === $("confirm")) onConfirm();
