@@ -10,6 +10,7 @@ import (
 
 	"github.com/cratewire/cratewire/e2e/internal/harness"
 	"github.com/cratewire/cratewire/framework"
+	"github.com/cratewire/cratewire/framework/validation"
 )
 
 func TestThePageAndCurlSendTheSame(t *testing.T) {
@@ -56,4 +57,40 @@ func TestTheConfirmationShowsWhatIsSent(t *testing.T) {
 	tab.Fill("#headers", "If-Match: *")
 	tab.Start()
 	tab.ExpectText("dialog[open] #doomed", "DELETE /notes/7?reason=old&cascade=true\nIf-Match: *")
+}
+
+func TestFieldsKeepWhatIsPutIn(t *testing.T) {
+	type note struct {
+		Text  *string `json:"text"`
+		Color *string `json:"color" validate:"omitempty,oneof=red blue"`
+		Size  *int    `json:"size" validate:"omitnil,oneof=1 2"`
+		Data  []byte  `json:"data"`
+	}
+	s := harness.Serve(t, validation.FromTags())
+	framework.Handle(s.API, "PUT /note", echoBody[note])
+	tab := openPage(t, s)
+
+	t.Log("null is a button, and no choice that would be sent as text")
+	tab.Await(input("color")+" option", "red")
+	tab.Expect(`Array.from(document.querySelectorAll("#body-fields option")).some(o => o.value === "null")`, "false")
+
+	t.Log("typing over null takes away the button that would erase it")
+	tab.Activate(input("Set null: text"))
+	tab.Press("ad")
+	tab.ExpectText(input("Unset null: text"), "")
+	tab.ExpectText(input("Set null: text"), "Set null")
+
+	t.Log("pasted lines stay lines")
+	tab.Eval(`(field => {
+		const clipboardData = new DataTransfer();
+		clipboardData.setData("text/plain", "b\r\nc");
+		field.setSelectionRange(1, 1);
+		field.dispatchEvent(new ClipboardEvent("paste", {clipboardData, cancelable: true}));
+	})(document.activeElement)`)
+	tab.ExpectText(input("text")+":focus", "ab\ncd")
+	tab.ExpectText("#body", `{"text": "ab\ncd"}`)
+
+	tab.Fill(input("data"), "a!")
+	tab.Send()
+	tab.ExpectText("#problem", `Failed: bytes are written in base64, which "a!" is not`)
 }

@@ -31,8 +31,12 @@ function cborScalar(token) {
 }
 
 function cborBytes(base64) {
-  const bytes = Array.from(atob(base64), (character) => character.charCodeAt(0));
-  return [...cborHead(Major.bytes, bytes.length), ...bytes];
+  try {
+    const bytes = Array.from(atob(base64), (character) => character.charCodeAt(0));
+    return [...cborHead(Major.bytes, bytes.length), ...bytes];
+  } catch {
+    throw new Error(`bytes are written in base64, which ${JSON.stringify(base64.slice(0, 40))} is not`);
+  }
 }
 
 // cborFromJSON needs the schema to tell text from bytes, which JSON has in base64.

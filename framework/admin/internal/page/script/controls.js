@@ -1,7 +1,7 @@
 // The control that suits a schema. Numbers are typed as text, which keeps long integers exact.
 
 function valueControl(schema, attributes, value = "") {
-  const choices = schema.enum ?? (schema.type === "boolean" ? [true, false] : undefined);
+  const choices = schema.enum?.filter((choice) => choice !== null) ?? (schema.type === "boolean" ? [true, false] : undefined);
   const texts = choices?.map((choice) => plainText(treeFrom(choice)));
   const control = texts
     ? element("select", attributes, ...Array.from(new Set(["", ...texts, value]), (text) => option(text)))

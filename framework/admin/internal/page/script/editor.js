@@ -42,12 +42,20 @@ function objectRows(fields, slot) {
       return slot.value;
     });
     const { controls, nested } = editorOf(field.schema, inner);
-    const isNull = inner.value === "null";
     const holdsRows = typeof inner.value === "object";
-    if (field.schema.isNullable && !isNull) controls.push(actionButton("Set null", inner, () => "null"));
-    if (isNull || (holdsRows && !field.required)) controls.push(actionButton(isNull ? "Unset null" : "Leave out", inner, () => undefined));
+    if (field.schema.isNullable || inner.value === "null") controls.push(nullButton(inner, controls[0]));
+    if (holdsRows && !field.required) controls.push(actionButton("Leave out", inner, () => undefined));
     return fieldRow(field, controls, nested);
   });
+}
+
+// nullButton sets null, or unsets it until another value is put into control.
+function nullButton(slot, control) {
+  const set = actionButton("Set null", slot, () => "null");
+  if (slot.value !== "null") return set;
+  const unset = actionButton("Unset null", slot, () => undefined);
+  control.addEventListener("input", () => unset.replaceWith(set), { once: true });
+  return unset;
 }
 
 function objectEditor(schema, slot) {
@@ -96,5 +104,15 @@ function scalarInput(schema, slot) {
     input.placeholder = placeholderOf(schema);
     slot.set(input.value ? parsed ?? JSON.stringify(input.value) : undefined);
   });
+  if (isText && input.type === "text") input.addEventListener("paste", (event) => pasteLines(event, slot));
   return input;
+}
+
+// pasteLines keeps the line breaks that an input of one line would turn into spaces.
+function pasteLines(event, slot) {
+  const pasted = event.clipboardData.getData("text/plain").replace(/\r\n?/g, "\n");
+  if (!pasted.trim().includes("\n")) return;
+  event.preventDefault();
+  const { value, selectionStart, selectionEnd } = event.target;
+  slot.replace(JSON.stringify(value.slice(0, selectionStart) + pasted + value.slice(selectionEnd)));
 }
