@@ -6,6 +6,8 @@ import (
 	"mime/multipart"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/cratewire/cratewire/e2e/internal/harness"
@@ -93,4 +95,15 @@ func TestFieldsKeepWhatIsPutIn(t *testing.T) {
 	tab.Fill(input("data"), "a!")
 	tab.Send()
 	tab.ExpectText("#problem", `Failed: bytes are written in base64, which "a!" is not`)
+}
+
+func TestTheStartOfALongCBORValueIsReadable(t *testing.T) {
+	s := harness.Serve(t)
+	row := map[string]string{"name": strings.Repeat("x", 5000)}
+	framework.Handle(s.API, "GET /rows", returning(slices.Repeat([]map[string]string{row}, 1000)))
+	tab := openPage(t, s)
+	tab.Send("200", "application/cbor")
+	tab.Await("#note", "cut after 2 MiB")
+	tab.Expect(`/^\[\s+\{\s+"name": "xxx/.test(items.textContent)`, "true")
+	tab.Expect(`items.textContent.slice(-40).includes("…")`, "true")
 }

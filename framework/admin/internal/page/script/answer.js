@@ -45,6 +45,7 @@ class AnswerView {
     const reader = response.body?.getReader();
     let unread = new Uint8Array();
     let size = 0;
+    let readRest = rawText;
     try {
       for (let ended = false; !ended; ) {
         showProgress(size, "receiving…");
@@ -54,6 +55,7 @@ class AnswerView {
         unread = this.#showItems(format, concat(unread, value), ended);
         if (size > maxShownBytes || (this.items.childElementCount === maxShownItems && unread.length > 0)) {
           this.#showCut(format);
+          readRest = format.readCut ?? rawText;
           return;
         }
       }
@@ -61,7 +63,7 @@ class AnswerView {
     } finally {
       reader?.cancel().catch(() => {});
       showProgress(size);
-      if (unread.length > 0 && this.items.childElementCount < maxShownItems) this.#showItem(rawText(unread));
+      if (unread.length > 0 && this.items.childElementCount < maxShownItems) this.#showItem(readRest(unread));
     }
     if (format.errorItem?.test(this.items.lastChild?.textContent)) throw new Error("the sequence ended with an error, which is its last item");
   }

@@ -105,6 +105,29 @@ class Diagnosis {
   }
 }
 
+// CutDiagnosis reads the start of an item, and writes … where the bytes end.
+class CutDiagnosis extends Diagnosis {
+  #hasEnded = false;
+
+  take(length) {
+    return this.#hasEnded ? [] : super.take(length);
+  }
+
+  item() {
+    try {
+      if (!this.#hasEnded) return super.item();
+    } catch (error) {
+      if (!(error instanceof Incomplete)) throw error;
+    }
+    this.#hasEnded = true;
+    return "…";
+  }
+
+  parts(major, hasMore) {
+    return super.parts(major, (count) => !this.#hasEnded && hasMore(count));
+  }
+}
+
 function floatFrom(bytes) {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   if (bytes.length > 2) return bytes.length === 4 ? view.getFloat32(0) : view.getFloat64(0);

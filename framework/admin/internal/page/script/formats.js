@@ -1,5 +1,6 @@
 // A format turns what was typed into a body, and a body into text. Its read
 // returns the next item's text and length, or nothing until more has arrived.
+// readCut, if it has one, returns the text of an item whose end was not read.
 // In a sequence, errorItem matches the text of an item that reports a failure.
 
 const lines = (text) => text.split("\n").filter((line) => line.trim());
@@ -12,6 +13,15 @@ function readCBOR(bytes) {
     return [diagnosis.item(), diagnosis.offset];
   } catch (error) {
     if (!(error instanceof Incomplete)) throw error;
+  }
+}
+
+function readCutCBOR(bytes) {
+  try {
+    const text = new CutDiagnosis(bytes).item();
+    return text === "…" ? rawText(bytes) : text;
+  } catch {
+    return rawText(bytes);
   }
 }
 
@@ -56,12 +66,12 @@ const diagnostic = "CBOR in diagnostic notation";
 const formats = [
   {
     matches: /cbor-seq$/, isSequence: true, hint: "JSON lines, sent as CBOR", notation: diagnostic, errorItem: /^48900\(/,
-    write: (text, schema) => Uint8Array.from(lines(text).flatMap((line) => cborFromJSON(line, schema))), read: readCBOR,
+    write: (text, schema) => Uint8Array.from(lines(text).flatMap((line) => cborFromJSON(line, schema))), read: readCBOR, readCut: readCutCBOR,
   },
   {
     matches: /[/+.-]cbor$|\/cose$/, hint: "JSON, sent as CBOR", notation: diagnostic,
     write: (text, schema) => Uint8Array.from(text.trim() ? cborFromJSON(text, schema) : []),
-    read: (bytes, ended) => (ended ? readCBOR(bytes) : undefined),
+    read: (bytes, ended) => (ended ? readCBOR(bytes) : undefined), readCut: readCutCBOR,
   },
   { matches: /ndjson$/, isSequence: true, hint: "one item a line", errorItem: /^\{\s*"\$error":/, write: encodeText, read: readLine },
   { matches: /^text\/event-stream$/, isSequence: true, noun: "event", errorItem: /^event: ?error$/m, write: encodeText, read: readEvent },
