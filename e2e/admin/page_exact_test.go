@@ -107,3 +107,18 @@ func TestTheStartOfALongCBORValueIsReadable(t *testing.T) {
 	tab.Expect(`/^\[\s+\{\s+"name": "xxx/.test(items.textContent)`, "true")
 	tab.Expect(`items.textContent.slice(-40).includes("…")`, "true")
 }
+
+func TestAnIDIsCarriedFromCBORThatIsNotJSON(t *testing.T) {
+	type file struct {
+		ID   string `json:"id"`
+		Data []byte `json:"data"`
+	}
+	s := harness.Serve(t)
+	framework.Handle(s.API, "POST /rpc/model.File.create", returning(file{ID: "h'01'", Data: []byte{1}}))
+	framework.Handle(s.API, "POST /rpc/model.File.get", echoBody[file])
+	tab := openPage(t, s)
+	tab.Send("200")
+	tab.Await("#items", `"data": h'01'`)
+	tab.Pick("POST /rpc/model.File.get")
+	tab.ExpectText(input("id"), "h'01'")
+}

@@ -41,13 +41,20 @@ function offerETag(form) {
 
 // remember takes in a success. target is the request's, and text the answer's body.
 function remember({ route, base }, target, response, text) {
-  const created = createdBy(route, base, target, response, treeOf(text)?.get?.("id"));
+  const created = createdBy(route, base, target, response, idIn(text));
   const { ids, resource } = created ?? target;
   for (const [collection, id] of [...target.ids, ...ids]) lastIDs.set(collection, id);
   if (isDelete(route)) lastIDs.delete(ids.at(-1)?.[0]);
   const etag = decodeHeader(response.headers.get("ETag"));
   if (etag && !isDelete(route)) etags.set(resource, etag);
   else if (!isRead(route)) etags.delete(resource);
+}
+
+// idIn reads JSON or diagnostic notation. It passes over the values that only the latter has.
+function idIn(text) {
+  const json = text.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|h'\w*'|-?Infinity|NaN/g, (_, string) => string ?? "null");
+  const id = treeOf(json)?.get?.("id");
+  return id === "null" ? undefined : id;
 }
 
 // createdBy returns the target that an answer names as new, if it does.

@@ -61,7 +61,6 @@ function start() {
   addEventListener("keydown", moveFocus);
   addEventListener("keydown", focusFilter);
 
-
   history.scrollRestoration = "manual";
   select();
 }
