@@ -140,6 +140,8 @@ func TestASoftDeletedRowDoesNotExist(t *testing.T) {
 		f.refused(errorOf(f.GetTask(f.as(7), 1)), 404, "not found")
 		f.refused(errorOf(f.CreateTask(ctx, testapi.CreateTaskInput{ID: 2, ProjectID: 1})), 422, "'projectId' leads to no Project")
 		f.succeed(errorOf(f.UpdateTask(ctx, 1, testapi.UpdateTaskInput{ProjectID: codecs.Some[int64](1)})))
+		keepsProject := testapi.UpdateTaskInput{ProjectID: codecs.Some[int64](1), ParentID: codecs.Some[int64](9)}
+		f.refused(errorOf(f.UpdateTask(ctx, 1, keepsProject)), 422, "'parentId' leads to no Task")
 		f.equal(must(f.GetTaskWith(ctx, 1, testapi.TaskFieldProject.Select())).Project, (*testapi.Project)(nil))
 		f.refused(errorOf(f.CreateProject(ctx, testapi.CreateProjectInput{ID: 2, Slug: "one"})), 409, "this slug")
 	})

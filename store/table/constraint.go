@@ -111,11 +111,15 @@ func (r *Rows[M]) findDangling(ctx context.Context, w query.Writer, row query.As
 		if value == nil {
 			continue
 		}
-		found, err := r.holds(ctx, w.Parent(hop, value))
+		isValid, err := r.holds(ctx, w.Parent(hop, value))
+		if err == nil && !isValid && key != nil {
+			// A row may keep a key whose parent has been soft-deleted since.
+			isValid, err = r.holds(ctx, w.HasValue(r.table, key, hop.From, value))
+		}
 		if err != nil {
 			return nil //nolint:nilerr // The write's own error stands, without a field.
 		}
-		if !found {
+		if !isValid {
 			return noParent(hop)
 		}
 	}

@@ -45,6 +45,17 @@ func (w Writer) Parent(hop schema.Hop, value any) engine.Statement {
 	return b.statement()
 }
 
+// HasValue gives a row if the one with this key has this value in a column.
+func (w Writer) HasValue(t *schema.Table, key any, column *schema.Column, value any) engine.Statement {
+	b := w.newBuilder()
+	row := root(t)
+	b.write("SELECT 1 FROM ", row.from(), " WHERE ")
+	b.compare(row, t.Key(), "=", key)
+	b.write(" AND ")
+	b.compare(row, column, "=", value)
+	return b.statement()
+}
+
 // DeletedParent gives a row if one of a foreign key's values leads to a soft-deleted one.
 func (w Writer) DeletedParent(hop schema.Hop, values []any) engine.Statement {
 	b := w.newBuilder()
