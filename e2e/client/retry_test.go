@@ -15,6 +15,7 @@ import (
 	"github.com/cratewire/cratewire/framework"
 	"github.com/cratewire/cratewire/framework/client"
 	"github.com/cratewire/cratewire/framework/idempotency"
+	"github.com/cratewire/cratewire/framework/route"
 )
 
 type orderInput struct {
@@ -48,7 +49,7 @@ func TestRetriesThroughNginxRunAWriteOnce(t *testing.T) {
 	harness.NoError(t, err)
 
 	for i, pattern := range []string{"POST /orders/{id}", "POST /orders/{id}:cancel"} {
-		got, err := client.Call[string](t.Context(), c, pattern, orderInput{"7:cancel"})
+		got, err := client.CallRoute(t.Context(), c, route.New[orderInput, string](pattern), orderInput{"7:cancel"})
 		if want := fmt.Sprint(pattern, " 7:cancel ", i+1); got != want+padding || err != nil {
 			t.Errorf("got %.60q, %v, want %q", got, err, want)
 		}
