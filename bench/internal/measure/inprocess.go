@@ -38,6 +38,7 @@ func (r *replay) trial() *Trial {
 }
 
 func (r *replay) once() error {
+	r.request.Pattern = "" // A new request has none, and routing sets it.
 	r.reader.Reset(r.call.Body)
 	r.request.Body = r.body // a handler may have wrapped it
 	clear(r.writer.header)
