@@ -4,7 +4,7 @@
 // The two built-in codecs agree with each other: `json` struct tags name fields
 // in both, a value reads the same in both, and both refuse the same input with
 // the same message. A struct may also have a CBOR layout of its own, from the `cbor`
-// tags of fxamacker/cbor. docs/values.md lists how each Go type looks on the wire.
+// tags of fxamacker/cbor. docs/reference/values.md lists how each Go type looks on the wire.
 package codecs
 
 import "reflect"

@@ -23,7 +23,7 @@ var (
 
 func pages(t *testing.T) map[string]string {
 	texts := map[string]string{}
-	for _, pattern := range []string{"*.md", "docs/*.md", "bench/*.md", "examples/*/*.md"} {
+	for _, pattern := range []string{"*.md", "docs/*.md", "docs/*/*.md", "bench/*.md", "examples/*/*.md"} {
 		paths, _ := filepath.Glob(filepath.Join(root, pattern))
 		for _, path := range paths {
 			texts[path] = read(t, path)
@@ -102,7 +102,8 @@ func anchors(text string) (slugs []string) {
 func TestTheREADMEListsEveryPage(t *testing.T) {
 	readme := read(t, filepath.Join(root, "README.md"))
 	names, _ := filepath.Glob("*.md")
-	for _, name := range names {
+	nested, _ := filepath.Glob("*/*.md")
+	for _, name := range slices.Concat(names, nested) {
 		if !strings.Contains(readme, "(docs/"+name+")") {
 			t.Errorf("the README does not link docs/%s", name)
 		}

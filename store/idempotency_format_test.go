@@ -111,7 +111,7 @@ func TestARoleThatMayCreateNoTableUsesThoseOfTheManual(t *testing.T) {
 
 	r.expect("POST /tickets", "k", "{}", "500")
 	f.equal(strings.Contains(r.log.String(), "creating the tables for idempotency keys: ERROR: permission denied"), true)
-	manual := must(os.ReadFile("../docs/idempotency.md"))
+	manual := must(os.ReadFile("../docs/how-to/retries.md"))
 	dbtest.Exec(t, owner.location, string(regexp.MustCompile("(?s)```sql(.*?)```").FindSubmatch(manual)[1]))
 	r.expect("POST /tickets", "k", "{}", `201 {"id":1}`)
 	r.expect("POST /tickets", "k", "{}", `replay 201 {"id":1}`)

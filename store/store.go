@@ -6,7 +6,7 @@
 // call fails with a 503; a write that fails so may or may not have happened. A call
 // whose context has no deadline may take 25 seconds.
 //
-// docs/store.md walks through it.
+// docs/reference/store.md walks through it.
 package store
 
 import (

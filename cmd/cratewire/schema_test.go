@@ -54,13 +54,13 @@ func TestCheckWithFlagsSaysWhatGenSays(t *testing.T) {
 }
 
 func TestCheckPrintsWhatTheDocsShow(t *testing.T) {
-	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "cli.md"))
+	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "reference", "cli.md"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	got := run(t, folder(t, schemas), "", "check", "shop.cstack").stderr
 	if !strings.Contains(string(page), "```text\n"+got+"```") {
-		t.Errorf("docs/cli.md does not show:\n%s", got)
+		t.Errorf("docs/reference/cli.md does not show:\n%s", got)
 	}
 }
 

@@ -71,14 +71,14 @@ func TestReplicasBehindNginx(t *testing.T) {
 	raceToPatch(t, url, 2)
 }
 
-// documentedNginx puts two replicas behind the directives of docs/production.md.
+// documentedNginx puts two replicas behind the directives of docs/how-to/deploying.md.
 func documentedNginx(t *testing.T, first, second *sample.Service) string {
 	t.Helper()
-	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "production.md"))
+	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "how-to", "deploying.md"))
 	harness.NoError(t, err)
 	parts := regexp.MustCompile(`(?s)(upstream catalog \{\s*server )[^;]+(.*?server )[^;]+(.*?\}).*?location / \{(.*?)\}`).FindStringSubmatch(string(page))
 	if parts == nil {
-		t.Fatal("docs/production.md has no upstream of two servers, and a location")
+		t.Fatal("docs/how-to/deploying.md has no upstream of two servers, and a location")
 	}
 	upstream := parts[1] + strings.TrimPrefix(first.URL, "http://") + parts[2] + strings.TrimPrefix(second.URL, "http://") + parts[3]
 	return harness.Nginx(t, upstream, parts[4])

@@ -62,14 +62,14 @@ func TestETagsBehindNginxWithGzip(t *testing.T) {
 	})
 }
 
-// documentedDirective returns the first match in docs/production.md.
+// documentedDirective returns the first match in docs/how-to/deploying.md.
 func documentedDirective(t *testing.T, pattern string) string {
 	t.Helper()
-	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "production.md"))
+	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "how-to", "deploying.md"))
 	harness.NoError(t, err)
 	directive := regexp.MustCompile(pattern).Find(page)
 	if directive == nil {
-		t.Fatalf("docs/production.md has no %s", pattern)
+		t.Fatalf("docs/how-to/deploying.md has no %s", pattern)
 	}
 	return string(directive)
 }

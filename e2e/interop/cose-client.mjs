@@ -1,4 +1,4 @@
-// A client for Cratewire's signed envelopes. It follows docs/envelope.md, and
+// A client for Cratewire's signed envelopes. It follows docs/reference/envelope.md, and
 // shares nothing else with the Go code.
 import { createHash, createPublicKey, randomBytes, sign, verify } from "node:crypto";
 import { Encoder, Tag } from "cbor-x";

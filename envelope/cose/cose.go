@@ -6,7 +6,7 @@
 // that matter, and is good once, for one service. A response's covers its body,
 // status and validators, and the request that it answers. Nothing is encrypted.
 //
-// Keys are Ed25519 or ECDSA P-256. The format is specified in docs/envelope.md.
+// Keys are Ed25519 or ECDSA P-256. The format is specified in docs/reference/envelope.md.
 package cose
 
 import (

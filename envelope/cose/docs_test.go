@@ -19,7 +19,7 @@ import (
 	"github.com/cratewire/cratewire/internal/testenv"
 )
 
-// specification is the text of docs/envelope.md.
+// specification is the text of docs/reference/envelope.md.
 type specification string
 
 // hex returns the bytes in the block that is marked with name.
@@ -55,7 +55,7 @@ func (s specification) showsMessage(t *testing.T, name string, sealed []byte, pa
 }
 
 func TestWorkedExample(t *testing.T) {
-	doc := specification(must(os.ReadFile(filepath.Join(testenv.Root(), "docs", "envelope.md"))))
+	doc := specification(must(os.ReadFile(filepath.Join(testenv.Root(), "docs", "reference", "envelope.md"))))
 	callerKey := ed25519.NewKeyFromSeed(bytes.Repeat([]byte{1}, 32))
 	serviceKey := ed25519.NewKeyFromSeed(bytes.Repeat([]byte{2}, 32))
 	keys := keyPair{service: serviceKey, caller: callerKey}

@@ -1,5 +1,5 @@
 // Conjure-service keeps notes in memory, and serves them as the Conjure API in
-// notes.conjure.json. See docs/conjure.md.
+// notes.conjure.json. See docs/reference/conjure.md.
 package main
 
 import (

@@ -1,5 +1,5 @@
 // Reframe-router tells IPFS nodes who has a CID: it answers the Reframe method
-// FindProviders from a file of records. See docs/reframe.md.
+// FindProviders from a file of records. See docs/reference/reframe.md.
 package main
 
 import (

@@ -3,7 +3,7 @@
 //
 // The rest is generated. For a service S in a Conjure IR file, `cratewire gen`
 // writes the interface S, RegisterS to serve an implementation of it on a
-// framework.API, and NewSClient to call one. docs/conjure.md shows the way.
+// framework.API, and NewSClient to call one. docs/reference/conjure.md shows the way.
 //
 // This package does not import Echo.
 package conjure

@@ -2,7 +2,7 @@
 // service generated from a .cstack schema work with: list queries, pages and
 // version preconditions. It does not link Echo.
 //
-// docs/generating.md walks from a schema to a running service.
+// docs/reference/generated-code.md walks from a schema to a running service.
 package cstack
 
 import (

@@ -2,7 +2,7 @@
 // for one process. The Idempotency method of a store.DB gives one that replicas share
 // and that outlasts a restart.
 //
-// docs/idempotency.md walks through it.
+// docs/how-to/retries.md walks through it.
 package idempotency
 
 import (

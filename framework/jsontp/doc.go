@@ -5,6 +5,6 @@
 // guards and limits serve both protocols. A [Transport] lets any
 // [net/http.Client], and so the typed client, call jsontp:// URLs.
 //
-// A message holds its whole body, so neither side streams. docs/jsontp.md lists
+// A message holds its whole body, so neither side streams. docs/reference/jsontp.md lists
 // the limits, and what this package does where the specification is silent.
 package jsontp

@@ -5,7 +5,7 @@
 // A [Method] names a method and its types for both ends. [NewServer] puts the
 // endpoint on an API, and [Handle] and [HandleSeq] add methods to it. [NewClient],
 // [Call] and [Stream] call them; a program that only calls imports package
-// reframeclient instead, and links no Echo. docs/reframe.md describes the wire.
+// reframeclient instead, and links no Echo. docs/reference/reframe.md describes the wire.
 package reframe
 
 import (

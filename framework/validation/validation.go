@@ -1,7 +1,7 @@
 // Package validation enforces the struct tags validate, required and default on the
 // inputs of routes. The rules are those of go-playground/validator.
 //
-// docs/validation.md has the details.
+// docs/reference/validation.md has the details.
 package validation
 
 import (

@@ -2,7 +2,7 @@
 
 package load
 
-// The sizes that docs/production.md reports.
+// The sizes that docs/how-to/deploying.md reports.
 const (
 	Readers   = 60   // who stall
 	LargeRows = 1000 // in their list

@@ -1,7 +1,7 @@
 // Package reframeclient calls Reframe over HTTP, version 2. It does not import Echo.
 //
 // Package reframe, which serves the protocol, has the same client for programs that do
-// both. docs/reframe.md describes the wire.
+// both. docs/reference/reframe.md describes the wire.
 package reframeclient
 
 import (

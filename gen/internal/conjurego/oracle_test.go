@@ -18,7 +18,7 @@ import (
 // oracle says what Conjure value a body or a parameter holds. It reads the IR for
 // itself, and shares no code with the generator or its runtime.
 //
-// A value is given as deterministic CBOR in the mapping of docs/conjure.md, so two
+// A value is given as deterministic CBOR in the mapping of docs/reference/conjure.md, so two
 // are equal if their bytes are, and each can be sent as it is.
 type oracle struct {
 	aliases map[string]*irType
