@@ -12,9 +12,26 @@ import (
 )
 
 // CBOR returns the codec for application/cbor (RFC 8949).
+//
+// A struct is a map with the keys of its `json` tags. If its `cbor` tags say something
+// else, or it embeds such a struct, it is laid out as by fxamacker/cbor, which is slower:
+//
+//	cbor:"p"            the key is the text "p"
+//	cbor:"1,keyasint"   the key is the integer 1
+//	cbor:"-"            the field is left out of CBOR
+//	cbor:"p,omitempty"  omitempty and omitzero; those of the json tag do not count
+//	cbor:",toarray"     on a field named _: an array of all the fields
+//
+// In such a struct, a field with no cbor tag follows its json tag, except for the option
+// string. A field tagged json:"-" is included if it has a cbor tag. An array must arrive
+// with exactly one item for each field, and an absent [Optional] in it is undefined. A
+// field that is a map keeps integer keys as integers. Values are otherwise written and
+// limited as usual, and marshal methods win over tags. Errors name fields as in JSON.
 func CBOR() Codec { return builtin(wire.CBOR) }
 
-// JSON returns the codec for application/json (RFC 8259).
+// JSON returns the codec for application/json (RFC 8259). It writes UTF-8 on one line. It
+// also reads input that starts with a byte-order mark, or whose [DecodeOptions.Charset] is
+// UTF-16, ISO-8859-1 or windows-1252.
 func JSON() Codec { return builtin(wire.JSON) }
 
 type builtin wire.Format

@@ -14,8 +14,11 @@ import (
 )
 
 // DecodeError says what is wrong with the input. It never names a Go type, so it can be
-// shown to the sender. An UnmarshalJSON or UnmarshalText method may return one,
-// to choose its own message.
+// shown to the sender.
+//
+// The error of a type's own unmarshal method becomes part of Message, unless it names Go
+// types or functions: then Message is "is not valid". A method that returns a *DecodeError
+// chooses the message itself.
 type DecodeError struct {
 	// Field is the path to the wrong value, such as "tags[2]". It is empty where the
 	// whole value is wrong.
@@ -29,6 +32,7 @@ type DecodeError struct {
 	ExceededLimit int64
 }
 
+// Error returns the field and the message as one sentence.
 func (e *DecodeError) Error() string {
 	return (&wire.Error{Field: e.Field, Message: e.Message}).Error()
 }

@@ -10,10 +10,16 @@ package codecs
 //		Transfer     *Transfer `json:"transfer"` // {"kind":"transfer","iban":"…"}
 //	}
 //
-// The json tag of OneOf names the key, which is "kind" by default and may stand anywhere
-// in the object. Input with a missing or unknown kind is refused, and so is input that
-// lacks a field which holds a union, unless that is a pointer, an [Optional] or tagged
-// omitzero. A union with no variant, or with several, cannot be encoded.
+// The json tag of OneOf names the key, which is "kind" by default. It is written first. It
+// may arrive anywhere in the object, which is then read twice. OpenAPI shows the union as
+// oneOf with a discriminator.
 //
-// Only this package's codecs know the form: encoding/json does not.
+// Input with a missing or unknown kind is refused, and a field of another variant is an
+// unknown key. A field that holds a union is required, unless it is a pointer, an
+// [Optional] or tagged omitzero. A union with no variant, or with several, cannot be encoded.
+//
+// A variant must be a plain struct: to use a generated type, embed it in one. Put fields
+// that all variants share in a struct that each embeds.
+//
+// Only this package's codecs know this encoding: encoding/json does not.
 type OneOf struct{}

@@ -13,7 +13,7 @@ import (
 )
 
 // The examples of RFC 7049, Appendix A, read as free-form values. Those that have
-// no JSON value are judged here; docs/reference/values.md gives the reason for each error.
+// no JSON value are judged here; docs/reference/values.md, under "Free-form values", says why some are errors.
 var vectorResults = map[string]string{
 	"f7":   "<nil>",
 	"f0":   "not CBOR simple value 16",

@@ -1,6 +1,7 @@
-// Package envelope is the seam for wrapping finished bodies, as a signature
-// does. It defines no format: package cose is one, and a service may bring its
-// own. An envelope sees bytes and headers, never a decoded value.
+// Package envelope defines how an encoded body is wrapped, for example in a signature. To
+// sign calls, use package cose, which implements it. For a format of your own, implement
+// [Server] for framework.WithEnvelope and [Client] for client.WithEnvelope. An envelope
+// sees bytes and headers, never a decoded value.
 package envelope
 
 import (

@@ -1,8 +1,8 @@
-// Package framing says whether a body holds one value or many, and finds the
-// values in it. It never looks inside a value: that is a codec's work.
+// Package framing splits a body into its values, and joins values into a body: as a CBOR
+// sequence, NDJSON, server-sent events or one array. Encoding each value is a codec's work.
 //
-// Services and clients need only its media types. [Reader] and [Writer] serve a
-// program that has such a body without either, as in a saved export.
+// Routes and clients do this for you, and need only the media types. Use a [Reader] or a
+// [Writer] for such a body outside HTTP, such as a saved export.
 package framing
 
 import "github.com/cratewire/cratewire/codecs"
@@ -17,6 +17,7 @@ const (
 // Framing is a way to lay values out in a body.
 type Framing int
 
+// The framings.
 const (
 	// Single is one value. Many items make one array.
 	Single Framing = iota
@@ -29,8 +30,8 @@ const (
 	Events
 )
 
-// Format is what a media type means. All three fields must be set, as
-// [Formats] does for a codec.
+// Format pairs a media type with the codec of its values and their framing. All three
+// fields must be set. [Formats] returns the usual ones for a codec.
 type Format struct {
 	MediaType string
 	Codec     codecs.Codec

@@ -132,6 +132,20 @@ func FuzzReader(f *testing.F) {
 	})
 }
 
+func ExampleWriter() {
+	ndjson := framing.Format{MediaType: framing.MediaTypeNDJSON, Codec: codecs.JSON(), Framing: framing.Lines}
+	export := framing.NewWriter(ndjson, nil)
+	for id := range 2 {
+		if err := export.Append(ndjson.Codec.Append, &map[string]int{"id": id}); err != nil {
+			log.Panic(err)
+		}
+	}
+	fmt.Print(string(export.Close()))
+	// Output:
+	// {"id":0}
+	// {"id":1}
+}
+
 // A saved export is whole only if it ends cleanly and no item reports a failure.
 func ExampleReader() {
 	saved := strings.NewReader(`{"id":1}

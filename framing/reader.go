@@ -80,8 +80,8 @@ func (r *Reader) Next() ([]byte, error) {
 	return nil, r.err
 }
 
-// LastEventID returns the id from which to resume server-sent events after what [Reader.Next] has
-// read. It is empty before the first id, and for any other framing.
+// LastEventID returns the id of the last server-sent event that [Reader.Next] has read. Send
+// it as Last-Event-ID to resume. It is empty before the first id, and for other framings.
 func (r *Reader) LastEventID() string {
 	if events, ok := r.splitter.(*eventSplitter); ok {
 		return events.lastID

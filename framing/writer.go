@@ -60,6 +60,6 @@ func (w *Writer) Close() []byte {
 	return w.Take()
 }
 
-// Buffer returns the writer's memory, grown as it may be, for reuse. Its length is
-// the most that was taken at once.
+// Buffer returns the writer's memory, to pass to another [NewWriter]. Its length is the
+// most that was taken at once.
 func (w *Writer) Buffer() []byte { return w.buffer[:w.peak] }

@@ -1,17 +1,26 @@
-// Package dag has codecs for DAG-CBOR and DAG-JSON, the IPLD formats that add
-// links and bytes to the values of JSON.
+// Package dag has codecs for DAG-CBOR and DAG-JSON, the formats of IPFS and IPLD that add
+// links and bytes to the values of JSON. Package reframe uses them, and
+// framework.WithCodec adds them to ordinary routes.
 //
-// They take the Go types that package codecs does, with fields named by `json`
-// tags. A [cid.Cid] is a link, and a []byte is bytes. In a free-form value a link
-// is map[string]any{"/": "bafy…"}. That form is reserved in both formats: it is
-// always written as a link, and DAG-CBOR input with a real map of it is refused.
+// They take the Go types that package codecs does, with fields named by `json` tags. A
+// [cid.Cid] is a link, or null if it is zero, and a []byte is bytes. Integers must fit an
+// int64. Floats must be finite, and DAG-JSON writes a whole one as 1.0.
 //
-// As in an IPLD schema, input must have every field of a struct. A field is
-// optional if it is a pointer or a [codecs.Optional], or is tagged omitempty or
-// omitzero. Integers have 64 bits and a sign, and floats are finite. Output is
-// canonical: equal values give equal bytes.
+// As in an IPLD schema, input must have every field of a struct. A field is optional if it
+// is a pointer or a [codecs.Optional], or is tagged omitempty or omitzero. A nil pointer
+// without such a tag is written as null. For a keyed union, use a struct of optional
+// fields, or a map. A type that holds a struct with `cbor` tags of its own is refused.
+// Inside an any, such a struct is written in its CBOR layout, and fails if that has
+// integer keys.
 //
-// A struct with `cbor` tags of its own is refused, because those describe another form.
+// Output is canonical: equal values give equal bytes. Input may have its keys in any order,
+// and DAG-CBOR may have short floats. A repeated key, a tag other than 42, undefined, an
+// indefinite length and an integer that is longer than it needs to be are refused.
+//
+// In a free-form value a link is map[string]any{"/": "bafy…"}. That form is always written
+// as a link, and DAG-CBOR input with a real map of it is refused. DAG-JSON can neither
+// write nor read any other map whose lowest key is "/" and holds text, or holds a map
+// whose lowest key is "bytes" with text.
 package dag
 
 // Go values are not mapped here. They pass through the CBOR codec, in "plain

@@ -22,6 +22,7 @@ type Error struct {
 	Cause error
 }
 
+// Error returns the field and the message as one sentence.
 func (e *Error) Error() string {
 	text := cmp.Or(e.Field, "the value") + " " + e.Message
 	if e.Cause != nil {
@@ -30,6 +31,7 @@ func (e *Error) Error() string {
 	return text
 }
 
+// Unwrap returns Cause.
 func (e *Error) Unwrap() error { return e.Cause }
 
 // pendingError is an [Error] that gathers its path on its way out of the loops that were reading.

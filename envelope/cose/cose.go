@@ -1,12 +1,17 @@
 // Package cose signs requests and responses with COSE_Sign1, for calls that pass
 // through a proxy that is not trusted. Give a [Server] to framework.WithEnvelope
-// and a [Client] to client.WithEnvelope.
+// and a [Client] to client.WithEnvelope. A handler learns who called from framework.Signer.
 //
 // A request's signature covers its body, method, path, query and the headers
 // that matter, and is good once, for one service. A response's covers its body,
 // status and validators, and the request that it answers. Nothing is encrypted.
 //
-// Keys are Ed25519 or ECDSA P-256. The format is specified in docs/reference/envelope.md.
+// Keys are Ed25519 or ECDSA P-256. Make a pair for the service and one for each caller with
+// `cratewire keygen`, and give each side the other's .pub file. Any [crypto.Signer] works,
+// so a private key can stay in a KMS or an HSM. To rotate a key, first add the new public
+// key to the other side's list, then switch to the new private key, then remove the old one.
+//
+// docs/reference/envelope.md specifies the format, and says what a proxy must leave alone.
 package cose
 
 import (

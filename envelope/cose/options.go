@@ -43,8 +43,11 @@ func WithSignedHeaders(names ...string) Option {
 	})
 }
 
-// WithNonceStore sets where nonces are kept. Replicas of a service need a store
-// that they share. The default is a [MemoryNonceStore] for 2^20 nonces.
+// WithNonceStore sets where nonces are kept. The default is a [MemoryNonceStore] for 2^20
+// nonces, which with the default window is about 7,000 requests a second from all callers.
+// With it, a request can be replayed to another replica, or after a restart, while its time
+// is in the window. To prevent that, give all replicas one store and the same window. The
+// catalog sample keeps its nonces in its database.
 func WithNonceStore(store NonceStore) ServerOption {
 	return option(func(s *settings) { s.nonces = store })
 }

@@ -61,7 +61,7 @@ func TestWorkingGroupExamples(t *testing.T) {
 		{"sign1-tests/sign-fail-06", false, "does not match"},
 		{"sign1-tests/sign-fail-07", false, "does not match"},
 
-		// Refused for the reasons in docs/reference/envelope.md, under "Other COSE messages".
+		// Valid COSE that the format leaves out: it needs tag 18, reads nothing unprotected, and has two curves.
 		{"sign1-tests/sign-pass-01", true, "names 0"},
 		{"sign1-tests/sign-pass-03", true, "tag 18"},
 		{"ecdsa-examples/ecdsa-sig-02", true, "another curve"},

@@ -1,5 +1,10 @@
 // Conjure-service keeps notes in memory, and serves them as the Conjure API in
 // notes.conjure.json. See docs/reference/conjure.md.
+//
+//	go run ./examples/conjure-service -token s3cret &
+//	curl -X PUT localhost:8080/notes/oslo -H 'Authorization: Bearer s3cret' \
+//	  -H 'Content-Type: application/json' -d '{"content":{"type":"text","text":"Pack wool."}}'
+//	curl localhost:8080/notes
 package main
 
 import (

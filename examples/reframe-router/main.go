@@ -1,5 +1,10 @@
 // Reframe-router tells IPFS nodes who has a CID: it answers the Reframe method
-// FindProviders from a file of records. See docs/reference/reframe.md.
+// FindProviders from a file of records, matching keys by their multihash. See
+// docs/reference/reframe.md, and e2e/interop/reframe.mjs for a client in Node.
+//
+//	go run ./examples/reframe-router &
+//	curl -G http://127.0.0.1:8080/reframe/FindProviders --data-urlencode \
+//	  'q={"FindProvidersRequest":{"Key":{"/":"bafkreibm6jg3ux5qumhcn2b3flc3tyu6dmlb4xa7u5bf44yegnrjhc4yeq"}}}'
 package main
 
 import (
@@ -26,7 +31,7 @@ var builtInRecords []byte
 
 func main() {
 	addr := flag.String("addr", "127.0.0.1:8080", "the `address` to listen on")
-	path := flag.String("records", "", "a JSON `file` of records (default: a small one that is built in)")
+	path := flag.String("records", "", "a JSON `file` that lists records with cid, peer and addresses; it may have comments (default: built in)")
 	postLimit := flag.Int("post-limit", 0, "how many POST requests a client may send in a minute (default: any number)")
 	flag.Parse()
 	if flag.NArg() > 0 || *postLimit < 0 {

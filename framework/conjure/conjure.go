@@ -1,5 +1,5 @@
-// Package conjure holds what programs touch when they serve or call a Conjure API:
-// its errors, its credentials, and the few types that Go lacks.
+// Package conjure has the errors, credentials and types that a program needs to serve or
+// call an API defined in Conjure, Palantir's language for HTTP APIs.
 //
 // The rest is generated. For a service S in a Conjure IR file, `cratewire gen`
 // writes the interface S, RegisterS to serve an implementation of it on a
@@ -9,7 +9,8 @@
 package conjure
 
 // The formats of bodies. Servers and clients speak all three by default. To speak
-// fewer, list them in framework.WithResponseTypes or client.WithAccept.
+// fewer, list them in framework.WithResponseTypes or client.WithAccept. A client that
+// lists only MediaTypeBareJSON never sends the conjure parameter.
 const (
 	MediaTypeCBOR = "application/cbor; conjure=1"
 	MediaTypeJSON = "application/json; conjure=1"

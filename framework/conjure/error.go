@@ -8,13 +8,21 @@ import (
 
 // Error is a Conjure error in its general form.
 //
-// A client's call returns one, wrapped, for each error that a server reports.
-// Where the IR declares that error, [errors.As] finds its generated type too.
+// A client's call returns one, wrapped, for each error that a server reports. [errors.As]
+// finds the generated type too, if the IR declares the error and its parameters arrive with
+// their declared types. The text of a generated error shows only its safe parameters.
 //
-// A service's method returns a generated error type, an apierror.Error, or this
-// type for an error that the IR lacks. An error that it got from a Conjure client
-// and returns as it is becomes INTERNAL, so that another service's error does
-// not pass for this one's.
+// A service's method, or a mapper given to framework.WithErrorMapper, may return:
+//
+//   - a pointer to a generated error, or an *Error for one that the IR lacks. The caller
+//     gets its code, name and parameters.
+//   - an apierror.Error. The caller gets the code for its status, a name such as
+//     "Default:NotFound", and the parameters message and field. The status becomes that of
+//     the code: 400 for 422, 403 for 401, and 500 for 412 and 504. A status with no code,
+//     such as 405, 429 or 503, is kept, under CUSTOM_CLIENT or CUSTOM_SERVER.
+//   - any other error, which is sent as INTERNAL and logged with its instance ID. That
+//     includes one from a Conjure client, so that another service's error does not pass
+//     for this one's.
 type Error struct {
 	Code Code
 	// Name is a namespace and a name, as in "Recipe:RecipeNotFound". A server

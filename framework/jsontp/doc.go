@@ -2,9 +2,10 @@
 // which each request and response is one JSON object on a TCP connection.
 //
 // A [Server] wraps any [net/http.Handler], so the same routes,
-// guards and limits serve both protocols. A [Transport] lets any
+// middleware and limits serve both protocols. A [Transport] lets any
 // [net/http.Client], and so the typed client, call jsontp:// URLs.
 //
-// A message holds its whole body, so neither side streams. docs/reference/jsontp.md lists
-// the limits, and what this package does where the specification is silent.
+// A message holds its whole body, so neither side streams. docs/reference/jsontp.md says
+// what this package does where the specification is unclear, and e2e/interop/jsontp.mjs is
+// a client on a bare socket.
 package jsontp

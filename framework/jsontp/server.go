@@ -18,6 +18,17 @@ import (
 // Server serves an [http.Handler] over jsontp. It is used like an [http.Server],
 // except that a limit left at zero takes its default. Its fields must not change
 // once it serves. Serve fails for a nil Handler, a negative limit or a bad language.
+//
+// jsontp has no encryption: for TLS, pass Serve a listener from [crypto/tls.NewListener].
+// If Handler is a framework API, call its EndStreams before Shutdown.
+//
+// Besides the limits below and those of a route, a request may have 10,000 JSON values (413,
+// and the connection is closed), 64 KiB of headers (431) and a resource of 64 KiB (414).
+//
+// A handler sees the Proto "jsontp/1.0", and RequestURI, Host, RemoteAddr and TLS as
+// net/http sets them. Without an accept header it sees "application/json, */*;q=0.1", and
+// it never sees accept-encoding. Headers such as X-Forwarded-For are the peer's own. Flush
+// does nothing, and deadlines and Hijack give [http.ErrNotSupported].
 type Server struct {
 	// Addr is where ListenAndServe listens. jsontp has no default port.
 	Addr string
@@ -28,22 +39,26 @@ type Server struct {
 	// the default. The first is for a request that states no preference.
 	Languages []string
 	// KeepTrailingSlash passes "/a/" on as it is. By default it becomes "/a",
-	// since jsontp gives both as forms of one resource.
+	// since jsontp gives both as forms of one resource. If the handler redirects
+	// back to "/a/", as a file server does, it is run again with the slash.
 	KeepTrailingSlash bool
 
 	// MaxRequestBytes bounds a request message, and its content once inflated.
-	// The default is 8 MiB.
+	// The default is 8 MiB. A longer request gets 413.
 	MaxRequestBytes int64
 	// MaxResponseBytes bounds the body that Handler writes, all of which is
-	// held in memory. The default is 16 MiB.
+	// held in memory. The default is 16 MiB. Past it the handler's writes fail,
+	// its context ends, and the answer is 500.
 	MaxResponseBytes int64
 	// MaxDepth bounds the nesting of a request message. The default is 64.
+	// A deeper one gets 400, and its connection is closed.
 	MaxDepth int
 	// IdleTimeout is how long to wait for a request to start. The default is a
 	// minute. After a 100 Continue the server waits five times as long.
 	IdleTimeout time.Duration
 	// StallTimeout is how long a peer may take to send or receive each 16 KiB of
-	// a message. The default is 30 seconds.
+	// a message. The default is 30 seconds. A slower peer is disconnected, after
+	// a 408 if it was sending.
 	StallTimeout time.Duration
 
 	// Logger is told of panics and of responses that could not be sent. The

@@ -24,6 +24,14 @@ import (
 //
 // Where a [Server] put one of jsontp's statuses in the place of its handler's,
 // the response has the handler's, so that callers see what they would over HTTP.
+// For that it sends "prefer": "return=representation" with a DELETE. It inflates content,
+// removes "Bearer " from Authorization, and honours Expect: 100-continue. It refuses a
+// DELETE or OPTIONS with a body, which a server would ignore.
+//
+// It keeps up to 16 connections per address for 30 seconds, if the server allows. When a
+// kept connection ends before a response starts, it repeats a GET or OPTIONS and nothing
+// else. A response may lack date, language, resource and status messages, and is held to a
+// Server's default limits on nesting, values and headers.
 type Transport struct {
 	// DialContext opens a connection. The default is plain TCP; for TLS, use
 	// that of a [crypto/tls.Dialer].

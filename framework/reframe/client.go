@@ -14,7 +14,8 @@ import (
 // Client calls one Reframe endpoint. It is safe for concurrent use.
 type Client struct{ inner *reframeclient.Client }
 
-// NewClient is [reframeclient.New] for this package's types.
+// NewClient returns a client of the endpoint, whose URL ends with /reframe. It speaks
+// DAG-CBOR, unless [client.WithRequestType] or [client.WithAccept] name [MediaTypeJSON].
 func NewClient(endpoint string, options ...client.Option) (*Client, error) {
 	inner, err := reframeclient.New(endpoint, options...)
 	if err != nil {

@@ -8,7 +8,8 @@ import (
 	"github.com/cratewire/cratewire/framework"
 )
 
-// Option configures a server or one method. A method's wins.
+// Option configures a whole server, in [NewServer], or one method, in [Handle] or
+// [HandleSeq]. A method's option overrides the server's.
 type Option func(*settings)
 
 type settings struct {
@@ -18,8 +19,8 @@ type settings struct {
 }
 
 // WithCacheControl sets that header on the results of GET requests, as in
-// "public, max-age=60". A handler can replace it through
-// [framework.ResponseHeader]. The default is none.
+// "public, max-age=60". Make it private where results depend on the caller.
+// A handler can replace it through [framework.ResponseHeader]. The default is none.
 func WithCacheControl(value string) Option {
 	return func(s *settings) { s.cacheControl = value }
 }
@@ -31,7 +32,8 @@ func WithRouteOptions(options ...framework.Option) Option {
 	return func(s *settings) { s.route = append(s.route, options...) }
 }
 
-// PostLimit is how often one client may POST.
+// PostLimit is how often one client may POST. The counts are kept in the process, for at
+// least the 32,768 latest clients.
 type PostLimit struct {
 	// A client may send Requests at once, and regains them evenly within Per.
 	Requests int

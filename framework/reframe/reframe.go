@@ -19,6 +19,12 @@ const (
 	MediaTypeJSON = rpc.MediaTypeJSON
 )
 
-// Method describes a method to a server and to its clients, by its Name and whether it is
-// Cachable. It converts to and from a [reframeclient.Method], which describes the fields.
+// Method describes a method to a server and to its clients. It has two fields:
+//
+//   - Name is as in "FindProviders", whose messages have the keys FindProvidersRequest and
+//     FindProvidersResponse. The types Request and Response are the values under those
+//     keys, written as package codecs/dag says.
+//   - Cachable says that the method changes nothing, so that GET can call it.
+//
+// It converts to and from a [reframeclient.Method].
 type Method[Request, Response any] reframeclient.Method[Request, Response]

@@ -50,8 +50,8 @@ func Handle[Request, Response any](s *Server, method Method[Request, Response], 
 }
 
 // HandleSeq is [Handle] for a method with many responses, which are sent as they
-// are yielded. An error from the iterator is the last message. The iterator is run
-// as in [framework.HandleSeq].
+// are yielded. There should be at least one. An error from the iterator is the last
+// message. The iterator is run as in [framework.HandleSeq].
 func HandleSeq[Request, Response any](s *Server, method Method[Request, Response], handler func(context.Context, Request) (iter.Seq2[Response, error], error), options ...Option) {
 	key := rpc.ResponseKey(method.Name)
 	r := newRoutes[Request, Response, iter.Seq2[rpc.Message[Response], error]](s, method, handler != nil, options)
