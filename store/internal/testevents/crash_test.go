@@ -11,6 +11,7 @@ import (
 	"slices"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/cratewire/cratewire/framework/cstack"
 	"github.com/cratewire/cratewire/service/database"
@@ -63,6 +64,21 @@ func (p *process) kill() {
 	_ = p.command.Wait() // It reports the signal.
 }
 
+// dropWaitingConnections closes those that a killed process had not accepted yet. The listener
+// outlives it, so the next process would serve their requests, although their clients have gone.
+func (p *process) dropWaitingConnections() {
+	listener := must(net.FileListener(p.listener)).(*net.TCPListener)
+	defer listener.Close()
+	for {
+		must(0, listener.SetDeadline(time.Now().Add(50*time.Millisecond)))
+		connection, err := listener.Accept()
+		if err != nil {
+			return
+		}
+		_ = connection.Close()
+	}
+}
+
 func (p *process) restart() {
 	p.kill()
 	p.start()
@@ -109,12 +125,15 @@ func TestNothingIsLostOrMadeUpWhenReplicasAreKilled(t *testing.T) {
 		for i := range 8 {
 			writers.Go(func() { writeAtRandom(writing, clientOf(replicas[i%2].url, people[i/2%2])) })
 		}
-		restartBoth := func() {
+		killBoth := func() {
 			for _, p := range replicas {
 				p.kill()
 			}
 			// This spares the wait for the handler's lease to run out.
 			must(r.db.Exec(t.Context(), "UPDATE cratewire_event_handlers SET busy_until = 0"))
+		}
+		restartBoth := func() {
+			killBoth()
 			for _, p := range replicas {
 				p.start()
 			}
@@ -126,7 +145,12 @@ func TestNothingIsLostOrMadeUpWhenReplicasAreKilled(t *testing.T) {
 		}
 		stopWriting()
 		writers.Wait()
-		restartBoth() // This ends the requests that are still running.
+		// No write may come after the last notes, at which the subscribers stop.
+		killBoth()
+		for _, p := range replicas {
+			p.dropWaitingConnections()
+			p.start()
+		}
 		for i, person := range people {
 			r.note(last-int64(i), person)
 		}
