@@ -14,7 +14,7 @@ import (
 const root = ".."
 
 var (
-	codeBlock = regexp.MustCompile("(?s)(?:<!-- from: (\\S+) -->\n)?```(?:go|cstack)\n(.*?)```")
+	codeBlock = regexp.MustCompile("(?s)(?:<!-- (from|write): (\\S+) -->\n)?```(?:go|cstack)\n(.*?)```")
 	anyCode   = regexp.MustCompile("(?s)```.*?```|`[^`\n]*`")
 	link      = regexp.MustCompile(`\]\(([^)#:]*)(?:#([^)]+))?\)`)
 	heading   = regexp.MustCompile(`(?m)^#+ (.+)$`)
@@ -58,8 +58,11 @@ func lines(code string) string {
 func TestCodeComesFromATestedFile(t *testing.T) {
 	for page, text := range pages(t) {
 		for _, block := range codeBlock.FindAllStringSubmatch(text, -1) {
-			file, code := block[1], block[2]
-			if file == "" {
+			action, file, code := block[1], block[2], block[3]
+			if action == "write" && filepath.Base(filepath.Dir(page)) == "tutorial" {
+				continue // e2e/tutorial compiles and runs it.
+			}
+			if action != "from" {
 				t.Errorf("%s: put <!-- from: FILE --> before this block:\n%s", page, code)
 				continue
 			}
