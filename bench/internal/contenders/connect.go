@@ -14,6 +14,7 @@ import (
 	"github.com/cratewire/cratewire/bench/internal/work"
 )
 
+// serveConnect speaks the Connect protocol with Protobuf, with the simple signatures and no gzip. It checks by hand.
 func serveConnect(products []work.Product) http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle(pbconnect.NewCatalogServiceHandler(connectService(work.Convert(products, toProtobuf))))

@@ -14,7 +14,7 @@ type Kind string
 // The kinds of contender.
 const (
 	Generated   Kind = "generated"    // Cratewire with generated types, which must reach the targets
-	HandWritten Kind = "hand-written" // Cratewire with hand-written types, which must keep up with Huma
+	HandWritten Kind = "hand-written" // Cratewire with hand-written types, which are compared with Huma
 	Variant     Kind = "variant"      // Cratewire set up another way, which is shown and not judged
 	Peer        Kind = "peer"
 	Floor       Kind = "floor" // the part of the work that nobody can avoid

@@ -18,6 +18,7 @@ import (
 
 // All ways run with the default options and limits.
 
+// serveRoutes is the output of `cratewire gen` with a store in memory. Its post also sets Location.
 func serveRoutes(products []work.Product) http.Handler {
 	e := echo.New()
 	rows := store(work.Convert(products, toCatalog))
@@ -42,6 +43,7 @@ func serveIterator(products []work.Product) http.Handler {
 	return e
 }
 
+// serveHandWrittenTypes has a struct with json tags and a Validate method, which goes through reflection.
 func serveHandWrittenTypes(products []work.Product) http.Handler {
 	e := echo.New()
 	handleProducts(framework.New(e), products)

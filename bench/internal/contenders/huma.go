@@ -23,6 +23,7 @@ func NewHuma(e *echo.Echo) huma.API {
 	return humaecho.NewV4(e, config)
 }
 
+// serveHuma has CBOR on and schema links off. Its checks come from struct tags.
 func serveHuma(products []work.Product) http.Handler {
 	e := echo.New()
 	api := NewHuma(e)

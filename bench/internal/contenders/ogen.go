@@ -8,6 +8,7 @@ import (
 	"github.com/cratewire/cratewire/bench/internal/work"
 )
 
+// serveOgen is generated without telemetry. Its checks come from the OpenAPI document.
 func serveOgen(products []work.Product) http.Handler {
 	return must(oas.NewServer(ogenService(work.Convert(products, toOgen))))
 }

@@ -16,12 +16,12 @@ import (
 	"github.com/cratewire/cratewire/capabilities"
 )
 
-// What counts as "the same". docs/performance.md gives the reasons.
+// What counts as "the same". Each also leaves room for noise.
 const (
-	routesTolerance   = 1.15
-	itemsTolerance    = 1.25
-	floodTolerance    = 1.25
-	floodToleranceKiB = 256
+	routesTolerance   = 1.15 // Echo's routing tree is two levels deeper.
+	itemsTolerance    = 1.25 // 10,000 products do not fit the processor's nearer caches.
+	floodTolerance    = 1.25 // The two clients share the garbage collector.
+	floodToleranceKiB = 256  // To keep every header would take over 10 MiB.
 )
 
 // Probe measures a property of Cratewire that has a limit.
@@ -37,6 +37,7 @@ func Probes() []Probe {
 		{"accept-flood", probeFlood},
 		{"many-items", probeItems},
 		{"validated-post", probeValidation},
+		{"endless-upload", probeEndless},
 		{"many-routes", probeRoutes},
 	}
 }

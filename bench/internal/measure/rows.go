@@ -36,10 +36,10 @@ type Row struct {
 func Rows() []Row {
 	const json, binary = contenders.JSON, contenders.Binary
 	return []Row{
-		{Name: "get-json", Title: "get, JSON", Unit: results.Time, Target: 1.4, Prepare: calling(get, json, inProcess)},
+		{Name: "get-json", Title: "get, JSON", Unit: results.Time, Target: 1.6, Prepare: calling(get, json, inProcess)},
 		{Name: "list-json", Title: "list 100, JSON", Unit: results.Time, Target: 4, Prepare: calling(list(listLength), json, inProcess)},
 		{Name: "post-json", Title: "post, JSON", Unit: results.Time, Target: 1.6, Prepare: calling(post, json, inProcess)},
-		{Name: "get-binary", Title: "get, binary", Unit: results.Time, Target: 1.4, Prepare: calling(get, binary, inProcess)},
+		{Name: "get-binary", Title: "get, binary", Unit: results.Time, Target: 1.6, Prepare: calling(get, binary, inProcess)},
 		{Name: "list-binary", Title: "list 100, binary", Unit: results.Time, Target: 2.5, Prepare: calling(list(listLength), binary, inProcess)},
 		{Name: "post-binary", Title: "post, binary", Unit: results.Time, Target: 1.9, Prepare: calling(post, binary, inProcess)},
 		{Name: "wrk-get", Title: "get, JSON, with wrk", Unit: results.RequestsPerSecond, Prepare: calling(get, json, withWrk)},

@@ -62,15 +62,12 @@ func Fill(page string, run results.Results) (string, error) {
 	type named struct{ name, text string }
 	tables := []named{
 		{"ratios", Ratios(run)},
-		{"in-process", InProcess(run)},
-		{"loopback", Loopback(run)},
 		{"checks", Checks(run)},
 		{"setting", Setting(run)},
 	}
 	if run.Store != nil {
 		tables = append(tables,
 			named{"store-ratios", Ratios(*run.Store)},
-			named{"store-times", InProcess(*run.Store)},
 			named{"store-checks", Checks(*run.Store)},
 			named{"store-setting", Setting(*run.Store)})
 	}

@@ -51,11 +51,11 @@ func TestChartIsXML(t *testing.T) {
 
 func TestFillReplacesOnlyTheTables(t *testing.T) {
 	var page strings.Builder
-	for _, name := range []string{"setting", "ratios", "in-process", "loopback", "checks"} {
+	for _, name := range []string{"setting", "ratios", "checks"} {
 		fmt.Fprintf(&page, "prose\n<!-- bench:%s -->\nstale\n<!-- /bench:%[1]s -->\n", name)
 	}
 	filled, err := report.Fill(page.String(), madeUpRun())
-	if err != nil || strings.Count(filled, "prose") != 5 || strings.Contains(filled, "stale") || !strings.Contains(filled, "4.09× met") {
+	if err != nil || strings.Count(filled, "prose") != 3 || strings.Contains(filled, "stale") || !strings.Contains(filled, "4.09× met") {
 		t.Errorf("got %v:\n%s", err, filled)
 	}
 	if _, err := report.Fill(strings.Replace(filled, "/bench:checks", "", 1), madeUpRun()); err == nil {

@@ -19,7 +19,7 @@ func Ratios(run results.Results) string {
 	head := []string{"Row", "Fastest peer", "Target"}
 	for _, way := range ours {
 		if way.Kind == contenders.HandWritten {
-			head = append(head, shortTitle(way)+", over Huma")
+			head = append(head, fmt.Sprintf("%s, over Huma (target %g×)", shortTitle(way), results.HandWrittenTarget))
 		} else {
 			head = append(head, shortTitle(way))
 		}
@@ -95,13 +95,13 @@ func Checks(run results.Results) string {
 	return table([]string{"Check", "Measured", "Limit", "Result"}, lines)
 }
 
-// Setting is the table of the machine and the versions.
+// Setting lists the machine and the versions, a fact to a line of one paragraph.
 func Setting(run results.Results) string {
-	var lines [][]string
+	var text strings.Builder
 	for _, fact := range run.Setting {
-		lines = append(lines, []string{fact.Name, fact.Value})
+		fmt.Fprintf(&text, "%s: %s.\n", fact.Name, fact.Value)
 	}
-	return table([]string{"Setting", "Value"}, lines)
+	return text.String()
 }
 
 // contendersOf returns one figure of each contender, in the order of their first appearance.

@@ -8,6 +8,9 @@ import (
 	"github.com/cratewire/cratewire/bench/internal/contenders"
 )
 
+// HandWrittenTarget is the speed-up over Huma that hand-written types must reach, in each row that has a target.
+const HandWrittenTarget = 1.5
+
 // Results is one run, and the form of results.json.
 type Results struct {
 	Setting []Fact  `json:"setting"`
@@ -113,7 +116,7 @@ func (r Row) Ratio(figure Figure) (Ratio, bool) {
 		huma, ok := r.Figure(contenders.Huma)
 		ratio := Ratio{Value: huma.Nanoseconds / figure.Nanoseconds}
 		if r.Target > 0 {
-			ratio.Target = 1
+			ratio.Target = HandWrittenTarget
 		}
 		return ratio, ok
 	}

@@ -24,9 +24,9 @@ func TestMisses(t *testing.T) {
 		run  results.Results
 		want []string
 	}{
-		"exactly on target":           {results.Results{Rows: row(2, 500, 3000)}, nil},
-		"short of the fastest peer":   {results.Results{Rows: row(2, 501, 3000)}, []string{"get: routes"}},
-		"slower than Huma":            {results.Results{Rows: row(2, 500, 3001)}, []string{"get: plain"}},
+		"exactly on target":           {results.Results{Rows: row(2, 500, 2000)}, nil},
+		"short of the fastest peer":   {results.Results{Rows: row(2, 501, 2000)}, []string{"get: routes"}},
+		"short of 1.5 times Huma":     {results.Results{Rows: row(2, 500, 2001)}, []string{"get: plain"}},
 		"a row that only informs":     {results.Results{Rows: row(0, 9000, 9000)}, nil},
 		"a row that was not measured": {results.Results{Rows: []results.Row{{Title: "list", Target: 1.4, Skipped: "no wrk"}}}, []string{"list: no wrk"}},
 		"checks": {results.Results{Checks: []results.Check{
