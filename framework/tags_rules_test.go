@@ -160,7 +160,7 @@ func TestRulesOfTheUsersOwn(t *testing.T) {
 	s := servertest.New(t, validation.FromTags(
 		validation.WithRule("sku", "must start with AB", func(sku string) bool { return strings.HasPrefix(sku, "AB") }),
 		validation.WithRule("positive", "must be above zero", decimal.Decimal.IsPositive),
-		validation.WithSetUp(func(v *validator.Validate) error {
+		validation.WithSetup(func(v *validator.Validate) error {
 			v.RegisterAlias("few", "min=0,max=9")
 			v.RegisterStructValidation(func(level validator.StructLevel) {
 				if p := level.Current().Interface().(priced); p.Discount != nil && p.Discount.GreaterThan(p.Price) {

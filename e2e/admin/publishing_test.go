@@ -197,13 +197,14 @@ func TestEveryKindOfRoutePassesRedocly(t *testing.T) {
 	reframe.Handle(reframe.NewServer(s.API), reframe.Method[lookUp, invoice]{Name: "Find", Cachable: true},
 		func(context.Context, lookUp) (invoice, error) { return invoice{}, nil })
 	addRPCRoutes(s.API)
-	admin.Mount(s.API, admin.TokenGuard(token))
 
 	addLicense := admin.WithEdit(func(document *openapi3.T) error {
 		document.Info.License = &openapi3.License{Name: "MIT", URL: "https://opensource.org/license/mit"}
 		return nil
 	})
-	document := describe(t, s, admin.WithAdminRoutes(), admin.WithTagDescription("NoteService", "Notes."), addLicense)
+	admin.Mount(s.API, admin.TokenGuard(token), admin.WithTagDescription("NoteService", "Notes."), addLicense)
+	text := s.Send(t, "GET /_admin/openapi.json?all=true", "", "Authorization: Bearer "+token).Expect(t, 200, "/_admin/routes").Body
+	document := described{openapitest.Read(t, []byte(text)), t, parseJSON(t, text)}
 	// Conjure and Reframe have their errors under "default".
 	if warnings := document.Lint(t); !slices.Equal(warnings, []string{"operation-4xx-response"}) {
 		t.Errorf("got the warnings %q", warnings)

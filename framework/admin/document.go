@@ -10,9 +10,14 @@ import (
 	"github.com/cratewire/cratewire/framework/admin/internal/openapi"
 )
 
-// OpenAPI returns the OpenAPI 3.1 document of the whole API as indented JSON, to publish
-// or to commit. It needs neither [Mount] nor a running server, and gives the same
-// bytes for the same routes. It fails only if a function of [WithEdit] does.
+// OpenAPI returns the OpenAPI 3.1 document of the whole API as indented JSON, to publish or
+// to commit. It needs neither [Mount] nor a running server, and gives the same bytes for
+// the same routes. It fails only if a function of [WithEdit] does.
+//
+// Schemas take the names of their Go types. Types of the same name take their package's
+// too, as in shop.Item and stock.Item, and Page[Product] is PageProduct. OpenAPI cannot
+// tell /f/{rest...} from /f/{id}, so where one method has both, the first appears as
+// /f/{rest}/{rest2}.
 func OpenAPI(api *framework.API, options ...Option) ([]byte, error) {
 	inspector := newInspector(api, options)
 	return inspector.describe(inspector.service, "/")
@@ -25,8 +30,7 @@ type documentQuery struct {
 // document gives the service's URL relative to its own, which holds behind a proxy too.
 func (i *inspector) document(ctx context.Context, query documentQuery) (json.RawMessage, error) {
 	service := i.service
-	service.ShowsAdmin = service.ShowsAdmin || query.All
-	service.ShowsHidden = query.All
+	service.ShowsAll = query.All
 	return i.describe(service, ".."+strings.Repeat("/..", strings.Count(framework.Route(ctx).Path, "/")-2))
 }
 

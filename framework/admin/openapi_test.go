@@ -25,8 +25,19 @@ func (s *service) expectInDocument(t *testing.T, wanted map[string]string, optio
 	t.Helper()
 	text, err := admin.OpenAPI(s.API, options...)
 	must(t, err)
+	expectIn(t, string(text), wanted)
+}
+
+// expectInFullDocument is expectInDocument for the served document that has every route.
+func (s *service) expectInFullDocument(t *testing.T, wanted map[string]string) {
+	t.Helper()
+	expectIn(t, s.ask(t, "GET /_admin/openapi.json?all=true", "", asAdmin).is(t, 200).body, wanted)
+}
+
+func expectIn(t *testing.T, document string, wanted map[string]string) {
+	t.Helper()
 	for path, want := range wanted {
-		got := decoded[any](t, string(text))
+		got := decoded[any](t, document)
 		for key := range strings.FieldsSeq(path) {
 			object, _ := got.(map[string]any)
 			got = object[key]
@@ -82,11 +93,11 @@ func TestHiddenAndAdminRoutesAreLeftOutUnlessAskedFor(t *testing.T) {
 		}
 	}
 	s.ask(t, "GET /_admin/openapi.json?all=true", "", asAdmin).is(t, 200, `"/plan"`, `"SecretPlan"`, `"/_admin/routes"`)
-	s.expectInDocument(t, map[string]string{
+	s.expectInFullDocument(t, map[string]string{
 		"paths /_admin/routes get operationId": `"admin.routes"`,
 		"components schemas AdminRoute type":   `"object"`,
-		"paths /plan":                          `null`,
-	}, admin.WithAdminRoutes())
+	})
+	s.expectInDocument(t, map[string]string{"paths /plan": `null`, "paths /_admin/routes": `null`})
 }
 
 func TestTags(t *testing.T) {
@@ -207,7 +218,7 @@ func TestAdminRoutesTakeNoneOfTheAPIsRules(t *testing.T) {
 		for _, key := range []string{"security", "tags", "deprecated", "x-sunset", "responses 403", "responses 409", "responses 410", "responses 504"} {
 			absent["paths /_admin/routes get "+key] = `null`
 		}
-		s.expectInDocument(t, absent, admin.WithAdminRoutes())
+		s.expectInFullDocument(t, absent)
 	}
 }
 

@@ -58,9 +58,10 @@ func WithBearerScheme() Option {
 	return func(s *openapi.Service) { s.Schemes[openapi.BearerName] = openapi.Bearer() }
 }
 
-// WithAPIKeyScheme is [WithBearerScheme] for an authenticator that reads a key or a session
-// from the named "header", "query" parameter or "cookie". It panics if in is none of these.
-// Of several schemes, a caller needs one.
+// WithAPIKeyScheme says in the OpenAPI document that the API's authenticator reads a key or
+// a session from the header, query parameter or cookie with this name. It guards nothing.
+// If there are several schemes, a caller needs one of them. It panics if in is not
+// "header", "query" or "cookie".
 func WithAPIKeyScheme(in, name string) Option {
 	if in != "header" && in != "query" && in != "cookie" {
 		panic(fmt.Sprintf(`admin: a key cannot be in %q: choose "header", "query" or "cookie"`, in))
@@ -68,12 +69,6 @@ func WithAPIKeyScheme(in, name string) Option {
 	return func(s *openapi.Service) {
 		s.Schemes[in+schema.PascalCase(name)] = openapi.SecurityScheme{Type: "apiKey", In: in, Name: name}
 	}
-}
-
-// WithAdminRoutes puts the routes of [Mount] into the OpenAPI document. By default they
-// are left out.
-func WithAdminRoutes() Option {
-	return func(s *openapi.Service) { s.ShowsAdmin = true }
 }
 
 // WithEdit changes the finished OpenAPI document. The document is decoded into a T by

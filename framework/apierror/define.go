@@ -4,29 +4,37 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"reflect"
 	"strings"
+
+	"github.com/cratewire/cratewire/framework/internal/errordata"
 )
 
 // Definition is a kind of error with a code and data of its own, shared by a service and
 // its clients. The zero value is not usable: call [Define].
 type Definition[D any] struct {
+	ofType
 	status int
 	code   Code
 }
 
-// AnyDefinition is a [Definition], whatever its data. framework.WithErrors takes these.
+// ofType keeps the embedded field unexported.
+type ofType = errordata.Type
+
+// AnyDefinition is a [Definition] with any type of data, so that framework.WithErrors can
+// take several.
 type AnyDefinition interface {
 	Status() int
 	Code() Code
-	DataType() reflect.Type
+	errordata.Typed
 }
 
-// Define returns a kind of error that carries a D, as "data" beside its code and message.
-// Unlike other errors, it keeps its code and status when it ends a stream. For no data,
-// make D a struct{}.
+// Define declares a kind of error with its own code, which carries a D as "data" beside its
+// message. A handler makes one with [Definition.New], and a client recognises it with
+// [Definition.As]. For no data, make D a struct{}.
 //
-// It panics if the status is not from 400 to 599, or the code is empty.
+// Unlike other errors, it keeps its code and status when it ends a stream. Conjure and
+// Reframe routes do not send its data. Define panics if the status is not from 400 to 599,
+// or the code is empty.
 func Define[D any](status int, code Code) Definition[D] {
 	if status < http.StatusBadRequest || status > 599 {
 		panic(fmt.Sprintf("apierror: defining %s: %d is not the status of an error: choose one from 400 to 599", code, status))
@@ -34,7 +42,7 @@ func Define[D any](status int, code Code) Definition[D] {
 	if code == "" {
 		panic("apierror: defining an error: give it a code, such as OUT_OF_STOCK")
 	}
-	return Definition[D]{status: status, code: code}
+	return Definition[D]{ofType: errordata.For[D](), status: status, code: code}
 }
 
 // New returns an error of this kind. It formats the message as the function [New] does.
@@ -45,8 +53,8 @@ func (d Definition[D]) New(data D, format string, args ...any) *Error {
 	return err
 }
 
-// As returns the data of the first [Error] in err's chain, on a server or on a client.
-// It reports false if that has another code, or data that is no D.
+// As returns the data of the first [Error] in err's chain, on a server or on a client. It
+// reports false if there is none, if it has another code, or if its data is not a D.
 func (d Definition[D]) As(err error) (data D, ok bool) {
 	found, _ := errors.AsType[*Error](err)
 	if found == nil || !strings.EqualFold(string(found.Code), string(d.code)) { // RPC sends codes in lowercase.
@@ -72,8 +80,5 @@ type received interface{ DecodeBody(target any) error }
 // Status returns the HTTP status of the errors of this kind.
 func (d Definition[D]) Status() int { return d.status }
 
-// Code returns their code.
+// Code returns the code of the errors of this kind.
 func (d Definition[D]) Code() Code { return d.code }
-
-// DataType returns D.
-func (Definition[D]) DataType() reflect.Type { return reflect.TypeFor[D]() }

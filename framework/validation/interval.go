@@ -18,7 +18,7 @@ type interval struct{ min, max int64 }
 // planInterval returns nil for any other rules or type, and for rules that the user may have replaced.
 func (t *tags) planInterval(s *shape.Shape, rules []string) *interval {
 	isPredeclared := s.Type.PkgPath() == ""
-	if t.hasSetUp || !isPredeclared || s.Kind != shape.String && !reflect.Zero(s.Type).CanInt() {
+	if t.hasSetup || !isPredeclared || s.Kind != shape.String && !reflect.Zero(s.Type).CanInt() {
 		return nil
 	}
 	i := &interval{min: math.MinInt64, max: math.MaxInt64}

@@ -18,7 +18,7 @@ import (
 type planner struct {
 	*tags
 	validator *validator.Validate
-	setUpErr  error
+	setupErr  error
 	// planned has the checks of the types that may hold themselves.
 	planned map[*shape.Shape]*check
 
@@ -34,8 +34,8 @@ func (t *tags) newPlanner(root *shape.Shape) *planner {
 	for _, optional := range optionalsWithin(root, make(map[*shape.Shape]bool)) {
 		p.validator.RegisterCustomTypeFunc(optionalAsPointer, reflect.Zero(optional.Type).Interface())
 	}
-	for _, setUp := range t.setUps {
-		p.setUpErr = errors.Join(p.setUpErr, setUp(p.validator))
+	for _, setup := range t.setups {
+		p.setupErr = errors.Join(p.setupErr, setup(p.validator))
 	}
 	return p
 }
@@ -43,8 +43,8 @@ func (t *tags) newPlanner(root *shape.Shape) *planner {
 // plan returns the check of a value with these rules, or nil if nothing can fail. The
 // owner is the struct that has it, or nil. An error says how to fix the tag.
 func (p *planner) plan(s *shape.Shape, rules ruletag.Rules, owner *shape.Shape) (check, error) {
-	if p.setUpErr != nil || rules.Skips {
-		return nil, p.setUpErr
+	if p.setupErr != nil || rules.Skips {
+		return nil, p.setupErr
 	}
 	own, err := p.planRules(s, rules, owner)
 	if err != nil {

@@ -23,7 +23,7 @@ func (p *planner) planStruct(s *shape.Shape, rules ruletag.Rules) (check, error)
 	if rules.SkipsFields() {
 		fields = nil
 	}
-	if err != nil || !p.hasSetUp || p.isAlone || rules.Has("nostructlevel") || !s.IsObject() {
+	if err != nil || !p.hasSetup || p.isAlone || rules.Has("nostructlevel") || !s.IsObject() {
 		return fields, err
 	}
 	return func(w *walk, value, owner reflect.Value) {

@@ -15,10 +15,10 @@ import (
 
 // tags implements [pipeline.Validation] and [operation.Tags].
 type tags struct {
-	setUps   []func(*validator.Validate) error
+	setups   []func(*validator.Validate) error
 	messages map[string]string // of the user's rules, by name
-	// hasSetUp says that the user may have changed any rule, or added checks of whole structs.
-	hasSetUp bool
+	// hasSetup says that the user may have changed any rule, or added checks of whole structs.
+	hasSetup bool
 
 	// These are keyed by *shape.Shape, of which a program has a fixed number.
 	inputs sync.Map // of *inputChecks

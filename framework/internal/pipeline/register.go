@@ -10,6 +10,7 @@ import (
 	"github.com/cratewire/cratewire/capabilities"
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/errordata"
 	"github.com/cratewire/cratewire/framework/internal/negotiation"
 	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/framework/internal/reqbody"
@@ -132,13 +133,13 @@ func (r *Route) planErrors() error {
 		if definition == nil || definition.Code() == "" {
 			return errors.New("one of its errors has no code: make it with apierror.Define, before the route")
 		}
-		if _, err := codecs.EncoderFor(codecs.JSON(), definition.DataType()); err != nil {
+		if _, err := codecs.EncoderFor(codecs.JSON(), errordata.TypeOf(definition)); err != nil {
 			return fmt.Errorf("the data of the error %s cannot be written: %w", definition.Code(), err)
 		}
 		i := slices.IndexFunc(listed, func(other apierror.AnyDefinition) bool { return other.Code() == definition.Code() })
 		if i < 0 {
 			listed = append(listed, definition)
-		} else if listed[i].Status() != definition.Status() || listed[i].DataType() != definition.DataType() {
+		} else if listed[i].Status() != definition.Status() || errordata.TypeOf(listed[i]) != errordata.TypeOf(definition) {
 			return fmt.Errorf("two of its errors have the code %s, and a client could not tell them apart: rename one", definition.Code())
 		}
 	}

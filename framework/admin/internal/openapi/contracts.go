@@ -8,6 +8,7 @@ import (
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"github.com/cratewire/cratewire/framework/admin/internal/schema"
+	"github.com/cratewire/cratewire/framework/internal/errordata"
 	"github.com/cratewire/cratewire/framework/internal/formdata"
 	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/internal/shape"
@@ -40,7 +41,7 @@ func (b *builder) contract(route *operation.Operation) snapshot.Contract {
 		})
 	}
 	for _, defined := range route.DefinedErrors {
-		data := b.schemas.Of(shape.Of(defined.DataType()), schema.Response)
+		data := b.schemas.Of(shape.Of(errordata.TypeOf(defined)), schema.Response)
 		contract.Errors = append(contract.Errors, snapshot.DefinedError{Status: defined.Status(), Code: string(defined.Code()), Data: data})
 	}
 	if body := b.requestBody(route); body != nil {

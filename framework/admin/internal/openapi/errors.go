@@ -16,6 +16,7 @@ import (
 	"github.com/cratewire/cratewire/framework/admin/internal/schema"
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/internal/errorbody"
+	"github.com/cratewire/cratewire/framework/internal/errordata"
 	"github.com/cratewire/cratewire/framework/internal/operation"
 	"github.com/cratewire/cratewire/framing"
 	"github.com/cratewire/cratewire/internal/shape"
@@ -159,7 +160,7 @@ func isRPC(route *operation.Operation) bool {
 func definedErrors(route *operation.Operation) []errorKind {
 	var kinds []errorKind
 	for _, definition := range route.DefinedErrors {
-		kind := errorKind{code: string(definition.Code()), status: definition.Status(), data: definition.DataType()}
+		kind := errorKind{code: string(definition.Code()), status: definition.Status(), data: errordata.TypeOf(definition)}
 		if rpc, ok := route.Errors.(rpcEncoding); ok {
 			kind.code = rpc.DefinedCode(definition.Code())
 		}

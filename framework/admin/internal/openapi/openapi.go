@@ -24,8 +24,8 @@ type Service struct {
 	Schemes map[string]SecurityScheme
 	// HasValidator says that the router has a validator of structs.
 	HasValidator bool
-	// ShowsAdmin and ShowsHidden ask for the routes that are left out by default.
-	ShowsAdmin, ShowsHidden bool
+	// ShowsAll asks for the hidden routes and the admin routes too.
+	ShowsAll bool
 	// Edits change the finished JSON, one after the other.
 	Edits []func(document []byte) ([]byte, error)
 }
@@ -100,10 +100,7 @@ func Document(service Service, routes []*operation.Operation) ([]byte, error) {
 }
 
 func (s Service) hides(route *operation.Operation) bool {
-	if route.IsAdmin {
-		return !s.ShowsAdmin
-	}
-	return route.IsHidden && !s.ShowsHidden
+	return (route.IsAdmin || route.IsHidden) && !s.ShowsAll
 }
 
 func newBuilder(service Service) *builder {
