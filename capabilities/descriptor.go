@@ -1,5 +1,8 @@
-// Package capabilities says what each route can read and write, keeps those
-// descriptors in registries, and matches Accept and Content-Type against them.
+// Package capabilities describes the media types that each route reads and writes.
+//
+// Most programs need it only to read a [RouteTransportDescriptor], such as framework.Route
+// returns, or to list an API's routes from its [Registry]. [Matcher] is the content
+// negotiation itself, for use without package framework.
 package capabilities
 
 import "slices"

@@ -1,14 +1,28 @@
-// Package framework serves HTTP APIs on Echo that speak CBOR and JSON from one
-// handler.
+// Package framework serves HTTP APIs on Echo. A handler is an ordinary Go function, and the
+// same handler answers in CBOR or JSON, whichever the client asks for.
 //
-// [New] attaches an [API] to an Echo v4, and package echov5 attaches one to an
-// Echo v5. [Handle] adds a route with a typed handler, [HandleSeq] one that answers
-// with many items, and [API.Add] one with a plain Echo handler. Each route gets a
-// descriptor of what it reads and writes, and every request is held to it before
-// the handler runs: a refused request never reaches one.
+// Start with [New], which attaches an [API] to an Echo v4, and [Handle], which adds a route
+// to it. For Echo v5, call echov5.New instead.
 //
-// Register all routes before serving. A route that cannot work panics at
-// registration, naming itself and the fix.
+//	e := echo.New()
+//	api := framework.New(e)
+//	framework.Handle(api, "GET /products/{id}", getProduct)
+//
+// [HandleSeq] adds a route that streams many items, and [API.Add] one with a plain Echo
+// handler. The functions whose names start with With are options: see [Option]. Inside a
+// handler, [Caller], [ResponseHeader] and [CheckPreconditions] work on its context.
+//
+// Register all routes before serving. A route that cannot work panics at registration, with
+// a message that names the route and the fix.
+//
+// # Related packages
+//
+// These are in the folders below this one:
+//   - apierror has the errors that a handler returns to its client.
+//   - validation enforces rules in struct tags.
+//   - jwtauth authenticates requests by JSON Web Tokens.
+//   - admin serves an OpenAPI document, and a page for trying routes.
+//   - client calls a service from Go, and apitest does so in a test.
 package framework
 
 import (
@@ -24,9 +38,9 @@ type API pipeline.Group
 
 func (api *API) group() *pipeline.Group { return (*pipeline.Group)(api) }
 
-// Group returns a part of the API whose paths begin with prefix, which may be
-// empty or hold parameters. It passes the API's options on, and then its own.
-// It panics if prefix does not start with "/".
+// Group returns a part of the API whose paths begin with prefix, which may be empty or hold
+// parameters. Its routes get the API's options, and then the ones given here. It panics if
+// prefix is not empty and does not start with "/".
 func (api *API) Group(prefix string, options ...Option) *API {
 	if prefix != "" && prefix[0] != '/' {
 		panic(fmt.Sprintf(`framework: group %q: start the prefix with "/"`, prefix))
@@ -34,7 +48,8 @@ func (api *API) Group(prefix string, options ...Option) *API {
 	return (*API)(pipeline.Subgroup(api.group(), prefix, options))
 }
 
-// Registry returns the descriptors of the whole API's routes.
+// Registry lists the routes of the whole API, each with the media types that it reads and
+// writes once all options and defaults are applied.
 func (api *API) Registry() *capabilities.Registry { return api.group().Registry().Descriptors }
 
 // EndStreams ends the contexts of the whole API's streams, those in progress and

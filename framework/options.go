@@ -13,12 +13,14 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
 )
 
-// Option configures an API, a group or a route. An inner one wins over an outer
-// one, and a later one over an earlier one.
+// Option configures routes. Every option can be given to [New], to [API.Group] or to one
+// route. The innermost wins, and a later one wins over an earlier one. Middleware,
+// interceptors, error mappers, listed errors and scopes add up instead.
 type Option func(*pipeline.Config)
 
-// When applies options, after all others, to the routes that match. It picks
-// routes out of a set that is registered at once, as generated ones are.
+// When applies options only to the routes for which matches returns true, after all their
+// other options. Use it to configure some of the routes that generated code registers in
+// one call.
 func When(matches func(capabilities.RouteTransportDescriptor) bool, options ...Option) Option {
 	return func(c *pipeline.Config) {
 		c.Conditions = append(c.Conditions, pipeline.Condition{Matches: matches, Apply: func(c *pipeline.Config) {
@@ -29,13 +31,16 @@ func When(matches func(capabilities.RouteTransportDescriptor) bool, options ...O
 	}
 }
 
-// WithName names a route in the registry and in logs. The default is its method
-// and path.
+// WithName names a route in the registry and in logs. The default is its method and path.
+//
+// The name is also the route's operationId in OpenAPI, where the default is like
+// getProductsById. The same name under /v1 and /v2 gives getOrderV1 and getOrderV2.
 func WithName(name string) Option {
 	return func(c *pipeline.Config) { c.Name = name }
 }
 
-// WithDoc describes a route in the OpenAPI document.
+// WithDoc describes a route in the OpenAPI document and on the admin page. By default it
+// has no description.
 func WithDoc(text string) Option {
 	return func(c *pipeline.Config) { c.Doc = text }
 }
@@ -46,32 +51,45 @@ func WithStatus(status int) Option {
 	return func(c *pipeline.Config) { c.Status = status }
 }
 
-// WithRequestTypes lists the media types that a body may have. The default is
-// those of all codecs, with cbor-seq and NDJSON where the body is a sequence.
-// A route passes over inherited types that do not suit it.
+// WithRequestTypes lists the media types that a request's body may have. Any other is
+// answered 415. The default is CBOR, JSON and the types of [WithCodec], with cbor-seq and
+// NDJSON where the body is a sequence.
+//
+// A type that ends in +json or +cbor, such as application/merge-patch+json, needs no codec
+// of its own. A route ignores the types of its group that do not suit it.
 func WithRequestTypes(mediaTypes ...string) Option {
 	return func(c *pipeline.Config) { c.Request.List(mediaTypes) }
 }
 
-// WithResponseTypes is [WithRequestTypes] for responses, in the order that
-// settles ties. A route that returns a slice can list sequence types.
+// WithResponseTypes lists the media types that a route can answer in. Where a client likes
+// several equally, the earlier one wins. A request that accepts none is answered 406. The
+// default is CBOR, JSON and the types of [WithCodec], with cbor-seq and NDJSON for
+// [HandleSeq]. A route that returns a slice may list those two as well.
 func WithResponseTypes(mediaTypes ...string) Option {
 	return func(c *pipeline.Config) { c.Response.List(mediaTypes) }
 }
 
-// WithEventStream also offers text/event-stream, for a browser's EventSource, on each route
-// that answers with a sequence. By default none does, and a wildcard never selects it.
+// WithEventStream makes each route that answers with a sequence also offer server-sent
+// events (text/event-stream), for a browser's EventSource. By default none does. Only a
+// request whose Accept header names that type gets it.
 //
-// Each item is one event whose data is its JSON. An item with the method EventID() string
-// gives the event its id, which a browser sends back in Last-Event-ID when it reconnects.
-// One with EventName() string gives it its name; "error" is kept for a failure.
+// Each item is one event, whose data is the item's JSON. Two methods of the item are
+// optional:
+//   - EventID() string gives the event its id, which a browser sends back in the header
+//     Last-Event-ID when it reconnects.
+//   - EventName() string gives the event its name. The name "error" is reserved for a
+//     failure, so an item with that name is sent without one.
+//
+// A control character in an id or a name becomes U+FFFD, so that no item can start another
+// line or event.
 func WithEventStream() Option {
 	return func(c *pipeline.Config) { c.Response.Events = true }
 }
 
-// WithDefaultResponseType chooses the type for a request that states no
-// preference. The default, also where an inherited one is not offered, is the
-// route's first: CBOR, unless its types say otherwise.
+// WithDefaultResponseType chooses the media type for a request that has no Accept header,
+// or accepts anything. The default is the route's first response type, which is CBOR unless
+// [WithResponseTypes] says otherwise. A route that does not offer its group's choice keeps
+// that default.
 func WithDefaultResponseType(mediaType string) Option {
 	return func(c *pipeline.Config) {
 		c.DefaultType = mediaType
@@ -79,25 +97,27 @@ func WithDefaultResponseType(mediaType string) Option {
 	}
 }
 
-// WithDescriptor takes a route's name, types and envelope policy from a
-// descriptor, wherever that sets them.
+// WithDescriptor takes a route's name, media types and envelope policy from a descriptor.
+// What the descriptor leaves zero is not changed.
 func WithDescriptor(descriptor capabilities.RouteTransportDescriptor) Option {
 	return func(c *pipeline.Config) { c.Declare(descriptor) }
 }
 
-// WithCodec adds a format after CBOR and JSON, or replaces the codec of the same
-// media type. Such a format holds a sequence as one list, built in memory.
+// WithCodec adds a format after CBOR and JSON, or replaces the codec that has the same
+// media type. In an added format a sequence is one list, which is built in memory.
 func WithCodec(codec codecs.Codec) Option {
 	return func(c *pipeline.Config) { c.AddCodec(codec) }
 }
 
-// WithUnknownFieldsAllowed says whether to ignore keys in a body that its type
-// lacks. By default they are refused, so that a misspelt key loses no data.
+// WithUnknownFieldsAllowed says whether to ignore the keys of a body that its Go type has
+// no field for. By default they are answered 400, so that a typing mistake in a key loses
+// no data.
 func WithUnknownFieldsAllowed(allowed bool) Option {
 	return func(c *pipeline.Config) { c.AllowUnknownFields = allowed }
 }
 
-// Limits bounds what a request may cost. A zero field keeps the value in force.
+// Limits bounds what one request may cost. Give it to [WithLimits]. A zero field keeps the
+// limit that the route inherits, or else the default.
 type Limits struct {
 	// BodyBytes bounds a body, or one item of a request sequence, after
 	// inflating. The default is 2 MiB; past it, 413.
@@ -150,22 +170,26 @@ func WithLimits(limits Limits) Option {
 	}
 }
 
-// WithEnvelope opens enveloped requests and seals their responses. By default
-// there is no envelope, and an enveloped request is 415.
+// WithEnvelope lets routes take signed requests, and signs the responses to them. Package
+// envelope/cose makes such a server. By default there is none, and a request in an envelope
+// is answered 415.
 func WithEnvelope(server envelope.Server) Option {
 	return func(c *pipeline.Config) { c.Envelope = server }
 }
 
-// WithEnvelopePolicy says whether requests come in the envelope. The default is
-// optional, which acts as forbidden where there is no envelope.
+// WithEnvelopePolicy says whether a route's requests must, may or must not come in the
+// envelope of [WithEnvelope]. The default is that they may, if there is an envelope.
 func WithEnvelopePolicy(policy capabilities.EnvelopePolicy) Option {
 	return func(c *pipeline.Config) { c.EnvelopePolicy = policy }
 }
 
 // WithProblemDetails sends JSON errors as application/problem+json (RFC 9457), with code
 // and details as extensions. By default only a request whose Accept header names that type
-// gets it. CBOR errors, the item that ends a failed sequence, and the errors of other
-// protocols stay as they are.
+// gets it.
+//
+// It also covers an error that comes before an NDJSON or event stream has begun. It does
+// not change CBOR errors, the item that ends a failed sequence, or the errors of Conjure,
+// Reframe and RPC routes.
 func WithProblemDetails() Option {
 	return func(c *pipeline.Config) {
 		if _, isStandard := c.Protocol.Errors.(errorbody.Standard); isStandard {
@@ -174,15 +198,17 @@ func WithProblemDetails() Option {
 	}
 }
 
-// WithErrorMapper turns a service's own errors into apierrors in one place. It is
-// given those that are none yet, inner mappers first, and returns nil or the same
-// error to pass.
+// WithErrorMapper turns a service's own errors into those of package apierror, in one
+// place. mapError is called with each error that is not an apierror yet. It returns an
+// apierror, or else nil or the same error to leave it to the next mapper. Mappers add up,
+// and the innermost runs first. An error that none of them maps is answered 500.
 func WithErrorMapper(mapError func(error) error) Option {
 	return func(c *pipeline.Config) { c.ErrorMappers = append(c.ErrorMappers, mapError) }
 }
 
-// WithLogger takes the causes of failures, which clients never see. The default
-// is [slog.Default].
+// WithLogger sets the logger for what clients are not told: the cause of a 500, a panic, or
+// the failure of a stream. Each is logged with the request's context. The default is
+// [slog.Default].
 func WithLogger(logger *slog.Logger) Option {
 	return func(c *pipeline.Config) { c.Logger = logger }
 }

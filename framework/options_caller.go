@@ -10,9 +10,16 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
 )
 
-// WithAuthenticator finds a request's caller, for [Caller], before the body is
-// decoded. It returns false for an anonymous request, which reaches the handler unless
-// [WithCallerRequired] says otherwise, and an error to refuse one: 401, unless it is an apierror.
+// WithAuthenticator sets the function that finds out who sent a request. A handler gets the
+// result from [Caller]. By default every request is anonymous. Package jwtauth has such
+// functions for JSON Web Tokens.
+//
+// authenticate runs before the body is decoded, and returns one of these:
+//   - the caller and true;
+//   - false for an anonymous request, which still reaches the handler unless the route has
+//     [WithCallerRequired];
+//   - an error, to reject the request. That is answered 401, unless it is an apierror with
+//     another status.
 func WithAuthenticator[C any](authenticate func(context.Context, *http.Request) (caller C, ok bool, err error)) Option {
 	return func(c *pipeline.Config) {
 		c.Authenticate = func(ctx context.Context, request *http.Request) (any, error) {
@@ -45,12 +52,13 @@ func scopesOf[C any]() func(caller any) []string {
 	}
 }
 
-// WithCallerRequired answers an anonymous request 401, and a caller who lacks one of the
-// scopes 403, before the body is read. By default anyone reaches the handler. A caller's
+// WithCallerRequired answers 401 to an anonymous request, and 403 to a caller who lacks one
+// of the scopes, before the body is read. By default anyone reaches the handler. A caller's
 // scopes come from its method Scopes() []string.
 //
-// Scopes add up: a route needs those of its groups and its own. A route panics at registration
-// if it has no authenticator, or needs scopes of a type that has none.
+// Scopes add up: a route needs those of its groups and its own. A route panics at
+// registration if it has no [WithAuthenticator], or if it needs scopes and the caller's
+// type lacks that method. WithCallerRequired panics on an empty scope.
 func WithCallerRequired(scopes ...string) Option {
 	if slices.Contains(scopes, "") {
 		panic("framework: WithCallerRequired was given an empty scope: to require only a caller, give none")

@@ -9,9 +9,9 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
 )
 
-// WithDeprecation marks a route as deprecated: in the OpenAPI document, and by the header
-// "Deprecation: true" on its responses, unless [WithSunset] gives a time. Any text goes
-// into X-Deprecation.
+// WithDeprecation marks a route as deprecated in the OpenAPI document, and sends the header
+// "Deprecation: true" on its responses, unless [WithSunset] gives a time. If text is not
+// empty, it is sent in the header X-Deprecation.
 func WithDeprecation(text string) Option {
 	return func(c *pipeline.Config) {
 		deprecate(c)

@@ -10,20 +10,26 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
 )
 
-// WithErrors lists a route's own errors, for the OpenAPI document. They add up. An error that
-// is not listed is sent all the same. A route panics at registration if two have the same code,
-// or if the data of one cannot be encoded.
+// WithErrors lists errors from [apierror.Define] in a route's OpenAPI description, with
+// their data. Several such options add up. An error that is not listed is sent all the
+// same. A route panics at registration if two have the same code, or if the data of one
+// cannot be encoded.
 func WithErrors(definitions ...apierror.AnyDefinition) Option {
 	definitions = slices.Clone(definitions)
 	return func(c *pipeline.Config) { c.DefinedErrors = slices.Concat(c.DefinedErrors, definitions) }
 }
 
-// WithTimeout ends the handler's context after this long. The error that the handler then
-// returns is 504, or an error item in a stream; a result, or an apierror of another cause, is
-// sent as usual. The default, zero, is no limit. It panics on a negative time.
+// WithTimeout ends the handler's context after this long. If the handler then returns the
+// context's error, the answer is 504, or an error item in a stream. It does not stop a
+// handler that ignores its context: a late result, or an apierror of another cause, is sent
+// as usual.
 //
-// The time starts once a single value or a form has been read. It covers the interceptors and
-// the whole of a sequence, either way, but a file that the handler has returned is sent to its end.
+// The default, zero, is no limit, so WithTimeout(0) exempts a long stream from its group's
+// timeout. It panics on a negative time.
+//
+// The time starts once a single value or a form has been read. It covers the interceptors
+// and the whole of a sequence, in or out. A file that the handler has returned is always
+// sent to its end.
 func WithTimeout(timeout time.Duration) Option {
 	if timeout < 0 {
 		panic(fmt.Sprintf("framework: the timeout %v is negative: for no limit, give 0", timeout))

@@ -21,17 +21,18 @@ func WithTags(tags ...string) Option {
 	}
 }
 
-// WithSummary gives a route its title in the OpenAPI document. The default is the first
-// of these that it has: a name of its own, in words ("Cancel order" for cancelOrder); a
-// short first sentence in [WithDoc]; its method and path.
+// WithSummary gives a route its title in the OpenAPI document. By default the title is its
+// [WithName] in words, such as "Cancel order" for cancelOrder. Without a name it is the
+// first sentence of [WithDoc] if that is short, or else the method and the path.
 func WithSummary(text string) Option {
 	return func(c *pipeline.Config) { c.Summary = text }
 }
 
-// WithErrorStatus lists an error's status in the OpenAPI document, with a sentence on when
-// the handler returns it: 404 for apierror.NotFound, say. These add up. By default such an
-// error comes under "default". For one with data of its own, use [WithErrors].
-// It panics if the status is not from 400 to 599.
+// WithErrorStatus lists the status of an error in a route's OpenAPI description, such as
+// 404 for apierror.NotFound. The sentence when says when the handler returns it. Several
+// such options add up. An error that is not listed comes under the response "default". For
+// an error with data of its own, use [WithErrors]. It panics if the status is not from 400
+// to 599.
 func WithErrorStatus(status int, when string) Option {
 	if status < http.StatusBadRequest || status > 599 {
 		panic(fmt.Sprintf("framework: %d is not the status of an error: give WithErrorStatus one from 400 to 599", status))

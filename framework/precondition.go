@@ -11,16 +11,20 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/scope"
 )
 
-// CheckPreconditions compares If-Match, If-Unmodified-Since, If-None-Match and
-// If-Modified-Since with the resource as it is now, as RFC 9110 says. It returns nil, or an
-// error for the handler to return, which answers 304 or 412. Call it before the work, and for
-// a write under the same lock or transaction.
+// CheckPreconditions compares the request's If-Match, If-Unmodified-Since, If-None-Match
+// and If-Modified-Since with the resource's current etag and time of change, as RFC 9110,
+// section 13.2.2, says. It returns nil if the handler should go on, as for a request with
+// no condition. Otherwise it returns an error for the handler to return, which is answered
+// 304 or 412. Call it before the work, and for a write under the same lock or transaction.
 //
-// The etag has its quotes, as in `"7"` or `W/"7"`; any other text is a 500. It is empty for
-// a resource that has none. With a zero modifiedAt, the conditions on dates are ignored. With
-// neither, nothing exists yet, so that "If-None-Match: *" passes.
+// The etag includes its quotes, as in `"7"` or `W/"7"`; any other text is a 500. Leave it
+// empty for a resource that has none. With a zero modifiedAt, the conditions on dates are
+// ignored. Both zero mean that the resource does not exist, so "If-None-Match: *" passes
+// and "If-Match: *" fails. Unlike [http.ServeContent], it reads every line of a header, and
+// an empty If-Match matches nothing.
 //
-// For a GET it also sets ETag and Last-Modified: see [ResponseHeader]. Outside a request it
+// For a GET it also sets ETag and Last-Modified. A 304 has only the headers that were set
+// before it, so set Cache-Control first, through [ResponseHeader]. Outside a request it
 // returns nil.
 func CheckPreconditions(ctx context.Context, etag string, modifiedAt time.Time) error {
 	if etag != "" && !conditional.IsTag(etag) {

@@ -1,8 +1,9 @@
-// Package admin lets an operator inspect a running API: what each route speaks,
-// how often each type was chosen, and why a client got 406 or 415.
+// Package admin describes an API: as an OpenAPI 3.1 document, and on a web page where an
+// operator can try each route, see which formats its clients use, and find out why one got
+// 406 or 415.
 //
-// [Mount] adds the routes. All that they show is read from the API's registry
-// when it is asked for, so it cannot disagree with what the API does.
+// [Mount] serves both behind a [Guard]. [OpenAPI] returns the document without a server.
+// They read the routes themselves, so they cannot disagree with what the API does.
 package admin
 
 import (
@@ -20,15 +21,24 @@ import (
 	"github.com/cratewire/cratewire/framing"
 )
 
-// Mount adds these routes to an API or a group, behind the guard:
+// Mount adds these routes to an API or a group, behind the guard. It panics on a nil guard.
 //
-//	GET /_admin/routes        the registry with counters, as JSON, CBOR or a page
-//	GET /_admin/openapi.json  an OpenAPI 3.1 document; with ?all=true, of hidden routes too
+//	GET /_admin/routes        the routes and their counters, as JSON, CBOR or a page
+//	GET /_admin/openapi.json  the OpenAPI document
+//	GET /_admin               a redirect to the first
 //
-// They cover the whole API, routes added later too. They keep its middleware and
-// limits, but not its envelope, interceptors, timeout or sunset, and the guard replaces
-// its authenticator and any caller that it requires.
-// /_admin alone redirects to the first. Mount panics on a nil guard.
+// On a group they take its prefix, but still cover the whole API, routes added later too.
+// They also work behind a proxy that adds a prefix, and send Cache-Control: no-store.
+//
+// They keep the API's middleware and limits, but not its media types, envelope,
+// interceptors, timeout or sunset. The guard replaces its authenticator and any caller that
+// it requires.
+//
+// The document leaves out hidden routes and these two, unless its query is all=true. With
+// the query "explain=POST /notes", /_admin/routes lists that route alone, and adds an
+// explanation of the types that it would choose or reject. The request to explain is given
+// by the parameters accept, content_type and content_encoding, and a parameter header for
+// each other header's name. The explanation is for people, and its words may change.
 func Mount(api *framework.API, guard Guard, options ...Option) {
 	if guard == nil {
 		panic("admin: Mount needs a guard, such as admin.TokenGuard(token)")

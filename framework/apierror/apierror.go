@@ -1,5 +1,10 @@
-// Package apierror holds the one error type that servers send and clients
-// receive. Reach it with [errors.As], or compare codes with [CodeOf].
+// Package apierror has the errors that a handler returns to its client, and that package
+// client returns to its caller. Both are an [*Error], with an HTTP status, a code and a
+// message.
+//
+// Make one with [NotFound], [Invalid] and the like, or with [New] for any status. [Define]
+// declares an error with a code and data of its own. To read one, use [errors.As], or
+// compare its code with [CodeOf].
 package apierror
 
 import (
@@ -115,8 +120,9 @@ func Internal(cause error) *Error {
 	return &Error{Status: http.StatusInternalServerError, Code: CodeInternal, Message: "internal error", Cause: cause}
 }
 
-// Invalid returns a 422 error that lists the invalid fields. Its message
-// repeats the first of them.
+// Invalid returns a 422 error that lists the invalid fields. Its message repeats the first
+// of them. Several of these in one [errors.Join] are sent as one error with all their
+// details.
 func Invalid(details ...Detail) *Error {
 	err := New(http.StatusUnprocessableEntity, "the request is not valid")
 	if len(details) == 0 {

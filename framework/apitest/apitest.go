@@ -1,5 +1,17 @@
-// Package apitest helps to test a service with no network. [Client] calls it through all of
-// its checks, and [Context] lets a test call one handler directly.
+// Package apitest tests a service without opening a port. Start with [Client], which calls
+// the service as a real client would, through its middleware, authentication and
+// validation. [Context] is for calling one handler directly.
+//
+//	func TestGreet(t *testing.T) {
+//		e := echo.New()
+//		framework.Handle(framework.New(e), "GET /greeting", greet)
+//		c := apitest.Client(t, e)
+//
+//		got, err := client.Call[string](t.Context(), c, "GET /greeting", greetInput{Name: "Ada"})
+//		if err != nil || got != "Hello, Ada" {
+//			t.Errorf("got %q, %v", got, err)
+//		}
+//	}
 package apitest
 
 import (
@@ -15,8 +27,9 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/scope"
 )
 
-// Client returns a client of handler, which may be an Echo. It is made of [HTTPClient], so
-// options must not bring another. The test fails if they are not valid.
+// Client returns a client whose calls go to handler, which is usually an Echo. It sends
+// them through [HTTPClient], so do not pass client.WithHTTPClient. The test fails if the
+// options are not valid.
 func Client(tb testing.TB, handler http.Handler, options ...client.Option) *client.Client {
 	tb.Helper()
 	options = append([]client.Option{client.WithHTTPClient(HTTPClient(tb, handler))}, options...)
@@ -27,11 +40,12 @@ func Client(tb testing.TB, handler http.Handler, options ...client.Option) *clie
 	return c
 }
 
-// HTTPClient returns a client whose requests for any http URL all reach handler. They pass a
-// real server by way of memory, so streams and cancellation work as they do over a network,
-// also under testing/synctest. They come from 192.0.2.1, as those of package httptest do.
+// HTTPClient returns a client that sends every request for an http URL to handler. A real
+// server answers them over connections in memory, so streams and cancellation work as they
+// do over a network, also under testing/synctest. Requests come from 192.0.2.1, as those of
+// package httptest do.
 //
-// When the test ends, the connections are closed and the handlers are waited for.
+// When the test ends, it closes the connections and waits for the handlers to return.
 func HTTPClient(tb testing.TB, handler http.Handler) *http.Client {
 	var running sync.WaitGroup
 	listener := newListener()
@@ -46,9 +60,12 @@ func HTTPClient(tb testing.TB, handler http.Handler) *http.Client {
 	return &http.Client{Transport: transport}
 }
 
-// Context returns a context on which framework.Caller finds caller, or nobody for nil.
-// framework.ResponseHeader returns what the handler has set. framework.Request is a GET
-// for "/", whose method and header a test may change. It ends with the test.
+// Context returns a context for calling a handler directly, which runs no validation or
+// interceptor. It ends with the test.
+//
+// On it, framework.Caller returns caller, or reports false if that is nil.
+// framework.ResponseHeader returns what the handler has set. framework.Request returns a
+// GET for "/", whose method and header the test may change.
 func Context(tb testing.TB, caller any) context.Context {
 	s := new(scope.Scope)
 	request := httptest.NewRequestWithContext(tb.Context(), http.MethodGet, "/", nil)

@@ -17,22 +17,38 @@ import (
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
-// Call sends in to the route with this pattern, as in "GET /products/{id}", and
-// returns its result.
+// Call sends in to the route with this pattern, as in "GET /products/{id}", and returns its
+// result.
 //
-// In is a struct with the fields that framework.Handle describes. A parameter that
-// is zero and not required is left out; a pointer can send a zero. A Body of type
-// iter.Seq2[T, error] is sent as it is produced, from another goroutine. If it
-// yields an error, the request is cut off and the call returns that error. Fields tagged
-// form go as a form, with files from [NewFile].
+// # Input
 //
-// A response with no content gives the zero Out. An Out of struct{} drops any
-// content, and one of [io.ReadCloser] is the raw body, which the caller closes. So is an
-// [io.ReadSeekCloser], but its Seek fails. As in net/http, a raw body stays compressed if the caller set Accept-Encoding.
+// In is a struct with the fields that framework.Handle describes. A parameter or a form
+// field that is zero and not required is left out; use a pointer to send a zero. A time is
+// sent as RFC 3339 at full precision, or as an HTTP date in headers such as
+// If-Modified-Since. A cookie field joins the cookies of [WithHeader], and comes before
+// those of a cookie jar. The headers that describe the body, such as Content-Length, are
+// the client's own.
 //
-// An Out that embeds framework.Response also gets the status, the headers and the cookies. A
-// redirect that it lists is a result, and is not followed. If its Body is an iter.Seq2[T, error],
-// range over that once, or cancel ctx, to free the connection.
+// The call fails rather than send a value that would arrive changed:
+//   - a header with white space at either end, or text that is not UTF-8;
+//   - an item of a header's list that is empty or has a comma outside quotes;
+//   - an item of a list tagged ",comma" that has a comma, or is empty and the only one;
+//   - a cookie with a quote, a semicolon, a backslash or anything but printable ASCII.
+//
+// A Body of type iter.Seq2[T, error] is sent as it is produced, from another goroutine. If
+// it yields an error, the request is cut off and the call returns that error. Fields tagged
+// form are sent as a form, which is multipart if it has a field for files: see [NewFile].
+//
+// # Output
+//
+// A response with no content gives the zero Out. An Out of struct{} drops any content. An
+// Out of [io.ReadCloser] is the raw body, which the caller closes. So is an
+// [io.ReadSeekCloser], but its Seek fails. A gzipped response is inflated, but as in
+// net/http a raw body stays compressed if the caller set Accept-Encoding.
+//
+// An Out that embeds framework.Response also gets the status, the headers and the cookies.
+// A redirect whose status it lists is a result, and is not followed. If its Body is an
+// iter.Seq2[T, error], range over that once, or cancel ctx, to free the connection.
 func Call[Out, In any](ctx context.Context, c *Client, pattern string, in In, options ...Option) (out Out, err error) {
 	call, err := c.newCall(ctx, pattern, reflect.ValueOf(&in).Elem(), shape.For[Out](), options)
 	if err != nil {

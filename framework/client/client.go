@@ -1,9 +1,9 @@
-// Package client calls Cratewire and CrateStack services with the same types that
-// their handlers use. It does not import Echo.
+// Package client calls Cratewire and CrateStack services with the same types that their
+// handlers use. It does not import Echo.
 //
-// [Call] makes a call with one result, and [Stream] one with many. A failure that
-// the server reports is an [*apierror.Error]; an answer from something else, such
-// as a proxy, is a [*ResponseError].
+// Make a [Client] with [New]. [Call] then makes a call with one result, and [Stream] one
+// with many. A failure that the server reports is an [*apierror.Error]. An answer from
+// something else, such as a proxy, is a [*ResponseError].
 package client
 
 import (
@@ -26,8 +26,9 @@ type Client struct {
 	learned learnedTypes
 }
 
-// New returns a client of the service at baseURL, which may have a path. By
-// default it sends CBOR, prefers CBOR and then JSON, and ignores unknown fields.
+// New returns a client of the service at baseURL, which may have a path. By default it
+// sends CBOR, prefers CBOR and then JSON, and ignores unknown fields. It fails if baseURL
+// lacks a scheme or a host, or has a query or a fragment.
 func New(baseURL string, options ...Option) (*Client, error) {
 	base, err := url.Parse(strings.TrimSuffix(baseURL, "/"))
 	if err != nil || base.Scheme == "" || base.Host == "" || base.RawQuery != "" || base.Fragment != "" {

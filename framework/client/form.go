@@ -19,9 +19,10 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/formdata"
 )
 
-// NewFile returns a file for an input's field that is tagged form. The call reads content
-// as it sends it, and does not close it. Use it for one call. The file's Header has the Content-Type of
-// the name's extension, which may be changed.
+// NewFile returns a file to upload, for a field of an input that is tagged form. The call
+// reads content while it sends it, and does not close it. So use the file for one call,
+// which cannot be repeated after a redirect. Its Header has the Content-Type of the name's
+// extension, which may be changed.
 //
 // Only a client can read such a file: its method Open fails. A file that a handler has
 // received can be sent on as it is.

@@ -11,7 +11,8 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/formats"
 )
 
-// Option configures a client or one call. A call's wins.
+// Option configures a client, when given to [New], or one call. An option of the call wins
+// over one of the client.
 type Option func(*clientconfig.Config)
 
 // WithHTTPClient sends requests through httpClient. The default is
@@ -65,15 +66,17 @@ func WithCodec(codec codecs.Codec) Option {
 	return func(c *clientconfig.Config) { c.Formats = formats.With(c.Formats, codec) }
 }
 
-// WithEnvelope seals requests, and takes only responses that are sealed for them:
-// any other is [ErrUnverified]. Redirects are not followed, and sequences are held
-// in memory whole.
+// WithEnvelope signs each request, and accepts only a response that is signed for that
+// request: any other is [ErrUnverified]. Package envelope/cose makes such a sealer.
+// Redirects are not followed, and sequences are held in memory whole. By default nothing is
+// signed.
 func WithEnvelope(sealer envelope.Client) Option {
 	return func(c *clientconfig.Config) { c.Envelope = sealer }
 }
 
-// WithMaxValueBytes bounds one value or item of a response, or all of a sealed one.
-// The default is 64 MiB, and zero or less keeps the limit in force.
+// WithMaxValueBytes bounds the size of one value or item of a response after inflating, or
+// of a whole response in an envelope. A larger one fails the call. The default is 64 MiB,
+// and zero or less changes nothing.
 func WithMaxValueBytes(limit int64) Option {
 	const largest = int64(^uint(0) >> 2)
 	return func(c *clientconfig.Config) {

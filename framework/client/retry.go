@@ -14,17 +14,24 @@ import (
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
-// WithRetry makes a call up to attempts times in all. The default, as for a number below
-// two, is once. It repeats a call after a connection that failed or was cut, 429, 502, 503,
-// 504, or a 409 with Retry-After, and returns the last attempt's error.
+// WithRetry makes a call up to attempts times in all, and returns the last attempt's error.
+// By default, and for a number below two, a call is made once.
 //
-// It waits for Retry-After, and then about 100 ms, twice as long each time up to 5 s. It
-// gives up at once if the wait would pass the context's deadline, or with no deadline if
-// Retry-After is over a minute.
+// It repeats a call after a connection that failed or was cut, after 429, 502, 503 and 504,
+// and after a 409 with Retry-After. It does not after an untrusted certificate, an unknown
+// host, or a result that is too large or cannot be decoded.
 //
-// It repeats a POST or a PATCH only with [WithIdempotencyKeys]. It never repeats a stream
-// that has yielded an item, or a call whose body cannot be read again: an iterator, or a
+// It waits for Retry-After, and then for 50 to 100 ms, twice as long each time up to 5 s.
+// It gives up at once if the wait would pass the context's deadline, or, with no deadline,
+// if Retry-After is over a minute.
+//
+// It repeats a POST or a PATCH only with [WithIdempotencyKeys], and never one that sends or
+// receives a sequence. Nor does it repeat a stream that has yielded an item, a raw result
+// that has been returned, or a call whose body cannot be read again: an iterator, or a
 // reader that is neither in memory nor a regular file.
+//
+// Each attempt of a signed call is signed anew. A DELETE whose answer was lost may end in
+// 404.
 func WithRetry(attempts int) Option {
 	return func(c *clientconfig.Config) { c.Attempts = attempts }
 }

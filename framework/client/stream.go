@@ -17,12 +17,14 @@ import (
 	"github.com/cratewire/cratewire/internal/shape"
 )
 
-// Stream is [Call] for a route with many results. It yields them as they arrive,
-// whether the server sends a sequence, server-sent events or one array. The request is made when the
-// loop begins, and cancelled when it is left.
+// Stream is [Call] for a route with many results. It yields them as they arrive, whether
+// the server sends a sequence or one array. The request is made when the loop begins, and
+// cancelled when the loop is left.
 //
-// An error is the last thing yielded. A response that failed or was cut off always
-// ends in one, so a loop that ends without an error has seen every item.
+// An error is the last thing yielded. A response that failed or was cut off always ends in
+// one, so a loop that ends without an error has seen every item.
+//
+// With WithAccept("text/event-stream") it reads server-sent events, but does not reconnect.
 func Stream[Item, In any](ctx context.Context, c *Client, pattern string, in In, options ...Option) iter.Seq2[Item, error] {
 	return func(yield func(Item, error) bool) {
 		var none Item

@@ -1,6 +1,6 @@
-// Package echov5 puts an API on Echo v5. Everything else comes from package
-// framework: routes, options, generated packages and the admin routes work the same
-// on both versions of Echo.
+// Package echov5 puts an API on Echo v5. Call [New] in place of framework.New. Everything
+// else comes from package framework: routes, options, generated packages and the admin
+// routes work the same on both versions of Echo.
 package echov5
 
 import (
@@ -16,7 +16,10 @@ import (
 
 // New attaches an API to e. Routes added straight to e behave as before.
 //
-// It wraps e.HTTPErrorHandler, so that errors of Echo's middleware on the API's
+// If e's router has UseEscapedPathForMatching, a route with a suffix such as {id}.pdf
+// answers 404.
+//
+// New wraps e.HTTPErrorHandler, so that errors of Echo's middleware on the API's
 // routes, and requests for no route at all, get the API's error body. Set a
 // handler of your own before calling New.
 func New(e *echo.Echo, options ...framework.Option) *framework.API {
@@ -40,10 +43,10 @@ func asHTTPError(err error) error {
 	return echo.NewHTTPError(status, http.StatusText(status)).Wrap(err)
 }
 
-// WithMiddleware runs Echo v5 middleware before the API's checks, outermost first.
-// Unlike that of an echo.Group, it leaves 405 and OPTIONS as they are. It also
-// sees the preflight requests for its routes, so CORS works. On an API from
-// framework.New, a route that has it panics at registration.
+// WithMiddleware runs Echo v5 middleware on some routes only, before the API's checks and
+// outermost first. Unlike the middleware of an echo.Group, it does not turn 405 and OPTIONS
+// into 404. It sees preflight requests, but no request that is answered 404 or 405, so put
+// CORS in e.Use. On an API from framework.New, a route that has it panics at registration.
 func WithMiddleware(middleware ...echo.MiddlewareFunc) framework.Option {
 	return func(c *pipeline.Config) { router.Use[*echo.Context](c, middleware) }
 }

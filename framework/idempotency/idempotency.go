@@ -1,8 +1,10 @@
-// Package idempotency has the stores that framework.WithIdempotency takes. [InMemory] is
-// for one process. The Idempotency method of a store.DB gives one that replicas share
-// and that outlasts a restart.
+// Package idempotency remembers the answers to requests that have an Idempotency-Key
+// header, so that a repeated write runs only once. Give a [Store] to
+// framework.WithIdempotency.
 //
-// docs/how-to/retries.md walks through it.
+// [InMemory] makes one for a single process. The Idempotency method of a store.DB makes one
+// that replicas share, and that outlasts a restart. docs/how-to/retries.md shows the server
+// and the client.
 package idempotency
 
 import (
@@ -17,11 +19,14 @@ type Store keystore.Handle
 
 // InMemory returns a store that forgets its keys when the process ends.
 //
-// It takes at most 256 MiB, and a key counts as 400 bytes more than its answer. It never
-// drops a key early, since that could repeat a write. Instead a caller may hold only half
-// as much as is still free, so a third of the whole at most. Past that, a request with a
-// new key is 429, or 503 if the caller holds nothing and the store is full. Anonymous
-// callers count by their address, and together see a store of half the size.
+// It takes at most 256 MiB, or [WithMaxBytes]. A key counts as 400 bytes more than its
+// answer. It never drops a key early, since that could repeat a write. Instead, one caller
+// may hold only half as much as is still free, which is a third of the whole at most. Past
+// that, a request with a new key is answered 429, or 503 if the caller holds nothing and
+// the store is full.
+//
+// Anonymous callers count by their peer address, and together may use a store of half the
+// size. Behind a proxy they all count as one, which may fill a sixth of the whole.
 func InMemory(options ...Option) *Store {
 	m := newMemory()
 	for _, option := range options {

@@ -7,9 +7,10 @@
 // In a struct of your own, a claim that is missing leaves its field zero, so tag those
 // that you rely on required:"true". A method Validate() error may refuse a caller too.
 //
-// A request with no bearer token is anonymous. A token is refused with 401 if its
-// signature or algorithm is wrong, if it has no exp, is past it or is before its nbf,
-// or if its claims do not make a caller.
+// A request with no bearer token is anonymous. The answer is 401 if a token's signature or
+// algorithm is wrong, if it has no exp, or if it is used after its exp or before its nbf,
+// with no leeway. It is also 401 if a claim has the wrong type or a required one is
+// missing, and the message then names the claim.
 package jwtauth
 
 import (

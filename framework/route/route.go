@@ -1,8 +1,10 @@
-// Package route declares a route once, for its server and its clients, so that a wrong
-// type at either end does not compile. It does not import Echo.
+// Package route declares a route once, for its server and its clients, so that a wrong type
+// at either end does not compile. It does not import Echo.
 //
-// Put the declarations and their types in a package of their own. The server passes them to
-// framework.HandleRoute and HandleSeqRoute, and a client to client.CallRoute and StreamRoute.
+// Declare routes with [New] and [NewSeq], beside their types in a package that both sides
+// import. The server passes them to framework.HandleRoute and HandleSeqRoute, and a client
+// to client.CallRoute and StreamRoute. If the server adds them to a group, put the group's
+// prefix in the client's base URL.
 package route
 
 // Route is a route that takes an In and answers with one Out. The zero value is not
