@@ -36,3 +36,22 @@ func ExampleGenerate() {
 	// ping has no @allow rule, so every caller is refused
 	// error: <nil>
 }
+
+// A test can make sure that every change of the schema has its migration.
+func ExampleMigrate() {
+	dir, err := os.MkdirTemp("", "migrations")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer os.RemoveAll(dir)
+	schema := gen.Source{Name: "shop.cstack", Data: []byte("model Product {\n  id Int @id\n}\n")}
+
+	_, _, err = gen.Migrate(schema, dir, gen.MigrateOptions{Check: true})
+	fmt.Println(err)
+
+	written, _, err := gen.Migrate(schema, dir, gen.MigrateOptions{})
+	fmt.Println(len(written), "files;", err)
+	// Output:
+	// the schema has changes that are in no migration
+	// 3 files; <nil>
+}

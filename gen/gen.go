@@ -1,9 +1,8 @@
-// Package gen checks schemas and writes Go packages from them. It is what
-// `cratewire check` and `cratewire gen` run; call it to do the same from a build
-// tool of your own. A schema is a .cstack file or Conjure IR.
+// Package gen checks schemas and writes Go packages from them. It is the command line as
+// a library, for your own build tools and tests. A schema is a .cstack file or Conjure IR.
 //
-// The work has three stages: the text is parsed, then checked into a model, and
-// the model is written as Go source.
+// Start with [Generate], which is `cratewire gen`. [Check] and [Review] only report errors,
+// [Migrate] is `cratewire migrate`, and [NewModule] is `cratewire new`.
 package gen
 
 import (

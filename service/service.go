@@ -1,6 +1,7 @@
 // Package service runs an API as a program: flags and variables, listening, timeouts,
 // a health check, a request log, CORS and a clean shutdown. The programs that
-// `cratewire new` writes are built from it. Each part can be used alone.
+// `cratewire new` writes are built from it. Start with [Main] and [Serve]; each part
+// can also be used alone.
 //
 // It links no database driver. Package service/database opens the database that a
 // flag names.

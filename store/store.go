@@ -1,12 +1,16 @@
-// Package store is the database behind code from "cratewire gen --store". Package
-// sqlite or postgres opens a [DB], and the generated NewStore gives its rows.
+// Package store is the database behind the code that "cratewire gen --store" writes.
 //
-// Errors that a client should see are of package apierror, so a procedure can
-// return them as they are. While the database is down, silent, locked or full, a
-// call fails with a 503; a write that fails so may or may not have happened. A call
-// whose context has no deadline may take 25 seconds.
+// Open a [DB] with package sqlite or postgres, call [DB.Migrate], and pass it to the
+// generated NewStore, which has the methods that read and write rows. Use [DB.InTx] for a
+// transaction, and [DB.Exec] and [Query] for SQL of your own. [WithCaller], [System] and
+// [Unchecked] choose whom the schema's rules are applied to.
 //
-// docs/reference/store.md walks through it.
+// Errors that a client should see are those of package apierror, so a procedure can
+// return them as they are. While the database is down, silent, locked or full, a call
+// fails with a 503, and a write that fails this way may still have happened. A call stops
+// when its context ends, or after 25 seconds if that has no deadline.
+//
+// docs/reference/store.md describes the rules, the tables and the limits.
 package store
 
 import (
@@ -35,12 +39,20 @@ const (
 // Engine returns the kind of the database, for SQL that differs between them.
 func (db *DB) Engine() Engine { return Engine(db.open().Engine.Name()) }
 
-// Migrate applies the migrations that the database lacks. They are what "cratewire
-// migrate" writes: the folders sqlite and postgres, at the root of migrations or in
-// its only folder. Replicas may call it together.
+// Migrate applies the migrations that the database lacks, in one transaction, and records
+// them in the table goose_db_version. They are what "cratewire migrate" writes: the folders
+// sqlite and postgres, at the root of migrations or in its only folder.
 //
-// It fails, and leaves the database as it was, if a step fails or if a newer program
-// has migrated the database.
+// Replicas may call it together, also through PgBouncer: one migrates and the others wait.
+// If PostgreSQL has a lock_timeout and a table is in use, it keeps trying for a minute.
+// The server's statement_timeout does not apply.
+//
+// It fails, and leaves the database as it was, if:
+//
+//   - a statement fails, in which case the error has its file and line;
+//   - a newer program has migrated the database;
+//   - a pending file has a lower number than an applied one, and so needs the next number;
+//   - CrateStack made the database, and "cratewire adopt" has not taken it over.
 func (db *DB) Migrate(ctx context.Context, migrations fs.FS) error {
 	return db.open().Engine.Migrate(ctx, migrations)
 }

@@ -1,15 +1,18 @@
-// Package cstack holds the types that stores, procedures and clients of a
-// service generated from a .cstack schema work with: list queries, pages and
-// version preconditions. It does not link Echo.
+// Package cstack holds the types that your code shares with a package that was generated
+// from a .cstack schema. It does not link Echo.
 //
-// docs/reference/generated-code.md walks from a schema to a running service.
+// Start with [Query], which says what a list should return, and [Field], which makes its
+// filters. [Page] is a part of a list, [Precondition] guards a write to a row with a
+// version, and [Event] reports a change to a row.
+//
+// docs/reference/generated-code.md describes the generated package.
 package cstack
 
 import (
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/framework/apierror"
-	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
+	"github.com/cratewire/cratewire/internal/listquery"
 )
 
 // ErrNotFound is what a store returns, wrapped or not, for a row that is

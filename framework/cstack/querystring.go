@@ -4,7 +4,7 @@ import (
 	"net/url"
 
 	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
+	"github.com/cratewire/cratewire/internal/listquery"
 )
 
 // UnmarshalQuery reads and checks a list request's query string. Its error is

@@ -35,7 +35,8 @@ type Adoption struct {
 	Differences []string
 }
 
-// Adopt takes over the database at url, which CrateStack made, as "cratewire adopt" does.
+// Adopt takes over the database at url, which CrateStack made. It is "cratewire adopt" for a
+// deployed program, which has its migrations embedded; that command's help has the details.
 // In one transaction it adds what is safe to add, and records the migrations as applied.
 // The url is as for [Open], and the migrations as for [store.DB.Migrate].
 //

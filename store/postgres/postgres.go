@@ -35,10 +35,18 @@ const (
 )
 
 // Open connects to the database at url, such as postgres://user:password@host/shop.
-// It takes libpq's parameters and PG* variables, and pool_max_conns, which is 20 by
-// default. It finds out by itself if a pooler such as PgBouncer is in the way.
+// It takes libpq's parameters and PG* variables.
 //
-// It fails if the server cannot be reached, or if the database's encoding is not
+// The parameter pool_max_conns sets the number of connections: 20 by default, and at least
+// 3. One more is kept to check on the server. Lists may hold two fifths of them, and so may
+// writes, so that neither can crowd out a get by key.
+//
+// PgBouncer works in transaction mode, and Open detects it. For a pooler that it does not
+// detect, add default_query_exec_mode=cache_describe to the URL. The server's default
+// isolation level does not matter. Its JIT compiler is turned off for the store, since it
+// can spend seconds on a short query with many subqueries.
+//
+// Open fails if the server cannot be reached, or if the database's encoding is not
 // UTF8. No error repeats the password.
 func Open(ctx context.Context, url string) (*store.DB, error) {
 	db, err := open(ctx, url)

@@ -44,8 +44,12 @@ func WithBusyTimeout(timeout time.Duration) Option {
 // Open opens the file at path, and creates it if need be. The path is taken as it is,
 // not as a URI. A commit is on disk before it returns.
 //
-// It fails if the file cannot be written, or is damaged. It reads the whole file to
-// find that out.
+// There is one writer at a time, and as many lists run at once as there are cores, but at
+// least four. The write-ahead log is emptied when it passes 16 MiB. New lists then wait,
+// for up to ten seconds, until running lists and transactions have ended.
+//
+// Open fails if the file cannot be written, or is damaged. It reads the whole file to find
+// that out.
 func Open(ctx context.Context, path string, options ...Option) (*store.DB, error) {
 	s := settings{busyTimeout: defaultBusyTimeout}
 	for _, option := range options {

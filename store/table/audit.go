@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/framework/cstack/glue"
 	"github.com/cratewire/cratewire/store/internal/caller"
 	"github.com/cratewire/cratewire/store/internal/outbox"
 	"github.com/cratewire/cratewire/store/internal/pool"
@@ -83,11 +82,11 @@ func (s *Schema) auditOf(ctx context.Context) (audit outbox.Audit, err error) {
 	tenant, _ := claims["tenant"].(map[string]any)
 	audit.Tenant, _ = tenant["id"].(string)
 
-	origin := glue.OriginOf(ctx)
-	if origin.IP != "" {
-		who.IP = &origin.IP
+	from := originOf(ctx)
+	if from.ip != "" {
+		who.IP = &from.ip
 	}
-	audit.RequestID = origin.TraceID
+	audit.RequestID = from.traceID
 	audit.Actor, err = marshal(who)
 	return audit, err
 }

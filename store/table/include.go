@@ -7,7 +7,6 @@ import (
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/cstack"
-	"github.com/cratewire/cratewire/framework/cstack/glue"
 	"github.com/cratewire/cratewire/internal/rowquery"
 	"github.com/cratewire/cratewire/store/internal/engine"
 	"github.com/cratewire/cratewire/store/internal/pool"
@@ -159,7 +158,7 @@ func (r *Rows[M]) GetWith(ctx context.Context, key any, selection cstack.Selecti
 
 // Include fills the relation fields of a row that the selection names.
 func (r *Rows[M]) Include(ctx context.Context, row *M, selection cstack.Selection[M]) error {
-	includes, err := glue.RowIncludes(selection)
+	includes, err := untypedIncludes(selection)
 	if err != nil || len(includes) == 0 {
 		return err
 	}

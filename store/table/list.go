@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/cratewire/cratewire/framework/cstack"
-	"github.com/cratewire/cratewire/framework/cstack/glue"
 	"github.com/cratewire/cratewire/internal/rowquery"
 	"github.com/cratewire/cratewire/store/internal/pool"
 	"github.com/cratewire/cratewire/store/internal/query"
@@ -16,29 +15,35 @@ func (r *Rows[M]) List(ctx context.Context, q cstack.Query[M]) ([]M, error) {
 	if err != nil {
 		return nil, err
 	}
-	return l.first(ctx, wholeResult)
+	return l.whole(ctx)
 }
 
 // Page is [Rows.List] with the number of rows that pass the query's filters.
 func (r *Rows[M]) Page(ctx context.Context, q cstack.Query[M]) ([]M, int64, error) {
+	return withTotal(ctx, r, q, (*listing[M]).whole)
+}
+
+// withTotal returns what read makes of a query's listing, and how many rows pass its filters.
+func withTotal[M cstack.Model, Result any](ctx context.Context, r *Rows[M], q cstack.Query[M], read func(*listing[M], context.Context) (Result, error)) (Result, int64, error) {
+	var none Result
 	l, err := r.newListing(ctx, q)
 	if err != nil {
-		return nil, 0, err
+		return none, 0, err
 	}
-	rows, err := l.first(ctx, wholeResult)
+	rows, err := read(l, ctx)
 	if err != nil {
-		return nil, 0, err
+		return none, 0, err
 	}
 	total, err := l.total(ctx)
 	if err != nil {
-		return nil, 0, err
+		return none, 0, err
 	}
 	return rows, total, nil
 }
 
 // Count returns how many rows the caller could list that pass the filters.
 func (r *Rows[M]) Count(ctx context.Context, filters []cstack.Filter[M]) (int64, error) {
-	q, err := glue.RowQuery(cstack.Query[M]{Filters: filters})
+	q, err := untypedQuery(cstack.Query[M]{Filters: filters})
 	if err != nil {
 		return 0, err
 	}

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/cratewire/cratewire/framework/cstack"
-	"github.com/cratewire/cratewire/framework/cstack/glue"
 	"github.com/cratewire/cratewire/internal/rowquery"
 	"github.com/cratewire/cratewire/store/internal/pool"
 	"github.com/cratewire/cratewire/store/internal/query"
@@ -13,8 +12,7 @@ import (
 
 const (
 	// pieceBytes is about how much of a stream is in memory at a time.
-	pieceBytes  = 1 << 20
-	wholeResult = math.MaxInt
+	pieceBytes = 1 << 20
 	// rowOverhead is about what a row takes beside its values.
 	rowOverhead = 128
 )
@@ -42,12 +40,15 @@ type pendingRow struct {
 }
 
 func (r *Rows[M]) newListing(ctx context.Context, q cstack.Query[M]) (*listing[M], error) {
-	untyped, err := glue.RowQuery(q)
+	untyped, err := untypedQuery(q)
 	if err != nil {
 		return nil, err
 	}
 	return &listing[M]{rows: r, writer: r.writer(ctx), query: untyped}, checkIncludes(r.table, untyped.Includes)
 }
+
+// whole runs the query, and returns all of its rows.
+func (l *listing[M]) whole(ctx context.Context) ([]M, error) { return l.first(ctx, math.MaxInt) }
 
 // first runs the query, and returns its rows until they fill maxBytes.
 func (l *listing[M]) first(ctx context.Context, maxBytes int) ([]M, error) {

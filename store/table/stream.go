@@ -23,19 +23,7 @@ func (r *Rows[M]) Stream(ctx context.Context, q cstack.Query[M]) (iter.Seq2[M, e
 
 // StreamPage is [Rows.Stream] with the number of rows that pass the query's filters.
 func (r *Rows[M]) StreamPage(ctx context.Context, q cstack.Query[M]) (iter.Seq2[M, error], int64, error) {
-	l, err := r.newListing(ctx, q)
-	if err != nil {
-		return nil, 0, err
-	}
-	rows, err := l.stream(ctx)
-	if err != nil {
-		return nil, 0, err
-	}
-	total, err := l.total(ctx)
-	if err != nil {
-		return nil, 0, err
-	}
-	return rows, total, nil
+	return withTotal(ctx, r, q, (*listing[M]).stream)
 }
 
 func (l *listing[M]) stream(ctx context.Context) (iter.Seq2[M, error], error) {

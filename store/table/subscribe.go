@@ -9,6 +9,7 @@ import (
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/cstack"
 	"github.com/cratewire/cratewire/framework/cstack/glue"
+	"github.com/cratewire/cratewire/internal/incoming"
 	"github.com/cratewire/cratewire/store/internal/outbox"
 	"github.com/cratewire/cratewire/store/internal/query"
 )
@@ -118,7 +119,7 @@ func (s *subscriber[M]) check(ctx context.Context) error {
 }
 
 func (s *subscriber[M]) authenticate(ctx context.Context) error {
-	if err := glue.AuthenticateAgain(ctx); err != nil {
+	if err := incoming.AuthenticateAgain(ctx); err != nil {
 		return err
 	}
 	s.authenticatedAt = time.Now()

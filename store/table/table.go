@@ -1,25 +1,24 @@
-// Package table is what code from "cratewire gen --store" calls, so that it holds no
-// SQL. It is not for use by hand: it changes with the generator, and only promises that
-// generated code which builds against it still works.
+// Package table is for generated code only: do not call it by hand. It runs the queries of
+// the stores that "cratewire gen --store" writes, so that they hold no SQL. Its one promise
+// is that generated code which builds against it keeps working.
+//
+// Your own code calls the generated Store, and package store.
 package table
 
 import (
 	"context"
 
 	"github.com/cratewire/cratewire/framework/cstack/glue"
+	"github.com/cratewire/cratewire/internal/incoming"
 	"github.com/cratewire/cratewire/store/internal/caller"
 	"github.com/cratewire/cratewire/store/internal/engine"
 	"github.com/cratewire/cratewire/store/internal/query"
 	"github.com/cratewire/cratewire/store/internal/schema"
 )
 
-// Generated code names one of these, so that a runtime which is too old or too new for
-// it breaks the build.
-const (
-	SupportsVersion1 = true
-	// SupportsVersion2 adds audit rows and events.
-	SupportsVersion2 = true
-)
+// SupportsVersion1 is named by generated code, so that a runtime which is too old or too
+// new for it breaks the build.
+const SupportsVersion1 = true
 
 type (
 	// Table describes where a model's rows are kept.
@@ -123,5 +122,5 @@ func callerIn(ctx context.Context, override caller.Override) any {
 	if override.Replaced {
 		return override.Caller
 	}
-	return glue.CallerOf(ctx)
+	return incoming.Caller(ctx)
 }

@@ -10,7 +10,7 @@ import (
 
 // These break the build if the runtime does not suit this code: generate it again.
 const (
-	_ = glue.SupportsVersion4
+	_ = glue.SupportsVersion2
 	_ = wire.SupportsVersion1
 )
 

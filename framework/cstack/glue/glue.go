@@ -1,6 +1,8 @@
-// Package glue is what code from "cratewire gen" calls, so that it can stay
-// thin. It is not for use by hand: it changes with the generator, and only
-// promises that generated code which builds against it still works.
+// Package glue is for generated code only: do not call it by hand. It holds what the
+// packages from "cratewire gen" share, so that they stay thin. Its one promise is that
+// generated code which builds against it keeps working.
+//
+// The types that your own code uses are in package cstack.
 package glue
 
 import (
@@ -18,12 +20,8 @@ import (
 // new for it breaks the build.
 const (
 	SupportsVersion1 = true
-	// SupportsVersion2 adds [RefuseAnonymous] and [Precondition].
+	// SupportsVersion2 adds the generated store, RPC, subscriptions and [Precondition].
 	SupportsVersion2 = true
-	// SupportsVersion3 adds [BytesKey], and what a package with the store needs.
-	SupportsVersion3 = true
-	// SupportsVersion4 adds [ForCallers] and the other options that only OpenAPI reads, RPC and subscriptions.
-	SupportsVersion4 = true
 )
 
 // StoreError words a store's ErrNotFound for its model, and leaves any other

@@ -2,7 +2,7 @@ package glue
 
 import (
 	"github.com/cratewire/cratewire/codecs/wire"
-	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
+	"github.com/cratewire/cratewire/internal/listquery"
 )
 
 type (
@@ -46,19 +46,19 @@ func (p Part) Count(fields int, areFilled ...bool) int {
 	return p.plan.Count
 }
 
-// PartEncoder appends a part of a row.
-type PartEncoder[M any] func(dst []byte, row *M, part Part) ([]byte, error)
+// partEncoder appends a part of a row.
+type partEncoder[M any] func(dst []byte, row *M, part Part) ([]byte, error)
 
 // PartCodec holds the generated functions that write and read a part of a row.
 type PartCodec[M any] struct {
-	CBOR, JSON PartEncoder[M]
+	CBOR, JSON partEncoder[M]
 	// Decode lets a trimmed row lack required fields.
 	Decode func(d *wire.Decoder, isTrimmed bool) M
 }
 
 // AppendCBOROne appends the row of a to-one relation, or null. A row that holds
 // itself is an error.
-func AppendCBOROne[M any](dst []byte, row *M, part Part, encode PartEncoder[M]) ([]byte, error) {
+func AppendCBOROne[M any](dst []byte, row *M, part Part, encode partEncoder[M]) ([]byte, error) {
 	if row == nil {
 		return wire.AppendCBORNull(dst), nil
 	}
@@ -66,7 +66,7 @@ func AppendCBOROne[M any](dst []byte, row *M, part Part, encode PartEncoder[M]) 
 }
 
 // AppendJSONOne is [AppendCBOROne] for JSON.
-func AppendJSONOne[M any](dst []byte, row *M, part Part, encode PartEncoder[M]) ([]byte, error) {
+func AppendJSONOne[M any](dst []byte, row *M, part Part, encode partEncoder[M]) ([]byte, error) {
 	if row == nil {
 		return wire.AppendJSONNull(dst), nil
 	}
@@ -74,16 +74,16 @@ func AppendJSONOne[M any](dst []byte, row *M, part Part, encode PartEncoder[M]) 
 }
 
 // AppendCBORMany is [AppendCBOROne] for a to-many relation.
-func AppendCBORMany[M any](dst []byte, rows []M, part Part, encode PartEncoder[M]) ([]byte, error) {
+func AppendCBORMany[M any](dst []byte, rows []M, part Part, encode partEncoder[M]) ([]byte, error) {
 	return wire.AppendCBORRecords(dst, rows, func(dst []byte, row *M) ([]byte, error) { return encode.related(dst, row, part) })
 }
 
 // AppendJSONMany is [AppendCBORMany] for JSON.
-func AppendJSONMany[M any](dst []byte, rows []M, part Part, encode PartEncoder[M]) ([]byte, error) {
+func AppendJSONMany[M any](dst []byte, rows []M, part Part, encode partEncoder[M]) ([]byte, error) {
 	return wire.AppendJSONRecords(dst, rows, func(dst []byte, row *M) ([]byte, error) { return encode.related(dst, row, part) })
 }
 
-func (encode PartEncoder[M]) related(dst []byte, row *M, part Part) ([]byte, error) {
+func (encode partEncoder[M]) related(dst []byte, row *M, part Part) ([]byte, error) {
 	if err := wire.CheckDepth(part.depth); err != nil {
 		return dst, err
 	}

@@ -8,20 +8,15 @@ import (
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/framework/cstack"
-	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
+	"github.com/cratewire/cratewire/internal/listquery"
 )
 
 type (
 	// QueryFields lists what a model's lists can be filtered and sorted by.
 	QueryFields = listquery.Fields
-	// Field is one of them.
+	// Field is a field in [QueryFields].
 	Field = listquery.Field
-	// FieldKind is its type, as a schema writes it.
-	FieldKind = listquery.Kind
 )
-
-// DescribeList lists the parameters of a list with these fields, for the generator.
-func DescribeList(fields *QueryFields) codecs.Description { return listquery.Describe(fields) }
 
 // NoQuery refuses every query parameter of a request for one row.
 type NoQuery struct{}

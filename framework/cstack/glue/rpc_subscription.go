@@ -79,9 +79,6 @@ func NoEvents(model string) error {
 	return apierror.New(http.StatusNotImplemented, "only the generated store has the events of %s: embed it in the model's store", model)
 }
 
-// AuthenticateAgain runs the authenticator of ctx's request again. It fails if that now refuses the caller.
-func AuthenticateAgain(ctx context.Context) error { return pipeline.AuthenticateAgain(ctx) }
-
 // Subscribe is the call of a generated client.
 func Subscribe[M any](ctx context.Context, c *client.Client, pattern, cursor string, options []client.Option) (iter.Seq2[cstack.Event[M], error], error) {
 	return rpc.Subscribe[M](ctx, c, pattern, cursor, options)

@@ -5,7 +5,7 @@ import (
 
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/framework/cstack"
-	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
+	"github.com/cratewire/cratewire/internal/listquery"
 )
 
 // Selects reports whether a selection asks for anything but whole rows on their own.
@@ -18,7 +18,7 @@ type Trimmed[M cstack.Model] struct{ row M }
 
 // WireCodec hands that form to the codecs.
 func (*Trimmed[M]) WireCodec() wire.Codec {
-	whole := func(encode PartEncoder[M]) func([]byte, *Trimmed[M]) ([]byte, error) {
+	whole := func(encode partEncoder[M]) func([]byte, *Trimmed[M]) ([]byte, error) {
 		return func(dst []byte, t *Trimmed[M]) ([]byte, error) { return encode(dst, &t.row, Part{}) }
 	}
 	codec := partCodecOf[M]()

@@ -10,6 +10,7 @@ import (
 	"github.com/cratewire/cratewire/framework/internal/validate"
 	"github.com/cratewire/cratewire/framing"
 	"github.com/cratewire/cratewire/internal/headerlist"
+	"github.com/cratewire/cratewire/internal/incoming"
 )
 
 // Exchange is the state of one request, which the steps fill in turn. It is also the
@@ -43,7 +44,7 @@ type Exchange struct {
 	outgrowsTag bool
 }
 
-type exchangeKey struct{}
+type exchangeKey = incoming.ExchangeKey
 
 // From returns the exchange of ctx's request while that lasts, or nil.
 func From(ctx context.Context) *Exchange {

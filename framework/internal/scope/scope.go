@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/cratewire/cratewire/framework/internal/operation"
+	"github.com/cratewire/cratewire/internal/incoming"
 )
 
 // Store holds what the router's middleware kept for a request.
@@ -36,7 +37,9 @@ type Identity struct {
 	Signer *string
 }
 
-type contextKey struct{}
+type contextKey = incoming.RequestKey
+
+var _ incoming.Request = (*Scope)(nil)
 
 // From returns the scope that ctx derives from, or nil.
 func From(ctx context.Context) *Scope {
@@ -71,6 +74,12 @@ func (s *Scope) Identity() Identity {
 	}
 	return *s.identity
 }
+
+// Caller implements [incoming.Request].
+func (s *Scope) Caller() any { return s.Identity().Caller }
+
+// HTTPRequest implements [incoming.Request].
+func (s *Scope) HTTPRequest() *http.Request { return s.Request }
 
 // SetIdentity replaces what is known of the sender.
 func (s *Scope) SetIdentity(identity Identity) {

@@ -80,8 +80,6 @@ func (w *storeWriter) writeOnEvent(f *gosrc.File, m *storedModel) {
 	f.Line("return s.%s.OnEvent(ctx, name, handle)\n}\n", m.rowsField)
 }
 
-func isRecorded(m *model.Model) bool { return !m.Audit.IsZero() || !m.Emit.IsZero() }
-
 // addRecording adds to a table what is recorded of its writes.
 func addRecording(table *gosrc.Literal, m *model.Model) {
 	table.Flag("Audit", !m.Audit.IsZero())

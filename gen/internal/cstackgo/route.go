@@ -275,7 +275,7 @@ func (p *plan) allRoutes() []*route {
 // writeRoutes writes what the server and the client share of each route.
 func (p *plan) writeRoutes(f *gosrc.File) {
 	f.Comment("These break the build if the runtime does not suit this code: generate it again.")
-	f.Line("const (\n_ = glue.SupportsVersion4\n_ = wire.SupportsVersion1\n)\n")
+	f.Line("const (\n_ = glue.SupportsVersion2\n_ = wire.SupportsVersion1\n)\n")
 	routes := append(p.allRoutes(), p.subscriptions()...)
 	f.Comment(p.routeList + " lists the routes as the schema declares them. An API's registry lists them as they are served, with its prefix and options.")
 	f.Line("var %s = []capabilities.RouteTransportDescriptor{", p.routeList)

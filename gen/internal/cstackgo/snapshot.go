@@ -12,6 +12,7 @@ import (
 	"github.com/cratewire/cratewire/gen/internal/diag"
 	"github.com/cratewire/cratewire/gen/internal/emit"
 	"github.com/cratewire/cratewire/gen/internal/model"
+	"github.com/cratewire/cratewire/internal/listquery"
 	"github.com/cratewire/cratewire/internal/snapshot"
 )
 
@@ -146,15 +147,15 @@ func (d *describer) addRESTInput(contract *snapshot.Contract, r *route) {
 }
 
 func (d *describer) listParameters(res *resource) (parameters []snapshot.Parameter) {
-	fields := glue.QueryFields{}
+	fields := listquery.Fields{}
 	for _, f := range queryFields(res) {
-		described := glue.Field{Name: f.Name, Kind: glue.FieldKind(f.Type.Kind.String()), Optional: f.Type.Optional}
+		described := listquery.Field{Name: f.Name, Kind: listquery.Kind(f.Type.Kind.String()), Optional: f.Type.Optional}
 		if f.Type.Kind == model.KindEnum {
 			described.Variants = variantNames(f.Type.Enum)
 		}
 		fields.Fields = append(fields.Fields, described)
 	}
-	described := glue.DescribeList(&fields).Fields
+	described := listquery.Describe(&fields).Fields
 	for _, name := range slices.Sorted(maps.Keys(described)) {
 		parameters = append(parameters, snapshot.Parameter{Name: name, In: "query", Schema: ofDescription(described[name])})
 	}

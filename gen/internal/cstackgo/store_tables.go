@@ -15,11 +15,7 @@ const maxIndexBytes = 2600
 
 func (w *storeWriter) writeTables(f *gosrc.File) {
 	f.Comment("This breaks the build if the runtime does not suit this code: generate it again.")
-	version := 1
-	if slices.ContainsFunc(w.schema.Models, isRecorded) {
-		version = 2
-	}
-	f.Line("const _ = table.SupportsVersion%d\n", version)
+	f.Line("const _ = table.SupportsVersion1\n")
 	if len(w.models) == 0 {
 		return
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 // This breaks the build if the runtime does not suit this code: generate it again.
-const _ = table.SupportsVersion2
+const _ = table.SupportsVersion1
 
 var storeSchema = table.NewSchema(claimOf, &noteTable, &teamTable, &memberTable, &taskTable, &sampleTable)
 

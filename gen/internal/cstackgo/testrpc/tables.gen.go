@@ -7,7 +7,7 @@ import (
 )
 
 // This breaks the build if the runtime does not suit this code: generate it again.
-const _ = table.SupportsVersion2
+const _ = table.SupportsVersion1
 
 var storeSchema = table.NewSchema(claimOf, &userTable, &postTable, &commentTable, &blobTable, &pingTable)
 

@@ -16,7 +16,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/framework/internal/scalartext"
+	"github.com/cratewire/cratewire/internal/scalartext"
 )
 
 // Fields lists what a model's lists can be filtered and sorted by. A
