@@ -15,6 +15,9 @@ import (
 // for a taken value, changes nothing, and work may go on. Within another transaction
 // InTx is a savepoint.
 //
+// The iterator of a bulk create, such as CreatePosts, may use work's context. But if it
+// writes or runs SQL, and the bulk create then fails, the whole transaction fails.
+//
 // SQLite has one writer at a time, so keep work short, and do not wait for a client
 // in it. A write with the outer context would wait for work to end, and so fails.
 func (db *DB) InTx(ctx context.Context, work func(ctx context.Context) error) error {

@@ -22,13 +22,33 @@ func newAdoptCommand() *cobra.Command {
 		Short: "Take over a PostgreSQL database that CrateStack made",
 		Long: `Adopt compares a database with the tables that a folder's migrations make, adds
 what is safe to add, and records the migrations as applied, in one transaction.
-It prints the statements that it ran. Rows, defaults and triggers stay.
+It prints the statements that it ran. CrateStack's own statements still work
+afterwards, and a second run does nothing.
+
+It adds:
+  - deleted_at for @@soft_delete, and missing indexes of relations and @@index
+  - missing defaults, as for dbgenerated(), unless a trigger sets the column
+  - the store's columns and tables for events; pending events stay pending
+It moves a key's sequence past the highest id, and gives indexes and constraints
+the names and forms that later migrations expect.
+
+It keeps all rows, and any other defaults, collations, triggers, indexes,
+constraints, tables and queries of views. Text then sorts by its own collation.
+
+It refuses a database that lacks a table, view, column, unique index, check or
+foreign key, that has a column which is in no migration, or where a type,
+nullability or check differs.
+
+To learn what the migrations make, it runs them in an empty schema and rolls that
+back, so the role needs CREATE on the database even for --dry-run. Rows that your
+own migrations write are not written. The tables that it changes stay locked
+while their indexes are built. It waits ten seconds for a table that is in use.
 
 The password may be in $PGPASSWORD or ~/.pgpass, where the process list does not
 show it.
 
-It exits with 1 if the database differs in another way, and with 2 if it cannot
-be reached or changed. Either way the database is as it was.`,
+It exits with 1 if it refuses the database, and with 2 if that cannot be reached
+or changed. Either way the database is as it was.`,
 		Example: `  cratewire adopt --dir migrations --dry-run postgres://shop@localhost/shop
   cratewire adopt --dir migrations postgres://shop@localhost/shop`,
 		Args:              needs("the URL of one database", 1, 1),

@@ -35,11 +35,24 @@ func newCallCommand() *cobra.Command {
 		Use:   "call URL [BODY]",
 		Short: "Send JSON text as CBOR, and print any answer as JSON",
 		Long: `Call makes one request. BODY is JSON text, @FILE, or "-" for standard input. It
-goes as CBOR unless --type says otherwise, and several values go as a sequence.
+goes as CBOR, with its keys in order and its integers exact, unless --type says
+otherwise; a type that is neither CBOR nor JSON is sent unchanged. Several values,
+or a file named .ndjson or .jsonl, are streamed as a sequence. A media type may be
+given without "application/".
 
-The answer is printed as JSON, and a sequence item by item as it arrives. Call
-exits with 1 on an error status or an error item, and with 2 if it could not
-call or the answer was cut off.`,
+The answer is printed as JSON, and a list or a sequence item by item as it
+arrives. Bytes are printed in base64, and CBOR has a UUID as bytes too, so pass
+--accept json to get values that you can send back. A value that has no JSON form
+is printed in CBOR's diagnostic notation. Control characters in text are escaped,
+so use curl to save a text file. Other bodies are copied unchanged, but never to
+a terminal.
+
+With --key, the call is signed, and the answer is printed only if the service has
+signed it. Both are then held in memory.
+
+It exits with 1 on an error status, an error item or a redirect, which it does
+not follow, but with 0 on 303 and 304. It exits with 2 if it could not call or the
+answer was cut off. For an event stream, that error has the Last-Event-ID.`,
 		Example: `  cratewire call localhost:8080/notes/1
   cratewire call -H "Authorization: Bearer $TOKEN" localhost:8080/notes '{"title":"Hello"}'
   cratewire call 'localhost:8080/$procs/importProducts' @products.ndjson

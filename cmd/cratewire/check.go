@@ -19,12 +19,14 @@ func newCheckCommand() *cobra.Command {
 warning as file:line:column: message, with the source line. A schema is a
 .cstack file or Conjure IR.
 
-With one of gen's flags, it reports exactly what gen would. Without any, it
-reports what gen would say with or without --store, and an error that depends
-on what is generated is only a warning.
+With --store, --client-only or --row-policies, it reports exactly what gen would
+with those flags. For gen without flags, pass --row-policies=refuse.
 
-It exits with 1 if a schema has an error, and with 2 if one cannot be read.
-Warnings alone leave the exit code at 0.`,
+Without any, it fails only a schema that is invalid. What would only stop gen,
+such as a rule that needs --store, is then a warning.
+
+It exits with 1 if a schema has an error, and with 2 if one cannot be read; the
+others are still checked. Warnings alone leave the exit code at 0.`,
 		Example: `  cratewire check --store catalog.cstack
   cratewire check schemas/*.cstack
   git show HEAD:catalog.cstack | cratewire check -`,

@@ -22,11 +22,19 @@ func newDiffCommand() *cobra.Command {
 		Short: "List the changes between two registries, and fail on a breaking one",
 		Long: `Diff compares two registries. Each is the base URL of a running service, a
 .cstack schema, a snapshot from 'cratewire routes --json', a saved answer of
-/_admin/routes, or "-" for standard input.
+/_admin/routes in JSON or CBOR, or "-" for standard input. Files may be UTF-16.
 
-It exits with 1 if a client of OLD could break: where a request must have more or
-may have less, a response may have less or something new, or a route, a media type
-or a way to call is gone. It exits with 2 if either cannot be read.`,
+Renaming a Go type is no change. A type that a body has in several places is
+reported at the first. Less is compared in two cases, and a note says so:
+  - A snapshot of version 1 has only routes, media types and envelopes.
+  - Between a schema and anything else, only generated routes are compared,
+    without their prefix or the service's options. A sequence type that only
+    the schema has is taken to be turned off by an option. An option that
+    requires a caller counts as a change.
+
+It exits with 1 if a client of OLD could break: a request must have more or may
+have less, a response may have less or something new, or a route, a media type
+or a way to call is gone. It exits with 2 if either side cannot be read.`,
 		Example: `  cratewire diff routes.json http://localhost:8080 --token "$TOKEN"
   git show v1.2.0:schema.cstack | cratewire diff --store - schema.cstack`,
 		Args: needs("an old and a new registry", 2, 2),
@@ -47,7 +55,7 @@ or a way to call is gone. It exits with 2 if either cannot be read.`,
 		},
 	}
 	reader.addFlags(command)
-	command.Flags().BoolVar(&reader.store, "store", false, "read a schema as 'gen --store' does, with relations and the whole list grammar")
+	command.Flags().BoolVar(&reader.store, "store", false, "read a schema as 'gen --store' does, with relations, subscriptions and all list parameters")
 	return command
 }
 

@@ -23,7 +23,12 @@ func newGenCommand() *cobra.Command {
 The schema is a .cstack file or Conjure IR.
 
 It replaces or removes only files that it wrote itself, so your own can stay
-beside them. A run that fails leaves the folder as it was.
+beside them; if one has a name that gen needs, gen stops and names it. Files that
+are up to date are not touched. A run that fails leaves the folder as it was.
+
+With --store, rows also get a field for each relation, and lists take groups,
+relations and selections. For the client of such a service, pass both --store
+and --client-only.
 
 It exits with 1 if the schema has an error or asks for something that cannot be
 generated, and with 2 if a file cannot be read or written.`,

@@ -24,9 +24,11 @@ func newKeygenCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "keygen NAME",
 		Short: "Write a key pair for signed calls",
-		Long: `Keygen writes a new private key to NAME.key, which only you can read, and its
-public key to NAME.pub, both as PEM. It prints the key's id, which is what a
-handler gets as the signer. It never replaces a file.`,
+		Long: `Keygen writes a new private key to NAME.key, as PKCS #8 PEM that only you can
+read, and its public key to NAME.pub, for the other side to trust. It prints the
+key's id, which is what a handler gets as the signer.
+
+If either file exists, it writes nothing and exits with 2.`,
 		Example: `  cratewire keygen service
   cratewire keygen --algorithm es256 keys/billing
   cat keys/*.pub > trusted.pem`,

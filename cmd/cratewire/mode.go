@@ -17,9 +17,9 @@ type modeFlags struct {
 
 func (f *modeFlags) addTo(command *cobra.Command) {
 	set := command.Flags()
-	set.BoolVar(&f.store, "store", false, "with a store for SQLite and PostgreSQL, which enforces the rules")
-	set.BoolVar(&f.clientOnly, "client-only", false, "leave out the server")
-	set.StringVar(&f.rowPolicies, "row-policies", "refuse", "what to do with rules that read a stored row: `MODE` is refuse, or store to enforce them in your store")
+	set.BoolVar(&f.store, "store", false, "generate a store for SQLite and PostgreSQL, which enforces the rules")
+	set.BoolVar(&f.clientOnly, "client-only", false, "leave out the server and @server_only fields, so that the package does not link Echo")
+	set.StringVar(&f.rowPolicies, "row-policies", "refuse", "`MODE` for rules that read a stored row, without --store: refuse makes them errors, and store leaves them to your own store")
 	cobra.CheckErr(command.RegisterFlagCompletionFunc("row-policies",
 		cobra.FixedCompletions([]cobra.Completion{"refuse", "store"}, cobra.ShellCompDirectiveNoFileComp)))
 }

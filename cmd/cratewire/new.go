@@ -23,9 +23,14 @@ func newNewCommand() *cobra.Command {
 		Use:        "new DIR",
 		SuggestFor: []string{"init", "create"},
 		Short:      "Write a service that runs, on SQLite or PostgreSQL",
-		Long: `New writes a Go module into a new or empty folder: a schema, the package and the
-store that are generated from it, the first migration, a program, a test and a
-README. Its procedures answer 501 until you write them.
+		Long: `New writes a Go module into a folder that is new, or holds nothing but .git: a
+schema, the package and the store that are generated from it, the first
+migration, a program, a test and a README. Everything but the generated package
+is yours to edit. Procedures answer 501 until you write them. The README lists
+the files, and the flags of the service.
+
+Without --from, the module depends on the folder "source" of the release archive
+that this program runs from, or else on the version that the go command fetched.
 
 It exits with 1 if the schema has an error, and with 2 if the folder has files or
 cannot be written.`,
@@ -40,8 +45,8 @@ cannot be written.`,
 		},
 	}
 	set := command.Flags()
-	set.StringVar(&schemaPath, "schema", "", "copy the schema from this `FILE` (default a small one, of notes)")
-	set.StringVar(&options.Path, "module", "", "the module's `PATH` (default example.com/ and the folder's name)")
+	set.StringVar(&schemaPath, "schema", "", "copy the schema from this `FILE`, or - for standard input (default a small one, of notes)")
+	set.StringVar(&options.Path, "module", "", "the module's `PATH`, whose last element names the program (default example.com/ and the folder's name)")
 	set.StringVar(&options.Checkout, "from", "", "depend on the Cratewire in the folder `CHECKOUT` (default this program's release)")
 	cobra.CheckErr(errors.Join(
 		command.MarkFlagFilename("schema", "cstack"),

@@ -19,8 +19,10 @@ func newRoutesCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "routes URL",
 		Short: "List what each route of a running service speaks",
-		Long: `Routes reads the registry of the service at a base URL, and prints it as a table
-in which media types go without "application/".
+		Long: `Routes reads the registry of a service, and prints it as a table in which media
+types go without "application/". URL is what comes before /_admin, and may hold
+the token, as in https://:TOKEN@host. Redirects are not followed, since they
+could take the token elsewhere. Control characters are printed as escapes.
 
 With --json it prints a snapshot for 'cratewire diff'. That holds no counters,
 so it can be committed.`,

@@ -1,5 +1,5 @@
 // Own-store is examples/bookshelf with a store written by hand, as for a database
-// that the generated store does not suit. docs/reference/generated-code.md walks through it.
+// that the generated store does not suit. docs/reference/generated-code.md explains it.
 package main
 
 import (
