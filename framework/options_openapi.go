@@ -14,9 +14,14 @@ import (
 // it inherits. By default a hand-written route has none, the routes of a model have its
 // name, and procedures have "Procedures".
 func WithTags(tags ...string) Option {
-	tags = slices.Clone(tags)
+	var distinct []string
+	for _, tag := range tags {
+		if !slices.Contains(distinct, tag) {
+			distinct = append(distinct, tag)
+		}
+	}
 	return func(c *pipeline.Config) {
-		c.TagNames = tags
+		c.TagNames = distinct
 		c.TagDoc = ""
 	}
 }

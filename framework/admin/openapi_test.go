@@ -106,7 +106,9 @@ func TestTags(t *testing.T) {
 	framework.Handle(shop, "GET /a", returning(1))
 	framework.Handle(shop, "GET /b", returning(1), framework.WithTags("stock"))
 	framework.Handle(shop, "GET /c", returning(1), framework.WithTags())
+	framework.Handle(shop, "GET /d", returning(1), framework.WithTags("stock", "shop", "stock"))
 	s.expectInDocument(t, map[string]string{
+		"paths /shop/d get tags": `["stock","shop"]`,
 		"paths /shop/a get tags": `["shop","public"]`,
 		"paths /shop/b get tags": `["stock"]`,
 		"paths /shop/c get tags": `null`,
