@@ -146,6 +146,7 @@ class TextBody {
   // #fillExample keeps the items and the fields that are there.
   #fillExample() {
     const example = exampleOf(this.schema);
+    if (example === undefined) return;
     if (this.#isSequence) {
       fillIn(this.text, [...lines(this.text.value), textOf(example).replace(/\n */g, " "), ""].join("\n"));
       return;

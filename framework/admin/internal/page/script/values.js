@@ -43,28 +43,6 @@ function emptyOf(schema, inside = []) {
 const objectOf = (fields, valueOf) =>
   new Map(fields.map(({ name, schema }) => [name, valueOf(schema)]).filter(([, value]) => value !== undefined));
 
-const exampleTexts = {
-  "date-time": "2030-01-31T09:30:00Z", uuid: "00000000-0000-0000-0000-000000000000",
-  email: "name@example.com", uri: "https://example.com", decimal: "0",
-};
-
-// exampleOf returns a small value, with the fields that are required or have an example.
-function exampleOf(schema, inside = []) {
-  const given = schema.examples?.[0] ?? schema.default ?? schema.enum?.[0];
-  if (given !== undefined) return treeFrom(given);
-  if (inside.includes(schema.name)) return undefined;
-  const example = (inner) => exampleOf(inner, [...inside, schema.name ?? ""]);
-  if (schema.oneOf) return example(variantsOf(schema)[0].schema);
-  switch (schema.type) {
-    case "object": return objectOf(writableFieldsOf(schema).filter((field) => field.required || field.schema.examples), example);
-    case "array": return [example(elementOf(schema))].filter(Boolean);
-    case "string": return JSON.stringify(exampleTexts[schema.format] ?? "text".padEnd(schema.minLength ?? 0, "t").slice(0, Number(schema.maxLength ?? Infinity)));
-    case "integer": case "number": return String(schema.minimum > 0 ? schema.minimum : 0);
-    case "boolean": return "false";
-    default: return "null";
-  }
-}
-
 // variantIn returns the variant of a union that a value is, going by its kind or else its keys.
 function variantIn(schema, tree) {
   if (!(tree instanceof Map)) return undefined;
