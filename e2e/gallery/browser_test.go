@@ -1,17 +1,22 @@
 package gallery_test
 
 import (
+	"fmt"
 	"io"
 	"log"
 	"net/http/httptest"
 	"net/http/httputil"
 	"net/url"
+	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"sync"
 	"testing"
 
 	"github.com/cratewire/cratewire/e2e/internal/browser"
 	"github.com/cratewire/cratewire/e2e/internal/harness"
+	"github.com/cratewire/cratewire/internal/testenv"
 )
 
 // link is a proxy whose connections a test can cut. It notes where each feed resumes.
@@ -74,6 +79,22 @@ func TestAnEventSourceResumesWhereItWasCut(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestTheManualsEventSourceReadsTheFeed(t *testing.T) {
+	t.Parallel()
+	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "how-to", "streams.md"))
+	harness.NoError(t, err)
+	script := regexp.MustCompile("(?s)```js\n(.*?)```").FindSubmatch(page)
+	if script == nil {
+		t.Fatal("docs/how-to/streams.md has no script")
+	}
+	g := start(t)
+	tab := browser.Open(t, g.URL)
+	tab.Eval(`console.log = (text) => document.querySelector("h2").append(" logged " + text)`)
+	tab.Eval(fmt.Sprintf("eval(%q)", script[1]))
+	g.upload(t, "Sea", []byte("1"))
+	tab.Await("h2", "logged Sea")
 }
 
 func TestChromiumSubmitsTheForm(t *testing.T) {

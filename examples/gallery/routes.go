@@ -71,8 +71,9 @@ var (
 func addPhotoRoutes(api *framework.API, photos *album) {
 	framework.Handle(api, "POST /photos", photos.add, framework.WithName("addPhoto"), framework.WithStatus(http.StatusCreated))
 	framework.Handle(api, "GET /photos/{id}/file", photos.download, framework.WithName("downloadPhoto"), noPhoto)
+	// The feed never ends, so it cannot be one array.
 	framework.HandleSeq(api, "GET /feed", photos.feed, framework.WithName("watchPhotos"), framework.WithEventStream(),
-		framework.WithResponseTypes(framing.MediaTypeNDJSON, framing.MediaTypeCBORSeq)) // It never ends, so it cannot be one array.
+		framework.WithResponseTypes(framing.MediaTypeNDJSON, framing.MediaTypeCBORSeq))
 }
 
 func addOrderRoutes(api *framework.API, shop *shop) {

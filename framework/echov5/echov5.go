@@ -16,6 +16,11 @@ import (
 
 // New attaches an API to e. Routes added straight to e behave as before.
 //
+// On the API's routes, Request.Pattern is the route as it was declared, such as
+// "GET /orders/{id}", in place of Echo's "/orders/:id". An error of middleware keeps the
+// status of its StatusCode method. A handler's error does so only if it is one of Echo's
+// own, since it could come from a call to another service.
+//
 // If e's router has UseEscapedPathForMatching, a route with a suffix such as {id}.pdf
 // answers 404.
 //

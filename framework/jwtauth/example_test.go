@@ -56,7 +56,7 @@ func ExampleJWKS() {
 	framework.Handle(api, "GET /me", func(ctx context.Context, _ struct{}) (string, error) {
 		account, _ := framework.Caller[Account](ctx)
 		return account.ID, nil
-	})
+	}, framework.WithCallerRequired())
 
 	request := httptest.NewRequest(http.MethodGet, "/me", nil)
 	request.Header.Set("Authorization", "Bearer nonsense")
