@@ -56,6 +56,9 @@ func WithRequestType(mediaType string) Option {
 // WithAccept asks for these response types, in order. The default is CBOR and then
 // JSON, after cbor-seq and NDJSON for [Stream]. Where [Call] decodes a value, cbor-seq
 // and NDJSON mean CBOR and JSON. A response is decoded by the type that it has.
+//
+// To save a sequence as it was sent, ask for its type and call for an io.ReadCloser.
+// A framing.Reader reads it back.
 func WithAccept(mediaTypes ...string) Option {
 	return func(c *clientconfig.Config) { c.Accept = slices.Clone(mediaTypes) }
 }
