@@ -86,7 +86,7 @@ func (w *weighing) reason(offerIndex int, chosen string) string {
 	return fmt.Sprintf([...]string{
 		byWeight:      "%s has a higher weight",
 		bySpecificity: "%s has the same weight from a more specific range",
-		byHeaderOrder: "%s has the same weight and stands earlier in the header",
+		byHeaderOrder: "%s has the same weight and comes earlier in the header",
 		byDefault:     "%s has the same weight and is the default",
 		byOfferOrder:  "%s has the same weight and is offered first",
 	}[rule], chosen)

@@ -19,10 +19,9 @@ func WithErrors(definitions ...apierror.AnyDefinition) Option {
 	return func(c *pipeline.Config) { c.DefinedErrors = slices.Concat(c.DefinedErrors, definitions) }
 }
 
-// WithTimeout ends the handler's context after this long. If the handler then returns the
-// context's error, the answer is 504, or an error item in a stream. It does not stop a
-// handler that ignores its context: a late result, or an apierror of another cause, is sent
-// as usual.
+// WithTimeout ends the handler's context after this long. If the handler then returns an
+// error, the answer is 504, or an error item in a stream. It does not stop a handler that
+// ignores its context: a late result, or an apierror of another cause, is sent as usual.
 //
 // The default, zero, is no limit, so WithTimeout(0) exempts a long stream from its group's
 // timeout. It panics on a negative time.

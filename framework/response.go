@@ -21,6 +21,6 @@ import "github.com/cratewire/cratewire/framework/route"
 //
 // Any other field panics at registration. A status that is not listed, a header with a line
 // break and a cookie that is not valid are each logged and answered 500. If the handler
-// returns an error, none of these fields is sent. In a signed response,
-// only some headers are signed: see docs/reference/envelope.md.
+// returns an error, none of these fields is sent. In a signed response, only some headers
+// are signed: see docs/reference/envelope.md.
 type Response = route.Response

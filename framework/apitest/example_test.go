@@ -28,7 +28,10 @@ func greet(_ context.Context, in greetInput) (string, error) {
 }
 
 func whoAmI(ctx context.Context, _ struct{}) (string, error) {
-	user, _ := framework.Caller[User](ctx)
+	user, ok := framework.Caller[User](ctx)
+	if !ok {
+		return "", apierror.Unauthorized("sign in first")
+	}
 	return user.Name, nil
 }
 

@@ -49,9 +49,10 @@ func asHTTPError(err error) error {
 }
 
 // WithMiddleware runs Echo v5 middleware on some routes only, before the API's checks and
-// outermost first. Unlike the middleware of an echo.Group, it does not turn 405 and OPTIONS
-// into 404. It sees preflight requests, but no request that is answered 404 or 405, so put
-// CORS in e.Use. On an API from framework.New, a route that has it panics at registration.
+// outermost first. Unlike the middleware of an echo.Group, it leaves 405 and OPTIONS as
+// they are. It sees the preflight requests for its routes, but not the router's 404 and
+// 405, so put CORS in e.Use. On an API from framework.New, a route that has it panics at
+// registration.
 func WithMiddleware(middleware ...echo.MiddlewareFunc) framework.Option {
 	return func(c *pipeline.Config) { router.Use[*echo.Context](c, middleware) }
 }

@@ -30,7 +30,7 @@ type walk struct {
 	shortPath [6]segment
 }
 
-// segment is a field's name, a map's key, or else an index. It is spelt out only for a failure.
+// segment is a field's name, a map's key, or else an index. It is formatted only for a failure.
 type segment struct {
 	name  string
 	key   reflect.Value
