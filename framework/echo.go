@@ -32,9 +32,9 @@ func New(e *echo.Echo, options ...Option) *API {
 }
 
 // WithMiddleware runs Echo v4 middleware before the API's checks, outermost first.
-// Unlike that of an echo.Group, it leaves 405 and OPTIONS as they are. It also
-// sees the preflight requests for its routes, so CORS works. On an API from
-// echov5.New, a route that has it panics at registration.
+// Unlike that of an echo.Group, it leaves 405 and OPTIONS as they are. It sees
+// the preflight requests for its routes, but not the router's 404 and 405, so put
+// CORS in e.Use. On an API from echov5.New, a route that has it panics at registration.
 func WithMiddleware(middleware ...echo.MiddlewareFunc) Option {
 	return func(c *pipeline.Config) { router.Use[echo.Context](c, middleware) }
 }

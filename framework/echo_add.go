@@ -17,6 +17,10 @@ import (
 //
 // The handler calls [Bind] and [Respond]. Its request's context serves [Caller]
 // and the like.
+//
+// The handler may send 103 before its status. Follow that with [Respond], an error, or a
+// call that sets a type, such as c.JSON: Echo v4 drops the status of a later c.NoContent,
+// unless the 103 was written to c.Response().Writer.
 func (api *API) Add(descriptor capabilities.RouteTransportDescriptor, handler echo.HandlerFunc, options ...Option) {
 	pipeline.AddPlain(api.group(), descriptor, router.Plain(api.group(), handler, serveOn), options)
 }
