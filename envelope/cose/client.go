@@ -1,6 +1,7 @@
 package cose
 
 import (
+	"bytes"
 	"context"
 	"crypto"
 	"errors"
@@ -41,10 +42,7 @@ func (c *Client) Seal(_ context.Context, request *envelope.Request) (binding []b
 	askForEnvelope(request.Header)
 	names := namesToSign(request.Header, guardedInRequests, request.InputHeaders, c.party.guarded)
 	header := protectedHeader{ContentType: request.Header.Get("Content-Type"), Nonce: c.party.newNonce(), Headers: names}
-	external, err := c.party.requestData(request, names)
-	if err != nil {
-		return nil, fmt.Errorf("cose: signing the request: %w", err)
-	}
+	external := c.party.requestData(request, names)
 	sealed, protected, err := c.party.sign(header, external, request.Body)
 	if err != nil {
 		return nil, fmt.Errorf("cose: signing the request: %w", err)
@@ -60,7 +58,7 @@ func (c *Client) Open(_ context.Context, binding []byte, response *envelope.Resp
 	if err != nil {
 		return fmt.Errorf("cose: response refused: %w", err)
 	}
-	response.Body = m.sign1.Payload
+	response.Body = bytes.Clone(m.payload)
 	dropOuterHeaders(response.Header)
 	if m.header.ContentType != "" {
 		response.Header.Set("Content-Type", m.header.ContentType)
@@ -73,10 +71,7 @@ func (c *Client) verify(binding []byte, response *envelope.Response) (*message, 
 	if err != nil {
 		return nil, err
 	}
-	external, err := c.party.responseData(binding, response, m.header.Headers)
-	if err != nil {
-		return nil, err
-	}
+	external := c.party.responseData(binding, response, m.header.Headers)
 	_, err = c.party.verify(m, external)
 	return m, err
 }

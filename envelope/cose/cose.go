@@ -69,8 +69,11 @@ func (p *party) sign(header protectedHeader, external, payload []byte) (sealed, 
 	if err != nil {
 		return nil, nil, err
 	}
-	sealed, err = signSign1(p.key.signer, protected, external, payload)
-	return sealed, protected, err
+	m := sign1{protected: protected, payload: payload}
+	if err := m.sign(p.key.signer, external); err != nil {
+		return nil, nil, err
+	}
+	return m.encode(), protected, nil
 }
 
 // verify checks a message's key, signature and time, and returns who signed it.
@@ -79,7 +82,7 @@ func (p *party) verify(m *message, external []byte) (signer string, err error) {
 	if !ok {
 		return "", fmt.Errorf("the key %x is not trusted", m.header.KeyID)
 	}
-	if err := verifySign1(&m.sign1, key.verifier, m.header.Algorithm, external); err != nil {
+	if err := m.verify(key.verifier, m.header.Algorithm, external); err != nil {
 		return "", fmt.Errorf("key %s, service %q: %w", key.name, p.service, err)
 	}
 	return key.name, p.checkTime(m.header.Time)

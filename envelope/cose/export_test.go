@@ -22,11 +22,11 @@ func VerifySign1(data, external []byte, public crypto.PublicKey) ([]byte, error)
 	if err != nil {
 		return nil, err
 	}
-	sign1, protected, err := parseSign1(data)
+	m, err := parseSign1(data)
 	if err != nil {
 		return nil, err
 	}
 	var header protectedHeader
-	_ = header.decode(protected) // No example has a version, but its algorithm is read.
-	return sign1.Payload, verifySign1(&sign1, key.verifier, header.Algorithm, external)
+	_ = header.decode(m.protected) // No example has a version, but its algorithm is read.
+	return m.payload, m.verify(key.verifier, header.Algorithm, external)
 }

@@ -5,35 +5,46 @@ import (
 	"net/http"
 	"net/textproto"
 
-	"github.com/fxamacker/cbor/v2"
-
 	"github.com/cratewire/cratewire/envelope"
 )
 
-// externalEncoding writes external data: what a signature covers of the HTTP message
-// around the envelope. Its strings are byte strings, as HTTP's need not be UTF-8.
-// The error is for invalid options, and these are constant.
-var externalEncoding, _ = cbor.EncOptions{String: cbor.StringToByteString, NilContainers: cbor.NilContainerAsEmpty}.EncMode()
+// External data is what a signature covers of the HTTP message around the envelope. Its
+// strings are byte strings, as HTTP's need not be UTF-8.
+
+// usualExternalSize is room for the external data of most messages.
+const usualExternalSize = 256
 
 // requestData returns the external data of a request that signs the named headers.
-func (p *party) requestData(request *envelope.Request, names []string) ([]byte, error) {
-	path := cmp.Or(p.pathPrefix+request.Path, "/") // as net/http sends an empty one
-	return externalEncoding.Marshal([]any{"request", p.service, request.Method, path, request.Query, headerValues(request.Header, names)})
+func (p *party) requestData(request *envelope.Request, names []string) []byte {
+	data := appendArray(make([]byte, 0, usualExternalSize), 6)
+	data = appendBytes(data, "request")
+	data = appendBytes(data, p.service)
+	data = appendBytes(data, request.Method)
+	data = appendBytes(data, cmp.Or(p.pathPrefix+request.Path, "/")) // as net/http sends an empty path
+	data = appendBytes(data, request.Query)
+	return appendHeaderValues(data, request.Header, names)
 }
 
 // responseData is requestData for the response to the request with that protected header.
-func (p *party) responseData(requestProtected []byte, response *envelope.Response, names []string) ([]byte, error) {
-	return externalEncoding.Marshal([]any{"response", p.service, requestProtected, response.Status, headerValues(response.Header, names)})
+func (p *party) responseData(requestProtected []byte, response *envelope.Response, names []string) []byte {
+	data := appendArray(make([]byte, 0, usualExternalSize), 5)
+	data = appendBytes(data, "response")
+	data = appendBytes(data, p.service)
+	data = appendBytes(data, requestProtected)
+	data = appendInt(data, int64(response.Status))
+	return appendHeaderValues(data, response.Header, names)
 }
 
-// headerValues returns the lines of each named header, as they arrive. They are not
+// appendHeaderValues appends the lines of each named header, as they arrive. They are not
 // joined: Header.Get reads "a, b" and the two lines "a" and "b" differently.
-func headerValues(header http.Header, names []string) [][]string {
-	values := make([][]string, len(names))
-	for i, name := range names {
-		for _, line := range header.Values(name) {
-			values[i] = append(values[i], textproto.TrimString(line))
+func appendHeaderValues(data []byte, header http.Header, names []string) []byte {
+	data = appendArray(data, len(names))
+	for _, name := range names {
+		lines := header.Values(name)
+		data = appendArray(data, len(lines))
+		for _, line := range lines {
+			data = appendBytes(data, textproto.TrimString(line))
 		}
 	}
-	return values
+	return data
 }

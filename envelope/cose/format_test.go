@@ -1,6 +1,7 @@
 package cose_test
 
 import (
+	"bytes"
 	"crypto"
 	"crypto/elliptic"
 	"crypto/rand"
@@ -163,6 +164,8 @@ func TestCarrier(t *testing.T) {
 		"more bytes follow":     func(r *envelope.Request) { r.Body = append(r.Body, 0) },
 		"no definite length":    func(r *envelope.Request) { r.Body = []byte("\xd2\x84\x5f\xff\xa0\x40\x40") },
 		"where a byte string":   func(r *envelope.Request) { r.Body = []byte("\xd2\x84\x40\xa0\xf6\x41\x00") },
+		"signature is empty":    func(r *envelope.Request) { r.Body = []byte("\xd2\x84\x40\xa0\x40\x40") },
+		"a tag where a byte":    func(r *envelope.Request) { r.Body = []byte("\xd2\x84\x40\xa0\xc2\x40\x41\x00") },
 		"an array where a map ": func(r *envelope.Request) { r.Body = []byte("\xd2\x84\x40\x80\x40\x40") },
 	} {
 		request := sealedRequest(t, client)
@@ -226,6 +229,10 @@ func TestRoundTrip(t *testing.T) {
 		}
 		if err := m.Verify(external, verifier); err != nil {
 			rt.Fatal(err)
+		}
+		m.Headers.RawProtected = nil // so that go-cose encodes the map itself
+		if !bytes.Equal(must(m.MarshalCBOR()), request.Body) {
+			rt.Fatal("go-cose writes the message otherwise")
 		}
 	})
 }

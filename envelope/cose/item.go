@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"unicode/utf8"
 
 	"github.com/fxamacker/cbor/v2"
@@ -31,22 +32,48 @@ type skipped struct{}
 
 func (*skipped) UnmarshalCBOR([]byte) error { return nil }
 
-// cutItem splits data after its first item.
+// cutItem splits data after its first item, which it checks to be well formed.
 func cutItem(data []byte) (first item, rest []byte, err error) {
-	rest, err = cbor.UnmarshalFirst(data, new(skipped))
-	if err != nil {
-		return nil, nil, explain(err)
+	size := simpleItemSize(data)
+	if size == 0 {
+		rest, err = cbor.UnmarshalFirst(data, new(skipped))
+		if err != nil {
+			return nil, nil, explain(err)
+		}
+		size = len(data) - len(rest)
 	}
-	return data[:len(data)-len(rest)], rest, nil
+	return data[:size:size], data[size:], nil
+}
+
+// simpleItemSize returns the size of the first item, if it is one of those that a usual
+// message is made of: a whole byte string or an empty map. Otherwise it returns 0.
+func simpleItemSize(data []byte) int {
+	length, headSize := cboritem.ReadHead(data)
+	switch {
+	case headSize == 0:
+		return 0
+	case data[0] == emptyMap:
+		return 1
+	case cboritem.Major(data[0]) == cboritem.MajorBytes && length <= uint64(len(data)-headSize):
+		return headSize + int(length)
+	}
+	return 0
+}
+
+// cutBytes is cutItem for a byte string, and returns its content.
+func cutBytes(data []byte) (content, rest []byte, err error) {
+	first, rest, err := cutItem(data)
+	if err != nil {
+		return nil, nil, err
+	}
+	content, err = first.bytes()
+	return content, rest, err
 }
 
 // explain says what an error of the decoder means for a message.
 func explain(err error) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return errors.New("it is cut short")
-	}
-	if _, ok := errors.AsType[*cbor.ExtraneousDataError](err); ok {
-		return fmt.Errorf("more bytes follow it: %w", err)
 	}
 	return err
 }
@@ -73,14 +100,18 @@ func (it item) content(kind string) ([]byte, error) {
 	return it[headSize:], nil
 }
 
-func (it item) int() (n int64, err error) {
+func (it item) int() (int64, error) {
 	if err := it.checkKind(kindInteger); err != nil {
 		return 0, err
 	}
-	if cbor.Unmarshal(it, &n) != nil {
+	argument, _ := cboritem.ReadHead([]byte(it))
+	switch {
+	case argument > math.MaxInt64:
 		return 0, errors.New("it has an integer out of range")
+	case cboritem.Major(it[0]) == cboritem.MajorNegative:
+		return -1 - int64(argument), nil
 	}
-	return n, nil
+	return int64(argument), nil
 }
 
 // bytes returns a part of the item, not a copy.
@@ -96,17 +127,11 @@ func (it item) text() (string, error) {
 
 // children returns the elements of an array, or a map's keys and values by turns.
 func (it item) children(kind string) ([]item, error) {
-	rest, err := it.content(kind)
-	if err != nil {
+	if _, err := it.content(kind); err != nil {
 		return nil, err
 	}
-	var children []item
-	for len(rest) > 0 {
-		var child item
-		child, rest, err = cutItem(rest)
-		if err != nil {
-			return nil, err
-		}
+	children := make([]item, 0, 2*len(knownLabels))
+	for child := range cboritem.Items(it) {
 		children = append(children, child)
 	}
 	return children, nil

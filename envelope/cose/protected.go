@@ -26,27 +26,52 @@ var knownLabels = []label{
 	gocose.HeaderLabelAlgorithm, gocose.HeaderLabelContentType, gocose.HeaderLabelKeyID, "time", "nonce", "headers", "cratewire",
 }
 
-// protectedHeader has its fields in the order of CBOR's deterministic encoding.
+// protectedHeader is the signed map of a message.
 type protectedHeader struct {
-	Algorithm   gocose.Algorithm `cbor:"1,keyasint"`
-	ContentType string           `cbor:"3,keyasint,omitempty"`
-	KeyID       []byte           `cbor:"4,keyasint"`
-	Time        int64            `cbor:"time"`
-	Nonce       []byte           `cbor:"nonce,omitempty"`
-	Headers     []string         `cbor:"headers,omitempty"` // the names of the signed HTTP headers
-	Version     int64            `cbor:"cratewire"`
+	Algorithm   gocose.Algorithm
+	ContentType string // empty if there is none
+	KeyID       []byte
+	Time        int64
+	Nonce       []byte   // empty in a response
+	Headers     []string // the names of the signed HTTP headers
+	Version     int64
 }
 
-// encode fails for a header that the receiver would refuse.
+// encode writes the labels in the order of CBOR's deterministic encoding. It fails for a
+// header that the receiver would refuse.
 func (h *protectedHeader) encode() ([]byte, error) {
 	if !utf8.ValidString(h.ContentType) {
 		return nil, fmt.Errorf("the Content-Type %q is not UTF-8", h.ContentType)
 	}
-	data, err := cbor.Marshal(h)
+	const usualSize = 160
+	data := append(make([]byte, 0, usualSize), emptyMap)
+	labels := byte(4) // those that every message has
+
+	data = appendInt(appendInt(data, gocose.HeaderLabelAlgorithm), int64(h.Algorithm))
+	if h.ContentType != "" {
+		labels++
+		data = appendText(appendInt(data, gocose.HeaderLabelContentType), h.ContentType)
+	}
+	data = appendBytes(appendInt(data, gocose.HeaderLabelKeyID), h.KeyID)
+	data = appendInt(appendText(data, "time"), h.Time)
+	if len(h.Nonce) > 0 {
+		labels++
+		data = appendBytes(appendText(data, "nonce"), h.Nonce)
+	}
+	if len(h.Headers) > 0 {
+		labels++
+		data = appendArray(appendText(data, "headers"), len(h.Headers))
+		for _, name := range h.Headers {
+			data = appendText(data, name)
+		}
+	}
+	data = appendInt(appendText(data, "cratewire"), h.Version)
+	data[0] |= labels // A length below 24 is part of the map's first byte.
+
 	if len(data) > maxProtectedSize {
 		return nil, fmt.Errorf("the Content-Type and the names of the signed headers must fit in %d bytes", maxProtectedSize)
 	}
-	return data, err
+	return data, nil
 }
 
 // decode reads an encoded map into h, and checks it against the format.
@@ -55,7 +80,8 @@ func (h *protectedHeader) decode(data []byte) error {
 	if err != nil {
 		return err
 	}
-	var present, critical []label
+	present := make([]label, 0, maxLabels)
+	var critical []label
 	for pair := range slices.Chunk(pairs, 2) {
 		name, err := readLabel(pair[0])
 		if err != nil {

@@ -59,10 +59,7 @@ func (s *Server) open(ctx context.Context, request *envelope.Request) (*envelope
 	if len(m.header.Nonce) != nonceSize {
 		return nil, fmt.Errorf("the nonce has %d bytes, not %d", len(m.header.Nonce), nonceSize)
 	}
-	external, err := s.party.requestData(request, m.header.Headers)
-	if err != nil {
-		return nil, err
-	}
+	external := s.party.requestData(request, m.header.Headers)
 	signer, err := s.party.verify(m, external)
 	if err != nil {
 		return nil, err
@@ -70,11 +67,12 @@ func (s *Server) open(ctx context.Context, request *envelope.Request) (*envelope
 	if err := s.useNonce(ctx, signer, &m.header); err != nil {
 		return nil, err
 	}
+	// The copies outlive the request's body.
 	return &envelope.Opened{
 		ContentType: m.header.ContentType,
-		Body:        m.sign1.Payload,
+		Body:        bytes.Clone(m.payload),
 		Signer:      signer,
-		Binding:     bytes.Clone(m.protected), // It outlives the request's body.
+		Binding:     bytes.Clone(m.protected),
 	}, nil
 }
 
@@ -102,10 +100,7 @@ func (s *Server) Seal(_ context.Context, opened *envelope.Opened, response *enve
 	canonicalize(response.Header)
 	names := namesToSign(response.Header, guardedInResponses, s.party.guarded)
 	header := protectedHeader{ContentType: response.Header.Get("Content-Type"), Headers: names}
-	external, err := s.party.responseData(opened.Binding, response, names)
-	if err != nil {
-		return fmt.Errorf("cose: signing the response: %w", err)
-	}
+	external := s.party.responseData(opened.Binding, response, names)
 	sealed, _, err := s.party.sign(header, external, payload)
 	if err != nil {
 		return fmt.Errorf("cose: signing the response: %w", err)

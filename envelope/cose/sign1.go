@@ -5,76 +5,99 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"slices"
 
-	"github.com/fxamacker/cbor/v2"
 	gocose "github.com/veraison/go-cose"
+
+	"github.com/cratewire/cratewire/internal/cboritem"
 )
 
-var (
-	sign1Prefix  = []byte{0xd2, 0x84} // tag 18, then an array of four
-	emptyHeaders = []byte{0x40, 0xa0} // an empty byte string, then an empty map
+// go-cose makes and checks the signatures, but the two arrays around them are written and
+// read here. Its message type encodes and decodes headers as general maps, which adds a
+// fifth to a signed call. It also decodes them whatever their size before any signature
+// is checked, and refuses some that the format allows, such as a content type with a URL
+// in a parameter. The tests compare both directions with that type.
+
+const (
+	sign1Prefix      = "\xd2\x84"           // tag 18, then an array of four
+	toBeSignedPrefix = "\x84\x6aSignature1" // an array of four, then its first item
 )
 
-// signSign1 returns an encoded COSE_Sign1 with an empty unprotected header.
-func signSign1(signer gocose.Signer, protected, external, payload []byte) ([]byte, error) {
-	rawProtected, err := cbor.Marshal(protected)
-	if err != nil {
-		return nil, err
-	}
-	if payload == nil {
-		payload = []byte{} // To go-cose, nil is a detached payload.
-	}
-	return gocose.Sign1(rand.Reader, signer, gocose.Headers{RawProtected: rawProtected}, payload, external)
+// sign1 is a COSE_Sign1 (RFC 9052, section 4.2) with an empty unprotected header.
+type sign1 struct {
+	protected []byte // an encoded map
+	payload   []byte
+	signature []byte
 }
 
-// parseSign1 returns a message and the encoded map of its protected header.
-//
-// go-cose is given the message without its headers. It would decode them whatever
-// their size, before any signature is checked. It would also refuse some that the
-// format allows, such as a content type with a URL in a parameter.
-func parseSign1(data []byte) (sign1 gocose.Sign1Message, protected []byte, err error) {
-	rest, ok := bytes.CutPrefix(data, sign1Prefix)
+// toBeSigned returns the Sig_structure of RFC 9052, section 4.4.
+func (s *sign1) toBeSigned(external []byte) []byte {
+	size := len(toBeSignedPrefix) + 3*cboritem.MaxHeadSize + len(s.protected) + len(external) + len(s.payload)
+	data := append(make([]byte, 0, size), toBeSignedPrefix...)
+	data = appendBytes(data, s.protected)
+	data = appendBytes(data, external)
+	return appendBytes(data, s.payload)
+}
+
+// sign sets the signature.
+func (s *sign1) sign(signer gocose.Signer, external []byte) (err error) {
+	s.signature, err = signer.Sign(rand.Reader, s.toBeSigned(external))
+	if err == nil && len(s.signature) == 0 {
+		return gocose.ErrEmptySignature
+	}
+	return err
+}
+
+// verify checks the signature, given the algorithm that the protected header names. That
+// must be the verifier's: the key decides, not the message.
+func (s *sign1) verify(verifier gocose.Verifier, named gocose.Algorithm, external []byte) error {
+	if named != verifier.Algorithm() {
+		return fmt.Errorf("the key's algorithm is %d, but the protected header names %d", verifier.Algorithm(), named)
+	}
+	if verifier.Verify(s.toBeSigned(external), s.signature) != nil {
+		return errors.New("the signature does not match: a signed part has changed, or was signed for another service or request")
+	}
+	return nil
+}
+
+func (s *sign1) encode() []byte {
+	size := len(sign1Prefix) + 4*cboritem.MaxHeadSize + len(s.protected) + len(s.payload) + len(s.signature)
+	data := append(make([]byte, 0, size), sign1Prefix...)
+	data = appendBytes(data, s.protected)
+	data = append(data, emptyMap)
+	data = appendBytes(data, s.payload)
+	return appendBytes(data, s.signature)
+}
+
+// parseSign1 returns a message whose parts point into data.
+func parseSign1(data []byte) (s sign1, err error) {
+	rest, ok := bytes.CutPrefix(data, []byte(sign1Prefix))
 	if !ok {
-		return sign1, nil, errors.New("it is not a COSE_Sign1 with tag 18")
+		return s, errors.New("it is not a COSE_Sign1 with tag 18")
 	}
-	rawProtected, rest, err := cutItem(rest)
+	s.protected, rest, err = cutBytes(rest)
 	if err != nil {
-		return sign1, nil, err
-	}
-	protected, err = rawProtected.bytes()
-	if err != nil {
-		return sign1, nil, err
+		return s, err
 	}
 	// The unprotected header is ignored, as anyone could have written it.
 	unprotected, rest, err := cutItem(rest)
 	if err != nil {
-		return sign1, nil, err
+		return s, err
 	}
 	if err := unprotected.checkKind(kindMap); err != nil {
-		return sign1, nil, err
+		return s, err
 	}
-
-	if err := sign1.UnmarshalCBOR(slices.Concat(sign1Prefix, emptyHeaders, rest)); err != nil {
-		return sign1, nil, explain(err)
+	s.payload, rest, err = cutBytes(rest)
+	if err != nil {
+		return s, err
 	}
-	if sign1.Payload == nil {
-		return sign1, nil, errors.New("it has a null payload where a byte string belongs")
-	}
-	sign1.Headers.RawProtected = cbor.RawMessage(rawProtected)
-	return sign1, protected, nil
-}
-
-// verifySign1 checks the signature, given the algorithm that the protected header
-// names. That must be the verifier's: the key decides, not the message.
-func verifySign1(sign1 *gocose.Sign1Message, verifier gocose.Verifier, named gocose.Algorithm, external []byte) error {
-	sign1.Headers.Protected.SetAlgorithm(named)
-	err := sign1.Verify(external, verifier)
+	s.signature, rest, err = cutBytes(rest)
 	switch {
-	case errors.Is(err, gocose.ErrAlgorithmMismatch):
-		return fmt.Errorf("the key's algorithm is %d, but the protected header names %d", verifier.Algorithm(), named)
 	case err != nil:
-		return errors.New("the signature does not match: a signed part has changed, or was signed for another service or request")
+		return s, err
+	case len(rest) > 0:
+		return s, fmt.Errorf("%d more bytes follow it", len(rest))
+	case len(s.signature) == 0:
+		return s, errors.New("its signature is empty")
 	}
-	return nil
+	return s, nil
 }
