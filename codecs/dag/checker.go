@@ -6,6 +6,7 @@ import (
 
 	"github.com/ipfs/go-cid"
 
+	"github.com/cratewire/cratewire/codecs/internal/seal"
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/internal/shape"
 )
@@ -119,7 +120,7 @@ func (c *checker) check(d *wire.Decoder) {
 // variantAt returns a checker that passes everything for a kind that the codec will refuse.
 func (c *checker) variantAt(d *wire.Decoder) *checker {
 	var variant *checker
-	d.PeekMember(c.kindKey, func(d *wire.Decoder) {
+	d.Internal(seal.Key{}).PeekMember(c.kindKey, func(d *wire.Decoder) {
 		if d.Peek() == wire.KindText {
 			variant = c.variants[d.Text()]
 		}

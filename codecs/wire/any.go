@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/cratewire/cratewire/codecs/internal/rfc3339"
-	"github.com/cratewire/cratewire/internal/heapsize"
 	"github.com/cratewire/cratewire/internal/number"
 )
 
@@ -42,10 +41,12 @@ func (d *Decoder) Any() any {
 		d.Reserve(boxedSlice)
 		return List(d, (*Decoder).Any)
 	case KindObject:
-		d.Reserve(heapsize.EmptyMap)
-		object := map[string]any{}
+		presized := d.reserveMap(textMap)
+		object := make(map[string]any, presized)
 		for key := range d.Members() {
-			d.Reserve(textMap.Entry(len(object)))
+			if len(object) >= presized {
+				d.Reserve(textMap.Entry(len(object)))
+			}
 			object[key] = d.Any()
 		}
 		return object

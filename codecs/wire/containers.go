@@ -39,9 +39,11 @@ func (d *Decoder) Members() iter.Seq[string] {
 
 // members yields keys that may be part of the input.
 func (d *Decoder) members(yield func(string) bool) {
+	n := d.open(KindObject)
 	var seen keySet
+	seen.declared = n
 	wanted := true
-	for i, n := 0, d.open(KindObject); d.more(i, n, '}'); i++ {
+	for i := 0; d.more(i, n, '}'); i++ {
 		key := d.key()
 		if d.Failed() {
 			return
@@ -146,6 +148,9 @@ func (d *Decoder) finish(start int) bool {
 
 // key reads a key, up to its value. The result may be part of the input.
 func (d *Decoder) key() string {
+	if d.format == CBOR && d.peekMajor() == cboritem.MajorText && !cboritem.IsIndefinite(d.peek()) {
+		return d.text("text")
+	}
 	var key string
 	switch kind := d.Peek(); {
 	case kind == KindText:

@@ -8,35 +8,42 @@ import (
 
 // keySet finds a duplicate key, with no allocation for a small object.
 type keySet struct {
-	few  [16]string
-	n    int
-	rest *textset.Set
-	next *keySet // in Decoder.spareKeySets
+	declared int // the object's length, if that is known
+	few      [16]string
+	n        int
+	all      *textset.Set // replaces few once that is full
+	next     *keySet      // in Decoder.spareKeySets
 }
 
 // add reports whether key is new. The set's memory counts against the limit of d.
 func (s *keySet) add(d *Decoder, key string) bool {
-	if slices.Contains(s.few[:s.n], key) {
-		return false
-	}
 	if s.n < len(s.few) {
 		s.few[s.n] = key
 		s.n++
-		return true
+		return !slices.Contains(s.few[:s.n-1], key)
 	}
-	if s.rest == nil {
-		s.rest = new(textset.Set)
+	if s.all == nil {
+		s.outgrowFew(d)
 	}
-	before := s.rest.Size()
-	isNew := s.rest.Add(key)
-	d.Reserve(s.rest.Size() - before)
+	before := s.all.Size()
+	isNew := s.all.Add(key)
+	d.Reserve(s.all.Size() - before)
 	return isNew
+}
+
+func (s *keySet) outgrowFew(d *Decoder) {
+	const usualKeyLength = 12
+	s.all = textset.New(min(max(s.declared, 2*len(s.few)), longestPresizedMap), usualKeyLength)
+	for _, key := range s.few {
+		s.all.Add(key)
+	}
+	d.Reserve(s.all.Size())
 }
 
 // release gives the set's memory back, at the end of its object.
 func (s *keySet) release(d *Decoder) {
-	if s.rest != nil {
-		d.used -= s.rest.Size()
+	if s.all != nil {
+		d.used -= s.all.Size()
 	}
 }
 

@@ -2,10 +2,10 @@ package wire
 
 import (
 	"fmt"
-	"iter"
 	"math"
 	"reflect"
 
+	"github.com/cratewire/cratewire/internal/cboritem"
 	"github.com/cratewire/cratewire/internal/heapsize"
 )
 
@@ -31,26 +31,6 @@ func (d *Decoder) failTooLarge() bool {
 		d.fail(pendingError{Error: Error{Message: message, ExceededLimit: limit}, whole: true})
 	}
 	return false
-}
-
-// ItemsInto is [Decoder.Items] for filling a slice of the element type elem. With each
-// index it yields the capacity that the slice is to have, whose memory it has counted.
-// The loop's body must read the item.
-func (d *Decoder) ItemsInto(elem reflect.Type) iter.Seq2[int, int] {
-	return func(yield func(index, capacity int) bool) {
-		list := growingList{declared: d.open(KindList), itemSize: countedSize(elem)}
-		wanted := true
-		for i := 0; d.more(i, list.declared, ']'); i++ {
-			if i == list.capacity && !list.grow(d, i) {
-				return
-			}
-			start := d.begin()
-			wanted = wanted && yield(i, list.capacity)
-			if !d.finish(start) {
-				d.atIndex(i)
-			}
-		}
-	}
 }
 
 // countedSize is what an item of a list counts for. A string counts one byte more than
@@ -92,6 +72,25 @@ func (l *growingList) grow(d *Decoder, index int) bool {
 	}
 	l.counted = heapsize.Block(int64(l.capacity) * l.itemSize)
 	return d.Reserve(l.counted)
+}
+
+// longestPresizedMap bounds how far a map's declared length is believed before its members come.
+const longestPresizedMap = 256
+
+// reserveMap counts a map for the object that comes next, and returns how many entries to make
+// it for. The caller counts each entry past those.
+func (d *Decoder) reserveMap(size heapsize.Map) (entries int) {
+	d.Reserve(heapsize.EmptyMap)
+	if d.format != CBOR || d.peekMajor() != cboritem.MajorMap {
+		return 0
+	}
+	const shortestMember = 2
+	declared, _ := d.peekHead()
+	entries = int(min(declared, longestPresizedMap, uint64(len(d.data)-d.pos)/shortestMember))
+	if !d.Reserve(size.Entries(entries)) {
+		return 0
+	}
+	return entries
 }
 
 // textMap describes a map[string]any.

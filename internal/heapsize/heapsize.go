@@ -78,6 +78,9 @@ func (m Map) Entry(length int) int64 {
 	return m.apart + m.tables(length+1) - m.tables(length)
 }
 
+// Entries returns what the first length entries of a map take.
+func (m Map) Entries(length int) int64 { return int64(length)*m.apart + m.tables(length) }
+
 // tables returns what the slots for length entries take.
 func (m Map) tables(length int) int64 {
 	switch {

@@ -5,6 +5,7 @@ package textset
 import (
 	"encoding/binary"
 	"hash/maphash"
+	"math/bits"
 )
 
 // fewTexts are searched one by one, so that a small set needs no table.
@@ -24,9 +25,14 @@ type Set struct {
 // Size returns the bytes of memory that s takes.
 func (s *Set) Size() int64 { return int64(cap(s.entries)) + 8*int64(len(s.slots)) }
 
+// New returns an empty set with room for count texts of the given length.
+func New(count, length int) *Set {
+	return &Set{entries: make([]byte, 0, count*(1+length)+binary.MaxVarintLen32), slots: make([]int, 1<<bits.Len(uint(count+count/3)))}
+}
+
 // Add adds text, and reports whether it is new.
 func (s *Set) Add(text string) bool {
-	if s.count < fewTexts {
+	if s.count < fewTexts && s.slots == nil {
 		for _, held := range s.all {
 			if string(held) == text {
 				return false

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"unsafe"
 
+	"github.com/cratewire/cratewire/codecs/internal/seal"
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/internal/heapsize"
 	"github.com/cratewire/cratewire/internal/shape"
@@ -100,7 +101,7 @@ func scalarDecoder(t *shape.Shape) (DecodeFunc, error) {
 	case reflect.Int32:
 		return signedDecoder[int32](math.MaxInt32), nil
 	case reflect.Int64:
-		return signedDecoder[int64](math.MaxInt64), nil
+		return stored((*wire.Decoder).Int), nil
 	case reflect.Uint:
 		return decodeUnsigned[uint], nil
 	case reflect.Uint8:
@@ -191,7 +192,7 @@ func (b decoderBuilder) slice(t *shape.Shape) (DecodeFunc, error) {
 			return
 		}
 		*items = slice{data: empty}
-		for i, capacity := range d.ItemsInto(t.Elem.Type) {
+		for i, capacity := range d.Internal(seal.Key{}).ItemsInto(t.Elem.Type) {
 			if capacity > items.cap {
 				reallocate(t.Type, p, capacity)
 			}

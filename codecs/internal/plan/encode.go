@@ -150,15 +150,28 @@ func (s *syntax) optionalEncoder(t *shape.Shape, encode EncodeFunc) EncodeFunc {
 
 // dynamic appends what an interface holds.
 func (s *syntax) dynamic(dst []byte, value any, depth int) ([]byte, error) {
-	switch value.(type) {
-	case nil, bool, int, int64, float64, string:
-		return s.any(dst, value)
+	switch value := value.(type) {
+	case nil:
+		return s.null(dst), nil
+	case bool:
+		return s.bool(dst, value), nil
+	case int:
+		return s.int(dst, int64(value)), nil
+	case int64:
+		return s.int(dst, value), nil
+	case float64:
+		return s.float(dst, value, 64)
+	case string:
+		return s.text(dst, value), nil
 	}
 	if err := wire.CheckDepth(depth); err != nil {
 		return dst, err
 	}
-	if object, ok := value.(map[string]any); ok {
-		return appendMap(s, dst, object, depth+1, s.dynamic)
+	switch value := value.(type) {
+	case map[string]any:
+		return appendMap(s, dst, value, depth+1, s.dynamic)
+	case []any:
+		return s.dynamicList(dst, value, depth+1)
 	}
 	pointer := reflect.ValueOf(value)
 	if pointer.Kind() != reflect.Pointer {
@@ -176,6 +189,18 @@ func (s *syntax) dynamic(dst []byte, value any, depth int) ([]byte, error) {
 	return encode(dst, pointer.UnsafePointer(), depth+1)
 }
 
+func (s *syntax) dynamicList(dst []byte, items []any, depth int) (_ []byte, err error) {
+	start := len(dst)
+	dst = s.openList(dst, len(items))
+	for _, item := range items {
+		dst, err = s.dynamic(s.item(dst), item, depth)
+		if err != nil {
+			return dst, err
+		}
+	}
+	return s.closeList(dst, start, 0), nil
+}
+
 func (b encoderBuilder) list(t *shape.Shape) (EncodeFunc, error) {
 	s := b.syntax
 	isSlice := t.Kind == shape.Slice
@@ -189,6 +214,9 @@ func (b encoderBuilder) list(t *shape.Shape) (EncodeFunc, error) {
 		return func(dst []byte, p unsafe.Pointer, _ int) ([]byte, error) {
 			return s.byteArray(dst, unsafe.Slice((*byte)(p), t.Type.Len())), nil
 		}, nil
+	}
+	if isSlice && t.Elem.Kind == shape.String && isPlain(t.Elem) {
+		return direct(s.texts), nil
 	}
 	size := t.Elem.Type.Size()
 	encode, err := b.build(t.Elem)

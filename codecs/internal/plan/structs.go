@@ -148,11 +148,39 @@ func omitter(field shape.Field) func(unsafe.Pointer) bool {
 	if !field.OmitEmpty && !field.OmitZero {
 		return nil
 	}
+	quickTest := quickEmptyTest(t.Type.Kind())
+	if quickTest != nil && !field.OmitZero {
+		return quickTest
+	}
 	isZero := zeroTest(t.Type)
 	return func(p unsafe.Pointer) bool {
 		value := valueAt(t.Type, p)
 		return field.OmitEmpty && isEmpty(value) || field.OmitZero && isZero(value)
 	}
+}
+
+// quickEmptyTest returns isEmpty without reflection for the commonest kinds, and else nil.
+func quickEmptyTest(kind reflect.Kind) func(unsafe.Pointer) bool {
+	switch kind {
+	case reflect.String:
+		return isZeroAt[string]
+	case reflect.Bool:
+		return isZeroAt[bool]
+	case reflect.Int:
+		return isZeroAt[int]
+	case reflect.Int64:
+		return isZeroAt[int64]
+	case reflect.Pointer:
+		return isZeroAt[unsafe.Pointer]
+	case reflect.Slice:
+		return func(p unsafe.Pointer) bool { return (*slice)(p).len == 0 }
+	}
+	return nil
+}
+
+func isZeroAt[T comparable](p unsafe.Pointer) bool {
+	var zero T
+	return *(*T)(p) == zero
 }
 
 func isEmpty(value reflect.Value) bool {

@@ -24,6 +24,7 @@ type syntax struct {
 	uint      func([]byte, uint64) []byte
 	float     func(dst []byte, f float64, size int) ([]byte, error)
 	text      func([]byte, string) []byte
+	texts     func([]byte, []string) []byte
 	bytes     func(dst, data []byte) []byte
 	byteArray func(dst, data []byte) []byte
 	time      func([]byte, time.Time) ([]byte, error)
@@ -39,6 +40,7 @@ var syntaxes = [...]syntax{
 		uint:      wire.AppendCBORUint,
 		float:     appendCBORFloat,
 		text:      wire.AppendCBORText,
+		texts:     func(dst []byte, items []string) []byte { return wire.AppendCBORList(dst, items, wire.AppendCBORText) },
 		bytes:     wire.AppendCBORBytes,
 		byteArray: wire.AppendCBORBytes,
 		time:      wire.AppendCBORTime,
@@ -52,6 +54,7 @@ var syntaxes = [...]syntax{
 		uint:      wire.AppendJSONUint,
 		float:     number.AppendFloat,
 		text:      wire.AppendJSONText,
+		texts:     func(dst []byte, items []string) []byte { return wire.AppendJSONList(dst, items, wire.AppendJSONText) },
 		bytes:     wire.AppendJSONBase64,
 		byteArray: wire.AppendJSONBytes,
 		time:      wire.AppendJSONTime,

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unsafe"
 
+	"github.com/cratewire/cratewire/codecs/internal/seal"
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/internal/shape"
 )
@@ -60,7 +61,7 @@ func (b decoderBuilder) union(t *shape.Shape) (DecodeFunc, error) {
 	zero := reflect.Zero(t.Type)
 	return func(d *wire.Decoder, p unsafe.Pointer) {
 		chosen := -1
-		hasKind := d.PeekMember(t.KindKey, func(d *wire.Decoder) {
+		hasKind := d.Internal(seal.Key{}).PeekMember(t.KindKey, func(d *wire.Decoder) {
 			if d.Peek() == wire.KindText {
 				chosen = slices.Index(kinds, d.Text())
 			}
