@@ -37,6 +37,8 @@ func Probes() []Probe {
 		{"accept-flood", probeFlood},
 		{"many-items", probeItems},
 		{"validated-post", probeValidation},
+		{"maps", probeMaps},
+		{"signed-call", probeSigned},
 		{"endless-upload", probeEndless},
 		{"many-routes", probeRoutes},
 	}
