@@ -110,7 +110,15 @@ func (r *reviewer) model(m *model.Model) {
 	}
 }
 
+// refuseBooleanName keeps a column from taking the place of a constant in a rule's SQL.
+func (r *reviewer) refuseBooleanName(f *model.Field) {
+	if name := model.SnakeCase(f.Name); name == "true" || name == "false" {
+		r.Errorf(f.Pos, "SQLite would read the constant %s as this column; rename the field", strings.ToUpper(name))
+	}
+}
+
 func (r *reviewer) column(m *model.Model, f *model.Field) {
+	r.refuseBooleanName(f)
 	name := model.SnakeCase(f.Name)
 	switch {
 	case slices.Contains(systemColumns, name):

@@ -78,6 +78,7 @@ func (r *reviewer) view(view *model.View, taken map[string]string) {
 	columns := map[string]string{}
 	for _, f := range view.Fields {
 		r.claim(columns, "column", model.SnakeCase(f.Name), f.Decl)
+		r.refuseBooleanName(f)
 		switch t := f.Type; {
 		case t.Kind == model.KindModel, t.Kind == model.KindRecord:
 			r.Errorf(f.Pos, "%s is %s, which a column cannot hold; use Json, or a field for each value", f.Name, t)

@@ -147,6 +147,7 @@ func TestViewsThatCannotBeStored(t *testing.T) {
 		view("PgThing", "Post", "id Int @id"+sql):                 "are reserved; rename the view",
 		view("V", "Post", "id Int @id|post Post"+sql):             "which a column cannot hold",
 		view("V", "Post", "id Int? @id"+sql):                      "the key id cannot be Int?",
+		view("V", "Post", "id Int @id|false Boolean"+sql):         "would read the constant FALSE",
 		view("V", "Post", "@@no_unique"+sql):                      "has no fields",
 		view("V", "Post", `id Int @id|@@sql(" ; ")`):              "is empty",
 		view("V", "Post", `id Int @id|@@sql("1 -- +goose Down")`): "marks a command",
