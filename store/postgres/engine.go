@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"io/fs"
+	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -42,7 +43,7 @@ func (p *postgres) Begin(ctx context.Context, conn *sql.Conn, options sql.TxOpti
 }
 
 // allBinary is one format, which the protocol applies to every column.
-var allBinary any = pgx.QueryResultFormats{pgx.BinaryFormatCode}
+var allBinary = []any{pgx.QueryResultFormats{pgx.BinaryFormatCode}}
 
 // Query goes past database/sql, which would box and copy every value.
 func (p *postgres) Query(ctx context.Context, conn *sql.Conn, statement engine.Statement, read func(engine.Row) error) error {
@@ -56,7 +57,7 @@ func (p *postgres) Query(ctx context.Context, conn *sql.Conn, statement engine.S
 }
 
 func query(ctx context.Context, conn *pgx.Conn, statement engine.Statement, read func(engine.Row) error) error {
-	args := append([]any{allBinary}, statement.Args...)
+	args := slices.Concat(allBinary, statement.Args)
 	rows, err := conn.Query(ctx, statement.SQL, args...)
 	if err != nil {
 		return err

@@ -59,17 +59,20 @@ func ToMany[M, R cstack.Model](from *Rows[M], field string, to *Rows[R], set fun
 	from.relations[field] = func(ctx context.Context, load *loading, parents []M, weights []int, nested []rowquery.Include) error {
 		groups := make(map[any]*group[R], len(parents))
 		groupOf := make([]*group[R], len(parents))
-		match := query.Match{Column: hop.To}
+		spare := make([]group[R], len(parents)) // One allocation serves all groups.
+		match := query.Match{Column: hop.To, Values: make([]any, 0, len(parents))}
 		for i := range parents {
 			value := from.joinValue(&parents[i], hop.From)
 			key := joinKey(hop.From, value)
-			if groups[key] == nil {
-				groups[key] = &group[R]{rows: []R{}}
+			groupOf[i] = groups[key]
+			if groupOf[i] == nil {
+				groupOf[i] = &spare[i]
+				groupOf[i].rows = []R{}
+				groups[key] = groupOf[i]
 				if value != nil {
 					match.Values = append(match.Values, value)
 				}
 			}
-			groupOf[i] = groups[key]
 			groupOf[i].weight += weightOf(weights, i)
 		}
 		if err := to.fillGroups(ctx, load, match, groups, nested); err != nil {

@@ -22,6 +22,7 @@ type Rows[M cstack.Model] struct {
 	key    func(row *M, field string) any
 
 	results   string
+	getter    *query.Getter
 	relations map[string]relation[M]
 	// takesTurns is set if writes must wait for those of tables like it.
 	takesTurns bool
@@ -43,6 +44,7 @@ func NewRows[M cstack.Model](db *store.DB, s *Schema, t *Table, scan func(Row, *
 		relations:  make(map[string]relation[M]),
 		takesTurns: t.IsInRuleCycle() && p.Engine.TakeTurns() != "",
 	}
+	r.getter = query.NewGetter(p.Engine, t, r.results)
 	r.recorder = newRecorder(r)
 	return r
 }
@@ -61,7 +63,7 @@ func (r *Rows[M]) Get(ctx context.Context, key any) (row M, err error) {
 		return row, r.notFound()
 	}
 	err = r.pool.Read(ctx, r.pool.Lookups, func(ctx context.Context, session pool.Session) (err error) {
-		row, err = r.one(ctx, session, w.Get(target, r.results))
+		row, err = r.one(ctx, session, r.getter.Get(w.Caller, target.Key))
 		return err
 	})
 	if errors.Is(err, errNoRow) {

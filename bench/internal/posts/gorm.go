@@ -10,6 +10,7 @@ import (
 	"gorm.io/gorm/logger"
 )
 
+// serveGORM uses prepared statements, no logger, and Preload for the authors.
 func serveGORM(ctx context.Context, url string) (http.Handler, error) {
 	db, err := gorm.Open(postgres.Open(url), &gorm.Config{PrepareStmt: true, Logger: logger.Discard})
 	if err != nil {

@@ -27,6 +27,7 @@ func openPgx(ctx context.Context, url string) (*pgxpool.Pool, error) {
 	return pool, err
 }
 
+// servePgx uses pgxpool, with the rule written into the SQL and rows scanned by hand.
 func servePgx(ctx context.Context, url string) (http.Handler, error) {
 	pool, err := openPgx(ctx, url)
 	return serveHuma(byHand{pool}), err

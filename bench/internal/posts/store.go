@@ -14,6 +14,7 @@ import (
 	"github.com/cratewire/cratewire/store/postgres"
 )
 
+// serveStore uses the generated routes and store with their defaults, and no idempotency keys.
 func serveStore(ctx context.Context, url string) (http.Handler, error) {
 	return serveWith(ctx, url, func(*store.DB) *idempotency.Store { return nil })
 }

@@ -36,6 +36,7 @@ type Pool struct {
 	// afterRelease has the functions of [Session.AfterRelease], by connection.
 	afterRelease sync.Map
 	probes       singleflight.Group
+	alarms       alarms
 	// answers counts the statements that the database has finished.
 	answers atomic.Int64
 }

@@ -17,18 +17,31 @@ const (
 	probeTimeout  = 3 * time.Second
 )
 
-var errNoAnswer = errors.New("the database did not answer")
+var (
+	errNoAnswer = errors.New("the database did not answer")
+	errTimeout  = fmt.Errorf("%w within %v", errNoAnswer, timeout)
+)
 
 // watch returns a context that ends if the call takes too long, and much sooner if
 // the database has gone silent. So a slow query may finish, and an outage still
 // shows within seconds.
 func (p *Pool) watch(ctx context.Context) (_ context.Context, stop func()) {
+	if p.Probe == nil {
+		return withDefaultTimeout(ctx)
+	}
 	ctx, cancel := context.WithCancelCause(ctx)
-	timer := time.AfterFunc(probeInterval, func() { cancel(p.awaitFailure(ctx)) })
+	alarm := p.alarms.set(func() { cancel(p.awaitFailure(ctx)) })
 	return ctx, func() {
-		timer.Stop()
+		p.alarms.clear(alarm)
 		cancel(nil)
 	}
+}
+
+func withDefaultTimeout(ctx context.Context) (context.Context, context.CancelFunc) {
+	if _, hasDeadline := ctx.Deadline(); hasDeadline {
+		return context.WithCancel(ctx)
+	}
+	return context.WithTimeoutCause(ctx, timeout, errTimeout)
 }
 
 // awaitFailure returns why the call must stop, or nil once it has ended.
@@ -45,7 +58,7 @@ func (p *Pool) awaitFailure(ctx context.Context) error {
 		case <-ctx.Done():
 			return nil
 		case <-expired:
-			return fmt.Errorf("%w within %v", errNoAnswer, timeout)
+			return errTimeout
 		case <-time.After(probeInterval):
 		}
 	}
@@ -54,9 +67,6 @@ func (p *Pool) awaitFailure(ctx context.Context) error {
 // checkSilence fails if a probe gets no answer, and nobody else does meanwhile. Behind
 // a pooler that is merely busy, the probe alone may wait.
 func (p *Pool) checkSilence() error {
-	if p.Probe == nil {
-		return nil
-	}
 	_, err, _ := p.probes.Do("", func() (any, error) {
 		ctx, cancel := context.WithTimeout(context.Background(), probeTimeout)
 		defer cancel()

@@ -1,5 +1,5 @@
 // Package query writes the store's SQL. Every name is quoted, and every value but a
-// limit is a parameter. It runs nothing.
+// limit and a rule's true or false is a parameter. It runs nothing.
 //
 // Each table in a statement has an alias, t0 for the first, so a model may be related
 // to itself.
@@ -27,6 +27,8 @@ type builder struct {
 	text    strings.Builder
 	args    []any
 	aliases int
+	// claims says which of args are claims that a rule compares.
+	claims []boundClaim
 	// lockRelated is the lock on the rows that a rule's paths find.
 	lockRelated engine.Lock
 }

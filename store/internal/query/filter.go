@@ -157,7 +157,7 @@ func (w *filterWriter) operands(column *schema.Column, values []any) []any {
 
 // in writes that a column has one of the values, which are from [schema.Column.Operand].
 func (b *builder) in(row source, column *schema.Column, values []any) {
-	var storable []any
+	storable := make([]any, 0, len(values))
 	for _, value := range values {
 		if t, isTime := value.(time.Time); !isTime || !isTooPrecise(t) {
 			storable = append(storable, value)

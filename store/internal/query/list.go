@@ -16,7 +16,7 @@ type Match struct {
 }
 
 // Matching selects the results of the rows that the caller could list, and that the match
-// and the query pick. It fails for a query that does not suit the table.
+// and the query pick. Rows that are matched by their key come in any order. It fails for a query that does not suit the table.
 func (w Writer) Matching(t *schema.Table, results string, match Match, q rowquery.Query) (engine.Statement, error) {
 	b := w.newBuilder()
 	b.write("SELECT ", results)
@@ -38,8 +38,10 @@ func (b *builder) listClauses(row source, match Match, q rowquery.Query) error {
 	if err := b.fromListed(row, match, q.Filters); err != nil {
 		return err
 	}
-	if err := b.orderBy(row, q.Sort); err != nil {
-		return err
+	if match.Column == nil || !match.Column.Key {
+		if err := b.orderBy(row, q.Sort); err != nil {
+			return err
+		}
 	}
 	// With a parameter here, PostgreSQL would plan the statement anew each time.
 	b.write(" LIMIT ", strconv.FormatInt(q.Limit, 10))

@@ -117,7 +117,15 @@ func (b *builder) compareWithCaller(row source, column *schema.Column, notEqual 
 		b.unlessNull(row, column, notEqual)
 		return
 	}
+	claim, isClaim := other.(schema.Claim)
+	if flag, isBool := operand.(bool); isBool && !isClaim {
+		b.write(b.column(row, column), equality(notEqual), constant(flag)) // A parameter costs the server more.
+		return
+	}
 	b.compare(row, column, strings.TrimSpace(equality(notEqual)), operand)
+	if isClaim {
+		b.claims = append(b.claims, boundClaim{index: len(b.args) - 1, claim: claim, column: column})
+	}
 }
 
 // follow writes a subquery for each step, and has last write the innermost condition.

@@ -23,9 +23,13 @@ func (b *builder) whereTarget(target Target) {
 // Get selects the results of the target.
 func (w Writer) Get(target Target, results string) engine.Statement {
 	b := w.newBuilder()
+	b.get(target, results)
+	return b.statement()
+}
+
+func (b *builder) get(target Target, results string) {
 	b.write("SELECT ", results, " FROM ", root(target.Table).from())
 	b.whereTarget(target)
-	return b.statement()
 }
 
 // GetForChange is [Writer.Get] that locks the row for a write.

@@ -104,19 +104,32 @@ func FieldsOf(rule Rule) []Field {
 	return slices.Compact(fields)
 }
 
+// LeavesOf returns the leaves of the rules in order, each with its [Not] if it has one.
+func LeavesOf(rules ...Rule) []Rule {
+	var leaves []Rule
+	for _, rule := range rules {
+		switch rule := rule.(type) {
+		case nil:
+		case All:
+			leaves = append(leaves, LeavesOf(rule...)...)
+		case Any:
+			leaves = append(leaves, LeavesOf(rule...)...)
+		default:
+			leaves = append(leaves, rule)
+		}
+	}
+	return leaves
+}
+
 // comparisons returns those within the rules.
 func comparisons(rules ...Rule) []Compare {
 	var found []Compare
-	for _, rule := range rules {
-		switch rule := rule.(type) {
-		case All:
-			found = append(found, comparisons(rule...)...)
-		case Any:
-			found = append(found, comparisons(rule...)...)
-		case Not:
-			found = append(found, comparisons(rule.Leaf)...)
-		case Compare:
-			found = append(found, rule)
+	for _, leaf := range LeavesOf(rules...) {
+		if not, ok := leaf.(Not); ok {
+			leaf = not.Leaf
+		}
+		if compare, ok := leaf.(Compare); ok {
+			found = append(found, compare)
 		}
 	}
 	return found
