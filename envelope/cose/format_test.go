@@ -119,6 +119,17 @@ func TestProtectedHeader(t *testing.T) {
 		{"a label twice", func(d *draft) {
 			d.rawHeader = func(encoded []byte) []byte { encoded[0]++; return append(encoded, "\x03\x63a/b"...) }
 		}, "label 3 twice"},
+		{"a map that is cut short", func(d *draft) {
+			d.rawHeader = func(encoded []byte) []byte { encoded[0]++; return encoded }
+		}, "cut short"},
+		{"a map of 2^63 labels", func(d *draft) {
+			d.rawHeader = func([]byte) []byte { return []byte("\xbb\x80\x00\x00\x00\x00\x00\x00\x00") }
+		}, "cut short"},
+		{"a value that is not well formed", func(d *draft) {
+			d.rawHeader = func(encoded []byte) []byte { encoded[0]++; return append(encoded, "\x61x\x81\xf8\x00"...) }
+		}, "invalid simple value"},
+		{"a value of 32 levels", set("x", cbor.RawMessage(strings.Repeat("\x81", 32)+"\x00")), ""},
+		{"a value of 33 levels", set("x", cbor.RawMessage(strings.Repeat("\x81", 33)+"\x00")), "nested level"},
 		{"bytes after the map", func(d *draft) {
 			d.rawHeader = func(encoded []byte) []byte { return append(encoded, 0) }
 		}, "1 more bytes"},

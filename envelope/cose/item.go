@@ -45,17 +45,41 @@ func cutItem(data []byte) (first item, rest []byte, err error) {
 	return data[:size:size], data[size:], nil
 }
 
-// simpleItemSize returns the size of the first item, if it is one of those that a usual
-// message is made of: a whole byte string or an empty map. Otherwise it returns 0.
+// simpleItemSize returns the size of the first item, if it is of a kind that usual messages
+// are made of: a scalar, an array of scalars, or an empty map. Otherwise it returns 0.
 func simpleItemSize(data []byte) int {
-	length, headSize := cboritem.ReadHead(data)
+	length, size := cboritem.ReadHead(data)
 	switch {
-	case headSize == 0:
+	case size == 0:
 		return 0
 	case data[0] == emptyMap:
-		return 1
-	case cboritem.Major(data[0]) == cboritem.MajorBytes && length <= uint64(len(data)-headSize):
-		return headSize + int(length)
+		return size
+	case cboritem.Major(data[0]) != cboritem.MajorArray:
+		return scalarSize(data)
+	}
+	for range length {
+		elementSize := scalarSize(data[size:])
+		if elementSize == 0 {
+			return 0
+		}
+		size += elementSize
+	}
+	return size
+}
+
+// scalarSize is simpleItemSize for an integer, or a whole string of definite length.
+func scalarSize(data []byte) int {
+	length, headSize := cboritem.ReadHead(data)
+	if headSize == 0 {
+		return 0
+	}
+	switch cboritem.Major(data[0]) {
+	case cboritem.MajorUint, cboritem.MajorNegative:
+		return headSize
+	case cboritem.MajorBytes, cboritem.MajorText:
+		if length <= uint64(len(data)-headSize) {
+			return headSize + int(length)
+		}
 	}
 	return 0
 }
@@ -70,10 +94,12 @@ func cutBytes(data []byte) (content, rest []byte, err error) {
 	return content, rest, err
 }
 
+var errCutShort = errors.New("it is cut short")
+
 // explain says what an error of the decoder means for a message.
 func explain(err error) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return errors.New("it is cut short")
+		return errCutShort
 	}
 	return err
 }
@@ -125,14 +151,28 @@ func (it item) text() (string, error) {
 	return string(text), err
 }
 
-// children returns the elements of an array, or a map's keys and values by turns.
-func (it item) children(kind string) ([]item, error) {
-	if _, err := it.content(kind); err != nil {
-		return nil, err
+// cutChildren appends to children the elements of the array that data starts with, or the keys
+// and values of the map by turns. It checks them to be well formed.
+func cutChildren(children []item, data []byte, kind string) (_ []item, rest []byte, err error) {
+	if len(data) == 0 {
+		return nil, nil, errCutShort
 	}
-	children := make([]item, 0, 2*len(knownLabels))
-	for child := range cboritem.Items(it) {
+	rest, err = item(data).content(kind)
+	if err != nil {
+		return nil, nil, err
+	}
+	length, _ := cboritem.ReadHead(data)
+	count := min(length, uint64(len(data))) // More than that are cut short all the same.
+	if kind == kindMap {
+		count *= 2
+	}
+	for range count {
+		var child item
+		child, rest, err = cutItem(rest)
+		if err != nil {
+			return nil, nil, err
+		}
 		children = append(children, child)
 	}
-	return children, nil
+	return children, rest, nil
 }

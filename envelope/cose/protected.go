@@ -7,7 +7,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/fxamacker/cbor/v2"
 	gocose "github.com/veraison/go-cose"
 )
 
@@ -16,6 +15,7 @@ const (
 	nonceSize        = 16
 	maxProtectedSize = 4096
 	maxLabels        = 32
+	usualLabels      = 8
 )
 
 // label names a header parameter. As in go-cose, it is an int64 or a string.
@@ -76,11 +76,11 @@ func (h *protectedHeader) encode() ([]byte, error) {
 
 // decode reads an encoded map into h, and checks it against the format.
 func (h *protectedHeader) decode(data []byte) error {
-	pairs, err := splitProtected(data)
+	pairs, err := splitProtected(make([]item, 0, 2*usualLabels), data)
 	if err != nil {
 		return err
 	}
-	present := make([]label, 0, maxLabels)
+	present := make([]label, 0, usualLabels)
 	var critical []label
 	for pair := range slices.Chunk(pairs, 2) {
 		name, err := readLabel(pair[0])
@@ -116,27 +116,21 @@ func (h *protectedHeader) decode(data []byte) error {
 
 var errHeaderTooLarge = fmt.Errorf("it is past the limit of %d bytes and %d labels", maxProtectedSize, maxLabels)
 
-// protectedDecoding allows the decoder's usual 32 levels inside the map. The error
-// is for invalid options, and these are constant.
-var protectedDecoding, _ = cbor.DecOptions{MaxNestedLevels: 1 + 32}.DecMode()
-
-// splitProtected returns the labels and values of an encoded map by turns.
-func splitProtected(data []byte) ([]item, error) {
+// splitProtected appends the labels and values of an encoded map to pairs, by turns.
+func splitProtected(pairs []item, data []byte) ([]item, error) {
 	if len(data) > maxProtectedSize {
 		return nil, errHeaderTooLarge
 	}
-	rest, err := protectedDecoding.UnmarshalFirst(data, new(skipped))
-	if err != nil {
-		return nil, explain(err)
-	}
-	if len(rest) > 0 {
+	pairs, rest, err := cutChildren(pairs, data, kindMap)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(rest) > 0:
 		return nil, fmt.Errorf("%d more bytes follow it", len(rest))
-	}
-	pairs, err := item(data).children(kindMap)
-	if len(pairs) > 2*maxLabels {
+	case len(pairs) > 2*maxLabels:
 		return nil, errHeaderTooLarge
 	}
-	return pairs, err
+	return pairs, nil
 }
 
 // set ignores a label that it does not know.
@@ -163,15 +157,21 @@ func (h *protectedHeader) set(name label, value item) (err error) {
 }
 
 func readLabel(key item) (label, error) {
-	if key.kind() == kindText {
-		return key.text()
+	if key.kind() != kindText {
+		return key.int()
 	}
-	return key.int()
+	text, _ := key.content(kindText) // An error is reported below.
+	for _, known := range knownLabels {
+		if name, ok := known.(string); ok && name == string(text) {
+			return known, nil // with no allocation
+		}
+	}
+	return key.text()
 }
 
 // readCritical returns the labels that a receiver must understand, if it knows them all.
 func readCritical(list item) ([]label, error) {
-	elements, err := list.children(kindArray)
+	elements, _, err := cutChildren(nil, list, kindArray)
 	if err != nil {
 		return nil, err
 	}
@@ -195,7 +195,7 @@ func readCritical(list item) ([]label, error) {
 // readHeaderNames refuses a repeated name, so that the data to verify is never
 // much larger than the message.
 func readHeaderNames(list item) ([]string, error) {
-	elements, err := list.children(kindArray)
+	elements, _, err := cutChildren(make([]item, 0, 8), list, kindArray)
 	if err != nil {
 		return nil, err
 	}

@@ -76,11 +76,12 @@ func timeSignedCall(plan Plan, serviceKey, callerKey crypto.Signer) (ratio float
 	}
 	bare := func() error { return errors.Join(signAndVerify(callerKey), signAndVerify(serviceKey)) }
 
-	times, err := plan.medianByTurns(signed, unsigned, bare)
+	// Each call follows the signatures, so that neither finds the caches warm from the other.
+	times, err := plan.medianByTurns(bare, signed, bare, unsigned)
 	if err != nil {
 		return 0, err
 	}
-	return round(float64(times[0]) / float64(times[1]+times[2])), nil
+	return round(float64(times[1]) / float64(min(times[0], times[2])+times[3])), nil
 }
 
 type note struct {
