@@ -49,6 +49,9 @@ func AppendJSONDateTime(dst []byte, t time.Time) ([]byte, error) {
 
 // AppendCBORTime appends t as RFC 3339 text that keeps its offset.
 func AppendCBORTime(dst []byte, t time.Time) ([]byte, error) {
+	if t.Location() == time.UTC && t.Nanosecond() == 0 {
+		return AppendCBORDateTime(dst, t) // the same text, sooner
+	}
 	var buffer [40]byte
 	text, ok := rfc3339.Append(buffer[:0], t)
 	if !ok {

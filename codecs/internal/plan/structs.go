@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 	"unsafe"
 
 	"github.com/cratewire/cratewire/codecs/wire"
@@ -81,6 +82,9 @@ func (b encoderBuilder) object(t *shape.Shape, first ...fieldEncoder) (EncodeFun
 		}
 		fields = append(fields, field)
 	}
+	if len(fields) > 0 && !slices.ContainsFunc(fields, mayVary) {
+		return s.fixedObject(fields), nil
+	}
 	return func(dst []byte, p unsafe.Pointer, depth int) (_ []byte, err error) {
 		start := len(dst)
 		count := 0
@@ -103,6 +107,33 @@ func (b encoderBuilder) object(t *shape.Shape, first ...fieldEncoder) (EncodeFun
 		}
 		return s.closeObject(dst, start, count), nil
 	}, nil
+}
+
+// mayVary reports whether a field can give any other number of keys than one.
+func mayVary(field fieldEncoder) bool {
+	return len(field.hops) > 0 || field.omit != nil || field.part != nil
+}
+
+// fixedObject is the quicker encoder of a struct that always has the same keys. As in generated
+// code, what opens the object is part of the first key.
+func (s *syntax) fixedObject(fields []fieldEncoder) EncodeFunc {
+	closer := ""
+	if s.format == wire.CBOR {
+		fields[0].key = string(wire.AppendCBORMap(nil, len(fields))) + fields[0].key
+	} else {
+		fields[0].key = "{" + strings.TrimPrefix(fields[0].key, ",")
+		closer = "}"
+	}
+	return func(dst []byte, p unsafe.Pointer, depth int) (_ []byte, err error) {
+		for i := range fields {
+			field := &fields[i]
+			dst, err = field.encode(append(dst, field.key...), unsafe.Add(p, field.offset), depth)
+			if err != nil {
+				return dst, atField(field.name, depth, err)
+			}
+		}
+		return append(dst, closer...), nil
+	}
 }
 
 func inField(m member, t *shape.Shape, err error) error {
