@@ -12,10 +12,10 @@ import (
 )
 
 // go-cose makes and checks the signatures, but the two arrays around them are written and
-// read here. Its message type encodes and decodes headers as general maps, which adds a
-// fifth to a signed call. It also decodes them whatever their size before any signature
-// is checked, and refuses some that the format allows, such as a content type with a URL
-// in a parameter. The tests compare both directions with that type.
+// read here. Its message type handles headers as general maps, which is too slow for a
+// signed call's target. It also decodes them whatever their size before any signature is
+// checked, and refuses some that the format allows, such as a content type with a URL in a
+// parameter. The tests compare both directions with that type.
 
 const (
 	sign1Prefix      = "\xd2\x84"           // tag 18, then an array of four
