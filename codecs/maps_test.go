@@ -51,9 +51,9 @@ func TestKeysThatBecomeEqualAreRefused(t *testing.T) {
 
 func TestAnyKeyOfALargeMapIsRefusedTwice(t *testing.T) {
 	for _, count := range []int{15, 16, 17, 300} {
-		members := ""
+		var members []byte
 		for i := range count {
-			members += fmt.Sprintf("\x63%03d\x00", i)
+			members = fmt.Appendf(members, "\x63%03d\x00", i)
 		}
 		for repeated := range count {
 			data := append([]byte{0xb9, byte((count + 1) >> 8), byte(count + 1)}, fmt.Sprintf("%s\x63%03d\x00", members, repeated)...)

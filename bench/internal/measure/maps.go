@@ -87,7 +87,7 @@ func newFxamacker() (cborLibrary, error) {
 	decoding, err := cbor.DecOptions{
 		DupMapKey:      cbor.DupMapKeyEnforcedAPF,
 		DefaultMapType: reflect.TypeFor[map[string]any](),
-		IntDec:         cbor.IntDecConvertSigned,
+		IntDec:         cbor.IntDecConvertSignedOrFail,
 	}.DecMode()
 	if err != nil {
 		return cborLibrary{}, err
