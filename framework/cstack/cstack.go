@@ -12,7 +12,7 @@ import (
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/framework/apierror"
-	"github.com/cratewire/cratewire/internal/listquery"
+	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 )
 
 // ErrNotFound is what a store returns, wrapped or not, for a row that is

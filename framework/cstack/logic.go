@@ -1,7 +1,7 @@
 package cstack
 
 import (
-	"github.com/cratewire/cratewire/internal/listquery"
+	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 	"github.com/cratewire/cratewire/internal/rowquery"
 )
 

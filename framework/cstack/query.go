@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/internal/listquery"
+	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 )
 
 // MaxLimit is the most rows that a list request can ask for, and what it gets

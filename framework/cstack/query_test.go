@@ -15,7 +15,7 @@ import (
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/cstack"
 	"github.com/cratewire/cratewire/framework/cstack/glue"
-	"github.com/cratewire/cratewire/internal/listquery"
+	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 )
 
 // Book imitates a generated model.

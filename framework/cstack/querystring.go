@@ -4,7 +4,7 @@ import (
 	"net/url"
 
 	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/internal/listquery"
+	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 )
 
 // UnmarshalQuery reads and checks a list request's query string. Its error is
@@ -46,7 +46,7 @@ func (q Query[M]) MarshalQuery() (url.Values, error) {
 }
 
 // DescribeQuery lists the parameters, for OpenAPI.
-func (Query[M]) DescribeQuery() codecs.Description { return listquery.Describe(fieldsOf[M]()) }
+func (Query[M]) DescribeQuery() codecs.Description { return fieldsOf[M]().Describe() }
 
 func fieldsOf[M Model]() *listquery.Fields {
 	var model M

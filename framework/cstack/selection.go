@@ -1,6 +1,6 @@
 package cstack
 
-import "github.com/cratewire/cratewire/internal/listquery"
+import "github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 
 // Selection says which fields of a row of M a response has, and which related rows
 // come with it. [Select] makes one. The zero value is all fields and no related row.

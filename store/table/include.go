@@ -7,6 +7,7 @@ import (
 
 	"github.com/cratewire/cratewire/framework/apierror"
 	"github.com/cratewire/cratewire/framework/cstack"
+	"github.com/cratewire/cratewire/framework/cstack/glue"
 	"github.com/cratewire/cratewire/internal/rowquery"
 	"github.com/cratewire/cratewire/store/internal/engine"
 	"github.com/cratewire/cratewire/store/internal/pool"
@@ -161,16 +162,16 @@ func (r *Rows[M]) GetWith(ctx context.Context, key any, selection cstack.Selecti
 
 // Include fills the relation fields of a row that the selection names.
 func (r *Rows[M]) Include(ctx context.Context, row *M, selection cstack.Selection[M]) error {
-	includes, err := untypedIncludes(selection)
-	if err != nil || len(includes) == 0 {
+	q, err := glue.RowQuery(cstack.Query[M]{}.Select(selection))
+	if err != nil || len(q.Includes) == 0 {
 		return err
 	}
-	if err := checkIncludes(r.table, includes); err != nil {
+	if err := checkIncludes(r.table, q.Includes); err != nil {
 		return err
 	}
 	rows := []M{*row}
 	err = r.pool.Read(ctx, r.pool.Scans, func(ctx context.Context, session pool.Session) error {
-		return r.include(ctx, &loading{session: session, writer: r.writer(ctx)}, rows, nil, includes)
+		return r.include(ctx, &loading{session: session, writer: r.writer(ctx)}, rows, nil, q.Includes)
 	})
 	if err == nil {
 		*row = rows[0]

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/cratewire/cratewire/framework/cstack"
+	"github.com/cratewire/cratewire/framework/cstack/glue"
 	"github.com/cratewire/cratewire/internal/rowquery"
 	"github.com/cratewire/cratewire/store/internal/pool"
 	"github.com/cratewire/cratewire/store/internal/query"
@@ -43,7 +44,7 @@ func withTotal[M cstack.Model, Result any](ctx context.Context, r *Rows[M], q cs
 
 // Count returns how many rows the caller could list that pass the filters.
 func (r *Rows[M]) Count(ctx context.Context, filters []cstack.Filter[M]) (int64, error) {
-	q, err := untypedQuery(cstack.Query[M]{Filters: filters})
+	q, err := glue.RowQuery(cstack.Query[M]{Filters: filters})
 	if err != nil {
 		return 0, err
 	}

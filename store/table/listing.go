@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/cratewire/cratewire/framework/cstack"
+	"github.com/cratewire/cratewire/framework/cstack/glue"
 	"github.com/cratewire/cratewire/internal/rowquery"
 	"github.com/cratewire/cratewire/store/internal/pool"
 	"github.com/cratewire/cratewire/store/internal/query"
@@ -40,7 +41,7 @@ type pendingRow struct {
 }
 
 func (r *Rows[M]) newListing(ctx context.Context, q cstack.Query[M]) (*listing[M], error) {
-	untyped, err := untypedQuery(q)
+	untyped, err := glue.RowQuery(q)
 	if err != nil {
 		return nil, err
 	}

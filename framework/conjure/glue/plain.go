@@ -12,7 +12,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/internal/scalartext"
+	"github.com/cratewire/cratewire/framework/internal/scalartext"
 )
 
 // The types of parameters, whose text is Conjure's PLAIN format. Their errors

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/cratewire/cratewire/framework/cstack"
+	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 	"github.com/cratewire/cratewire/framework/cstack/internal/precondition"
 	"github.com/cratewire/cratewire/framework/internal/scope"
-	"github.com/cratewire/cratewire/internal/listquery"
 )
 
 // SetETag tags the response with a row's version. It panics outside a request.

@@ -2,7 +2,7 @@ package glue
 
 import (
 	"github.com/cratewire/cratewire/codecs/wire"
-	"github.com/cratewire/cratewire/internal/listquery"
+	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 )
 
 type (

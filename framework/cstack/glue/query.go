@@ -8,7 +8,7 @@ import (
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/framework/cstack"
-	"github.com/cratewire/cratewire/internal/listquery"
+	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 )
 
 type (
@@ -71,7 +71,7 @@ func (q *PlainQuery[M]) UnmarshalQuery(values url.Values) error {
 
 // DescribeQuery lists the parameters.
 func (PlainQuery[M]) DescribeQuery() codecs.Description {
-	return listquery.Describe(fieldsOf[M]().WithoutStore())
+	return fieldsOf[M]().WithoutStore().Describe()
 }
 
 // AppendCBORFindMany appends a FindMany argument.

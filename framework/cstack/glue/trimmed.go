@@ -5,7 +5,7 @@ import (
 
 	"github.com/cratewire/cratewire/codecs/wire"
 	"github.com/cratewire/cratewire/framework/cstack"
-	"github.com/cratewire/cratewire/internal/listquery"
+	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 )
 
 // Selects reports whether a selection asks for anything but whole rows on their own.

@@ -6,9 +6,9 @@ import (
 
 	"github.com/cratewire/cratewire/codecs"
 	"github.com/cratewire/cratewire/framework/cstack"
+	"github.com/cratewire/cratewire/framework/cstack/internal/listquery"
 	"github.com/cratewire/cratewire/framework/internal/binding"
 	"github.com/cratewire/cratewire/framework/internal/pipeline"
-	"github.com/cratewire/cratewire/internal/listquery"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 

@@ -10,7 +10,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/cratewire/cratewire/internal/scalartext"
+	"github.com/cratewire/cratewire/framework/internal/scalartext"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 

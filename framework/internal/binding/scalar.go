@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/cratewire/cratewire/framework/apierror"
-	"github.com/cratewire/cratewire/internal/scalartext"
+	"github.com/cratewire/cratewire/framework/internal/scalartext"
 	"github.com/cratewire/cratewire/internal/shape"
 )
 

@@ -12,7 +12,6 @@ import (
 	"github.com/cratewire/cratewire/gen/internal/diag"
 	"github.com/cratewire/cratewire/gen/internal/emit"
 	"github.com/cratewire/cratewire/gen/internal/model"
-	"github.com/cratewire/cratewire/internal/listquery"
 	"github.com/cratewire/cratewire/internal/snapshot"
 )
 
@@ -147,15 +146,15 @@ func (d *describer) addRESTInput(contract *snapshot.Contract, r *route) {
 }
 
 func (d *describer) listParameters(res *resource) (parameters []snapshot.Parameter) {
-	fields := listquery.Fields{}
+	fields := glue.QueryFields{}
 	for _, f := range queryFields(res) {
-		described := listquery.Field{Name: f.Name, Kind: listquery.Kind(f.Type.Kind.String()), Optional: f.Type.Optional}
+		described := glue.Field{Name: f.Name, Optional: f.Type.Optional}.OfKind(f.Type.Kind.String())
 		if f.Type.Kind == model.KindEnum {
 			described.Variants = variantNames(f.Type.Enum)
 		}
 		fields.Fields = append(fields.Fields, described)
 	}
-	described := listquery.Describe(&fields).Fields
+	described := fields.Describe().Fields
 	for _, name := range slices.Sorted(maps.Keys(described)) {
 		parameters = append(parameters, snapshot.Parameter{Name: name, In: "query", Schema: ofDescription(described[name])})
 	}

@@ -16,7 +16,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/cratewire/cratewire/codecs"
-	"github.com/cratewire/cratewire/internal/scalartext"
+	"github.com/cratewire/cratewire/framework/internal/scalartext"
 )
 
 // Fields lists what a model's lists can be filtered and sorted by. A
@@ -63,6 +63,12 @@ const (
 	String   Kind = "String"
 	Cuid     Kind = "Cuid"
 )
+
+// OfKind returns f with a kind, for the generator, which cannot name [Kind].
+func (f Field) OfKind(kind string) Field {
+	f.Kind = Kind(kind)
+	return f
+}
 
 // Operators returns the names of the operators that suit the field.
 func (f Field) Operators() []string {

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cratewire/cratewire/internal/scalartext"
+	"github.com/cratewire/cratewire/framework/internal/scalartext"
 )
 
 // The syntaxes differ on purpose: each is what one protocol's peers may send.

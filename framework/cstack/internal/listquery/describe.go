@@ -8,13 +8,13 @@ import (
 )
 
 // Describe lists the parameters of a list request, for OpenAPI.
-func Describe(fields *Fields) codecs.Description {
+func (f *Fields) Describe() codecs.Description {
 	parameters := map[string]codecs.Description{
 		"limit":  {Doc: "How many rows to give at most; 1000 by default.", Type: "integer", Minimum: new(int64(0)), Maximum: new(int64(MaxLimit))},
 		"offset": {Doc: "How many rows to pass over.", Type: "integer", Minimum: new(int64(0))},
 	}
 	var sortable []string
-	for _, field := range fields.Fields {
+	for _, field := range f.Fields {
 		if field.IsSortable() {
 			sortable = append(sortable, field.Name)
 		}
@@ -22,10 +22,10 @@ func Describe(fields *Fields) codecs.Description {
 			parameters[keyOf(field.Name, op)] = describeFilter(field, op)
 		}
 	}
-	if fields.Row != nil {
-		sortable = append(sortable, fields.Row.paths(false, ".<field>")...)
-		maps.Copy(parameters, describeGroups(fields.Row))
-		maps.Copy(parameters, DescribeGet(fields).Fields)
+	if f.Row != nil {
+		sortable = append(sortable, f.Row.paths(false, ".<field>")...)
+		maps.Copy(parameters, describeGroups(f.Row))
+		maps.Copy(parameters, DescribeGet(f).Fields)
 	}
 	parameters["sort"] = textParameter(`Fields to sort by, with commas between them; "-" before one descends.` + anyOf(sortable))
 	return codecs.Description{Fields: parameters}

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/cratewire/cratewire/codecs"
+	"github.com/cratewire/cratewire/framework/internal/scalartext"
 	"github.com/cratewire/cratewire/internal/rowquery"
-	"github.com/cratewire/cratewire/internal/scalartext"
 )
 
 // Query is what a list request's query string says.

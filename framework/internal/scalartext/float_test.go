@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/cratewire/cratewire/internal/scalartext"
+	"github.com/cratewire/cratewire/framework/internal/scalartext"
 )
 
 func TestFloatAgreesWithStrconv(t *testing.T) {
