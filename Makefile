@@ -60,7 +60,7 @@ generate-check: ## Rewrite the generated code, and fail if it was stale
 bench: ## Compare speed with the peers, and fail on a missed target
 	go -C bench run . $(ARGS)
 
-soak: ## Run the long load and crash tests
+soak: ## Run the long load and crash tests; needs PostgreSQL, PgBouncer and CRATEWIRE_VECTORS
 	go -C e2e test -tags soak -run Soak -count 1 -timeout 30m -v ./...
 	go -C e2e test -tags soak -run TestLoad -p 1 -parallel 1 -count 1 -timeout 30m -v ./catalog ./newservice
 	go test -tags soak -run Soak -count 1 -timeout 60m -v ./gen/...

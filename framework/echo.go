@@ -20,6 +20,9 @@ import (
 // It wraps e.HTTPErrorHandler, so that errors of Echo's middleware on the API's
 // routes, and requests for no route at all, get the API's error body. Set a
 // handler of your own before calling New.
+//
+// For tracing, it sets Request.Pattern to the route as it was declared, such as
+// "GET /orders/{id}". A 405, and an OPTIONS that the API answers itself, get the path alone.
 func New(e *echo.Echo, options ...Option) *API {
 	group, r := router.New[echo.Context](newEchoAdapter(e), options)
 	previous := e.HTTPErrorHandler

@@ -47,8 +47,9 @@ import (
 //
 // In place of a Body, fields tagged form take a form, URL-encoded or multipart. Each has a
 // type that a query parameter can have, or is a *multipart.FileHeader or a slice of them.
-// The files are removed when the request ends. A field that is named Body belongs to the
-// form only if it is a file, or if there are other form fields.
+// The whole form is read before the handler runs, and its files are removed when the
+// request ends. A field that is named Body belongs to the form only if it is a file, or if
+// there are other form fields.
 //
 // # Validation
 //

@@ -189,7 +189,7 @@ func WithEnvelopePolicy(policy capabilities.EnvelopePolicy) Option {
 //
 // It also covers an error that comes before an NDJSON or event stream has begun. It does
 // not change CBOR errors, the item that ends a failed sequence, or the errors of Conjure,
-// Reframe and RPC routes.
+// Reframe and RPC routes. Package client reads both forms into the same apierror.
 func WithProblemDetails() Option {
 	return func(c *pipeline.Config) {
 		if _, isStandard := c.Protocol.Errors.(errorbody.Standard); isStandard {

@@ -20,6 +20,9 @@ import (
 //     [WithCallerRequired];
 //   - an error, to reject the request. That is answered 401, unless it is an apierror with
 //     another status.
+//
+// A 401 has the header "WWW-Authenticate: Bearer", unless authenticate sets another through
+// [ResponseHeader].
 func WithAuthenticator[C any](authenticate func(context.Context, *http.Request) (caller C, ok bool, err error)) Option {
 	return func(c *pipeline.Config) {
 		c.Authenticate = func(ctx context.Context, request *http.Request) (any, error) {

@@ -26,6 +26,9 @@ import (
 // For a GET it also sets ETag and Last-Modified. A 304 has only the headers that were set
 // before it, so set Cache-Control first, through [ResponseHeader]. Outside a request it
 // returns nil.
+//
+// OpenAPI cannot see which headers it reads. To list If-Match there, give the input a field
+// for that header.
 func CheckPreconditions(ctx context.Context, etag string, modifiedAt time.Time) error {
 	if etag != "" && !conditional.IsTag(etag) {
 		return apierror.Internal(fmt.Errorf(`framework.CheckPreconditions: %.64q is no entity tag: put it in quotes, as in "7", with no space or quote inside`, etag))

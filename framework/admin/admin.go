@@ -38,7 +38,8 @@ import (
 // the query "explain=POST /notes", /_admin/routes lists that route alone, and adds an
 // explanation of the types that it would choose or reject. The request to explain is given
 // by the parameters accept, content_type and content_encoding, and a parameter header for
-// each other header's name. The explanation is for people, and its words may change.
+// each other header's name. It is taken to have a body if the route takes one. The
+// explanation is for people, and its words may change.
 func Mount(api *framework.API, guard Guard, options ...Option) {
 	if guard == nil {
 		panic("admin: Mount needs a guard, such as admin.TokenGuard(token)")

@@ -12,7 +12,8 @@ import (
 
 // OpenAPI returns the OpenAPI 3.1 document of the whole API as indented JSON, to publish or
 // to commit. It needs neither [Mount] nor a running server, and gives the same bytes for
-// the same routes. It fails only if a function of [WithEdit] does.
+// the same routes. It leaves out hidden routes and those of Mount. It fails only if a
+// function of [WithEdit] does.
 //
 // Schemas take the names of their Go types. Types of the same name take their package's
 // too, as in shop.Item and stock.Item, and Page[Product] is PageProduct. OpenAPI cannot

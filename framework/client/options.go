@@ -42,10 +42,10 @@ func WithHeaderCapture(header *http.Header) Option {
 }
 
 // WithRequestType sends bodies as mediaType. The default is CBOR, and cbor-seq for
-// a sequence. Under CBOR or JSON a sequence is collected and sent as one value;
-// under cbor-seq or NDJSON a single value goes as CBOR or JSON. A raw body may have
-// any type, and is application/octet-stream by default. A type that ends in +json or
-// +cbor is written by that codec.
+// a sequence. Under CBOR or JSON a sequence is collected and sent as one value,
+// which must fit the server's limit on a body. Under cbor-seq or NDJSON a single value
+// goes as CBOR or JSON. A raw body may have any type, and is application/octet-stream
+// by default. A type that ends in +json or +cbor is written by that codec.
 //
 // Whatever the type, after a 415 the client tries once more with one that the
 // server names, if the body can be sent again, and keeps to it for that route.

@@ -4,6 +4,10 @@
 // The rest is generated. For a service S in a Conjure IR file, `cratewire gen`
 // writes the interface S, RegisterS to serve an implementation of it on a
 // framework.API, and NewSClient to call one. docs/reference/conjure.md shows the way.
+// In generated code, a datetime is a time.Time that keeps its offset, a uuid is Google's
+// uuid.UUID, and an any holds what [UnknownVariant] describes. An alias of text, a RID, a
+// number, a boolean, binary or a collection is a Go type of its own. Any other is a Go
+// alias, so that it keeps its target's methods.
 //
 // This package does not import Echo.
 package conjure
@@ -15,6 +19,7 @@ const (
 	MediaTypeCBOR = "application/cbor; conjure=1"
 	MediaTypeJSON = "application/json; conjure=1"
 	// MediaTypeBareJSON is MediaTypeJSON as peers that do not negotiate name it.
+	// A server answers them under the same name.
 	MediaTypeBareJSON = "application/json"
 )
 

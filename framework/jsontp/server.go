@@ -28,7 +28,7 @@ import (
 // A handler sees the Proto "jsontp/1.0", and RequestURI, Host, RemoteAddr and TLS as
 // net/http sets them. Without an accept header it sees "application/json, */*;q=0.1", and
 // it never sees accept-encoding. Headers such as X-Forwarded-For are the peer's own. Flush
-// does nothing, and deadlines and Hijack give [http.ErrNotSupported].
+// and EnableFullDuplex do nothing, and deadlines and Hijack give [http.ErrNotSupported].
 type Server struct {
 	// Addr is where ListenAndServe listens. jsontp has no default port.
 	Addr string
@@ -44,7 +44,8 @@ type Server struct {
 	KeepTrailingSlash bool
 
 	// MaxRequestBytes bounds a request message, and its content once inflated.
-	// The default is 8 MiB. A longer request gets 413.
+	// The default is 8 MiB. A longer request gets 413, and if the message itself
+	// is too long, its connection is closed.
 	MaxRequestBytes int64
 	// MaxResponseBytes bounds the body that Handler writes, all of which is
 	// held in memory. The default is 16 MiB. Past it the handler's writes fail,

@@ -5,7 +5,8 @@
 // request body would be, except that unknown claims are ignored at every depth. That
 // type is a schema's generated auth block, a struct of your own, or map[string]any.
 // In a struct of your own, a claim that is missing leaves its field zero, so tag those
-// that you rely on required:"true". A method Validate() error may refuse a caller too.
+// that you rely on required:"true". A method Validate() error may refuse a caller too,
+// with 401.
 //
 // A request with no bearer token is anonymous. The answer is 401 if a token's signature or
 // algorithm is wrong, if it has no exp, or if it is used after its exp or before its nbf,

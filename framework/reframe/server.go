@@ -89,7 +89,8 @@ func newRoutes[Request, Response, Out any](s *Server, method Method[Request, Res
 
 // SetLastModified says when the result that a handler is about to return last
 // changed. A GET whose If-Modified-Since is no earlier is then answered 304, and
-// its iterator is not run. A zero time says nothing.
+// its iterator is not run. A zero time says nothing. Without a time, a stream is
+// never answered 304.
 func SetLastModified(ctx context.Context, modified time.Time) {
 	if now := time.Now(); modified.After(now) {
 		modified = now
