@@ -173,5 +173,11 @@ func TestAColumnThatWasNeverMigratedIsAnError(t *testing.T) {
 		must(f.db.Exec(f.Context(), `ALTER TABLE samples DROP COLUMN "text"`))
 		f.refused(errorOf(f.GetSample(f.Context(), 1)), 500, "text")
 		f.refused(errorOf(f.DeleteSample(f.Context(), 1)), 500, "text")
+
+		const advice = "a migration seems to be missing: run `cratewire migrate`"
+		f.refused(errorOf(f.GetSample(f.Context(), 1)), 500, advice)
+		f.refused(errorOf(f.CreateSample(f.Context(), testapi.CreateSampleInput{Text: new("x")})), 500, advice)
+		must(f.db.Exec(f.Context(), "DROP TABLE samples"))
+		f.refused(errorOf(f.CountSamples(f.Context())), 500, advice)
 	})
 }

@@ -97,9 +97,11 @@ func runMigrate(command *cobra.Command, dir string, options gen.MigrateOptions, 
 		return err
 	case len(paths) == 0:
 		fmt.Fprintf(command.OutOrStdout(), "%s: up to date\n", dir)
+		return nil
 	}
 	for _, path := range paths {
 		fmt.Fprintln(command.OutOrStdout(), path)
 	}
+	command.PrintErrln("If you have not generated the Go package from this schema yet, run `go generate` too.")
 	return nil
 }

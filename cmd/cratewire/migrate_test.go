@@ -17,7 +17,7 @@ func TestMigrate(t *testing.T) {
 		want result
 	}{
 		{"--dir m --check 1.cstack", result{1, "", "run cratewire migrate without --check"}},
-		{"--dir m 1.cstack", result{0, "00001_init.sql", ""}},
+		{"--dir m 1.cstack", result{0, "00001_init.sql", "run `go generate` too"}},
 		{"--dir m 1.cstack", result{0, "m: up to date", ""}},
 		{"--dir m --check 1.cstack", result{0, "m: up to date", ""}},
 		{"--dir m 2.cstack", result{1, "", "2.cstack:1:7: the column posts.title is dropped"}},

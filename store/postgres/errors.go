@@ -41,6 +41,8 @@ const (
 	readOnlyTransaction = "25006"
 	duplicateStatement  = "42P05"
 	unknownStatement    = "26000"
+	undefinedColumn     = "42703"
+	undefinedTable      = "42P01"
 )
 
 func (*postgres) Explain(err error) *engine.Error {
@@ -55,6 +57,8 @@ func (*postgres) Explain(err error) *engine.Error {
 	case !isAnswer:
 	case answer.Code == duplicateStatement, answer.Code == unknownStatement:
 		failure.Cause = fmt.Errorf("%w; if a pooler is in the way, add default_query_exec_mode=cache_describe to the URL", err)
+	case answer.Code == undefinedColumn, answer.Code == undefinedTable:
+		failure.Cause = engine.Unmigrated(err)
 	case answer.Code == readOnlyTransaction:
 		failure.Reason = engine.ReadOnly
 	default:

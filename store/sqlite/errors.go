@@ -14,6 +14,8 @@ import (
 
 var nullColumn = regexp.MustCompile(`NOT NULL constraint failed: [^.]*\.(\S+)`)
 
+var missingName = regexp.MustCompile(`no such (table|column): | has no column named `)
+
 func (*sqlite) Explain(err error) *engine.Error {
 	failure := &engine.Error{Cause: err}
 	switch {
@@ -33,6 +35,8 @@ func (*sqlite) Explain(err error) *engine.Error {
 		failure.Reason = engine.ReadOnly
 	case hasCode(err, sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PROTOCOL):
 		failure.Reason = engine.Unavailable
+	case hasCode(err, sqlite3.SQLITE_ERROR) && missingName.MatchString(err.Error()):
+		failure.Cause = engine.Unmigrated(err)
 	}
 	return failure
 }

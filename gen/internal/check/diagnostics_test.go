@@ -175,7 +175,11 @@ var modelErrors = []badSchema{
 	{inModel("a String @default(»auth().id)"), "auth().id is Int, but a is String"},
 	{inModel("a Uuid @default(»auth().role)"), "String, Cuid, Int or Boolean"},
 
-	{inModel("»a User"), "needs @relation"},
+	{inModel("»a User"), "needs @relation(fields: [...], references: [...])"},
+	{
+		"model A {\nid Int @id\n»bs B[]\n}\nmodel B {\nid Int @id\naId Int\na A @relation(fields: [aId], references: [id])\n}",
+		"needs @relation(fields: [id], references: [aId])",
+	},
 	{inModel("a Int »@relation(fields: [id], references: [id])"), "whose type is a model"},
 	{inModel("a User »@relation(fields: [id])"), "malformed"},
 	{inModel("a User @relation(fields: [id, »id], references: [id])"), "one field on each side"},

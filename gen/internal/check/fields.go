@@ -81,7 +81,7 @@ func (c *checker) field(owner *model.Record, source *syntax.Field, where place) 
 		c.storedField(field)
 	}
 	if where == onModelField && field.Type.Kind == model.KindModel && !hasAttribute(source.Attributes, "@relation") {
-		c.Errorf(field.Pos, "%s is a relation, and needs @relation(fields: [...], references: [...]) on both sides", field.Name)
+		c.rules = append(c.rules, func() { c.missingRelation(owner, field) })
 	}
 	return field
 }

@@ -32,6 +32,22 @@ func (c *checker) relation(owner *model.Record, field *model.Field, a *syntax.At
 	}
 }
 
+// missingRelation names the exact attribute if the other model has just one relation that leads back.
+func (c *checker) missingRelation(owner *model.Record, field *model.Field) {
+	var opposites []*model.Relation
+	for _, other := range field.Type.Model.Fields {
+		if other.Relation != nil && &other.Type.Model.Record == owner {
+			opposites = append(opposites, other.Relation)
+		}
+	}
+	local, remote := "...", "..."
+	if len(opposites) == 1 {
+		local = opposites[0].Remote.Name
+		remote = opposites[0].Local.Name
+	}
+	c.Errorf(field.Pos, "%s is a relation, and needs @relation(fields: [%s], references: [%s])", field.Name, local, remote)
+}
+
 // relationKey returns the one field that a side of a relation names, or nil.
 func (c *checker) relationKey(record *model.Record, a *syntax.Attribute, side syntax.Expr) *model.Field {
 	names := c.list(a, side)

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/cratewire/cratewire/internal/keystore"
 )
@@ -21,6 +22,11 @@ func (e *Error) Unwrap() error { return e.Cause }
 
 // Is matches [keystore.ErrRival] for that reason.
 func (e *Error) Is(target error) bool { return target == keystore.ErrRival && e.Reason == Rival }
+
+// Unmigrated adds the likely fix to a driver's error about a missing table or column.
+func Unmigrated(err error) error {
+	return fmt.Errorf("a migration seems to be missing: run `cratewire migrate`, then build and start the service again: %w", err)
+}
 
 // Reason says why a statement failed.
 type Reason int
