@@ -91,6 +91,7 @@ type Decoder func(data []byte, pointer any, options DecodeOptions) error
 //   - the tag options format, case:ignore, unknown and inline, and the option string on
 //     anything but a number or a boolean
 //   - cbor tags that [CBOR] does not list, or that are beside an embedded generated type
+//   - the option keyasint on a name that is not an integer
 func EncoderFor(codec Codec, t reflect.Type) (Encoder, error) {
 	if preparer, ok := codec.(interface {
 		EncoderFor(reflect.Type) (Encoder, error)

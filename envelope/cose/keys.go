@@ -18,7 +18,9 @@ import (
 
 // KeyID returns the id of an Ed25519 or P-256 public key, as 32 hex digits: the
 // start of the SHA-256 of its DER form. It is what a handler gets as the signer.
-// Any other kind of key is an error.
+// Any other kind of key is an error. OpenSSL gives the same id:
+//
+//	openssl pkey -pubin -in caller.pub -outform DER | sha256sum | cut -c1-32
 func KeyID(key crypto.PublicKey) (string, error) {
 	trusted, err := newTrustedKey(key)
 	if err != nil {
