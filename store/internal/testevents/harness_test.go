@@ -31,8 +31,9 @@ import (
 	"github.com/cratewire/cratewire/store/internal/pool"
 )
 
-// patience is how long a test waits for what must come.
-const patience = 30 * time.Second
+// patience is how long a test waits for what must come. It also bounds a whole subscription,
+// which on SQLite under the race detector can be ten seconds of work.
+const patience = 3 * time.Minute
 
 var databases dbtest.Databases
 

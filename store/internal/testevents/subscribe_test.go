@@ -153,7 +153,8 @@ func TestABurstReachesASubscriberWhole(t *testing.T) {
 func TestASubscriberWhoStopsReadingIsCutOffAndCanResume(t *testing.T) {
 	t.Parallel()
 	const count = 60
-	r := start(t, dbtest.SQLite(t))
+	// However long the writes take, the stall limit must not cut the connection first.
+	r := start(t, dbtest.SQLite(t), framework.WithLimits(framework.Limits{Stall: patience}))
 	stalled := r.open("Note")
 	reading := follow(t, r.client("ann").SubscribeNotes, "")
 	for id := range int64(count) {
