@@ -37,13 +37,19 @@ var (
 
 func normalize(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
 
+// IsNobody reports an anonymous caller: nil, or a nil pointer, as framework.Caller has it.
+func IsNobody(caller any) bool {
+	value := reflect.ValueOf(caller)
+	return caller == nil || value.Kind() == reflect.Pointer && value.IsNil()
+}
+
 // Of describes a caller. It reads unexported fields too, and fails for a value that is
 // more than plain data.
 func Of(caller any) (ID, error) {
-	value := reflect.ValueOf(caller)
-	if !value.IsValid() || value.Kind() == reflect.Pointer && value.IsNil() {
+	if IsNobody(caller) {
 		return ID{}, nil
 	}
+	value := reflect.ValueOf(caller)
 	typeName := reflect.Indirect(value).Type().String()
 	name, hasOwnName := ownName(value)
 	switch {

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/callerid"
 	"github.com/cratewire/cratewire/internal/incoming"
 )
 
@@ -11,11 +12,11 @@ var _ incoming.Exchange = (*Exchange)(nil)
 // It fails if the request would now be refused, or its caller has become anonymous. It must be
 // called on the request's goroutine, and does nothing once the request has ended.
 func (x *Exchange) AuthenticateAgain() error {
-	if x.HasEnded() || isNobody(x.Identity().Caller) {
+	if x.HasEnded() || callerid.IsNobody(x.Identity().Caller) {
 		return nil
 	}
 	return InOrder(authenticate, authorize)(x.route, func(x *Exchange) error {
-		if isNobody(x.Identity().Caller) {
+		if callerid.IsNobody(x.Identity().Caller) {
 			return apierror.Unauthorized("the credentials are not valid any more")
 		}
 		return nil

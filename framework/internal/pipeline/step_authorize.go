@@ -2,11 +2,11 @@ package pipeline
 
 import (
 	"errors"
-	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/cratewire/cratewire/framework/apierror"
+	"github.com/cratewire/cratewire/framework/internal/callerid"
 )
 
 // authorize checks the caller, before a single value is read.
@@ -34,7 +34,7 @@ func requireCaller(route *Route, next Handler) Handler {
 	}
 	return func(x *Exchange) error {
 		caller := x.Identity().Caller
-		if isNobody(caller) {
+		if callerid.IsNobody(caller) {
 			return apierror.Unauthorized("the route needs a caller, and the request has no credentials")
 		}
 		if len(access.Scopes) > 0 {
@@ -44,12 +44,6 @@ func requireCaller(route *Route, next Handler) Handler {
 		}
 		return next(x)
 	}
-}
-
-// isNobody also takes a nil pointer for nobody, as framework.Caller does.
-func isNobody(caller any) bool {
-	value := reflect.ValueOf(caller)
-	return caller == nil || value.Kind() == reflect.Pointer && value.IsNil()
 }
 
 func checkScopes(needed, held []string) error {
