@@ -35,10 +35,7 @@ func AppendCBORBool(dst []byte, b bool) []byte {
 }
 
 // AppendCBORInt appends i in its shortest form.
-func AppendCBORInt(dst []byte, i int64) []byte {
-	sign := i >> 63
-	return cboritem.AppendHead(dst, byte(sign)&cboritem.MajorNegative, uint64(i^sign))
-}
+func AppendCBORInt(dst []byte, i int64) []byte { return cboritem.AppendInt(dst, i) }
 
 // AppendCBORUint appends u in its shortest form.
 func AppendCBORUint(dst []byte, u uint64) []byte {

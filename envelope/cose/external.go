@@ -6,6 +6,7 @@ import (
 	"net/textproto"
 
 	"github.com/cratewire/cratewire/envelope"
+	"github.com/cratewire/cratewire/internal/cboritem"
 )
 
 // External data is what a signature covers of the HTTP message around the envelope. Its
@@ -31,7 +32,7 @@ func (p *party) responseData(requestProtected []byte, response *envelope.Respons
 	data = appendBytes(data, "response")
 	data = appendBytes(data, p.service)
 	data = appendBytes(data, requestProtected)
-	data = appendInt(data, int64(response.Status))
+	data = cboritem.AppendInt(data, int64(response.Status))
 	return appendHeaderValues(data, response.Header, names)
 }
 

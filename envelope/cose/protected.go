@@ -8,6 +8,8 @@ import (
 	"unicode/utf8"
 
 	gocose "github.com/veraison/go-cose"
+
+	"github.com/cratewire/cratewire/internal/cboritem"
 )
 
 const (
@@ -47,13 +49,13 @@ func (h *protectedHeader) encode() ([]byte, error) {
 	data := append(make([]byte, 0, usualSize), emptyMap)
 	labels := byte(4) // those that every message has
 
-	data = appendInt(appendInt(data, gocose.HeaderLabelAlgorithm), int64(h.Algorithm))
+	data = cboritem.AppendInt(cboritem.AppendInt(data, gocose.HeaderLabelAlgorithm), int64(h.Algorithm))
 	if h.ContentType != "" {
 		labels++
-		data = appendText(appendInt(data, gocose.HeaderLabelContentType), h.ContentType)
+		data = appendText(cboritem.AppendInt(data, gocose.HeaderLabelContentType), h.ContentType)
 	}
-	data = appendBytes(appendInt(data, gocose.HeaderLabelKeyID), h.KeyID)
-	data = appendInt(appendText(data, "time"), h.Time)
+	data = appendBytes(cboritem.AppendInt(data, gocose.HeaderLabelKeyID), h.KeyID)
+	data = cboritem.AppendInt(appendText(data, "time"), h.Time)
 	if len(h.Nonce) > 0 {
 		labels++
 		data = appendBytes(appendText(data, "nonce"), h.Nonce)
@@ -65,7 +67,7 @@ func (h *protectedHeader) encode() ([]byte, error) {
 			data = appendText(data, name)
 		}
 	}
-	data = appendInt(appendText(data, "cratewire"), h.Version)
+	data = cboritem.AppendInt(appendText(data, "cratewire"), h.Version)
 	data[0] |= labels // A length below 24 is part of the map's first byte.
 
 	if len(data) > maxProtectedSize {

@@ -91,3 +91,9 @@ func AppendHead(dst []byte, major byte, argument uint64) []byte {
 	}
 	return binary.BigEndian.AppendUint64(append(dst, major|Follows64), argument)
 }
+
+// AppendInt appends an integer in its shortest form.
+func AppendInt(dst []byte, i int64) []byte {
+	sign := i >> 63
+	return AppendHead(dst, byte(sign)&MajorNegative, uint64(i^sign))
+}
